@@ -1,0 +1,44 @@
+"""Errors that are the user's to fix, and notes on how a file was interpreted."""
+
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the cause and the fix."""
+
+    def __init__(self, source: str | Path, cause: str, fix: str) -> None:
+        super().__init__(f"{source}: {cause}. {fix}.")
+
+
+class InputErrors(InputError):
+    """Several problems, reported at once."""
+
+    def __init__(self, errors: Iterable[InputError]) -> None:
+        ValueError.__init__(self, "\n".join(dict.fromkeys(map(str, errors))))
+
+
+class DamagedFile(RuntimeError):
+    """A file that the workflow wrote can no longer be read."""
+
+    def __init__(self, path: str | Path, cause: object) -> None:
+        super().__init__(f"{path}: this intermediate is damaged ({cause}). Delete it and rerun.")
+        self.path = Path(path)
+
+
+class Notes(list[tuple[str, str]]):
+    """(level, text) for each interpretation made while reading a recording."""
+
+    def info(self, text: str) -> None:
+        self.append(("info", text))
+
+    def warn(self, text: str) -> None:
+        self.append(("warning", text))
+
+
+def nearest(name: str, valid: Iterable[str]) -> str:
+    """A fix that points from a mistyped name to the valid ones."""
+    names = sorted(valid)
+    close = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    return f"Did you mean '{close[0]}'" if close else f"Use one of: {', '.join(names)}"

@@ -1,0 +1,96 @@
+"""A recording in memory: its channels, its sleep stages and its scorers' marks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import soxr
+
+from spindleflow.core import spans
+from spindleflow.core.spans import Spans
+
+STAGES = ("W", "N1", "N2", "N3", "REM")
+UNSCORED = "unscored"
+UNSTAGED = "unstaged"
+"""The stage of a recording without a hypnogram. It is always analysed."""
+
+
+def resample(data: np.ndarray, sfreq: float, target: float) -> np.ndarray:
+    """Band-limited resampling at any ratio, with no delay and no drift."""
+    data = np.asarray(data, dtype=np.float64)
+    return data if sfreq == target else soxr.resample(data, sfreq, target, quality="VHQ")
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One channel in µV, starting at time zero. `masked` is the time that analyses leave out."""
+
+    name: str
+    data: np.ndarray
+    sfreq: float
+    masked: Spans = field(default_factory=spans.as_spans)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.data) / self.sfreq
+
+    @property
+    def clean(self) -> Spans:
+        return spans.subtract(spans.as_spans([0, self.duration_s]), self.masked)
+
+    def at(self, sfreq: float) -> np.ndarray:
+        return resample(self.data, self.sfreq, sfreq)
+
+
+@dataclass(frozen=True)
+class Hypnogram:
+    """Sorted, disjoint spans with a stage each. Time outside them is unscored."""
+
+    spans: Spans
+    stages: np.ndarray
+    automatic: bool = False
+
+    @classmethod
+    def constant(cls, stage: str, duration_s: float) -> "Hypnogram":
+        return cls(spans.as_spans([0, duration_s]), np.array([stage]))
+
+    def during(self, stages: Iterable[str]) -> Spans:
+        return spans.merge(self.spans[np.isin(self.stages, list(stages))])
+
+    def analysed(self, stages: Iterable[str], clean: Spans) -> Spans:
+        """The clean time in the given stages."""
+        return spans.intersect(self.during([*stages, UNSTAGED]), clean)
+
+    def stage_at(self, times: np.ndarray) -> np.ndarray:
+        return np.append(self.stages.astype(str), UNSCORED)[spans.locate(self.spans, times)]
+
+
+@dataclass(frozen=True)
+class Marks:
+    """One scorer's spindles, and the time that the scorer looked at."""
+
+    events: Spans
+    scored: Spans
+
+
+def combine(scorers: dict[str, Marks], rule: str) -> Marks:
+    """The `union` or `intersection` of all scorers, or the marks of the scorer named `rule`."""
+    if rule in scorers:
+        return scorers[rule]
+    if not scorers or rule not in ("union", "intersection"):
+        return Marks(spans.as_spans(), spans.as_spans())
+    join = spans.union if rule == "union" else spans.intersect
+    result, *others = scorers.values()
+    for other in others:
+        result = Marks(join(result.events, other.events), join(result.scored, other.scored))
+    return result
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What people, or other programs (`external`), say of a recording's `channel`."""
+
+    hypnogram: Hypnogram
+    channel: str
+    scorers: dict[str, Marks] = field(default_factory=dict)
+    external: dict[str, Spans] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Spindle detectors, behind the interface of `base`. `registry` lists them."""

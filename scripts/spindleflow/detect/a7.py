@@ -1,0 +1,118 @@
+"""A7 (Lacourse et al. 2019): four thresholds on sigma power, covariance and correlation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage, signal
+
+from spindleflow.core import spans
+from spindleflow.core.params import Range, setting
+from spindleflow.detect.base import Channel, Detector, Model, event_table
+
+SFREQ = 100.0
+WINDOW, STEP, N_FFT = 30, 10, 200
+"""Windows of 0.3 s every 0.1 s, padded to 2 s for their spectra."""
+BATCH = 4096
+
+
+@dataclass(frozen=True)
+class A7Params:
+    """The A7 detector."""
+
+    absolute_power: float = setting(1.25, "Threshold on log10 of the mean square sigma, µV².")
+    relative_power: float = setting(1.6, "Threshold on the z-score of relative sigma power.")
+    covariance: float = setting(1.3, "Threshold on the z-score of the log covariance.")
+    correlation: float = setting(0.69, "Threshold on the correlation of broadband and sigma.")
+    duration_s: Range = setting((0.3, 2.5), "Least and greatest duration, s.")
+    sigma_hz: Range = setting((11.0, 16.0), "Sigma band, Hz.")
+    broadband_hz: Range = setting((0.3, 30.0), "Broad band, Hz.")
+    total_hz: Range = setting((4.5, 30.0), "Denominator of the relative power, Hz.")
+    baseline_s: float = setting(30.0, "Nearest analysed time that a z-score uses, s.", minimum=1)
+    baseline_percentiles: Range = setting((10.0, 90.0), "Values that a z-score's baseline keeps.")
+
+
+def _filter(data: np.ndarray, band: Range, order: int) -> np.ndarray:
+    for edge, kind in zip(band, ("highpass", "lowpass"), strict=True):
+        if edge < SFREQ / 2:
+            data = signal.sosfiltfilt(signal.butter(order, edge, kind, fs=SFREQ, output="sos"), data)
+    return data
+
+
+def _window_features(broad: np.ndarray, sigma: np.ndarray, params: A7Params) -> np.ndarray:
+    """(window, feature) before the power's logarithm and the z-scores.
+
+    Band powers are quadratic forms of a window.
+    """
+    taper, lags = np.hanning(WINDOW), np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
+    hz = np.fft.rfftfreq(N_FFT, 1 / SFREQ)
+    forms = [
+        np.cos(2 * np.pi * lags[..., None] * hz[(hz >= low) & (hz <= high)] / SFREQ).sum(axis=2)
+        * np.outer(taper, taper)
+        for low, high in (params.sigma_hz, params.total_hz)
+    ]
+    views = [np.lib.stride_tricks.sliding_window_view(x, WINDOW)[::STEP] for x in (broad, sigma)]
+    out = np.empty((len(views[0]), 4))
+
+    def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return np.einsum("ij,ij->i", a, b)
+
+    for first in range(0, len(out), BATCH):
+        raw_b, raw_s = (view[first : first + BATCH] for view in views)
+        b, s = (x - x.mean(axis=1, keepdims=True) for x in (raw_b, raw_s))
+        in_sigma, total = (np.maximum(dot(b @ form, b), 1e-12) for form in forms)
+        joint = dot(b, s)
+        out[first : first + BATCH] = np.column_stack(
+            [
+                dot(raw_s, raw_s) / WINDOW + 1e-12,
+                np.log10(in_sigma / total),
+                np.log10(1 + np.maximum(joint / (WINDOW - 1), 0)),
+                joint / np.sqrt(dot(b, b) * dot(s, s) + 1e-24),
+            ]
+        )
+    return out
+
+
+def _z_score(values: np.ndarray, baseline: np.ndarray, params: A7Params) -> np.ndarray:
+    """Against the nearest baseline windows, without those beyond the recording's percentiles."""
+    where = np.flatnonzero(baseline)
+    base = values[where]
+    low, high = np.percentile(base, params.baseline_percentiles)
+    kept = (base >= low) & (base <= high)
+    size = min(round(params.baseline_s * SFREQ / STEP), len(where))
+    first = np.searchsorted((where[: len(where) - size] + where[size:]) / 2, np.arange(len(values)))
+    sums = (np.r_[0, np.cumsum(kept * base**power)] for power in range(3))
+    count, total, squares = (running[first + size] - running[first] for running in sums)
+    mean = total / np.maximum(count, 1)
+    variance = (squares - total * mean) / np.maximum(count - 1, 1)
+    usable = (count > 1) & (variance > 1e-12)
+    return np.where(usable, (values - mean) / np.sqrt(np.maximum(variance, 1e-12)), 0)
+
+
+def features(channel: Channel, params: A7Params) -> np.ndarray:
+    """(0.1 s step, feature): absolute power, relative power, covariance, correlation.
+
+    A step takes the mean over the windows that hold it.
+    """
+    broad = _filter(channel.trace.at(SFREQ), params.broadband_hz, 10)
+    found = _window_features(broad, _filter(broad, params.sigma_hz, 20), params)
+    per_window = WINDOW // STEP
+    steps = channel.baseline(SFREQ / STEP, len(found) + per_window - 1)
+    baseline = np.lib.stride_tricks.sliding_window_view(steps, per_window).all(axis=1)
+    for column in (1, 2):
+        found[:, column] = _z_score(found[:, column], baseline | ~baseline.any(), params)
+    padded = np.pad(np.column_stack([found, np.ones(len(found))]), ((1, 1), (0, 0)))
+    sums = ndimage.correlate1d(padded, np.ones(per_window), axis=0, mode="constant")
+    means = sums[:, :4] / sums[:, 4:]
+    means[:, 0] = np.log10(means[:, 0])
+    return means
+
+
+def detect(x: np.ndarray, _: Model, params: A7Params) -> pd.DataFrame:
+    above = x > [params.absolute_power, params.relative_power, params.covariance, params.correlation]
+    runs = spans.from_mask(above[:, 0] & above[:, 2], SFREQ / STEP)
+    certain = spans.from_mask(above.all(axis=1), SFREQ / STEP)
+    return event_table(spans.lasting(runs[spans.overlaps(runs, certain)], params.duration_s))
+
+
+DETECTOR = Detector(A7Params, features, detect)

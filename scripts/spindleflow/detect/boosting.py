@@ -1,0 +1,83 @@
+"""RUSBoost (SST-RUS paper, Algorithm 1), AdaBoost and random forests, as plain lists of trees."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+Tree = dict[str, Any]
+"""Per node `feature`, `threshold`, `left`, `right` and `vote` (±1); a leaf is its own child.
+Also the tree's `depth`, its `weight`, log(1/β), and its Gini `decrease` per feature."""
+
+
+def _export(fitted: Any, weight: float) -> Tree:
+    tree = fitted.tree_
+    nodes, leaf = np.arange(tree.node_count), tree.children_left < 0
+    return {
+        "feature": np.where(leaf, 0, tree.feature),
+        "threshold": np.array(tree.threshold),
+        "left": np.where(leaf, nodes, tree.children_left),
+        "right": np.where(leaf, nodes, tree.children_right),
+        "vote": np.where(fitted.classes_[tree.value[:, 0].argmax(axis=1)], 1, -1),
+        "depth": int(tree.max_depth),
+        "weight": weight,
+        "decrease": tree.compute_feature_importances(normalize=False),
+    }
+
+
+def _predict(tree: Tree, x: np.ndarray) -> np.ndarray:
+    feature, threshold = np.asarray(tree["feature"]), np.asarray(tree["threshold"])
+    children = np.column_stack([tree["left"], tree["right"]]).ravel()
+    rows, values = np.arange(len(x)) * x.shape[1], x.ravel()
+    node = np.zeros(len(x), dtype=np.intp)
+    for _ in range(tree["depth"]):
+        node = children[2 * node + (values[rows + feature[node]] > threshold[node])]
+    return np.asarray(tree["vote"])[node]
+
+
+def staged_votes(trees: Sequence[Tree], x: np.ndarray) -> Iterator[np.ndarray]:
+    """The weighted vote after each round; positive means spindle."""
+    total = np.zeros(len(x))
+    for tree in trees:
+        total = total + tree["weight"] * _predict(tree, x)
+        yield total
+
+
+def vote(trees: Sequence[Tree], x: np.ndarray) -> np.ndarray:
+    return sum((tree["weight"] * _predict(tree, x) for tree in trees), np.zeros(len(x)))
+
+
+def boost(
+    x: np.ndarray, y: np.ndarray, rounds: int, ratio: float | None, depth: int, rng: np.random.Generator
+) -> list[Tree]:
+    """`ratio` is c̃, majority per minority sample in each round; None keeps all, which is AdaBoost."""
+    from sklearn.tree import DecisionTreeClassifier
+
+    minority, majority = sorted((np.flatnonzero(y), np.flatnonzero(~y)), key=len)
+    size = min(max(round(ratio * len(minority)), 1), len(majority)) if ratio else len(majority)
+    weights, trees = np.full(len(y), 1 / len(y)), []
+    learner = DecisionTreeClassifier(max_depth=depth, random_state=np.random.RandomState(0))
+    for _ in range(rounds):
+        kept = np.r_[minority, rng.choice(majority, size, replace=False)]
+        learner.fit(x[kept], y[kept], weights[kept], check_input=False)
+        tree = _export(learner, 0.0)
+        right = (tree["vote"][learner.tree_.apply(x)] > 0) == y
+        error = float(np.clip(weights[~right].sum(), 1e-10, 1 - 1e-10))
+        beta = error / (1 - error)
+        weights = np.where(right, weights * beta, weights)
+        weights /= weights.sum()
+        trees.append(tree | {"weight": float(-np.log(beta))})
+    return trees
+
+
+def forest(x: np.ndarray, y: np.ndarray, count: int, rng: np.random.Generator) -> list[Tree]:
+    from sklearn.ensemble import RandomForestClassifier
+
+    fitted = RandomForestClassifier(count, random_state=int(rng.integers(2**31))).fit(x, y)
+    return [_export(tree, 1.0) for tree in fitted.estimators_]
+
+
+def importance(trees: Sequence[Tree]) -> np.ndarray:
+    """Equation 7, with the most important feature at one."""
+    total = np.sum([abs(tree["weight"]) * np.asarray(tree["decrease"]) for tree in trees], axis=0)
+    return total / max(total.max(), 1e-30)

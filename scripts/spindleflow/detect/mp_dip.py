@@ -1,0 +1,41 @@
+"""MP-dip as a detector: the dipole atoms that meet Table 1 of Durka et al.
+
+The ranges of Table 1 are the `dipoles` parameters. An atom belongs to the whole scalp, so each
+channel gets the same events, unless `min_channel_uv` is set.
+"""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.params import setting
+from spindleflow.detect.base import Channel, Detector, Model, event_table
+from spindleflow.transform.gabor import amplitude_columns
+
+
+@dataclass(frozen=True)
+class MpDipParams:
+    """The MP-dip detector."""
+
+    min_channel_uv: float = setting(0.0, "Least amplitude on the channel itself, µV.", minimum=0)
+
+
+def spindle_atoms(channel: Channel, params: MpDipParams) -> pd.DataFrame:
+    if channel.dipoles is None:
+        raise ValueError("MP-dip needs the recording's dipole atoms")
+    atoms = channel.dipoles[channel.dipoles["spindle"].astype(bool)]
+    (column,) = amplitude_columns([channel.trace.name])
+    return atoms[atoms[column].abs() >= params.min_channel_uv] if column in atoms else atoms
+
+
+def atom_spans(atoms: pd.DataFrame) -> spans.Spans:
+    """An atom lasts for its width s."""
+    return spans.from_onsets(atoms["centre_s"] - atoms["width_s"] / 2, atoms["width_s"])
+
+
+def detect(atoms: pd.DataFrame, _: Model, __: MpDipParams) -> pd.DataFrame:
+    return event_table(atom_spans(atoms).clip(0), snr_db=atoms["snr_db"].to_numpy(float))
+
+
+DETECTOR = Detector(MpDipParams, spindle_atoms, detect)

@@ -1,0 +1,135 @@
+"""SST-RUS: synchrosqueezed wavelet features, classified by RUSBoost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.params import Range, setting
+from spindleflow.core.recording import Trace
+from spindleflow.detect import boosting
+from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
+
+SFREQ = 100.0
+FEATURE_NAMES = [f"{a}_{b}" for a in ("SI", "SR", "TE") for b in ("max", "median", "mean")]
+
+
+@dataclass(frozen=True)
+class SstRusParams:
+    """The SST-RUS detector, and the experiments of its paper."""
+
+    transform: Literal["sst", "cwt"] = setting("sst", "Synchrosqueezed or plain wavelet features.")
+    mu: float = setting(6.0, "Centre frequency of the Morlet wavelet, radians.", minimum=3)
+    voices: int = setting(32, "Scales per octave.", minimum=4)
+    low_hz: Range = setting((4.0, 10.0), "Band below sigma in equation 4, Hz.")
+    sigma_hz: Range = setting((11.0, 16.0), "Sigma band, Hz.")
+    high_hz: Range = setting((20.0, 40.0), "Band above sigma, as far as the signal has it, Hz.")
+    ratio_lag_s: float = setting(1.0, "The t ± 1 of equation 5, s.", minimum=0.01)
+    window_s: float = setting(0.5, "Length of a segment; they overlap by half, s.", minimum=0.1)
+    label_share: float = setting(0.75, "Share of a segment that a spindle must exceed.", above=0, maximum=1)
+    min_duration_s: float = setting(0.5, "Least duration of a spindle, s.", minimum=0)
+    classifier: Literal["rusboost", "adaboost", "forest"] = setting("rusboost", "The ensemble.")
+    depth: int = setting(3, "Depth of each boosted tree.", minimum=1)
+    rounds: tuple[int, ...] = setting((50, 100, 200), "T to choose from.", minItems=1)
+    class_ratios: tuple[float, ...] = setting((1.0, 2.0, 4.0), "c̃ to choose from.", minItems=1)
+    tuning_share: float = setting(0.3, "Share of segments that choose T and c̃.", above=0, maximum=0.9)
+    tuning_error: Literal["balanced", "plain"] = setting(
+        "balanced", "Whether both classes count equally in the error that tuning minimises."
+    )
+
+
+def index_traces(trace: Trace, params: SstRusParams) -> np.ndarray:
+    """(3, time) at `SFREQ`: sigma index, sigma ratio and Teager energy (equations 4-6)."""
+    from spindleflow.transform.wavelet import Morlet
+
+    data = trace.at(SFREQ)
+    morlet = Morlet(SFREQ, (0.7 * params.low_hz[0], SFREQ / 2), params.mu, params.voices)
+    high_hz = params.high_hz[0], min(params.high_hz[1], trace.sfreq / 2)
+    low, sigma, high = (
+        slice(*np.searchsorted(morlet.frequencies, band))
+        for band in (params.low_hz, params.sigma_hz, high_hz)
+    )
+    pieces = []
+    for block in morlet.blocks(data, squeezed=params.transform == "sst"):
+        around = block[low].mean(axis=0) + block[high].sum(axis=0) / max(len(block[high]), 1)
+        pieces.append(2 * block[sigma].max(axis=0) / (around + 1e-6))
+    index, lag = np.concatenate(pieces), round(params.ratio_lag_s * SFREQ)
+    wide, padded = np.pad(index, lag, "edge"), np.pad(data, 1, "edge")
+    ratio = index / (wide[: -2 * lag] + wide[2 * lag :] + 1e-6)
+    return np.stack([index, ratio, data**2 - padded[:-2] * padded[2:]])
+
+
+def _hop(params: SstRusParams) -> int:
+    return round(params.window_s * SFREQ / 2)
+
+
+def features(channel: Channel, params: SstRusParams) -> np.ndarray:
+    """(segment, 9), in the order of `FEATURE_NAMES`."""
+    hop, columns = _hop(params), []
+    for trace in index_traces(channel.trace, params):
+        segments = np.lib.stride_tricks.sliding_window_view(trace, 2 * hop)[::hop]
+        columns += [segments.max(axis=1), np.median(segments, axis=1), segments.mean(axis=1)]
+    return np.column_stack(columns).astype(np.float32)
+
+
+def segments_of(example: Example, params: SstRusParams) -> tuple[np.ndarray, np.ndarray]:
+    """The features and labels of the segments that lie wholly in scored time."""
+    hop, count = _hop(params), len(example.features)
+
+    def share(time: spans.Spans) -> np.ndarray:
+        halves = spans.to_mask(time, SFREQ, (count + 1) * hop).reshape(-1, hop).mean(axis=1)
+        return (halves[:-1] + halves[1:]) / 2
+
+    seen = share(example.marks.scored) == 1
+    return example.features[seen], share(example.marks.events)[seen] > params.label_share
+
+
+def split(
+    examples: Sequence[Example], params: SstRusParams, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The dataset D of Algorithm 2, and which of its segments are set aside for tuning."""
+    x, y = map(np.concatenate, zip(*(segments_of(e, params) for e in examples), strict=True))
+    tuning = np.zeros(len(y), dtype=bool)
+    for members in (np.flatnonzero(y), np.flatnonzero(~y)):
+        tuning[rng.choice(members, int(params.tuning_share * len(members)), replace=False)] = True
+    return x, y, tuning
+
+
+def train(examples: Sequence[Example], params: SstRusParams, rng: np.random.Generator) -> Model:
+    """Fit on 70% of the segments; keep the T and c̃ with the least error on the rest."""
+    x, y, tuning = split(examples, params, rng)
+    most, choices, truth = max(params.rounds), [], y[tuning]
+    cost = 1 / np.bincount(truth)[truth.astype(int)] if params.tuning_error == "balanced" else 1
+    for ratio in params.class_ratios if params.classifier == "rusboost" else [None]:
+        if params.classifier == "forest":
+            trees = boosting.forest(x[~tuning], y[~tuning], most, rng)
+        else:
+            trees = boosting.boost(x[~tuning], y[~tuning], most, ratio, params.depth, rng)
+        for rounds, votes in enumerate(boosting.staged_votes(trees, x[tuning]), 1):
+            if rounds in params.rounds:
+                choices.append((np.sum(cost * ((votes > 0) != truth)), ratio, trees[:rounds]))
+    _, ratio, trees = min(choices, key=lambda choice: choice[0])
+    return {"class_ratio": ratio, "trees": trees}
+
+
+def spindles(positive: np.ndarray, params: SstRusParams) -> spans.Spans:
+    """Algorithm 3, steps 5 and 6: the overlaps of successive positive segments, if long enough."""
+    candidates = np.r_[False, positive[:-1] & positive[1:]]
+    found = spans.from_mask(candidates, SFREQ / _hop(params))
+    return spans.lasting(found, (params.min_duration_s, np.inf))
+
+
+def detect(x: np.ndarray, model: Model, params: SstRusParams) -> pd.DataFrame:
+    return event_table(spindles(boosting.vote(model["trees"], x) > 0, params))
+
+
+DETECTOR = Detector(
+    SstRusParams,
+    features,
+    detect,
+    train,
+    ("transform", "mu", "voices", "low_hz", "sigma_hz", "high_hz", "ratio_lag_s", "window_s"),
+)

@@ -1,0 +1,88 @@
+"""SUMO (Kaulen et al. 2022), trained as in section 3.4.2 of Shimizu and Wu."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass
+from spindleflow.core.errors import InputError
+from spindleflow.core.matching import score
+from spindleflow.core.params import Range, setting
+from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
+
+SFREQ = 100.0
+
+
+@dataclass(frozen=True)
+class SumoParams:
+    """The SUMO detector. For its authors' weights, name their checkpoint under `models.sumo`."""
+
+    band_hz: Range = setting((0.3, 30.0), "Band-pass of the input, Hz.")
+    block_s: float = setting(120.0, "Length of a z-scored block, s.", minimum=5)
+    smoothing_s: float = setting(0.42, "Moving average of the output, s.", minimum=0.01)
+    max_epochs: int = setting(60, "Training budget. The authors allow 800.", minimum=1)
+    patience: int = setting(20, "Epochs without a better validation F1 before stopping.", minimum=1)
+    batch_size: int = setting(12, "Blocks in a batch.", minimum=1)
+    learning_rate: float = setting(0.005, "Of Adam.", above=0)
+    validation_share: float = setting(2 / 15, "Share of blocks for validation.", above=0, maximum=0.5)
+
+
+def _network() -> Any:
+    try:
+        from spindleflow.detect import sumo_network
+    except ImportError:
+        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.13.0") from None
+    return sumo_network
+
+
+def features(channel: Channel, params: SumoParams) -> np.ndarray:
+    """(block, time), each z-scored on its clean samples. Masked time and padding are zero."""
+    data = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz, order=10)
+    clean, size = ~spans.to_mask(channel.trace.masked, SFREQ, len(data)), round(params.block_s * SFREQ)
+    data, clean = (np.pad(x, (0, -len(x) % size)).reshape(-1, size) for x in (data, clean))
+    count = np.maximum(clean.sum(axis=1, keepdims=True), 1)
+    data = (data - (data * clean).sum(axis=1, keepdims=True) / count) * clean
+    sd = np.sqrt(np.square(data).sum(axis=1, keepdims=True) / count)
+    return (data / np.maximum(sd, 1e-9)).astype(np.float32)
+
+
+def _spindles(network: Any, blocks: np.ndarray, params: SumoParams) -> spans.Spans:
+    margins = _network().margins(network, blocks)
+    smooth = uniform_filter1d(margins, round(params.smoothing_s * SFREQ), axis=1, mode="constant")
+    return spans.from_mask(smooth.ravel() > 1e-6, SFREQ)
+
+
+def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Generator) -> Model:
+    def labels_of(example: Example) -> np.ndarray:
+        marks, size = example.marks, example.features.size
+        inside, seen = (spans.to_mask(time, SFREQ, size) for time in (marks.events, marks.scored))
+        return np.where(seen, inside, -1).astype(np.int8).reshape(example.features.shape)
+
+    labels = np.concatenate([labels_of(example) for example in examples])
+    order = rng.permutation(np.flatnonzero((labels >= 0).any(axis=1)))
+    if len(order) < 2:
+        raise InputError("sumo", "there is only one block to train on", "Lower sumo.block_s")
+    blocks = np.concatenate([example.features for example in examples])
+    checked, used = np.split(order, [max(round(params.validation_share * len(order)), 1)])
+    truth, seen = (spans.from_mask(labels[checked].ravel() >= k, SFREQ) for k in (1, 0))
+
+    def validate(network: Any) -> float:
+        return np.nan_to_num(score(truth, _spindles(network, blocks[checked], params), seen).f1)
+
+    return _network().fit(blocks[used], labels[used], validate, asdict(params), rng)
+
+
+def detect(blocks: np.ndarray, model: Model, params: SumoParams) -> pd.DataFrame:
+    try:
+        network = _network().load(model["weights"])
+    except ValueError as error:
+        raise InputError("models.sumo", str(error), "Name a checkpoint of SUMO") from None
+    return event_table(_spindles(network, blocks, params))
+
+
+DETECTOR = Detector(SumoParams, features, detect, train, ("band_hz",))

@@ -1,0 +1,52 @@
+"""YASA's detector (Vallat and Walker 2021), through the library itself."""
+
+import warnings
+from dataclasses import dataclass
+
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.params import Range, setting
+from spindleflow.detect.base import Channel, Detector, Model, event_table
+
+SFREQ = 100.0
+
+
+@dataclass(frozen=True)
+class YasaParams:
+    """YASA's detector. The defaults are the library's."""
+
+    sigma_hz: Range = setting((12.0, 15.0), "Sigma band, Hz.")
+    broadband_hz: Range = setting((1.0, 30.0), "Broad band, Hz.")
+    duration_s: Range = setting((0.5, 2.0), "Least and greatest duration, s.")
+    gap_s: float = setting(0.5, "Closer events are merged, s.", minimum=0)
+    relative_power: float = setting(0.2, "Threshold on relative sigma power.")
+    correlation: float = setting(0.65, "Threshold on the moving correlation.")
+    rms_sd: float = setting(1.5, "Threshold on the moving RMS, in SDs above its mean.")
+
+
+def run_yasa(channel: Channel, params: YasaParams) -> spans.Spans:
+    import yasa
+
+    data = channel.trace.at(SFREQ)
+    with warnings.catch_warnings(action="ignore"):  # about filters longer than a short signal
+        found = yasa.spindles_detect(
+            data,
+            SFREQ,
+            hypno=2 * channel.baseline(SFREQ, len(data)).astype(int),
+            include=2,
+            freq_sp=params.sigma_hz,
+            freq_broad=params.broadband_hz,
+            duration=params.duration_s,
+            min_distance=1000 * params.gap_s,
+            thresh={"rel_pow": params.relative_power, "corr": params.correlation, "rms": params.rms_sd},
+            verbose="critical",
+        )
+    return spans.as_spans(() if found is None else found.summary()[["Start", "End"]])
+
+
+def detect(found: spans.Spans, _: Model, __: YasaParams) -> pd.DataFrame:
+    return event_table(found)
+
+
+DETECTOR = Detector(YasaParams, run_yasa, detect)

@@ -1,0 +1,1 @@
+"""From what was read to what methods take: referenced microvolts, masks, stages, a head model."""

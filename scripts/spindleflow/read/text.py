@@ -1,0 +1,115 @@
+"""Text and spreadsheets, however they were saved, as rows of trimmed cells."""
+
+import codecs
+import csv
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from spindleflow.core.errors import InputError
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = ("\t", ";", "|", ",")
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def get(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def read_bytes(path: Path, count: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except FileNotFoundError:
+        raise InputError(path, "there is no such file", "Check the path") from None
+    except OSError as error:
+        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the path") from None
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    raw = read_bytes(path)
+    marked = [encoding for bom, encoding in _BOMS if raw.startswith(bom)]
+    head = raw[:400]
+    if not marked and head.count(0) > len(head) / 3:
+        marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in marked[:1] or ["utf-8", "cp1252"]:
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text.rstrip("\0"):
+            text = _INVISIBLE.sub("", text.rstrip("\0")).replace("\xa0", " ")
+            return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    raise InputError(path, "it is not text in a known encoding", "Save it as UTF-8 text or .xlsx")
+
+
+def read_rows(path: Path, *, split_spaces: bool = False) -> list[Row]:
+    """The rows that hold something, without `#` comments."""
+    rows = _workbook(path) if read_bytes(path, 4) == b"PK\x03\x04" else _split(path, split_spaces)
+    rows = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows]
+    for _, cells in rows:
+        while cells and not cells[-1]:
+            cells.pop()
+    rows = [row for row in rows if row.cells and not row.cells[0].startswith("#")]
+    indent = min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    return [Row(line, cells[indent:]) for line, cells in rows]
+
+
+def _split(path: Path, split_spaces: bool) -> list[Row]:
+    lines = read_text(path).split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    delimiter = declared[1] if declared else _delimiter(lines, split_spaces)
+    if delimiter == " ":
+        return [Row(k, line.split()) for k, line in enumerate(lines, 1)]
+    lines = ["" if line.startswith("#") else line + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, cells) for cells in reader]
+    except csv.Error as error:
+        raise InputError(path, f"line {reader.line_num}: {error}", "Check its quotes") from None
+    for line, cells in rows:
+        if any("\n" in cell and delimiter in cell.partition("\n")[2] for cell in cells):
+            raise InputError(path, f"a quote before line {line} is not closed", "Remove it")
+    return rows
+
+
+def _delimiter(lines: list[str], split_spaces: bool) -> str:
+    """The first delimiter that most lines have. A comma comes last: it may be a decimal one."""
+    filled = [line for line in lines if line.strip() and not line.startswith("#")][-200:]
+    bare = [re.sub(r'"[^"]*"', "", line) for line in filled]
+    counts = Counter(d for line in bare for d in _DELIMITERS if d in line)
+    spaced = sum(bool(re.match(r"\s*-?[\d.,:]*\d +[-\w]", line)) for line in bare)
+    counts[" "] = spaced if split_spaces else 0
+    order = (*_DELIMITERS[:3], " ", ",")
+    common = [d for d in order if counts[d] and 2 * counts[d] >= len(bare)]
+    return common[0] if common else max(_DELIMITERS, key=lambda d: counts[d])
+
+
+def _workbook(path: Path) -> list[Row]:
+    import openpyxl
+
+    try:
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            sheets = openpyxl.load_workbook(file, data_only=True).worksheets
+            values = next((v for sheet in sheets if (v := list(sheet.values))), [])
+    except Exception as error:  # openpyxl has no common base for its errors
+        cause = f"it is not a readable .xlsx workbook ({error})"
+        raise InputError(path, cause, "Save it again as .xlsx or as text") from None
+    return [Row(k, ["" if v is None else str(v) for v in row]) for k, row in enumerate(values, 1)]

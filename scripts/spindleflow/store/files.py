@@ -1,0 +1,65 @@
+"""Atomic writes, version checks and JSON."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from spindleflow.core.errors import DamagedFile, InputError
+
+FORMAT_VERSION = 1
+VERSION_KEY = "format_version"
+PARTIAL_SUFFIX = ".partial"
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """A temporary path that becomes `path` if the block succeeds."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def reading(path: str | Path) -> Iterator[None]:
+    """Report any failure to decode a stored file as damage to that file."""
+    try:
+        yield
+    except (InputError, FileNotFoundError, PermissionError):
+        raise
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        raise DamagedFile(path, str(error).partition("\n")[0]) from error
+
+
+def check_version(path: str | Path, version: Any) -> None:
+    if int(version) > FORMAT_VERSION:
+        cause = f"it has format {int(version)}, and this release reads up to {FORMAT_VERSION}"
+        raise InputError(path, cause, "Upgrade spindleflow")
+
+
+def write_text(path: str | Path, text: str) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def to_json(content: Any, indent: int | None = None) -> str:
+    """JSON, with NumPy arrays and numbers as plain ones."""
+    return json.dumps(content, indent=indent, default=lambda value: value.tolist())
+
+
+def write_json(path: str | Path, content: Mapping[str, Any], indent: int | None = 1) -> None:
+    write_text(path, to_json({VERSION_KEY: FORMAT_VERSION, **content}, indent) + "\n")
+
+
+def read_json(path: str | Path) -> dict[str, Any]:
+    with reading(path):
+        content = dict(json.loads(Path(path).read_text(encoding="utf-8")))
+        check_version(path, content.pop(VERSION_KEY))
+    return content

@@ -1,0 +1,30 @@
+"""A recording's hypnogram and marks, as JSON."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from spindleflow.core.errors import Notes
+from spindleflow.core.recording import Hypnogram, Marks, Scoring
+from spindleflow.core.spans import as_spans
+from spindleflow.store.files import read_json, reading, write_json
+
+
+def write_scoring(path: str | Path, scoring: Scoring, notes: Notes) -> None:
+    write_json(path, {**asdict(scoring), "notes": notes}, indent=None)
+
+
+def read_scoring(path: str | Path) -> Scoring:
+    content = read_json(path)
+    with reading(path):
+        stages = content["hypnogram"]
+        return Scoring(
+            Hypnogram(as_spans(stages["spans"]), np.array(stages["stages"], str), stages["automatic"]),
+            content["channel"],
+            {
+                name: Marks(as_spans(marks["events"]), as_spans(marks["scored"]))
+                for name, marks in content["scorers"].items()
+            },
+            {name: as_spans(events) for name, events in content["external"].items()},
+        )

@@ -1,0 +1,148 @@
+"""ConceFT, the single-taper SST and the plain STFT (Shimizu and Wu, section 2.4)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from spindleflow.core.parallel import ordered_map
+from spindleflow.core.params import Range, setting
+from spindleflow.core.simd import LANES, padded
+from spindleflow.transform.conceft_kernel import CHUNK, squeeze
+
+R = TypeVar("R")
+BLOCK_VALUES = 400_000
+
+
+@dataclass(frozen=True)
+class ConceftParams:
+    """The ConceFT time-frequency representation."""
+
+    method: Literal["conceft", "sst", "stft"] = setting(
+        "conceft", "ConceFT, or for comparison the single-taper SST or the plain STFT."
+    )
+    sfreq: float = setting(50.0, "Rate at which the transform runs, Hz.", minimum=40)
+    n_bins: int = setting(400, "M: bins up to `max_hz`. The paper uses 4000.", minimum=20)
+    max_hz: float = setting(20.0, "Top of the frequency axis, Hz.", minimum=16)
+    n_hermite: int = setting(3, "J: Hermite windows.", minimum=1, maximum=10)
+    n_tapers: int = setting(30, "Q: random combinations of the Hermite windows.", minimum=1)
+    half_window_s: float = setting(1.0, "K / fs: half the window's length, s.", minimum=0.2)
+    hermite_extent: float = setting(10.0, "The windows are sampled on ± this.", above=0)
+    threshold: float = setting(1e-6, "υ: smaller STFT coefficients are dropped, µV.", above=0)
+    second_order: bool = setting(False, "Second-order synchrosqueezing.")
+    seed: int = setting(0, "Seed of the tapers.", minimum=0)
+    delta_hz: Range = setting((0.5, 4.0), "Delta band of equation 9, Hz.")
+    theta_hz: Range = setting((4.0, 8.0), "Theta band of equation 9, Hz.")
+    alpha_hz: Range = setting((8.0, 12.0), "Alpha band of equation 9, Hz.")
+    sigma_hz: Range = setting((12.0, 15.0), "Sigma band of equations 8 and 9, Hz.")
+    ridge_hz: Range = setting((10.0, 15.0), "Band that is stored, and searched for ridges, Hz.")
+
+    @property
+    def bin_hz(self) -> float:
+        return self.max_hz / self.n_bins
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return np.arange(1, self.n_bins + 1) * self.bin_hz
+
+    def bins(self, band: Range) -> slice:
+        """The bins of a band, both edges included."""
+        first = max(int(np.ceil(band[0] / self.bin_hz - 1e-6)) - 1, 0)
+        return slice(first, min(int(band[1] / self.bin_hz + 1e-6), self.n_bins))
+
+
+def hermite_functions(count: int, x: np.ndarray) -> np.ndarray:
+    """The first `count` orthonormal Hermite functions at `x`."""
+    h = np.zeros((count + 1, len(x)))
+    h[1] = np.pi**-0.25 * np.exp(-(x**2) / 2)
+    for n in range(1, count):
+        h[n + 1] = np.sqrt(2 / n) * x * h[n] - np.sqrt((n - 1) / n) * h[n - 1]
+    return h[1:]
+
+
+def taper_weights(params: ConceftParams) -> np.ndarray:
+    """The points z, (Q, J), uniform on the complex unit sphere; for SST and STFT, the Gaussian."""
+    if params.method != "conceft":
+        return np.ones((1, 1), dtype=complex)
+    rng = np.random.default_rng(params.seed)
+    z = rng.standard_normal((params.n_tapers, params.n_hermite, 2)) @ np.array([1, 1j])
+    return z / np.linalg.norm(z, axis=1, keepdims=True)
+
+
+class Conceft:
+    """The transform, planned once for its parameters. Signals are at `params.sfreq`."""
+
+    def __init__(self, params: ConceftParams) -> None:
+        self.params = params
+        z = taper_weights(params)
+        n_tapers, n_hermite = z.shape
+        n_windows = n_hermite + (2 if params.second_order else 1)
+        half = round(params.half_window_s * params.sfreq)
+        dx = params.hermite_extent / half
+        windows = hermite_functions(n_windows, np.arange(half + 1) * dx) * np.sqrt(dx)
+        # Taps that float32 cannot tell from zero beside the peak are skipped.
+        n_taps = int(np.flatnonzero(np.abs(windows).max(axis=0) > 1e-9)[-1]) + 1
+        windows[:, 0] /= 2  # the kernel folds the window about its centre
+        self.windows = np.ascontiguousarray(windows[:, :n_taps], dtype=np.float32)
+        self.margin = n_taps - 1
+
+        n_fft = params.sfreq / params.bin_hz
+        n_sources = int(n_fft / 2 + 1e-6) + 1
+        sources = np.arange(padded(n_sources, CHUNK))
+        self.waves = np.exp(-2j * np.pi * np.outer(np.arange(n_taps), sources) / n_fft)
+        self.waves[:, n_sources:] = 0
+        parts = np.stack([self.waves.real, self.waves.imag]).reshape(2, n_taps, -1, CHUNK)
+        self.basis = np.ascontiguousarray(parts.transpose(2, 1, 0, 3), dtype=np.float32)
+
+        ladder = np.diag(np.sqrt(np.arange(1, n_windows) / 2), 1)
+        to_bins = dx * n_fft / (2 * np.pi)
+        derive, weigh = (ladder.T - ladder) * to_bins, (ladder.T + ladder) / to_bins
+        operators = [np.eye(n_windows), derive]
+        if params.second_order:
+            operators += [weigh, derive @ weigh, derive @ derive]
+        self.operators = np.ascontiguousarray(np.array(operators)[:, :n_hermite], dtype=np.float32)
+
+        lanes = np.resize(z, (padded(n_tapers), n_hermite)).reshape(-1, LANES, n_hermite)
+        weights = np.stack([lanes.real, lanes.imag]).transpose(1, 3, 0, 2)
+        self.weights = np.ascontiguousarray(weights, dtype=np.float32)
+        self.shares = ((np.arange(padded(n_tapers)) < n_tapers) / n_tapers).astype(np.float32)
+
+    def frames(self, data: np.ndarray, start: int, stop: int) -> np.ndarray:
+        """Equation 7 for samples start:stop, as (time, frequency). Outside `data` is zero."""
+        first, last = start - self.margin, stop + self.margin
+        piece = data[max(first, 0) : last].astype(np.float32)
+        piece = np.pad(piece, (max(-first, 0), last - max(first, 0) - len(piece)))
+        if self.params.method == "stft":
+            return self._stft(piece)
+        out = np.empty((stop - start, self.params.n_bins), dtype=np.float32)
+        orders = tuple(range(self.operators.shape[1]))
+        plan = self.windows, self.basis, self.operators, self.weights, self.shares
+        squeeze(piece, *plan, orders, self.params.threshold, out)
+        return out
+
+    def stream(
+        self,
+        data: np.ndarray,
+        reduce: Callable[[np.ndarray], R],
+        threads: int = 1,
+        block: int | None = None,
+    ) -> Iterator[R]:
+        """`reduce` of each block of frames, in order. The whole TFR is never in memory."""
+        size = block or max(BLOCK_VALUES // self.params.n_bins, 1)
+
+        def work(start: int) -> R:
+            return reduce(self.frames(data, start, min(start + size, len(data))))
+
+        return ordered_map(work, range(0, len(data), size), threads, "ConceFT")
+
+    def _stft(self, piece: np.ndarray) -> np.ndarray:
+        segments = np.lib.stride_tricks.sliding_window_view(piece, 2 * self.margin + 1)
+        waves = self.windows[0, :, None] * self.waves[:, 1 : self.params.n_bins + 1]
+        after, before = segments[:, self.margin :], segments[:, self.margin :: -1]
+        return np.abs(after @ waves + before @ waves.conj()).astype(np.float32)
+
+
+def conceft(data: np.ndarray, params: ConceftParams, threads: int = 1) -> np.ndarray:
+    """The whole TFR of a short signal, as (time, frequency)."""
+    return np.vstack(list(Conceft(params).stream(data, lambda block: block, threads)))

@@ -1,0 +1,169 @@
+"""Multivariate matching pursuit with Gabor atoms (Durka et al., section 2.1)."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.parallel import ordered_map
+from spindleflow.core.params import Range, setting
+from spindleflow.core.simd import LANES, padded
+from spindleflow.transform import pursuit_kernel as kernel
+from spindleflow.transform.gabor import ATOM_COLUMNS, amplitude_columns, gabor
+
+FILTER_MARGIN_S = 10.0
+FFT_BATCH_VALUES = 100_000
+
+
+@dataclass(frozen=True)
+class PursuitParams:
+    """Multivariate matching pursuit."""
+
+    epoch_s: float = setting(20.0, "Length of an epoch, s.", minimum=2)
+    n_atoms: int = setting(200, "Atoms per epoch.", minimum=1)
+    width_s: Range = setting((0.1, 10.0), "Least and greatest width s of an atom, s.")
+    max_hz: float = setting(45.0, "Highest frequency of an atom, Hz.", above=0)
+    energy_error: float = setting(0.05, "ε²: density of the dictionary.", minimum=0.01, maximum=0.3)
+    rivalry: float = setting(
+        0.97, "Each scale's best atom is refined if it has this share of the best energy.",
+        above=0, maximum=1,
+    )
+    band_hz: Range = setting((0.5, 30.0), "Band-pass before the pursuit, Hz.")
+    filter_order: int = setting(4, "Order of that Butterworth filter.", minimum=1)
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    atoms: pd.DataFrame
+    """`ATOM_COLUMNS`, in the order found."""
+    amplitudes: np.ndarray
+    """(atom, channel): the signed peak of the envelope, µV."""
+    residual: np.ndarray
+
+
+class Pursuit:
+    """The dictionary for epochs of one shape. `decompose` may be called from several threads."""
+
+    def __init__(self, n_channels: int, n_samples: int, sfreq: float, params: PursuitParams) -> None:
+        self.sfreq, self.params, self.n_channels = sfreq, params, n_channels
+        step = np.sqrt(-2 / np.pi * np.log(1 - params.energy_error))
+        log_ratio = np.arccosh((1 - params.energy_error) ** -2)
+        least, most = np.maximum(np.array(params.width_s) * sfreq, 4)
+        width = np.geomspace(least, most, round(np.log(most / least) / log_ratio) + 1)
+        # Closer to Nyquist an atom's alias matters, which the closed form leaves out.
+        top = min(params.max_hz / sfreq, 0.5 - 1 / least)
+        hop = np.maximum(np.rint(step * width), 1).astype(np.int64)
+        length = np.ceil(np.maximum(1 / step, 2 * kernel.REACH) * width).astype(int) + 1
+        n_fft = np.array([fft.next_fast_len(n, real=True) for n in length.tolist()])
+        n_rows = (n_samples - 1) // hop + 1
+        norms = [_inverse_norms(*scale, top) for scale in zip(width, n_fft, strict=True)]
+        n_blocks = np.array([len(block) for block in norms])
+        starts = (np.r_[0, np.cumsum(n)] for n in (n_rows, n_rows * n_blocks, n_blocks))
+        flat_norms = np.concatenate(norms).astype(np.float32).ravel()
+        self.grid = kernel.Grid(width, hop, n_fft, n_blocks, *starts, flat_norms)  # type: ignore[call-arg]
+        self.bounds = np.array([[0, 0, least], [n_samples - 1, top, most]])
+        self.margin = int(kernel.REACH * most) + 2
+        self._scratch = threading.local()
+
+    def decompose(self, epoch: np.ndarray) -> Decomposition:
+        """Equation 1 on (channel, sample). Beyond the epoch's edges the signal counts as zero."""
+        residual = np.pad(np.asarray(epoch, float), ((0, 0), (self.margin, self.margin)))
+        atoms = np.empty((self.params.n_atoms, len(ATOM_COLUMNS)))
+        amplitudes = np.empty((self.params.n_atoms, self.n_channels))
+        state = self._products(residual.astype(np.float32))
+        limits = self.margin, self.bounds, float(self.params.rivalry)
+        count = kernel.pursue(self.grid, state, residual, *limits, atoms, amplitudes)
+        atoms, amplitudes = atoms[:count], amplitudes[:count]
+        flipped = amplitudes[np.arange(count), np.abs(amplitudes).argmax(axis=1)] < 0
+        amplitudes[flipped] *= -1
+        atoms[:, 3] = np.angle(np.exp(1j * (atoms[:, 3] + np.pi * flipped)))
+        atoms *= self.sfreq ** np.array([-1.0, 1, -1, 0, -1])
+        table = pd.DataFrame(atoms, columns=list(ATOM_COLUMNS))
+        return Decomposition(table, amplitudes, residual[:, self.margin : -self.margin])
+
+    def _products(self, signal: np.ndarray) -> kernel.State:
+        grid = self.grid
+        if not hasattr(self._scratch, "state"):
+            sizes = grid.first_block[-1] * self.n_channels * 2 * LANES, grid.first_block[-1]
+            arrays = (np.empty(n, np.float32) for n in (*sizes, grid.first_row[-1]))
+            self._scratch.state = kernel.State(*arrays)
+        for scale, (width, n_fft) in enumerate(zip(grid.width, grid.n_fft, strict=True)):
+            half = int(kernel.REACH * width)
+            window = np.exp(-np.pi * (np.arange(-half, half + 1) / width) ** 2)
+            window = (window / np.linalg.norm(window)).astype(np.float32)
+            centres = self.margin + np.arange(np.diff(grid.first_row)[scale]) * grid.hop[scale]
+            batch = max(FFT_BATCH_VALUES // (n_fft * self.n_channels), 1)
+            frames = np.empty((batch, self.n_channels, n_fft), np.float32)
+            for first in range(0, len(centres), batch):
+                some = centres[first : first + batch]
+                kernel.frames(signal, some, window, frames)
+                kernel.fill(grid, self._scratch.state, scale, first, fft.rfft(frames[: len(some)]))
+        return self._scratch.state
+
+
+def _inverse_norms(width: float, n_fft: int, top: float) -> np.ndarray:
+    frequency = np.arange(padded(int(top * n_fft) + 1)) / n_fft
+    overlap = np.exp(-2 * np.pi * (frequency * width) ** 2)
+    squared = np.stack([1 + overlap, np.where(frequency > 0, 1 - overlap, np.inf)]) / 2
+    return (squared**-0.5 * (frequency <= top)).reshape(2, -1, LANES).transpose(1, 0, 2)
+
+
+def filtered_window(
+    read: Callable[[int, int], np.ndarray], start: int, stop: int, sfreq: float, params: PursuitParams
+) -> np.ndarray:
+    """Samples start:stop as the pursuit sees them. `read(start, stop)` gives (channel, sample)."""
+    margin = round(FILTER_MARGIN_S * sfreq)
+    wide = bandpass(read(start - margin, stop + margin), sfreq, params.band_hz, params.filter_order)
+    return wide[:, margin:-margin]
+
+
+def decompose_recording(
+    read: Callable[[int, int], np.ndarray],
+    channels: list[str],
+    sfreq: float,
+    time: spans.Spans,
+    params: PursuitParams,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """The atoms of every epoch that overlaps `time`, timed from the recording's start.
+
+    `snr_db` is equation 5 on the channel where the atom is largest.
+    """
+    columns = ["epoch", "iteration", *ATOM_COLUMNS, "snr_db", *amplitude_columns(channels)]
+    empty = pd.DataFrame(columns=columns, dtype=float)
+    if not channels or not len(time):
+        return empty
+    size = round(params.epoch_s * sfreq)
+    starts = np.arange(0, time.max() * sfreq, size)
+    epochs = np.flatnonzero(spans.overlaps(spans.from_onsets(starts, size) / sfreq, time))
+    pursuit = Pursuit(len(channels), size, sfreq, params)
+
+    def work(epoch: int) -> pd.DataFrame:
+        data = filtered_window(read, epoch * size, (epoch + 1) * size, sfreq, params)
+        found = pursuit.decompose(data)
+        table = found.atoms.assign(snr_db=atom_snr_db(found.atoms, found.amplitudes, data, sfreq))
+        table["centre_s"] += epoch * size / sfreq
+        amplitudes = pd.DataFrame(found.amplitudes, columns=amplitude_columns(channels), dtype="f4")
+        return labelled(table.join(amplitudes), epoch=epoch, iteration=np.arange(len(table)))
+
+    return stack([empty, *ordered_map(work, epochs.tolist(), threads, "Matching pursuit")])
+
+
+def atom_snr_db(
+    atoms: pd.DataFrame, amplitudes: np.ndarray, data: np.ndarray, sfreq: float
+) -> np.ndarray:
+    """Equation 5: each atom's energy over that of the rest of the EEG from u - s to u + s."""
+    snr = np.empty(len(atoms))
+    for k, (centre, frequency, width, phase) in enumerate(atoms[list(ATOM_COLUMNS[:4])].to_numpy()):
+        channel = np.abs(amplitudes[k]).argmax()
+        start, stop = spans.to_samples(np.array([-width, width]) + centre, sfreq, data.shape[1])
+        times = np.arange(start, stop) / sfreq
+        wave = amplitudes[k, channel] * gabor(times, centre, frequency, width, phase)
+        snr[k] = wave @ wave / max(np.sum((data[channel, start:stop] - wave) ** 2), 1e-30)
+    return 10 * np.log10(np.maximum(snr, 1e-30))

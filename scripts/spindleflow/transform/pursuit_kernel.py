@@ -1,0 +1,340 @@
+"""The compiled loop of multivariate matching pursuit. Time is in samples, frequency in cycles each.
+
+The products of every dictionary atom with every channel are computed once. Subtracting an atom
+changes them by its amplitudes times a closed-form Gabor inner product, which reaches only its
+neighbours in time and frequency. The best grid atoms are refined on the residual itself, so errors
+in the stored products can affect the choice of an atom, but never its coefficients.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from spindleflow.core import simd
+from spindleflow.core.simd import LANES, load, splat, store
+
+REACH = 2.0
+"""An envelope is cut this many widths from its centre, where it is 3e-6 of its peak."""
+NEGLIGIBLE = 1e-3
+"""Inner products of unit atoms below this are not propagated to the dictionary."""
+
+
+class Grid(NamedTuple):
+    """Per scale. A row is one position in time; a block is eight frequencies of a row."""
+
+    width: np.ndarray
+    hop: np.ndarray
+    n_fft: np.ndarray
+    n_blocks: np.ndarray
+    first_row: np.ndarray
+    """With one more entry: the number of rows."""
+    first_block: np.ndarray
+    first_norm: np.ndarray
+    norms: np.ndarray
+    """For each block of a scale's row: 1 / ‖cosine atom‖, then 1 / ‖sine atom‖; zero for padding."""
+
+
+class State(NamedTuple):
+    products: np.ndarray
+    """(block, channel, real or imaginary, lane)."""
+    block_best: np.ndarray
+    row_best: np.ndarray
+
+
+@njit(inline="always")
+def _energy(norms: np.ndarray, at: int, rr: object, ii: object, ri: object) -> object:
+    """Σ over channels of the squared product at the best common phase: a 2 × 2 eigenvalue."""
+    cosine, sine = load(norms, at), load(norms, at + LANES)
+    a, b, c = rr * cosine * cosine, ii * sine * sine, ri * cosine * sine
+    half_gap = (a - b) * splat(0.5)
+    return (a + b) * splat(0.5) + simd.sqrt(half_gap * half_gap + c * c)
+
+
+@njit(inline="always")
+def _subtract(
+    products: np.ndarray, block: int, weights: np.ndarray, real: object, imag: object
+) -> tuple:
+    """Take weights × (real + i·imag) from one block, and return its sums of squares."""
+    rr = ii = ri = splat(0.0)
+    at = block * len(weights) * 2 * LANES
+    for channel in range(len(weights)):
+        weight = splat(weights[channel])
+        r, i = load(products, at) - weight * real, load(products, at + LANES) - weight * imag
+        store(products, at, r)
+        store(products, at + LANES, i)
+        rr, ii, ri = rr + r * r, ii + i * i, ri + r * i
+        at += 2 * LANES
+    return rr, ii, ri
+
+
+@njit(nogil=True, cache=True)
+def frames(residual: np.ndarray, centres: np.ndarray, window: np.ndarray, out: np.ndarray) -> None:
+    """Windowed segments, (row, channel, n_fft), rotated so that phase refers to the centre."""
+    half, n_fft = len(window) // 2, out.shape[2]
+    for row in range(len(centres)):
+        for channel in range(residual.shape[0]):
+            piece, target = residual[channel, centres[row] - half :], out[row, channel]
+            for k in range(half + 1):
+                target[k] = piece[half + k] * window[half + k]
+            target[half + 1 : n_fft - half] = 0
+            for k in range(half):
+                target[n_fft - half + k] = piece[k] * window[k]
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def fill(grid: Grid, state: State, scale: int, first: int, spectra: np.ndarray) -> None:
+    """Store the spectra of `frames` as the products of rows `first` onwards."""
+    n_blocks, n_channels = grid.n_blocks[scale], spectra.shape[1]
+    products, norms = state.products, grid.norms
+    nothing, zero = np.zeros(n_channels, np.float32), splat(0.0)
+    for row in range(len(spectra)):
+        start = grid.first_block[scale] + (first + row) * n_blocks
+        for block in range(n_blocks):
+            for channel in range(n_channels):
+                at = ((start + block) * n_channels + channel) * 2 * LANES
+                for lane in range(LANES):
+                    value = spectra[row, channel, min(block * LANES + lane, spectra.shape[2] - 1)]
+                    products[np.uintp(at + lane)] = value.real
+                    products[np.uintp(at + LANES + lane)] = value.imag
+            rr, ii, ri = _subtract(products, start + block, nothing, zero, zero)
+            energy = _energy(norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri)
+            state.block_best[start + block] = simd.lane_max(energy)
+        state.row_best[grid.first_row[scale] + first + row] = state.block_best[
+            start : start + n_blocks
+        ].max()
+
+
+@njit(cache=True, error_model="numpy")
+def _update(
+    grid: Grid, state: State, scale: int, atom: tuple, weights: np.ndarray, work: np.ndarray
+) -> None:
+    """Bring one scale up to date. The atom is (centre, frequency, width, phase, K)."""
+    centre, frequency, width, phase, gain = atom
+    other, hop, n_fft = grid.width[scale], grid.hop[scale], grid.n_fft[scale]
+    n_blocks, n_rows = grid.n_blocks[scale], grid.first_row[scale + 1] - grid.first_row[scale]
+    products, norms, block_best = state.products, grid.norms, state.block_best
+    both = width**2 + other**2
+    joint = width * other / np.sqrt(both)
+    peak = 0.5 * gain * joint / np.sqrt(other / np.sqrt(2))
+    budget = np.log(peak / NEGLIGIBLE) / np.pi
+    if budget <= 0:
+        return
+    first_row = max(int(np.ceil((centre - np.sqrt(budget * both)) / hop)), 0)
+    last_row = min(int((centre + np.sqrt(budget * both)) / hop), n_rows - 1)
+    spread = np.sqrt(budget) / joint
+    low = max(int((frequency - spread) * n_fft), 0) // LANES
+    high = min(int((frequency + spread) * n_fft) // LANES + 1, n_blocks)
+
+    # A real atom is two complex ones. For each, and each frequency, keep the product at the
+    # current row and the rotation that takes it to the next: eight vectors to a block.
+    lag, turn = first_row * hop - centre, 2 * np.pi * other**2 / both / n_fft
+    for side in range(2):
+        sign = 1 - 2 * side
+        rate = 2 * np.pi * sign * frequency * width**2 / both + turn * low * LANES
+        value, value_step = np.exp(1j * (sign * phase + lag * rate)), np.exp(1j * lag * turn)
+        rotor, rotor_step = np.exp(1j * hop * rate), np.exp(1j * hop * turn)
+        for k in range(low * LANES, high * LANES):
+            exponent = np.pi * (joint * (sign * frequency - k / n_fft)) ** 2
+            size = peak * np.exp(-exponent) if exponent < 20 else 0.0
+            at = (k // LANES * 8 + 4 * side) * LANES + k % LANES
+            work[at], work[at + LANES] = size * value.real, size * value.imag
+            work[at + 2 * LANES], work[at + 3 * LANES] = rotor.real, rotor.imag
+            value, rotor = value * value_step, rotor * rotor_step
+
+    for row in range(first_row, last_row + 1):
+        used = (row * hop - centre) ** 2 / both
+        fade, spread = splat(np.exp(-np.pi * used)), np.sqrt(max(budget - used, 0)) / joint
+        near, far = (frequency - spread) * n_fft / LANES - 1, (frequency + spread) * n_fft / LANES
+        start = grid.first_block[scale] + row * n_blocks
+        for block in range(low, high):
+            real = imag = splat(0.0)
+            for at in range(block * 8 * LANES, (block + 1) * 8 * LANES, 4 * LANES):
+                r, i = load(work, at), load(work, at + LANES)
+                c, s = load(work, at + 2 * LANES), load(work, at + 3 * LANES)
+                store(work, at, r * c - i * s)
+                store(work, at + LANES, r * s + i * c)
+                real, imag = real + r, imag + i
+            if near <= block <= far:
+                rr, ii, ri = _subtract(products, start + block, weights, fade * real, fade * imag)
+                energy = _energy(norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri)
+                block_best[start + block] = simd.lane_max(energy)
+        best = np.float32(0)
+        for block in range(start, start + n_blocks):
+            best = max(best, block_best[np.uintp(block)])
+        state.row_best[grid.first_row[scale] + row] = best
+
+
+@njit(cache=True, error_model="numpy")
+def _grid_atom(grid: Grid, state: State, scale: int, row: int) -> np.ndarray:
+    """(centre, frequency, width) of the best atom in a row."""
+    start = grid.first_block[scale] + row * grid.n_blocks[scale]
+    block = np.argmax(state.block_best[start : start + grid.n_blocks[scale]])
+    n_channels = len(state.products) // (len(state.block_best) * 2 * LANES)
+    nothing, zero, lanes = np.zeros(n_channels, np.float32), splat(0.0), np.empty(LANES, np.float32)
+    rr, ii, ri = _subtract(state.products, start + block, nothing, zero, zero)
+    store(lanes, 0, _energy(grid.norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri))
+    frequency = (block * LANES + np.argmax(lanes)) / grid.n_fft[scale]
+    return np.array([row * grid.hop[scale], frequency, grid.width[scale]])
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
+def _project(residual: np.ndarray, margin: int, atom: np.ndarray, waves: np.ndarray) -> tuple:
+    """(energy, phase, first sample, length) of an atom. Its cosine and sine are left in `waves`."""
+    centre, omega, width = atom[0] + margin, 2 * np.pi * atom[1], atom[2]
+    first = max(int(np.ceil(centre - REACH * width)), 0)
+    length = min(int(centre + REACH * width) + 1, residual.shape[1]) - first
+    cosine, sine = waves[0, :length], waves[1, :length]
+    decay, t = np.pi / width**2, first - centre
+    value = np.exp(complex(-decay * t * t, omega * t))
+    ratio, shrink = np.exp(complex(-decay * (2 * t + 1), omega)), np.exp(-2 * decay)
+    cc = ss = cs = 0.0
+    for k in range(length):
+        cosine[k], sine[k] = value.real, value.imag
+        cc, ss, cs = cc + value.real**2, ss + value.imag**2, cs + value.real * value.imag
+        value, ratio = value * ratio, complex(ratio.real * shrink, ratio.imag * shrink)
+    lean = cs / cc
+    sine_norm, cosine_norm = np.sqrt(max(ss - lean * cs, 1e-12 * cc)), np.sqrt(cc)
+    aa = bb = ab = 0.0
+    for channel in range(residual.shape[0]):
+        piece = residual[channel, first : first + length]
+        a = b = 0.0
+        for k in range(length):
+            a += piece[k] * cosine[k]
+            b += piece[k] * sine[k]
+        a, b = a / cosine_norm, (b - lean * a) / sine_norm
+        aa, bb, ab = aa + a * a, bb + b * b, ab + a * b
+    angle = 0.5 * np.arctan2(2 * ab, aa - bb)
+    of_sine = np.sin(angle) / sine_norm
+    phase = np.arctan2(-of_sine, np.cos(angle) / cosine_norm - lean * of_sine)
+    return 0.5 * (aa + bb) + np.hypot(0.5 * (aa - bb), ab), phase, first, length
+
+
+@njit(cache=True)
+def _moved(atom: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """A step is in units that make the energy's peak round: of s, 1 / s, and a third of log s."""
+    width = atom[2]
+    return np.array([atom[0] + step[0] * width, atom[1] + step[1] / width, width * np.exp(3 * step[2])])
+
+
+@njit(cache=True)
+def _bounded(atom: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    for k in range(3):
+        atom[k] = min(max(atom[k], bounds[0, k]), bounds[1, k])
+    atom[1] = max(atom[1], 0.01 / atom[2])  # at 0 Hz there is no sine atom
+    return atom
+
+
+@njit(cache=True, error_model="numpy")
+def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    """Newton's step, damped until `curvature` (minus the Hessian) is positive definite."""
+    for damping in (0.02, 0.5, 2.0, 8.0, 50.0):
+        a, b, c = curvature[0, 0] + damping, curvature[1, 1] + damping, curvature[2, 2] + damping
+        p, q = curvature[0, 1] / a, curvature[0, 2] / a
+        b -= p * p * a
+        r = (curvature[1, 2] - p * q * a) / b
+        c -= q * q * a + r * r * b
+        if a > 0 and b > 0 and c > 0:
+            second = slope[1] - p * slope[0]
+            z = (slope[2] - q * slope[0] - r * second) / c
+            y = second / b - r * z
+            step = np.array([slope[0] / a - p * y - q * z, y, z])
+            return step * min(1.0, 0.3 / max(abs(step[0]), abs(y), abs(z), 1e-12))
+    return np.zeros(3)
+
+
+@njit(cache=True, error_model="numpy")
+def _refine(
+    residual: np.ndarray, margin: int, atom: np.ndarray, bounds: np.ndarray, waves: np.ndarray
+) -> tuple:
+    """Climb to the nearest maximum of the energy, by Newton steps on its logarithm."""
+    h = 0.02
+    atom = _bounded(atom, bounds)
+    level = np.log(_project(residual, margin, atom, waves)[0])
+    ahead, slope, curvature = np.empty(3), np.empty(3), np.zeros((3, 3))
+    for _ in range(12):
+        for i in range(3):
+            probe = np.zeros(3)
+            probe[i] = -h
+            behind = np.log(_project(residual, margin, _moved(atom, probe), waves)[0])
+            probe[i] = h
+            ahead[i] = np.log(_project(residual, margin, _moved(atom, probe), waves)[0])
+            slope[i] = (ahead[i] - behind) / (2 * h)
+            curvature[i, i] = (2 * level - ahead[i] - behind) / h**2
+            for j in range(i):
+                probe[j] = h
+                corner = np.log(_project(residual, margin, _moved(atom, probe), waves)[0])
+                curvature[i, j] = curvature[j, i] = (ahead[i] + ahead[j] - corner - level) / h**2
+                probe[j] = 0
+        for i in range(3):
+            if atom[i] >= bounds[1, i] if slope[i] > 0 else atom[i] <= bounds[0, i]:
+                slope[i], curvature[i, :], curvature[:, i] = 0, 0, 0
+        step, gain = _ascent(curvature, slope), 0.0
+        for _ in range(4):
+            trial = _bounded(_moved(atom, step), bounds)
+            gain = np.log(_project(residual, margin, trial, waves)[0]) - level
+            if gain > 0:
+                atom, level = trial, level + gain
+                break
+            step = step * 0.4
+        if not gain > 1e-4:
+            break
+    return atom, level
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def pursue(
+    grid: Grid,
+    state: State,
+    residual: np.ndarray,
+    margin: int,
+    bounds: np.ndarray,
+    rivalry: float,
+    atoms: np.ndarray,
+    amplitudes: np.ndarray,
+) -> int:
+    """Fill `atoms` (centre, frequency, width, phase, energy) and `amplitudes`; return their count.
+
+    The best atom of each scale is refined if its energy is `rivalry` times the best one's or more.
+    """
+    n_scales, n_channels = len(grid.width), residual.shape[0]
+    waves = np.empty((2, residual.shape[1]))
+    work = np.empty(grid.n_blocks.max() * 8 * LANES, np.float32)
+    rows, best = np.empty(n_scales, np.int64), np.empty(n_scales)
+    weights = np.empty(n_channels, np.float32)
+    for n in range(len(atoms)):
+        for scale in range(n_scales):
+            rows[scale] = np.argmax(state.row_best[grid.first_row[scale] : grid.first_row[scale + 1]])
+            best[scale] = state.row_best[grid.first_row[scale] + rows[scale]]
+        atom, level, needed = np.zeros(3), -np.inf, max(rivalry * best.max(), 1e-12)
+        while best.max() >= needed:
+            scale = np.argmax(best)
+            best[scale] = -1
+            start = _grid_atom(grid, state, scale, rows[scale])
+            if (
+                abs(start[0] - atom[0]) < 0.3 * atom[2]
+                and abs(start[1] - atom[1]) * atom[2] < 0.3
+                and abs(np.log(start[2] / atom[2])) < 0.7
+            ):
+                continue  # the same peak, seen from the next scale
+            rival, rival_level = _refine(residual, margin, start, bounds, waves)
+            if rival_level > level:
+                atom, level = rival, rival_level
+        if level == -np.inf:
+            return n
+
+        energy, phase, first, length = _project(residual, margin, atom, waves)
+        wave = np.cos(phase) * waves[0, :length] - np.sin(phase) * waves[1, :length]
+        gain = 1 / np.sqrt(np.sum(wave * wave))
+        for channel in range(n_channels):
+            piece, product = residual[channel, first : first + length], 0.0
+            for k in range(length):
+                product += piece[k] * wave[k]
+            weights[channel], amplitudes[n, channel] = product * gain, product * gain**2
+            for k in range(length):
+                piece[k] -= product * gain**2 * wave[k]
+        atoms[n, 0], atoms[n, 1], atoms[n, 2] = atom[0], atom[1], atom[2]
+        atoms[n, 3], atoms[n, 4] = phase, energy
+        for scale in range(n_scales):
+            _update(grid, state, scale, (atom[0], atom[1], atom[2], phase, gain), weights, work)
+    return len(atoms)
