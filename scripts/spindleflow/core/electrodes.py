@@ -7,6 +7,8 @@ TEN_TWENTY = (
     *("Fp1", "Fp2", "F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"),
     *("F7", "F8", "T7", "T8", "P7", "P8", "Fz", "Cz", "Pz"),
 )
+MIN_DIPOLE_CHANNELS = 12
+"""A dipole has six parameters; with fewer channels than twice that, a good fit means little."""
 _SYNONYMS = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "M1", "A2": "M2"}
 _SITE = r"(FP|AF|FC|FT|CP|TP|PO|F|C|T|P|O|I|A|M)(Z|10|[1-9])"
 _LABEL = re.compile(rf"(?:(?:EEG|PSG)[\s_.:-]*)?{_SITE}(?:[\s_.:/(-]+(.*)|([AM][12]))?")

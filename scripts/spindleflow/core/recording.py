@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import soxr
@@ -94,3 +95,34 @@ class Scoring:
     channel: str
     scorers: dict[str, Marks] = field(default_factory=dict)
     external: dict[str, Spans] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Night:
+    """A recording without its samples. `clean` is the unmasked time of each live channel."""
+
+    recording: str
+    subject: str
+    scoring: Scoring
+    stages: tuple[str, ...]
+    clean: dict[str, Spans]
+
+    def analysed(self, channel: str) -> Spans:
+        return self.scoring.hypnogram.analysed(
+            self.stages, self.clean.get(channel, spans.as_spans())
+        )
+
+    def analysed_on_all(self) -> Spans:
+        """The analysed time in which no channel is masked."""
+        return reduce(spans.intersect, map(self.analysed, self.clean or [""]))
+
+    @property
+    def stages_present(self) -> tuple[str, ...]:
+        """The stages that results are given for."""
+        return (UNSTAGED,) if UNSTAGED in self.scoring.hypnogram.stages else self.stages
+
+    def marks(self, rule: str) -> Marks:
+        """The marks by `rule`, within the time that is both scored and analysed."""
+        marks = combine(self.scoring.scorers, rule)
+        time = spans.intersect(marks.scored, self.analysed(self.scoring.channel))
+        return Marks(marks.events[spans.starting_in(marks.events, time)], time)

@@ -149,7 +149,9 @@ def _fold(combine: Callable[..., Any]) -> Any:
 
 
 def _arithmetic(symbol: Any, instruction: str) -> None:
-    operation = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    operation = _binary(
+        lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"])
+    )
 
     @overload(symbol)
     def implement(a, b):  # type: ignore[no-untyped-def]  # numba compares it with the lambda

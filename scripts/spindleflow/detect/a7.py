@@ -35,7 +35,9 @@ class A7Params:
 def _filter(data: np.ndarray, band: Range, order: int) -> np.ndarray:
     for edge, kind in zip(band, ("highpass", "lowpass"), strict=True):
         if edge < SFREQ / 2:
-            data = signal.sosfiltfilt(signal.butter(order, edge, kind, fs=SFREQ, output="sos"), data)
+            data = signal.sosfiltfilt(
+                signal.butter(order, edge, kind, fs=SFREQ, output="sos"), data
+            )
     return data
 
 
@@ -109,7 +111,12 @@ def features(channel: Channel, params: A7Params) -> np.ndarray:
 
 
 def detect(x: np.ndarray, _: Model, params: A7Params) -> pd.DataFrame:
-    above = x > [params.absolute_power, params.relative_power, params.covariance, params.correlation]
+    above = x > [
+        params.absolute_power,
+        params.relative_power,
+        params.covariance,
+        params.correlation,
+    ]
     runs = spans.from_mask(above[:, 0] & above[:, 2], SFREQ / STEP)
     certain = spans.from_mask(above.all(axis=1), SFREQ / STEP)
     return event_table(spans.lasting(runs[spans.overlaps(runs, certain)], params.duration_s))

@@ -11,7 +11,7 @@ from spindleflow.core import spans
 from spindleflow.core.matching import score
 from spindleflow.core.recording import Marks, Trace
 from spindleflow.core.spans import Spans
-from spindleflow.transform.tfr import Tfr
+from spindleflow.core.tfr import Tfr
 
 Model = dict[str, Any]
 """What training gives: only numbers, strings, lists and dicts, so that it can be stored as JSON."""
@@ -58,7 +58,9 @@ class Detector:
         """The events that start in the analysed time and touch no masked time."""
         events = self.detect(self.features(channel, params), model, params)
         found = event_spans(events)
-        kept = spans.starting_in(found, channel.analysed) & ~spans.overlaps(found, channel.trace.masked)
+        kept = spans.starting_in(found, channel.analysed) & ~spans.overlaps(
+            found, channel.trace.masked
+        )
         return events[kept].sort_values("onset", kind="stable", ignore_index=True)
 
 

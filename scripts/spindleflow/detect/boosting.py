@@ -48,7 +48,12 @@ def vote(trees: Sequence[Tree], x: np.ndarray) -> np.ndarray:
 
 
 def boost(
-    x: np.ndarray, y: np.ndarray, rounds: int, ratio: float | None, depth: int, rng: np.random.Generator
+    x: np.ndarray,
+    y: np.ndarray,
+    rounds: int,
+    ratio: float | None,
+    depth: int,
+    rng: np.random.Generator,
 ) -> list[Tree]:
     """`ratio` is c̃, majority per minority sample in each round; None keeps all, which is AdaBoost."""
     from sklearn.tree import DecisionTreeClassifier

@@ -29,13 +29,17 @@ class SstRusParams:
     high_hz: Range = setting((20.0, 40.0), "Band above sigma, as far as the signal has it, Hz.")
     ratio_lag_s: float = setting(1.0, "The t ± 1 of equation 5, s.", minimum=0.01)
     window_s: float = setting(0.5, "Length of a segment; they overlap by half, s.", minimum=0.1)
-    label_share: float = setting(0.75, "Share of a segment that a spindle must exceed.", above=0, maximum=1)
+    label_share: float = setting(
+        0.75, "Share of a segment that a spindle must exceed.", above=0, maximum=1
+    )
     min_duration_s: float = setting(0.5, "Least duration of a spindle, s.", minimum=0)
     classifier: Literal["rusboost", "adaboost", "forest"] = setting("rusboost", "The ensemble.")
     depth: int = setting(3, "Depth of each boosted tree.", minimum=1)
     rounds: tuple[int, ...] = setting((50, 100, 200), "T to choose from.", minItems=1)
     class_ratios: tuple[float, ...] = setting((1.0, 2.0, 4.0), "c̃ to choose from.", minItems=1)
-    tuning_share: float = setting(0.3, "Share of segments that choose T and c̃.", above=0, maximum=0.9)
+    tuning_share: float = setting(
+        0.3, "Share of segments that choose T and c̃.", above=0, maximum=0.9
+    )
     tuning_error: Literal["balanced", "plain"] = setting(
         "balanced", "Whether both classes count equally in the error that tuning minimises."
     )
@@ -67,9 +71,13 @@ def _hop(params: SstRusParams) -> int:
 
 
 def features(channel: Channel, params: SstRusParams) -> np.ndarray:
+    return segment_features(index_traces(channel.trace, params), params)
+
+
+def segment_features(indices: np.ndarray, params: SstRusParams) -> np.ndarray:
     """(segment, 9), in the order of `FEATURE_NAMES`."""
     hop, columns = _hop(params), []
-    for trace in index_traces(channel.trace, params):
+    for trace in indices:
         segments = np.lib.stride_tricks.sliding_window_view(trace, 2 * hop)[::hop]
         columns += [segments.max(axis=1), np.median(segments, axis=1), segments.mean(axis=1)]
     return np.column_stack(columns).astype(np.float32)

@@ -29,7 +29,9 @@ class SumoParams:
     patience: int = setting(20, "Epochs without a better validation F1 before stopping.", minimum=1)
     batch_size: int = setting(12, "Blocks in a batch.", minimum=1)
     learning_rate: float = setting(0.005, "Of Adam.", above=0)
-    validation_share: float = setting(2 / 15, "Share of blocks for validation.", above=0, maximum=0.5)
+    validation_share: float = setting(
+        2 / 15, "Share of blocks for validation.", above=0, maximum=0.5
+    )
 
 
 def _network() -> Any:
@@ -43,7 +45,10 @@ def _network() -> Any:
 def features(channel: Channel, params: SumoParams) -> np.ndarray:
     """(block, time), each z-scored on its clean samples. Masked time and padding are zero."""
     data = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz, order=10)
-    clean, size = ~spans.to_mask(channel.trace.masked, SFREQ, len(data)), round(params.block_s * SFREQ)
+    clean, size = (
+        ~spans.to_mask(channel.trace.masked, SFREQ, len(data)),
+        round(params.block_s * SFREQ),
+    )
     data, clean = (np.pad(x, (0, -len(x) % size)).reshape(-1, size) for x in (data, clean))
     count = np.maximum(clean.sum(axis=1, keepdims=True), 1)
     data = (data - (data * clean).sum(axis=1, keepdims=True) / count) * clean

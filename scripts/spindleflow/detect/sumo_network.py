@@ -24,7 +24,9 @@ def _layer(inputs: int, outputs: int, width: int, dilation: int = 1) -> list[Any
 
 
 def _level(inputs: int, outputs: int, dilation: int) -> Any:
-    return nn.Sequential(*_layer(inputs, outputs, 5, dilation), *_layer(outputs, outputs, 5, dilation))
+    return nn.Sequential(
+        *_layer(inputs, outputs, 5, dilation), *_layer(outputs, outputs, 5, dilation)
+    )
 
 
 class UNet(nn.Module):

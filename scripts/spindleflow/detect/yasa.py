@@ -39,7 +39,11 @@ def run_yasa(channel: Channel, params: YasaParams) -> spans.Spans:
             freq_broad=params.broadband_hz,
             duration=params.duration_s,
             min_distance=1000 * params.gap_s,
-            thresh={"rel_pow": params.relative_power, "corr": params.correlation, "rms": params.rms_sd},
+            thresh={
+                "rel_pow": params.relative_power,
+                "corr": params.correlation,
+                "rms": params.rms_sd,
+            },
             verbose="critical",
         )
     return spans.as_spans(() if found is None else found.summary()[["Start", "End"]])

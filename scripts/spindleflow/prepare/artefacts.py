@@ -18,7 +18,9 @@ class ArtefactParams:
 
     enabled: bool = setting(True, "Mask flat, clipped and movement stretches.")
     flat_s: float = setting(1.0, "A value that holds this long is flat, s.", above=0)
-    clipped_s: float = setting(0.03, "An extreme value that holds this long is clipped, s.", above=0)
+    clipped_s: float = setting(
+        0.03, "An extreme value that holds this long is clipped, s.", above=0
+    )
     movement_uv: float = setting(600.0, "Peak-to-peak limit within one second, µV.", above=0)
     muscle_ratio: float = setting(
         6.0, "Limit on a second's RMS above 20 Hz, as a multiple of its median.", above=1

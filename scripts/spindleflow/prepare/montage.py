@@ -41,7 +41,11 @@ def montage_positions(montage: str) -> dict[str, np.ndarray]:
     try:
         with mne.use_log_level("error"):
             channels: Any = mne.channels
-            read = channels.make_standard_montage if montage in built_in else channels.read_custom_montage
+            read = (
+                channels.make_standard_montage
+                if montage in built_in
+                else channels.read_custom_montage
+            )
             found = read(montage)
             found.apply_trans(channels.compute_native_head_t(found, on_missing="ignore"))
     except (ValueError, RuntimeError, IndexError) as error:
@@ -57,8 +61,12 @@ def scalp_channels(
     """Name to index, for the wanted channels that have a position."""
     wanted = params.channels
     if [name.lower() for name in wanted] == [ALL]:
-        wanted = tuple(name for name in map(electrode_of, source.labels) if name not in ("M1", "M2"))
-    present = [name for name in wanted if electrode_of(name) in positions and candidates(source, name)]
+        wanted = tuple(
+            name for name in map(electrode_of, source.labels) if name not in ("M1", "M2")
+        )
+    present = [
+        name for name in wanted if electrode_of(name) in positions and candidates(source, name)
+    ]
     found = {electrode_of(name): find_channel(source, name) for name in present}
     derivations = {name: parse_label(source.labels[index]) for name, index in found.items()}
     references = {d.reference for d in derivations.values() if d}
@@ -84,6 +92,8 @@ def neighbours(positions: dict[str, np.ndarray]) -> set[tuple[str, str]]:
     Two are adjacent if they lie within 1.7 times the larger of their nearest-neighbour distances
     and no third lies between them. That includes the diagonals of a grid, as in the paper's Table 2.
     """
+    if len(positions) < 2:
+        return set()
     names, points = list(positions), np.array(list(positions.values()))
     distance = np.linalg.norm(points[:, None] - points[None], axis=2)
     np.fill_diagonal(distance, np.inf)

@@ -95,7 +95,9 @@ def prepare_channels(
 ) -> Iterator[Trace]:
     """The live channels, one at a time, each at its own rate."""
     common = _reference(source, reference, unit, params, notes)
-    labels = [source.labels[k] for k in (*channels.values(), *reference_channels(source, reference))]
+    labels = [
+        source.labels[k] for k in (*channels.values(), *reference_channels(source, reference))
+    ]
     against = {found.reference for found in map(parse_label, labels) if found}
     if common and len(against) > 1:
         notes.warn(f"Re-referenced, though the labels name different references: {labels}.")

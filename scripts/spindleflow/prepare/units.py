@@ -38,7 +38,9 @@ def to_microvolts(data: np.ndarray, source: Source, index: int, override: str) -
         cause += f", and its typical amplitude is {amplitude:.3g}"
     else:
         cause = f"'{label}' has a typical amplitude of {amplitude:.3g} {unit}, which is not EEG"
-    fits = [name for name in ("uV", "mV", "V") if low <= amplitude * MICROVOLTS[name.lower()] <= high]
+    fits = [
+        name for name in ("uV", "mV", "V") if low <= amplitude * MICROVOLTS[name.lower()] <= high
+    ]
     hint = f"{fits[0]} would fit" if fits else "V, mV or uV"
     raise ImplausibleChannel(source.path, cause, f"Fill in unit in the sheet ({hint})")
 

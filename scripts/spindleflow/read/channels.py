@@ -17,7 +17,9 @@ def candidates(source: Source, name: str) -> list[int]:
     return [
         k
         for k, found in enumerate(map(parse_label, source.labels))
-        if found and found.electrode == wanted.electrode and wanted.reference in ("", found.reference)
+        if found
+        and found.electrode == wanted.electrode
+        and wanted.reference in ("", found.reference)
     ]
 
 

@@ -80,6 +80,13 @@ def read_tensors(path: Path) -> dict[str, np.ndarray]:
                 for name, value in content.get("state_dict", content).items()
                 if isinstance(value, _Call) and value.name == "torch._utils _rebuild_tensor_v2"
             }
-    except (OSError, zipfile.BadZipFile, ValueError, LookupError, TypeError, AttributeError) as error:
+    except (
+        OSError,
+        zipfile.BadZipFile,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ) as error:
         cause = f"it is not a PyTorch checkpoint that can be read as data ({error})"
         raise InputError(path, cause, "Name the SUMO authors' final.ckpt") from None

@@ -109,9 +109,7 @@ def open_edf(path: Path, limits: Limits, notes: Notes) -> Source:
     return Source(path, labels, units, sfreqs, duration_s, read, start, gaps, simulated)
 
 
-def read_annotations(
-    path: Path, source: Source, limits: Limits, notes: Notes
-) -> list[Annotation]:
+def read_annotations(path: Path, source: Source, limits: Limits, notes: Notes) -> list[Annotation]:
     """The annotations of an EDF+ or BDF+ file, timed from the first sample of `source`."""
     import edfio
 

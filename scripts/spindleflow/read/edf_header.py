@@ -43,7 +43,9 @@ class Header:
     @property
     def annotation_signals(self) -> list[int]:
         labels = self.fields["label"]
-        return [k for k, name in enumerate(labels) if name in ("EDF Annotations", "BDF Annotations")]
+        return [
+            k for k, name in enumerate(labels) if name in ("EDF Annotations", "BDF Annotations")
+        ]
 
     @property
     def ordinary_signals(self) -> list[int]:

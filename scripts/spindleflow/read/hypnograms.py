@@ -50,7 +50,12 @@ def _like_stages(found: Labels, known: np.ndarray, staged: np.ndarray) -> np.nda
     if np.isnan(found.duration[known]).all():
         return ~known & np.array([found.labels.count(x) > 3 or x.isdigit() for x in found.labels])
     other = spans.from_onsets(found.onset, np.nan_to_num(found.duration))
-    return ~known & (found.duration % 5 == 0) & (found.duration > 0) & ~spans.starting_in(other, staged)
+    return (
+        ~known
+        & (found.duration % 5 == 0)
+        & (found.duration > 0)
+        & ~spans.starting_in(other, staged)
+    )
 
 
 def _refuse_unknown(path: Path, found: Labels, unknown: np.ndarray) -> None:
@@ -83,7 +88,9 @@ def _by_epoch(path: Path, found: Labels, entry: Entry, source: Source, notes: No
 def _by_time(path: Path, onset: np.ndarray, duration: np.ndarray, source: Source) -> np.ndarray:
     """A stage without a duration lasts one epoch if rows are regular, else until the next change."""
     if np.any(duration < 0):
-        raise InputError(path, f"the stage at {onset[duration < 0][0]:g} s ends before it starts", "Correct it")
+        raise InputError(
+            path, f"the stage at {onset[duration < 0][0]:g} s ends before it starts", "Correct it"
+        )
     starts = np.unique(onset)
     steps = np.diff(starts).round(3)
     ends = np.append(starts, max(source.duration_s, starts.max(initial=0)))

@@ -89,7 +89,9 @@ def _from_table(
 def _without_header(path: Path, rows: list[Row], notes: Notes) -> Table:
     timed = after_preamble(rows)
     heading = rows[: len(rows) - len(timed)]
-    unnamed = any(len(row.cells) > 1 and len(row.cells) == len(timed[0].cells) for row in heading if timed)
+    unnamed = any(
+        len(row.cells) > 1 and len(row.cells) == len(timed[0].cells) for row in heading if timed
+    )
     if len(heading) > 5 or unnamed or any(len(row.cells) != 2 for row in timed):
         line = next((row.line for row in timed if len(row.cells) != 2), rows[0].line)
         cause = f"line {line}: it has neither a known header nor two columns of seconds"

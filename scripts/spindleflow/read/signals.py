@@ -6,6 +6,7 @@ import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,8 @@ def open_signal(entry: Entry, limits: Limits, notes: Notes) -> Source:
     if name.endswith(edf.SUFFIXES):
         source = edf.open_edf(path, limits, notes)
     elif name.endswith(MNE_SUFFIXES):
-        source = _open_with_mne(path, limits)
+        source = _open_with_mne(path)
+        limits.enforce(path, source.duration_s, len(source.labels), max(source.sfreqs))
     elif name.endswith(TEXT_SUFFIXES):
         source = _open_text(path, entry, limits, notes)
     else:
@@ -56,7 +58,7 @@ def _cropped(source: Source, duration_s: float) -> Source:
     )
 
 
-def _open_with_mne(path: Path, limits: Limits) -> Source:
+def _open_with_mne(path: Path) -> Source:
     import mne
 
     try:
@@ -64,8 +66,13 @@ def _open_with_mne(path: Path, limits: Limits) -> Source:
     except Exception as error:  # each of MNE's readers fails in its own way
         fix = "Check that its companion files lie beside it, under their original names"
         raise InputError(path, f"MNE cannot read it ({error})", fix) from None
+    return source_from_raw(raw, path)
+
+
+def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:
+    import mne
+
     sfreq, count = float(raw.info["sfreq"]), len(raw.ch_names)
-    limits.enforce(path, raw.n_times / sfreq, count, sfreq)
     start = raw.info["meas_date"]
     start = start and start.replace(tzinfo=None) + dt.timedelta(seconds=raw.first_time)
     volts = mne.io.constants.FIFF.FIFF_UNIT_V

@@ -126,7 +126,9 @@ def _label_column(table: Table, column: str, codes: dict[str, str], notes: Notes
     names = [plain(name) for name in table.names]
     if column:
         if plain(column) not in names:
-            raise InputError(table.path, f"it has no column '{column}'", nearest(column, table.names))
+            raise InputError(
+                table.path, f"it has no column '{column}'", nearest(column, table.names)
+            )
         return names.index(plain(column))
     options = [index for index, _ in table.columns("label")]
     if not options:
@@ -153,7 +155,9 @@ def _sidecar_codes(path: Path, column: str) -> dict[str, str]:
             levels = json.loads(read_text(sidecar)).get(column, {}).get("Levels", {})
             named = {code: stage_named(str(text)) for code, text in levels.items()}
         except (ValueError, AttributeError) as error:
-            raise InputError(sidecar, f"it is not a valid sidecar ({error})", "Correct it") from None
+            raise InputError(
+                sidecar, f"it is not a valid sidecar ({error})", "Correct it"
+            ) from None
         if pairs := [f"{code}={stage}" for code, stage in named.items() if stage]:
             return parse_codes(";".join(pairs), sidecar)
     return {}

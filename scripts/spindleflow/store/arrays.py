@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from spindleflow.core.recording import Trace
-from spindleflow.core.spans import as_spans
+from spindleflow.core.spans import as_spans, subtract
 from spindleflow.store.files import (
     FORMAT_VERSION,
     VERSION_KEY,
@@ -20,7 +20,7 @@ from spindleflow.store.files import (
     to_json,
 )
 
-CHUNK_VALUES = 65536
+CHUNK_VALUES = 16384
 
 
 class ArrayWriter:
@@ -107,6 +107,11 @@ class SignalFile(ArrayFile):
 
     def sfreq(self, name: str) -> float:
         return self.info["channels"][name]["sfreq"]
+
+    def clean(self) -> dict[str, np.ndarray]:
+        """The unmasked time of each channel."""
+        whole = as_spans([0, self.info["duration_s"]])
+        return {name: subtract(whole, self.masked(name)) for name in self.names}
 
     def trace(self, name: str) -> Trace:
         return Trace(name, self.samples(name)[:], self.sfreq(name), self.masked(name))

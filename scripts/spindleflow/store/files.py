@@ -1,5 +1,6 @@
 """Atomic writes, version checks and JSON."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -63,3 +64,8 @@ def read_json(path: str | Path) -> dict[str, Any]:
         content = dict(json.loads(Path(path).read_text(encoding="utf-8")))
         check_version(path, content.pop(VERSION_KEY))
     return content
+
+
+def checksum(path: str | Path) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

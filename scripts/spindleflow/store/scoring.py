@@ -1,18 +1,19 @@
 """A recording's hypnogram and marks, as JSON."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from spindleflow.core.errors import Notes
 from spindleflow.core.recording import Hypnogram, Marks, Scoring
 from spindleflow.core.spans import as_spans
 from spindleflow.store.files import read_json, reading, write_json
 
 
-def write_scoring(path: str | Path, scoring: Scoring, notes: Notes) -> None:
-    write_json(path, {**asdict(scoring), "notes": notes}, indent=None)
+def write_scoring(path: str | Path, scoring: Scoring, info: Mapping[str, Any]) -> None:
+    write_json(path, {**asdict(scoring), **info}, indent=None)
 
 
 def read_scoring(path: str | Path) -> Scoring:
@@ -20,7 +21,9 @@ def read_scoring(path: str | Path) -> Scoring:
     with reading(path):
         stages = content["hypnogram"]
         return Scoring(
-            Hypnogram(as_spans(stages["spans"]), np.array(stages["stages"], str), stages["automatic"]),
+            Hypnogram(
+                as_spans(stages["spans"]), np.array(stages["stages"], str), stages["automatic"]
+            ),
             content["channel"],
             {
                 name: Marks(as_spans(marks["events"]), as_spans(marks["scored"]))

@@ -162,7 +162,9 @@ def squeeze(
             share = load(shares, group * LANES)
             for m in range(n_bins):
                 at = (m + 1) * 2 * LANES
-                store(moduli, m * LANES, load(moduli, m * LANES) + share * simd.load_moduli(sums, at))
+                store(
+                    moduli, m * LANES, load(moduli, m * LANES) + share * simd.load_moduli(sums, at)
+                )
                 store(sums, at, zero)
                 store(sums, at + LANES, zero)
         for m in range(n_bins):

@@ -31,8 +31,10 @@ class PursuitParams:
     max_hz: float = setting(45.0, "Highest frequency of an atom, Hz.", above=0)
     energy_error: float = setting(0.05, "ε²: density of the dictionary.", minimum=0.01, maximum=0.3)
     rivalry: float = setting(
-        0.97, "Each scale's best atom is refined if it has this share of the best energy.",
-        above=0, maximum=1,
+        0.97,
+        "Each scale's best atom is refined if it has this share of the best energy.",
+        above=0,
+        maximum=1,
     )
     band_hz: Range = setting((0.5, 30.0), "Band-pass before the pursuit, Hz.")
     filter_order: int = setting(4, "Order of that Butterworth filter.", minimum=1)
@@ -50,7 +52,9 @@ class Decomposition:
 class Pursuit:
     """The dictionary for epochs of one shape. `decompose` may be called from several threads."""
 
-    def __init__(self, n_channels: int, n_samples: int, sfreq: float, params: PursuitParams) -> None:
+    def __init__(
+        self, n_channels: int, n_samples: int, sfreq: float, params: PursuitParams
+    ) -> None:
         self.sfreq, self.params, self.n_channels = sfreq, params, n_channels
         step = np.sqrt(-2 / np.pi * np.log(1 - params.energy_error))
         log_ratio = np.arccosh((1 - params.energy_error) ** -2)
@@ -115,7 +119,11 @@ def _inverse_norms(width: float, n_fft: int, top: float) -> np.ndarray:
 
 
 def filtered_window(
-    read: Callable[[int, int], np.ndarray], start: int, stop: int, sfreq: float, params: PursuitParams
+    read: Callable[[int, int], np.ndarray],
+    start: int,
+    stop: int,
+    sfreq: float,
+    params: PursuitParams,
 ) -> np.ndarray:
     """Samples start:stop as the pursuit sees them. `read(start, stop)` gives (channel, sample)."""
     margin = round(FILTER_MARGIN_S * sfreq)

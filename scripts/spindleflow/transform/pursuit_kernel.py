@@ -214,7 +214,9 @@ def _project(residual: np.ndarray, margin: int, atom: np.ndarray, waves: np.ndar
 def _moved(atom: np.ndarray, step: np.ndarray) -> np.ndarray:
     """A step is in units that make the energy's peak round: of s, 1 / s, and a third of log s."""
     width = atom[2]
-    return np.array([atom[0] + step[0] * width, atom[1] + step[1] / width, width * np.exp(3 * step[2])])
+    return np.array(
+        [atom[0] + step[0] * width, atom[1] + step[1] / width, width * np.exp(3 * step[2])]
+    )
 
 
 @njit(cache=True)
@@ -304,7 +306,9 @@ def pursue(
     weights = np.empty(n_channels, np.float32)
     for n in range(len(atoms)):
         for scale in range(n_scales):
-            rows[scale] = np.argmax(state.row_best[grid.first_row[scale] : grid.first_row[scale + 1]])
+            rows[scale] = np.argmax(
+                state.row_best[grid.first_row[scale] : grid.first_row[scale + 1]]
+            )
             best[scale] = state.row_best[grid.first_row[scale] + rows[scale]]
         atom, level, needed = np.zeros(3), -np.inf, max(rivalry * best.max(), 1e-12)
         while best.max() >= needed:

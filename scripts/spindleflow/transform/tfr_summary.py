@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spindleflow.core.tfr import LOG_STEP, Tfr
 from spindleflow.transform.conceft import Conceft, ConceftParams
-from spindleflow.transform.tfr import LOG_STEP, Tfr
 
 
 def encode_band(band: np.ndarray) -> np.ndarray:

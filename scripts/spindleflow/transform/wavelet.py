@@ -19,7 +19,12 @@ def _squeeze(
     out = np.zeros((n_scales, n_times), np.complex64)
     # A table on a linear axis finer than any bin gives the bin, or the one below it.
     per_hz = 1 / (edges[1] - edges[0])
-    table = np.searchsorted(edges, edges[0] + np.arange((edges[-1] - edges[0]) * per_hz + 1) / per_hz, "right") - 1
+    table = (
+        np.searchsorted(
+            edges, edges[0] + np.arange((edges[-1] - edges[0]) * per_hz + 1) / per_hz, "right"
+        )
+        - 1
+    )
     for scale in range(n_scales):
         for t in range(n_times):
             w, slope = coefficients[scale, t], slopes[scale, t]

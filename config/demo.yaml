@@ -1,0 +1,17 @@
+# Six simulated people, made by a rule from the seed. Every analysis, and no download.
+layout: demo
+channels: [C3]
+stages: [N2]
+detectors: [fusion, conceft_s, a7, rms, yasa, sst_rus, mp_dip]
+analyses: [evaluation, chirp, qps, propagation, dipoles, coupling]
+statistics:
+  formula: group
+# Twelve minutes give too few spindles for each person's own delays.
+propagation:
+  pool: true
+# A smaller search, and a fifth of the paper's simulation, to keep the demo short.
+sst_rus:
+  rounds: [25, 50]
+  class_ratios: [1, 2]
+dipole_simulation:
+  n_moments: 3

@@ -1,0 +1,15 @@
+# The ConceFT and SST-RUS papers on DREAMS, excerpts 1-6. Without --data it is downloaded.
+layout: dreams
+on_bad_recording: stop
+detectors: [fusion, conceft_s, a7, rms, yasa, sst_rus]
+analyses: [evaluation, chirp, qps]
+evaluation:
+  protocols: [conceft, sst_rus]
+# As in the papers: no masking, and ConceFT-S's mean and SD over the whole excerpt.
+artefacts:
+  enabled: false
+conceft_s:
+  baseline: whole
+report:
+  recording: excerpt2
+  times_s: [605, 595, 400, 1600]

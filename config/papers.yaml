@@ -1,0 +1,12 @@
+# What the report asks its readers to cite.
+conceft: "Shimizu R, Wu H-T. Unveil sleep spindles with concentration of frequency and time."
+sst_rus: "The SST-RUS paper: sleep spindle detection by the wavelet synchrosqueezed transform and RUSBoost, validated on MASS-C1 and DREAMS."
+qps: "Palliyali AJ, Ahmed MN, Ahmed B (2015). Using a quadratic parameter sinusoid model to characterize the structure of EEG sleep spindles. Front Hum Neurosci 9:206. doi:10.3389/fnhum.2015.00206"
+propagation: "O'Reilly C, Nielsen T (2013). Assessing EEG sleep spindle propagation. Part 1: Theory and proposed methodology. J Neurosci Methods. doi:10.1016/j.jneumeth.2013.08.013"
+mp_dip: "Durka P, Dovgialo M, Duszyk-Bogorodzka A, Biegański P (2024). Two-stage atomic decomposition of multichannel EEG and the previously undetectable sleep spindles. Sensors 24:842. doi:10.3390/s24030842"
+a7: "Lacourse K, Delfrate J, Beaudry J, Peppard P, Warby SC (2019). A sleep spindle detection algorithm that emulates human expert spindle scoring. J Neurosci Methods 316:3-11."
+sumo: "Kaulen L, Schwabedal JTC, Schneider J, Ritter P, Bialonski S (2022). Advanced sleep spindle identification with neural networks. Sci Rep 12:7686."
+yasa: "Vallat R, Walker MP (2021). An open-source, high-performance tool for automated sleep staging. eLife 10:e70092."
+dreams: "The DREAMS Sleep Spindles Database: University of MONS, TCTS Laboratory (Devuyst, Dutoit) and Université Libre de Bruxelles, CHU de Charleroi Sleep Laboratory (Kerkhofs). Zenodo record 2650142, CC BY-NC-ND."
+mass: "O'Reilly C, Gosselin N, Carrier J, Nielsen T (2014). Montreal Archive of Sleep Studies: an open-access resource for instrument benchmarking and exploratory research. J Sleep Res 23:628-635."
+moda: "Lacourse K, Yetton B, Mednick S, Warby SC (2020). Massive online data annotation, crowdsourcing to generate high quality sleep spindle annotations from EEG data. Sci Data 7."

@@ -1,0 +1,7 @@
+# Every rule declares its threads, memory and run time. For an account or a partition, copy this
+# folder and add: default-resources: {slurm_account: NAME, slurm_partition: NAME}
+executor: slurm
+jobs: 100
+latency-wait: 60
+rerun-incomplete: true
+scheduler: greedy

@@ -1,0 +1,1 @@
+"""From each recording's results to the cohort's tables and findings."""

@@ -1,0 +1,129 @@
+"""The statistics of instantaneous frequency (Shimizu and Wu, section 4.3), and their control."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from spindleflow.aggregate.inference import ALPHA, correlation, mean_test
+from spindleflow.core.frames import frame, stack
+from spindleflow.core.results import Results
+from spindleflow.describe.chirp import FIT_COLUMNS
+
+BETAS = FIT_COLUMNS[:3]
+EFFECTS = {
+    "beta1_hz_per_s": ("A change of frequency within spindles (β1)", "Hz/s"),
+    "beta2_hz_per_s2": ("Curvature of the frequency (β2)", "Hz/s²"),
+    "rrmse_gain": ("The quadratic's better fit (fall in RRMSE)", ""),
+}
+
+
+def _statistics(fits: pd.DataFrame) -> dict[str, tuple[float, float, float]]:
+    """Name to (value, SD, p-value), with the spindle as the unit, as in the paper."""
+    found = {"n_spindles": (len(fits), np.nan, np.nan)}
+    found |= {name: (fits[name].mean(), fits[name].std(), np.nan) for name in FIT_COLUMNS}
+    for name in BETAS[1:]:
+        negative, signed = int((fits[name] < -1e-9).sum()), int((fits[name].abs() > 1e-9).sum())
+        p = stats.binomtest(negative, signed).pvalue if signed else np.nan
+        found[f"{name[:5]}_negative_percent"] = 100 * negative / len(fits), np.nan, p
+    for a, b in combinations(BETAS, 2):
+        r, p = correlation(fits[a], fits[b])
+        found[f"correlation_{a[:5]}_{b[:5]}"] = r, np.nan, p
+    gain = fits["rrmse_gain"]
+    found["rrmse_gain"] = (
+        gain.mean(),
+        gain.std(),
+        stats.wilcoxon(gain).pvalue if gain.any() else np.nan,
+    )
+    return found
+
+
+def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Each subject's mean against zero, and against the same subject's constant-frequency control."""
+    real, control = (
+        subjects[subjects["source"] == name].set_index("subject")
+        for name in (source, "control_constant")
+    )
+    rows = []
+    for name in EFFECTS if len(real) else ():
+        plain, paired = mean_test(real[name]), mean_test(real[name] - control[name])
+        survives = paired["p_value"] < ALPHA and paired["mean"] * plain["mean"] > 0
+        verdict = (
+            "untested"
+            if np.isnan(paired["p_value"])
+            else "survives"
+            if survives
+            else "does not survive"
+        )
+        row = {"source": source, "effect": name, **plain, "control_mean": control[name].mean()}
+        rows.append(row | {f"excess_{k}": v for k, v in paired.items()} | {"verdict": verdict})
+    columns = "source effect n_subjects mean low high p_value control_mean"
+    return frame(rows, f"{columns} excess_mean excess_low excess_high excess_p_value verdict")
+
+
+def _statements(effects: pd.DataFrame, findings: dict[str, float], source: str) -> list[str]:
+    if effects.empty:
+        return ["There are no spindles whose instantaneous frequency could be measured."]
+    own = {
+        k: findings[f"chirp.{source}.{k}"] for k in ("n_spindles", *BETAS, "beta1_negative_percent")
+    }
+    statements = [
+        f"In {own['n_spindles']:,.0f} spindles ({source}) the frequency is {own['beta0_hz']:.2f} Hz at the centre "
+        f"and changes by {own['beta1_hz_per_s']:+.2f} Hz/s; {own['beta1_negative_percent']:.0f}% slow down."
+    ]
+    for row in effects.itertuples():
+        title, unit = EFFECTS[row.effect]
+        sizes = f"{row.mean:.3g} against {row.control_mean:.3g} {unit}".strip()
+        if row.verdict == "untested":
+            statements.append(
+                f"{title} is not tested against the control: that needs two subjects with control bursts."
+            )
+        else:
+            test = f"{row.n_subjects} subjects, paired p = {row.excess_p_value:.2g}"
+            statements.append(
+                f"{title} {row.verdict} the control: {sizes} for constant-frequency bursts ({test})."
+            )
+    return statements
+
+
+def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str) -> Results:
+    """`source` is the one that the effects are tested on."""
+    control = control.drop(columns="if_hz")
+    matched = control[control["source"] == source]
+    both = stack(
+        [
+            fits.drop(columns="if_hz"),
+            matched.assign(source="control_" + matched["control"].astype(str)),
+        ]
+    )
+    both = both.dropna(subset=BETAS).assign(
+        rrmse_gain=lambda x: x["rrmse_linear"] - x["rrmse_quadratic"]
+    )
+    by_subject = both.groupby(["source", "subject"], sort=False)
+    subjects = (
+        by_subject.size()
+        .to_frame("n_spindles")
+        .join(by_subject[[*FIT_COLUMNS, "rrmse_gain"]].mean())
+        .reset_index()
+    )
+    rows = [
+        (name, k, *v)
+        for name, own in both.groupby("source", sort=False)
+        for k, v in _statistics(own).items()
+    ]
+    findings = {f"chirp.{name}.{k}": value for name, k, value, _, _ in rows}
+    effects = _effects(subjects, source)
+    tables = {
+        "chirp": fits.drop(columns="if_hz"),
+        "chirp_curves": fits[
+            ["recording", "subject", "source", "channel", "onset", "duration", "if_hz"]
+        ],
+        "chirp_control": control,
+        "chirp_subjects": subjects,
+        "chirp_statistics": pd.DataFrame(
+            rows, columns=["source", "statistic", "value", "sd", "p_value"]
+        ),
+        "chirp_effects": effects,
+    }
+    return Results(tables, findings, _statements(effects, findings, source))

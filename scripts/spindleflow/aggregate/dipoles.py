@@ -1,0 +1,140 @@
+"""MP-dip against marks or another detector (Figures 3 and 4), and its accuracy (Table 2)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from spindleflow.aggregate.gradients import GRADIENT, describe_direction
+from spindleflow.core import spans
+from spindleflow.core.frames import frame
+from spindleflow.core.matching import score
+from spindleflow.core.recording import Marks
+from spindleflow.core.results import Results
+from spindleflow.detect.mp_dip import atom_spans
+from spindleflow.evaluate.protocols import MODA_MIN_DURATION_S
+from spindleflow.simulate.dipole_accuracy import ERRORS
+
+PROPERTIES = [
+    "snr_db",
+    "peak_amplitude_uv",
+    "phase_rad",
+    "frequency_hz",
+    "width_s",
+    "cortex_mm",
+    "gof_percent",
+]
+SNR_DB = np.arange(-20, 6)
+MIN_PER_CLASS = 5
+References = Mapping[str, tuple[str, Marks]]
+"""Recording to the name and the events of what its atoms are held against."""
+
+
+def _with_marks(dipoles: pd.DataFrame, references: References) -> pd.DataFrame:
+    """`marked` is yes or no within the scored time, and empty elsewhere."""
+    marked = np.full(len(dipoles), "", dtype=object)
+    for recording, rows in dipoles.groupby("recording").indices.items():
+        if recording in references:
+            found, marks = atom_spans(dipoles.iloc[rows]), references[recording][1]
+            verdict = np.where(spans.overlaps(found, marks.events), "yes", "no")
+            marked[rows] = np.where(spans.starting_in(found, marks.scored), verdict, "")
+    return dipoles.assign(marked=marked)
+
+
+def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
+    rows, members = [], atoms.groupby("recording").indices
+    for recording, (name, marks) in references.items():
+        own = atoms.iloc[members.get(recording, [])]
+        found, snr = atom_spans(own), own["snr_db"].to_numpy(float)
+        truth = spans.lasting(marks.events, (MODA_MIN_DURATION_S, np.inf))
+        for least in [-np.inf, *SNR_DB]:
+            rows.append(
+                {"against": name, "min_snr_db": least}
+                | score(truth, found[snr >= least], marks.scored).row()
+            )
+    table = frame(rows, "against min_snr_db sensitivity precision f1")
+    return table.groupby(["against", "min_snr_db"], as_index=False).mean()
+
+
+def _marked_against_unmarked(atoms: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for recording, own in atoms.groupby("recording", sort=False):
+        yes, no = (own[own["marked"] == word] for word in ("yes", "no"))
+        for name in PROPERTIES if min(len(yes), len(no)) >= MIN_PER_CLASS else ():
+            p = stats.ks_2samp(yes[name], no[name]).pvalue
+            rows.append(
+                (recording, name, len(yes), len(no), yes[name].median(), no[name].median(), p)
+            )
+    columns = "recording property n_marked n_unmarked marked_median unmarked_median p_value"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def _accuracy(errors: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for (run, width_s, gain, head), own in errors.groupby(
+        ["run", "width_s", "gain", "head"], sort=False
+    ):
+        for name in ERRORS if head == "matching" else ERRORS[-1:]:
+            x = own[name]
+            rows.append(
+                (run, width_s, gain, head, len(x), x.count(), name, x.mean(), x.std(), x.median())
+            )
+    columns = "run width_s gain head n_simulated n_found error mean sd median"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def _statements(gradients: pd.DataFrame, references: References) -> list[str]:
+    pooled = gradients.iloc[-1]
+    if pd.isna(pooled["size_hz_per_mm"]):
+        return [f"MP-dip found {pooled['n_spindles']} spindles: too few for a frequency gradient."]
+    direction = describe_direction(pooled[GRADIENT].to_numpy(float))
+    statements = [
+        f"Over {pooled['n_spindles']:,} dipole spindles, frequency rises {direction} by {pooled['size_hz_per_mm']:.4f} Hz/mm "
+        f"(Spearman {pooled['spearman_gradient']:.2f}, permutation p = {pooled['p_permutation']:.2g})."
+    ]
+    if few := gradients["subject"][gradients["size_hz_per_mm"].isna()].tolist():
+        statements.append(f"Too few spindles for a gradient of their own: {', '.join(few)}.")
+    if names := sorted({name for name, _ in references.values()}):
+        statements.append(
+            f"An atom counts as marked if it overlaps an event of: {', '.join(names)}."
+        )
+    return statements
+
+
+def summarise_dipoles(
+    dipoles: pd.DataFrame, gradients: pd.DataFrame, references: References, errors: pd.DataFrame
+) -> Results:
+    dipoles = _with_marks(dipoles, references)
+    atoms = dipoles[dipoles["dipolar"].astype(bool)]
+    tables = {
+        "dipoles": dipoles,
+        "gradients": gradients,
+        "dipole_snr": _by_snr(atoms, references),
+        "dipole_marked": _marked_against_unmarked(atoms),
+        "dipole_accuracy": _accuracy(errors),
+        "dipole_errors": errors,
+    }
+    findings = {
+        f"gradient.{k}": gradients[k].iloc[-1]
+        for k in ("n_spindles", *GRADIENT, "spearman_gradient")
+    }
+    findings |= {
+        f"gradient.sign_{k[0]}": np.sign(gradients[k].iloc[:-1].astype(float).mean())
+        for k in GRADIENT
+    }
+    snr = tables["dipole_snr"].query("against == 'union'").set_index("min_snr_db")["f1"].dropna()
+    if len(snr):
+        findings |= {
+            "mp_dip.f1_at_minus_7_db": snr.get(-7, np.nan),
+            "mp_dip.best_snr_db": snr.idxmax(),
+        }
+        findings["mp_dip.unmarked_per_marked"] = (atoms["marked"] == "no").sum() / max(
+            (atoms["marked"] == "yes").sum(), 1
+        )
+    for name, own in tables["dipole_marked"].groupby("property"):
+        findings[f"mp_dip.differs_percent.{name}"] = 100 * (own["p_value"] < 0.05).mean()
+    for row in tables["dipole_accuracy"].itertuples():
+        stem = f"dipole_simulation.{row.n_simulated}.{row.run}.{row.head}"
+        findings |= {f"{stem}.{row.error}": row.mean, f"{stem}.n_found": row.n_found}
+    return Results(tables, findings, _statements(gradients, references))

@@ -1,0 +1,96 @@
+"""The spatial gradient of spindle frequency (Durka et al., section 3.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from spindleflow.aggregate.inference import correlation
+from spindleflow.core.frames import frame
+from spindleflow.core.params import generator, setting
+from spindleflow.describe.dipoles import POSITION
+
+GRADIENT = ["x_hz_per_mm", "y_hz_per_mm", "z_hz_per_mm"]
+DIRECTIONS = ("x", "y", "z", "gradient")
+
+
+@dataclass(frozen=True)
+class GradientParams:
+    """Frequency gradients."""
+
+    min_spindles: int = setting(10, "Fewer give no gradient.", minimum=5)
+    n_permutations: int = setting(999, "Of the test that refits the direction.", minimum=19)
+
+
+def fit_gradient(positions: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
+    """j, k, l and c of equation 6."""
+    return np.linalg.lstsq(np.column_stack([positions, np.ones(len(positions))]), frequencies)[0]
+
+
+def permutation_p(
+    positions: np.ndarray,
+    frequencies: np.ndarray,
+    subjects: np.ndarray,
+    count: int,
+    rng: np.random.Generator,
+) -> float:
+    """Of Spearman's correlation along the gradient, which is fitted anew to each permutation.
+
+    Frequencies are permuted within subjects, so differences between people are no evidence.
+    """
+    centred = positions - positions.mean(axis=0)
+    solver, ranks = np.linalg.pinv(centred), rankdata(frequencies) - (len(frequencies) + 1) / 2
+    members = list(pd.Series(subjects).groupby(subjects).indices.values())
+
+    def statistic(order: np.ndarray) -> float:
+        along = centred @ (solver @ frequencies[order])
+        return np.arange(len(order)) @ ranks[order][np.argsort(along)]
+
+    order = np.arange(len(frequencies))
+    observed, reached = statistic(order), 0
+    for _ in range(count):
+        for own in members:
+            order[own] = rng.permutation(own)
+        reached += statistic(order) >= observed
+    return (1 + reached) / (1 + count)
+
+
+def gradient_table(
+    spindles: pd.DataFrame, subjects: list[str], params: GradientParams, seed: int
+) -> pd.DataFrame:
+    """A row per subject, and one for all spindles `pooled`."""
+    rows, members = [], spindles.groupby("subject").indices
+    for subject in [*subjects, "pooled"]:
+        own = spindles if subject == "pooled" else spindles.iloc[members.get(subject, [])]
+        rows.append(row := {"subject": subject, "n_spindles": len(own)})
+        if len(own) < params.min_spindles:
+            continue
+        positions, frequencies = own[POSITION].to_numpy(float), own["frequency_hz"].to_numpy(float)
+        *gradient, intercept = fit_gradient(positions, frequencies)
+        row |= dict(zip(GRADIENT, gradient, strict=True)) | {
+            "size_hz_per_mm": np.linalg.norm(gradient),
+            "intercept_hz": intercept,
+        }
+        for name, along in zip(DIRECTIONS, [*positions.T, positions @ gradient], strict=True):
+            row[f"spearman_{name}"], row[f"p_{name}"] = correlation(along, frequencies, ranks=True)
+        rng = generator(seed, "gradient", subject)
+        row["p_permutation"] = permutation_p(
+            positions, frequencies, pd.factorize(own["subject"])[0], params.n_permutations, rng
+        )
+    tests = " ".join(f"spearman_{name} p_{name}" for name in DIRECTIONS)
+    return frame(
+        rows,
+        f"subject n_spindles {' '.join(GRADIENT)} size_hz_per_mm intercept_hz {tests} p_permutation",
+    )
+
+
+def describe_direction(gradient: np.ndarray) -> str:
+    """In words: the axes that hold a good part of it, largest first."""
+    words = [("left", "right"), ("backwards", "forwards"), ("downwards", "upwards")]
+    order = [
+        k
+        for k in np.argsort(-np.abs(gradient))
+        if abs(gradient[k]) > 0.3 * np.linalg.norm(gradient)
+    ]
+    return " and ".join(words[k][int(gradient[k] > 0)] for k in order)

@@ -1,0 +1,28 @@
+"""Small statistical tools that give NaN, not an error, when there is too little data."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+ALPHA = 0.05
+
+
+def mean_test(values: ArrayLike) -> dict[str, float]:
+    """The mean with its 95% interval, and the t-test against zero."""
+    x = pd.Series(values, dtype=float).dropna()
+    row = {"n_subjects": len(x), "mean": x.mean(), "low": np.nan, "high": np.nan, "p_value": np.nan}
+    if len(x) > 1 and x.std() > 0:
+        half = stats.t.ppf(0.975, len(x) - 1) * x.sem()
+        p = 2 * stats.t.sf(abs(x.mean()) / x.sem(), len(x) - 1)
+        row |= {"low": x.mean() - half, "high": x.mean() + half, "p_value": p}
+    return row
+
+
+def correlation(a: ArrayLike, b: ArrayLike, *, ranks: bool = False) -> tuple[float, float]:
+    """Pearson's or Spearman's coefficient and its p-value, over the complete pairs."""
+    both = pd.DataFrame({"a": np.asarray(a, float), "b": np.asarray(b, float)}).dropna()
+    if len(both) < 3 or (both.std() < 1e-12).any():
+        return np.nan, np.nan
+    result = (stats.spearmanr if ranks else stats.pearsonr)(both["a"], both["b"])
+    return float(result.statistic), float(result.pvalue)

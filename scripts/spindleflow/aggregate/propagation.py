@@ -1,0 +1,180 @@
+"""The cohort results of the propagation paper: Tables 1-3 and the regressions of 4.2 and 4.4."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.aggregate.inference import correlation
+from spindleflow.core.frames import frame, labelled, stack
+from spindleflow.core.results import Results
+from spindleflow.describe.propagation import PAIR, PropagationParams, mcd
+
+POOLED = "pooled"
+
+
+def _threshold_variance(nights: pd.DataFrame) -> pd.DataFrame:
+    """Table 1: the share of λ's variance that each factor explains on its own."""
+    known = nights.dropna(subset="night_threshold")
+    known = known.assign(
+        night=known.groupby("subject")["recording"].transform(lambda x: pd.factorize(x)[0])
+    )
+    factors = {
+        "night": ["night"],
+        "subject": ["subject"],
+        "reference": PAIR[:1],
+        "test": PAIR[1:],
+        "interaction": PAIR,
+    }
+    total = known["night_threshold"].var() if len(known) > 1 else 0
+    rows = [
+        {
+            "factor": name,
+            "variance_percent": 100
+            * known.groupby(keys)["night_threshold"].transform("mean").var()
+            / total,
+        }
+        for name, keys in (factors.items() if total else ())
+        if known.groupby(keys).ngroups > 1
+    ]
+    return frame(rows, "factor variance_percent")
+
+
+def _cohort(nights: pd.DataFrame) -> pd.DataFrame:
+    """Table 2 and Figure 7: robust means over the nights."""
+    rows = []
+    for (reference, test, adjacent), own in nights.groupby([*PAIR, "adjacent"]):
+        accepted = own["delay_ms"][own["status"] == "accepted"]
+        rows.append(
+            (
+                reference,
+                test,
+                adjacent,
+                len(own),
+                *mcd(own["fdr_bound"].dropna()),
+                len(accepted),
+                accepted.mean(),
+            )
+        )
+    columns = "reference test adjacent n_nights fdr_bound fdr_bound_sd n_nights_accepted delay_ms"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def _regressions(nights: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    mean, sd = nights[nights["status"] != "C4"][["delay_ms", "sd_ms"]].dropna().to_numpy(float).T
+    if len(mean) > 2 and mean.any():
+        rows.append(
+            (
+                "delay_sd_on_mean",
+                len(mean),
+                mean @ sd / (mean @ mean),
+                0.0,
+                correlation(mean, sd)[0],
+            )
+        )
+    mean, sd = cohort[["fdr_bound", "fdr_bound_sd"]].dropna().to_numpy(float).T
+    if len(mean) > 2 and np.ptp(mean) > 1e-9:
+        rows.append(
+            ("fdr_sd_on_mean", len(mean), *np.polyfit(mean, sd, 1), correlation(mean, sd)[0])
+        )
+    table = pd.DataFrame(rows, columns=["regression", "n", "slope", "intercept", "r"])
+    return table.assign(r_squared=table["r"] ** 2)
+
+
+def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Table 3: between subjects, over the adjacent pairs that are accepted in both."""
+    usable = pairs[
+        pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != POOLED)
+    ]
+    delays = usable.pivot(index=PAIR, columns="subject", values="delay_ms").astype(float)
+    rho, counts = delays.corr("spearman", min_periods=3), delays.notna().astype(int)
+    shared = counts.T @ counts
+    rows = [(a, b, shared.at[a, b], rho.at[a, b]) for a, b in combinations(delays.columns, 2)]
+    return pd.DataFrame(rows, columns=["subject", "other", "n_pairs", "spearman"])
+
+
+def _rejections(nights: pd.DataFrame) -> pd.DataFrame:
+    counted = nights.assign(
+        n_pairs=1,
+        **{f"n_pairs_{s.lower()}": nights["status"] == s for s in ("C3", "C4", "accepted")},
+    )
+    columns = ["n_compared", "n_rejected_c1", "n_rejected_c2", *counted.columns[-4:]]
+    return counted.groupby("recording", sort=False, as_index=False)[columns].sum()
+
+
+def _statements(
+    pairs: pd.DataFrame, skipped: dict[str, str], params: PropagationParams
+) -> list[str]:
+    reasons = [
+        f"Propagation is skipped for {', '.join(k for k in skipped if skipped[k] == why)}: {why}."
+        for why in dict.fromkeys(skipped.values())
+    ]
+    if pairs.empty:
+        return reasons or [
+            "No spindles were found on the scalp channels, so there is no propagation to measure."
+        ]
+    who = "in the pooled cohort" if params.pool else "of all subjects"
+    shown = pairs[(pairs["subject"] == POOLED) == params.pool]
+    near, far = (shown[shown["adjacent"] == x] for x in (True, False))
+    accepted = near[near["status"] == "accepted"]
+    first = f"{len(accepted)} of {len(near)} adjacent channel pairs {who} have a reliable delay"
+    statements = [
+        f"{first}; the median is {accepted['delay_ms'].median():.1f} ms."
+        if len(accepted)
+        else f"{first}."
+    ]
+    statements.append(
+        f"The median FDR bound is {near['fdr_bound'].median():.2f} for adjacent pairs and {far['fdr_bound'].median():.2f} for the others."
+    )
+    if accepted["control_delay_ms"].notna().any():
+        statements.append(
+            f"Simulated spindles with no delay at all get {accepted['control_delay_ms'].median():.1f} ms on the same pairs, "
+            "because negative delays are turned round. Only a signed delay whose interval excludes zero shows a direction."
+        )
+    own = pairs[pairs["subject"] != POOLED]
+    if few := [
+        name for name, x in own.groupby("subject", sort=False) if (x["status"] == "C4").all()
+    ]:
+        advice = "" if params.pool else " Set propagation.pool to treat the cohort as one subject."
+        statements.append(
+            f"Too few spindles remain for {', '.join(few)}: no pair has the {params.min_count} propagations that C4 needs.{advice}"
+        )
+    return statements + reasons
+
+
+def summarise_propagation(
+    nights: pd.DataFrame,
+    subjects: pd.DataFrame,
+    pooled: pd.DataFrame | None,
+    adjacent: set[tuple[str, str]],
+    skipped: dict[str, str],
+    params: PropagationParams,
+) -> Results:
+    """From the pair tables of each night, each subject and, if asked for, the pooled cohort."""
+    pairs = stack([subjects, *([] if pooled is None else [labelled(pooled, subject=POOLED)])])
+    pairs, nights = (
+        x.assign(
+            adjacent=np.array(
+                [p in adjacent for p in zip(x["reference"], x["test"], strict=True)], bool
+            )
+        )
+        for x in (pairs, nights)
+    )
+    cohort = _cohort(nights)
+    tables = {
+        "propagation_pairs": pairs,
+        "propagation_nights": nights,
+        "propagation_rejections": _rejections(nights),
+        "propagation_threshold_variance": _threshold_variance(nights),
+        "propagation_cohort": cohort,
+        "propagation_regressions": _regressions(nights, cohort),
+        "propagation_correlations": _correlations(pairs),
+    }
+    shown = pairs[((pairs["subject"] == POOLED) == params.pool) & pairs["adjacent"]]
+    findings = {
+        "propagation.adjacent.fdr_bound": shown["fdr_bound"].median(),
+        "propagation.adjacent.accepted_percent": 100 * (shown["status"] == "accepted").mean(),
+        "propagation.adjacent.delay_ms": shown["delay_ms"][shown["status"] == "accepted"].median(),
+    }
+    return Results(tables, findings, _statements(pairs, skipped, params))

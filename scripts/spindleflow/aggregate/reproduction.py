@@ -1,0 +1,77 @@
+"""Published figures beside ours."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core.results import Results
+
+if TYPE_CHECKING:
+    from spindleflow.transform.conceft import ConceftParams
+
+DATA = {
+    "dreams": "the DREAMS Sleep Spindles Database: run the study dreams",
+    "mass-ss2": "MASS SS2, which needs ethics approval: run the study mass-ss2",
+    "mass-moda": "MASS with the MODA marks, which needs ethics approval: run the study mass-moda",
+    "private": "the authors' 32 nights, which are not public",
+}
+ANY_STUDY = "simulation"
+BY_VARIANT = "sensitivity."
+"""The prefix of the findings that name their parameters, so that a variant may supply them."""
+
+
+def reproduce(
+    published: pd.DataFrame, findings: Mapping[str, float], layout: str, simulated: bool
+) -> Results:
+    """Simulated recordings count only for a paper's own simulations."""
+    rows = []
+    for row in published.itertuples():
+        at_hand = row.data == ANY_STUDY or (row.data == layout and not simulated)
+        measured = findings.get(row.finding, np.nan) if at_hand else np.nan
+        excess = (
+            measured - row.published if row.rule == "at_most" else abs(measured - row.published)
+        )
+        if not at_hand:
+            status, note = (
+                "not run",
+                f"Needs {DATA[row.data]}." + " These files are simulated." * (row.data == layout),
+            )
+        elif np.isnan(measured):
+            status, note = "not run", f"Needs {row.needs}."
+        elif excess <= row.tolerance + 1e-12:
+            status, note = (
+                "reproduced",
+                "No worse than published."
+                if row.rule == "at_most"
+                else f"Within {row.tolerance:g}.",
+            )
+        else:
+            status, note = (
+                "differs",
+                f"Off by {excess:.3g}, with a tolerance of {row.tolerance:g}. {row.why}".strip(),
+            )
+        rows.append((row.paper, row.item, row.published, measured, status, note))
+    table = pd.DataFrame(rows, columns=["paper", "item", "published", "measured", "status", "note"])
+    same, other, rest = (
+        int((table["status"] == s).sum()) for s in ("reproduced", "differs", "not run")
+    )
+    statement = f"Of {len(table)} published figures, {same} are reproduced, {other} differ and {rest} are not run in this study."
+    return Results({"reproduction": table}, {}, [statement])
+
+
+def name_conditions(
+    findings: dict[str, float], conceft: "ConceftParams", stored: list[str]
+) -> None:
+    """Rename the detection findings whose meaning depends on how they were obtained."""
+    if "conceft.conceft_s.f1" in findings and (
+        conceft.method,
+        conceft.second_order,
+        conceft.seed,
+    ) == ("conceft", False, 0):
+        name = f"{BY_VARIANT}M{conceft.n_bins}.J{conceft.n_hermite}.Q{conceft.n_tapers}"
+        findings[name] = findings["conceft.conceft_s.f1"]
+    if "sumo" in stored:  # the papers tell the retrained network from the authors' weights
+        for name in [name for name in findings if ".sumo" in name]:
+            findings[name.replace(".sumo", ".sumo_stored")] = findings.pop(name)

@@ -1,0 +1,86 @@
+"""Counts, densities and mean measures per recording, channel and stage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.recording import STAGES, UNSTAGED, Night
+from spindleflow.describe.measures import MEASURES
+from spindleflow.detect.registry import title_of
+
+SCALP_SUFFIX = "_scalp"
+"""Marks the run of the propagation detector on every scalp channel."""
+SUMMARY_MEASURES = [
+    *("density_per_min", "slow_density_per_min", "fast_density_per_min", "duration_s", *MEASURES)
+]
+SUMMARY_COLUMNS = (
+    "recording subject source channel stage staging minutes count slow_count fast_count "
+    + " ".join(SUMMARY_MEASURES)
+)
+
+
+def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
+    """Masked time does not count under a density. A stage that is absent has zero minutes."""
+    hypnogram = night.scoring.hypnogram
+    values, fast = (
+        events[["duration", *MEASURES]].to_numpy(float),
+        (events["kind"] == "fast").to_numpy(),
+    )
+    members = events.groupby(["channel", "stage"]).indices
+    for channel, clean in night.clean.items():
+        for stage in night.stages_present:
+            minutes = spans.total(hypnogram.analysed([stage], clean)) / 60
+            own = members.get((channel, stage), [])
+            counts = np.array([len(own), np.sum(~fast[own]), np.sum(fast[own])])
+            means = values[own].mean(axis=0) if len(own) else np.full(values.shape[1], np.nan)
+            staging = "automatic" if hypnogram.automatic else "given"
+            names = night.recording, night.subject, source, channel, stage, staging
+            row = *names, minutes, *counts, *counts / (minutes or np.nan), *means
+            yield dict(zip(SUMMARY_COLUMNS.split(), row, strict=True))
+
+
+def recording_row(night: Night, duration_s: float) -> dict:
+    hypnogram, channels = night.scoring.hypnogram, list(night.clean)
+    staging = (
+        "automatic" if hypnogram.automatic else "none" if UNSTAGED in hypnogram.stages else "given"
+    )
+    return {
+        "channels": " ".join(channels),
+        "staging": staging,
+        "duration_min": duration_s / 60,
+        **{f"{stage}_min": spans.total(hypnogram.during([stage])) / 60 for stage in STAGES},
+        "masked_min": (duration_s - spans.total(night.clean[channels[0]])) / 60,
+        "analysed_min": spans.total(night.analysed(channels[0])) / 60,
+        "scorers": " ".join(night.scoring.scorers),
+    }
+
+
+def headline(
+    summary: pd.DataFrame, detectors: list[str], stages: list[str]
+) -> tuple[dict[str, float], list[str]]:
+    findings, statements = {}, []
+    for name in detectors:
+        own = summary[summary["source"] == name]
+        each = own.groupby("recording")[["count", "minutes"]].sum().query("minutes > 0")
+        count, density = each["count"].sum(), (each["count"] / each["minutes"]).mean()
+        findings |= {f"spindles.{name}.count": count, f"spindles.{name}.density_per_min": density}
+        if count:
+            means = np.average(
+                own[own["count"] > 0][["frequency_hz", "duration_s"]],
+                0,
+                own["count"][own["count"] > 0],
+            )
+            findings |= {
+                f"spindles.{name}.frequency_hz": means[0],
+                f"spindles.{name}.duration_s": means[1],
+            }
+            statements.append(
+                f"{title_of(name)} found {count:,} spindles: {density:.2f} a minute per channel, "
+                f"{means[0]:.1f} Hz and {means[1]:.2f} s on average."
+            )
+        else:
+            reason = "" if len(each) else f": no recording has clean {' or '.join(stages)}"
+            statements.append(f"{title_of(name)} found no spindles{reason}.")
+    return findings, statements

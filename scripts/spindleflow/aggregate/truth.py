@@ -1,0 +1,95 @@
+"""The demo's results against what was planted in it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.aggregate.coupling import circular_mean_deg
+from spindleflow.aggregate.gradients import GRADIENT
+from spindleflow.aggregate.inference import correlation
+from spindleflow.core.frames import stack
+from spindleflow.core.matching import match
+from spindleflow.core.results import Results
+from spindleflow.detect.base import event_spans
+
+Row = tuple[str, float, float]
+
+
+def _matched(found: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    """The events on C3 that are true spindles, with the truth as `true_` columns."""
+    tables = [found.iloc[:0].join(truth.iloc[:0].add_prefix("true_"))]
+    for recording, own in found[found["channel"] == "C3"].groupby("recording"):
+        real = truth[truth["recording"] == recording]
+        pairs = match(event_spans(real), event_spans(own))
+        tables.append(
+            own.iloc[pairs.detected]
+            .reset_index(drop=True)
+            .join(real.iloc[pairs.truth].add_prefix("true_").reset_index(drop=True))
+        )
+    return stack(tables)
+
+
+def _events(tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame) -> Iterator[Row]:
+    for name, own in tables["events"].query("channel == 'C3'").groupby("source", sort=False):
+        yield f"{name}.true_detections_percent", 100, 100 * len(_matched(own, truth)) / len(own)
+    for name, rate, frequency in (
+        ("chirp", "beta1_hz_per_s", "beta0_hz"),
+        ("qps", "chirp_hz_per_s", "frequency_hz"),
+    ):
+        if name in tables:
+            both = _matched(tables[name].query("source == 'union'"), truth)
+            yield (
+                f"{name}.mean_frequency_hz",
+                both["true_frequency_hz"].mean(),
+                both[frequency].mean(),
+            )
+            yield (
+                f"{name}.mean_rate_hz_per_s",
+                both["true_chirp_hz_per_s"].mean(),
+                both[rate].mean(),
+            )
+            yield (
+                f"{name}.rate_spearman",
+                1,
+                correlation(both["true_chirp_hz_per_s"], both[rate], ranks=True)[0],
+            )
+
+
+def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> Iterator[Row]:
+    if "propagation_pairs" in tables:
+        pairs, delays = tables["propagation_pairs"], planted["delays_ms"]
+        pairs = pairs[pairs["subject"] == "pooled"] if "pooled" in set(pairs["subject"]) else pairs
+        for a, b in (("Fz", "Cz"), ("Cz", "Pz"), ("C3", "P3"), ("C3", "Cz")):
+            own = pairs[(pairs["reference"] == a) & (pairs["test"] == b)]
+            yield f"propagation.{a}_to_{b}_ms", delays[b] - delays[a], own["signed_delay_ms"].mean()
+    if "gradients" in tables:
+        found, true = (
+            tables["gradients"][GRADIENT].iloc[-1].to_numpy(float),
+            np.array(planted["gradient_hz_per_mm"]),
+        )
+        yield "gradient.size_hz_per_mm", float(np.linalg.norm(true)), float(np.linalg.norm(found))
+        yield (
+            "gradient.angle_error_deg",
+            0,
+            np.degrees(np.arctan2(np.linalg.norm(np.cross(found, true)), found @ true)),
+        )
+    if "coupling" in tables:
+        phases = (
+            tables["coupling"].query("source == 'union' and stage == 'N2'")["phase_deg"].dropna()
+        )
+        yield (
+            "coupling.phase_deg",
+            planted["coupling_phase_deg"],
+            circular_mean_deg(phases) if len(phases) else np.nan,
+        )
+
+
+def check_truth(
+    tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame, planted: Mapping[str, Any]
+) -> Results:
+    rows = [*_events(tables, truth), *_scalp(tables, planted)]
+    table = pd.DataFrame(rows, columns=["quantity", "planted", "recovered"])
+    statement = f"The recordings are simulated, so results can be held against the truth of their {len(truth):,} spindles."
+    return Results({"truth_recovery": table}, {}, [statement])

@@ -1,0 +1,143 @@
+"""The command line."""
+
+import argparse
+import errno
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from spindleflow import __version__
+from spindleflow.cli.run import EXIT_ERROR, run_study
+from spindleflow.core.errors import InputError, Notes
+from spindleflow.core.paths import CONFIG
+from spindleflow.study.check import check_recording
+from spindleflow.study.init import init_study
+from spindleflow.study.settings import canonical, merged, parse_yaml, read_settings
+from spindleflow.study.study import Study, resolve
+from spindleflow.workflow.step import FULL_DISK
+
+BUNDLED = sorted(path.stem for path in CONFIG.glob("*.yaml") if path.stem != "papers")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="spindleflow", description="Sleep spindles in EEG.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser("init", help="write study.yaml and recordings.tsv for a folder")
+    init.add_argument("folder", type=Path, help="the folder of recordings; it is only read")
+    init.add_argument(
+        "--out", type=Path, default=Path(), help="where to write them (default: here)"
+    )
+    init.add_argument("--force", action="store_true", help="replace existing ones")
+    check = commands.add_parser("check", help="show how each file is read, and every problem")
+    run = commands.add_parser("run", help="run a study", epilog="Flags after -- go to Snakemake.")
+    for command in (check, run):
+        study = f"a study file (default: study.yaml), or one of {', '.join(BUNDLED)}"
+        command.add_argument("study", nargs="?", default="study.yaml", help=study)
+        command.add_argument("--data", help="the folder of a bundled study's database")
+        command.add_argument(
+            "--set",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="KEY=VALUE",
+            help="change a setting",
+        )
+        command.add_argument("--out", help="the output folder (default: results/<study>)")
+    run.add_argument("--cores", type=int, default=_cores(), help="default: all")
+    run.add_argument(
+        "--profile", default="local", help="local, slurm, or a Snakemake profile's folder"
+    )
+    run.add_argument("-n", "--dry-run", action="store_true", help="only show what would be run")
+    return parser
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def load_study(arguments: argparse.Namespace) -> Study:
+    path = Path(arguments.study)
+    if arguments.study in BUNDLED and not path.is_file():
+        path = CONFIG / f"{arguments.study}.yaml"
+    path = path / "study.yaml" if path.is_dir() else path
+    if not path.is_file():
+        fix = f"Write one with spindleflow init FOLDER, or name one of {', '.join(BUNDLED)}"
+        raise InputError(path, "there is no such study", fix)
+    changes = {name: value for name in ("data", "out") if (value := getattr(arguments, name))}
+    for change in arguments.set:
+        key, equals, value = change.partition("=")
+        if not equals:
+            raise InputError("--set", f"'{change}' has no value", "Write it as conceft.n_bins=4000")
+        changes[key] = parse_yaml(value, f"--set {key}") if value.startswith(("[", "{")) else value
+    return resolve(merged(read_settings(path), canonical(changes, "--set", Path.cwd())), path)
+
+
+def _show(notes: Notes, indent: str = "") -> None:
+    for level, text in notes:
+        print(f"{indent}{'warning: ' if level == 'warning' else ''}{text}")
+
+
+def check_study(study: Study) -> int:
+    if study.generated:
+        print(
+            f"The study is valid. Its {len(study.entries)} recordings are made or fetched by the run."
+        )
+        return 0
+    errors = []
+    for entry in study.entries:
+        verdict = check_recording(entry, study.settings, samples=True)
+        covariates = "".join(f", {name} {value}" for name, value in entry.covariates.items())
+        print(
+            f"{entry.recording} (subject {entry.subject}{covariates}): {'FAILS' if verdict.errors else 'ok'}"
+        )
+        _show(verdict.notes, "  ")
+        errors += [f"{entry.recording}: {error}" for error in verdict.errors]
+    sys.stdout.flush()
+    for error in errors:
+        print(f"error: {error}", file=sys.stderr)
+    if not errors:
+        from spindleflow.workflow.plan import Plan
+
+        Plan(study)  # it looks for the model and head files
+    print(f"{len(study.entries)} recordings, {len(errors)} problems.")
+    return EXIT_ERROR if errors else 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    notes = Notes()
+    path = init_study(arguments.folder, arguments.out, notes, force=arguments.force)
+    _show(notes)
+    shown = "" if path.parent == Path.cwd().resolve() else f" {path}"
+    print(f"Wrote {path} and recordings.tsv beside it. Look them over, then:")
+    print(f"  spindleflow check{shown}\n  spindleflow run{shown}")
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    arguments, flags = _parser().parse_args(words[:split]), words[split + 1 :]
+    try:
+        if arguments.command == "init":
+            return _init(arguments)
+        study = load_study(arguments)
+        if arguments.command == "check":
+            return check_study(study)
+        flags += ["--dry-run"] if arguments.dry_run else []
+        return run_study(study, max(arguments.cores, 1), arguments.profile, flags)
+    except InputError as error:
+        lines = str(error).splitlines()
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        lines = [
+            FULL_DISK
+            if full
+            else f"{error.filename}: {error.strerror}. Check the path and its permissions."
+        ]
+    except KeyboardInterrupt:
+        print("Stopped. The same command resumes.", file=sys.stderr)
+        return 130
+    print("\n".join(f"error: {line}" for line in lines), file=sys.stderr)
+    return EXIT_ERROR

@@ -1,0 +1,151 @@
+"""Run a study: check it, call Snakemake, and carry on past recordings that fail."""
+
+import fcntl
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from spindleflow.cli.snakemake import only_informs, run_snakemake
+from spindleflow.core.errors import InputError
+from spindleflow.core.paths import ROOT
+from spindleflow.store.files import PARTIAL_SUFFIX, read_json
+from spindleflow.study.check import check_recording, files_of
+from spindleflow.study.settings import merged
+from spindleflow.study.study import Study, resolve
+from spindleflow.workflow.jobs import Jobs
+from spindleflow.workflow.recording_graph import RecordingGraph
+from spindleflow.workflow.step import FAILURES, FULL_DISK
+
+EXIT_ERROR = 1
+EXIT_INCOMPLETE = 3
+"""The report was made, without some recordings."""
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """The system frees this lock when its holder dies, however it dies."""
+    (out / ".snakemake").mkdir(parents=True, exist_ok=True)
+    with (out / ".snakemake" / "spindleflow.lock").open("w") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise InputError(
+                out, "another run is using it", "Wait for it, or choose another --out"
+            ) from None
+        yield
+
+
+def _ensure_torch() -> None:
+    if importlib.util.find_spec("torch"):
+        return
+    if not os.environ.get("SPINDLEFLOW_LAUNCHER"):
+        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.13.0")
+    _say("Installing PyTorch for SUMO.")
+    pins = [f"--requirement={ROOT / 'envs' / name}" for name in ("sumo.txt", "requirements.txt")]
+    if subprocess.call([sys.executable, "-m", "pip", "install", "--quiet", *pins]):
+        raise InputError("sumo", "PyTorch could not be installed", "See pip's message above")
+
+
+def _preflight(study: Study) -> dict[str, str]:
+    """The problems of the recordings that have not been read since their files changed."""
+    graph, bad = RecordingGraph(study, study.settings, Jobs()), {}
+    for entry in [] if study.generated else study.entries:
+        try:
+            read = min(
+                (study.out / str(path)).stat().st_mtime for path in graph.night(entry).values()
+            )
+            if all(Path(path).stat().st_ctime < read for path in files_of(entry)):
+                continue
+        except (OSError, InputError):
+            pass
+        if errors := check_recording(entry, study.settings, samples=False).errors:
+            bad[entry.recording] = " ".join(errors)
+    return bad
+
+
+def _without(study: Study, bad: dict[str, str]) -> Study | None:
+    """The study less the bad recordings, or None if it must stop."""
+    for name, reason in bad.items():
+        _say(f"error: {name}: {reason}")
+    if bad and (study.settings["on_bad_recording"] == "stop" or len(bad) == len(study.entries)):
+        return None
+    if bad:
+        _say(f"Going on without {', '.join(bad)}.")
+    return (
+        resolve(merged(study.given, {"exclude": bad}), Path(study.settings["name"]))
+        if bad
+        else study
+    )
+
+
+def _take_failures(out: Path) -> list[dict]:
+    failures = [read_json(path) for path in sorted((out / FAILURES).glob("*.json"))]
+    shutil.rmtree(out / FAILURES, ignore_errors=True)
+    return failures
+
+
+def _remove_partial_files(out: Path) -> None:
+    """Those that a killed job left."""
+    if (out / ".snakemake" / "running").exists():
+        for path in out.rglob(f".*{PARTIAL_SUFFIX}"):
+            path.unlink(missing_ok=True)
+
+
+def run_study(study: Study, cores: int, profile: str, flags: list[str]) -> int:
+    if "sumo" in study.detectors and not only_informs(flags):
+        _ensure_torch()
+    excluded = len(study.settings["exclude"])
+    current = _without(study, _preflight(study))
+    if current is None:
+        return EXIT_ERROR
+    if only_informs(flags):
+        return run_snakemake(current, cores, profile, flags)[0]
+    with _locked(study.out):
+        _remove_partial_files(study.out)
+        (study.out / ".snakemake" / "running").touch()
+        current = _until_done(current, cores, profile, flags)
+        (study.out / ".snakemake" / "running").unlink()
+    if current is None:
+        return EXIT_ERROR
+    if (study.out / "report.html").exists():
+        print(f"Report: {study.out / 'report.html'}")
+    if failed := list(current.settings["exclude"])[excluded:]:
+        _say(f"error: the results lack {', '.join(failed)}; the report says why.")
+    return EXIT_INCOMPLETE if failed else 0
+
+
+def _until_done(study: Study | None, cores: int, profile: str, flags: list[str]) -> Study | None:
+    """Returns the study as it finished, or None if it could not."""
+    rebuilt: set[str] = set()
+    while study:
+        _take_failures(study.out)
+        status, last_lines = run_snakemake(study, cores, profile, flags)
+        if status == 0:
+            return study
+        failures = _take_failures(study.out)
+        if any(text in last_lines for text in ("No space left", "quota exceeded", "disk is full")):
+            _say(f"error: {FULL_DISK}")
+            return None
+        damaged = {failure["damaged"] for failure in failures} - rebuilt - {""}
+        bad = {
+            failure["recording"]: failure["message"] for failure in failures if failure["recording"]
+        }
+        if not damaged and not bad:
+            messages = dict.fromkeys(failure["message"] for failure in failures)
+            _say("\n".join(f"error: {message}" for message in messages) or last_lines)
+            return None
+        for path in sorted(damaged):
+            _say(f"warning: {study.out / path} is damaged, and is made again.")
+            (study.out / path).unlink(missing_ok=True)
+        rebuilt |= damaged
+        study = _without(study, bad)
+    return None

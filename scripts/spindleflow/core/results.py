@@ -1,0 +1,18 @@
+"""What a cohort-level analysis gives."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass
+class Results:
+    tables: dict[str, "pd.DataFrame"] = field(default_factory=dict)
+    findings: dict[str, float] = field(default_factory=dict)
+    """Headline figures by name: set beside published ones, and compared between variants."""
+    statements: list[str] = field(default_factory=list)
+    """What the figures say, in sentences for the report. The first goes into its summary."""
+    extra: dict[str, Any] = field(default_factory=dict)
+    """What its figures need beyond the tables."""

@@ -1,0 +1,148 @@
+"""Instantaneous frequency from the ridge of the TFR (Shimizu and Wu, section 3.3)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numba import njit
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import excerpt
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.params import setting
+from spindleflow.core.recording import Trace
+from spindleflow.core.tfr import LOG_STEP, Tfr
+from spindleflow.describe.measures import MeasureParams, measure
+from spindleflow.transform.conceft import Conceft, ConceftParams
+from spindleflow.transform.tfr_summary import encode_band, ridge_frequencies
+
+FIT_COLUMNS = [
+    *("beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2", "gamma0_hz", "gamma1_hz_per_s"),
+    *("rrmse_quadratic", "rrmse_linear"),
+]
+MIN_FRAMES = 4
+
+
+@dataclass(frozen=True)
+class ChirpParams:
+    """Instantaneous frequency, and its control."""
+
+    penalty: float = setting(0.4, "λ of equation 10, per Hz² between frames at 50 Hz.", above=0)
+    control_hz: float = setting(13.2, "Frequency of the control bursts, Hz.", above=0)
+    control_hz_per_s: float = setting(-0.6, "Rate of the control's linear chirps, Hz/s.")
+    n_controls: int = setting(200, "Most control bursts of each kind per recording.", minimum=0)
+
+
+@njit(nogil=True, cache=True)
+def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
+    """Equation 10 solved exactly: the bins that maximise Σ gain - penalty Σ (Δ bin)².
+
+    Each step takes the upper envelope of parabolas, so it is linear in the number of bins.
+    """
+    n_frames, n_bins = gain.shape
+    came_from = np.empty((n_frames, n_bins), np.int64)
+    tops, borders = np.empty(n_bins, np.int64), np.empty(n_bins + 1)
+    total = gain[0].astype(np.float64)
+    for frame in range(1, n_frames):
+        last, tops[0], borders[0] = 0, 0, -np.inf
+        for q in range(1, n_bins):
+            while True:
+                p = tops[last]
+                border = 0.5 * (p + q + (total[p] - total[q]) / (penalty * (q - p)))
+                if border > borders[last]:
+                    break
+                last -= 1
+            last += 1
+            tops[last], borders[last] = q, border
+        borders[last + 1], k, previous = np.inf, 0, total.copy()
+        for q in range(n_bins):
+            while borders[k + 1] < q:
+                k += 1
+            came_from[frame, q] = tops[k]
+            total[q] = gain[frame, q] + previous[tops[k]] - penalty * (q - tops[k]) ** 2
+    path = np.empty(n_frames, np.int64)
+    path[-1] = total.argmax()
+    for frame in range(n_frames - 1, 0, -1):
+        path[frame - 1] = came_from[frame, path[frame]]
+    return path
+
+
+def ridge(log_band: np.ndarray, hz: np.ndarray, sfreq: float, params: ChirpParams) -> np.ndarray:
+    """The IF curve, Hz. The penalty is scaled so that neither M nor the rate changes its meaning."""
+    return hz[best_path(log_band, params.penalty * ((hz[1] - hz[0]) * sfreq / 50) ** 2)]
+
+
+def centred_times(count: int, sfreq: float) -> np.ndarray:
+    return (np.arange(count) - (count - 1) / 2) / sfreq
+
+
+def polynomial_fits(curve: np.ndarray, sfreq: float) -> list[float]:
+    """`FIT_COLUMNS`. On a centred time axis 1, t and t² - mean t² are orthogonal."""
+    if len(curve) < MIN_FRAMES:
+        return [np.nan] * len(FIT_COLUMNS)
+    t = centred_times(len(curve), sfreq)
+    bend = t**2 - np.mean(t**2)
+    mean, slope, curvature = curve.mean(), curve @ t / (t @ t), curve @ bend / (bend @ bend)
+    off_line = curve - mean - slope * t
+    errors = [np.sqrt(x @ x / (curve @ curve)) for x in (off_line - curvature * bend, off_line)]
+    return [mean - curvature * np.mean(t**2), slope, 2 * curvature, mean, slope, *errors]
+
+
+def _table(curves: list[np.ndarray], sfreq: float) -> pd.DataFrame:
+    table = pd.DataFrame(
+        [polynomial_fits(c, sfreq) for c in curves], columns=FIT_COLUMNS, dtype=float
+    )
+    return table.assign(if_hz=pd.Series([c.astype(np.float32) for c in curves], dtype=object))
+
+
+def fit_chirps(tfr: Tfr, events: spans.Spans, params: ChirpParams) -> pd.DataFrame:
+    """`FIT_COLUMNS` and the curve `if_hz` for each event."""
+    curves = [
+        ridge(tfr.log_band(start, stop), tfr.band_hz, tfr.sfreq, params)
+        if stop > start
+        else np.empty(0)
+        for start, stop in spans.to_samples(events, tfr.sfreq, len(tfr.band_code))
+    ]
+    return _table(curves, tfr.sfreq)
+
+
+def segment_ridge(conceft: ConceftParams, params: ChirpParams) -> Callable[..., np.ndarray]:
+    """A function from (signal, start, stop) to the IF curve, as the cached TFR would give it."""
+    transform, hz = Conceft(conceft), ridge_frequencies(conceft)
+
+    def curve(data: np.ndarray, start: int, stop: int) -> np.ndarray:
+        band = transform.frames(data, start, stop)[:, conceft.bins(conceft.ridge_hz)]
+        return ridge(-LOG_STEP * encode_band(band), hz, conceft.sfreq, params)
+
+    return curve
+
+
+def control_chirps(
+    trace: Trace,
+    events: spans.Spans,
+    free: spans.Spans,
+    conceft: ConceftParams,
+    params: ChirpParams,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """The fits of simulated bursts, as long and as large as `events`, added to `free` time."""
+    sfreq, curve_of = conceft.sfreq, segment_ridge(conceft, params)
+    data, margin = trace.at(sfreq), round(conceft.half_window_s * sfreq)
+    peaks = measure(trace, events, MeasureParams())["sigma_ptp_uv"].to_numpy() / 2
+    tables = []
+    for kind, rate in (("constant", 0.0), ("linear", params.control_hz_per_s)):
+        places = spans.draw_inside(free, spans.lengths(events), rng)
+        usable = spans.lengths(places) * sfreq >= MIN_FRAMES
+        curves = []
+        for (start, stop), peak in zip(
+            spans.to_samples(places[usable], sfreq, len(data)), peaks[usable], strict=True
+        ):
+            t = centred_times(stop - start, sfreq)
+            phase = 2 * np.pi * (params.control_hz * t + rate * t**2 / 2 + rng.uniform())
+            piece = excerpt(data, start - margin, stop + margin)
+            piece[margin:-margin] += peak * np.hanning(len(t) + 2)[1:-1] * np.cos(phase)
+            curves.append(curve_of(piece, margin, margin + len(t)))
+        onset, duration = places[usable, 0], spans.lengths(places[usable])
+        tables.append(labelled(_table(curves, sfreq), control=kind, onset=onset, duration=duration))
+    return stack(tables)

@@ -1,0 +1,101 @@
+"""Dipole atoms, and the spindles among them (Durka et al., section 2.2 and Table 1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from spindleflow.core.head import Head
+from spindleflow.core.params import Range, setting
+from spindleflow.describe import dipole_kernel as kernel
+from spindleflow.transform.gabor import amplitude_columns
+
+POSITION = ["x_mm", "y_mm", "z_mm"]
+FIT_COLUMNS = [
+    *POSITION,
+    "direction_x",
+    "direction_y",
+    "direction_z",
+    "moment_nam",
+    "gof_percent",
+    "cortex_mm",
+]
+
+
+@dataclass(frozen=True)
+class DipoleParams:
+    """Dipole fits, and Table 1's selection of spindles. Changing these reuses the atoms."""
+
+    amplitude_uv: Range = setting((12.5, 150.0), "Peak of the envelope on the best channel, µV.")
+    frequency_hz: Range = setting((11.0, 16.0), "Frequency, Hz.")
+    duration_s: Range = setting((0.5, 3.5), "Width s, s.")
+    min_periods: float = setting(3.0, "Least number of periods within the width.", minimum=0)
+    min_gof_percent: float = setting(60.0, "Least goodness of fit, %.", minimum=0, maximum=100)
+    max_cortex_mm: float = setting(20.0, "Greatest distance to the cortex, mm.", minimum=0)
+    min_snr_db: float | None = setting(None, "Least SNR. The paper's optional filter is -7 dB.")
+    grid_mm: float = setting(10.0, "Spacing of the grid of starting positions, mm.", minimum=3)
+    clearance_mm: float = setting(5.0, "Least distance inside the inner skull, mm.", minimum=1)
+
+
+class DipoleFitter:
+    """With an average reference and identity noise covariance, as `mne.fit_dipole` was used."""
+
+    def __init__(self, head: Head, channels: list[str], params: DipoleParams) -> None:
+        self.head, self.cortex = head, KDTree(head.cortex)
+        transfer = head.transfer_for(channels)
+        vertices = np.ascontiguousarray(head.vertices.T, np.float32)
+        transfer = np.ascontiguousarray(transfer - transfer.mean(axis=0), np.float32)
+        skull = np.ascontiguousarray(head.skull.T)
+        self.model = vertices, transfer, skull, float(params.clearance_mm)
+        axes = [np.arange(axis.min(), axis.max(), params.grid_mm) for axis in skull[:3]]
+        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
+        self.grid = points[[kernel.depth(skull, p) > params.clearance_mm for p in points]]
+        fields = np.array([kernel.lead_field(vertices, transfer, p).T for p in self.grid])
+        self.bases = np.linalg.qr(fields)[0].transpose(0, 2, 1).reshape(-1, len(channels))
+
+    def fit(self, topographies: np.ndarray) -> pd.DataFrame:
+        """`FIT_COLUMNS` for each row of (atom, channel), µV."""
+        values = np.empty((len(topographies), 8))
+        for row, topography in zip(values, np.asarray(topographies, float), strict=True):
+            y = topography - topography.mean()
+            size = max(float(np.linalg.norm(y)), 1e-30)
+            start = self.grid[np.square(self.bases @ y).reshape(-1, 3).sum(axis=1).argmax()]
+            position, moment, explained = kernel.refine(self.model, y / size, start)
+            direction = self.head.to_mni[:3, :3] @ moment
+            row[:3], row[3:6] = (
+                self.head.mni(position),
+                direction / max(np.linalg.norm(direction), 1e-30),
+            )
+            row[6:] = size * np.linalg.norm(moment), 100 * explained * y.any()
+        cortex_mm = self.cortex.query(values[:, :3])[0]
+        return pd.DataFrame(np.column_stack([values, cortex_mm]), columns=FIT_COLUMNS)
+
+
+def spindle_like(atoms: pd.DataFrame, channels: list[str], params: DipoleParams) -> pd.DataFrame:
+    """The atoms that meet the criteria which need no dipole, with their peak amplitude."""
+    amplitudes = np.abs(atoms[amplitude_columns(channels)].to_numpy(float))
+    atoms = atoms.assign(peak_amplitude_uv=amplitudes.max(axis=1, initial=0))
+    return atoms[
+        atoms["peak_amplitude_uv"].between(*params.amplitude_uv)
+        & atoms["frequency_hz"].between(*params.frequency_hz)
+        & atoms["width_s"].between(*params.duration_s)
+        & (atoms["frequency_hz"] * atoms["width_s"] >= params.min_periods)
+    ].reset_index(drop=True)
+
+
+def dipole_atoms(
+    candidates: pd.DataFrame, channels: list[str], head: Head, params: DipoleParams
+) -> pd.DataFrame:
+    """`spindle_like` atoms with their dipoles; `dipolar` if they meet Table 1, and `spindle` if
+    they pass the SNR filter too."""
+    fits = pd.DataFrame(columns=FIT_COLUMNS, dtype=float)
+    if len(candidates):
+        fits = DipoleFitter(head, channels, params).fit(
+            candidates[amplitude_columns(channels)].to_numpy()
+        )
+    dipolar = (fits["gof_percent"] >= params.min_gof_percent) & (
+        fits["cortex_mm"] <= params.max_cortex_mm
+    )
+    visible = candidates["snr_db"] >= (-np.inf if params.min_snr_db is None else params.min_snr_db)
+    return candidates.join(fits).assign(dipolar=dipolar, spindle=dipolar & visible)

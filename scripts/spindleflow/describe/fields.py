@@ -1,0 +1,118 @@
+"""Spindle propagation fields: one event, seen from several channels (section 3.8 of the paper)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.frames import frame
+
+
+class Fields(NamedTuple):
+    members: pd.DataFrame
+    """field, channel, onset, duration: the detected spindles that propagate."""
+    links: pd.DataFrame
+    """field, reference, test, delay_ms: one per pair of channels, turned so that it is positive."""
+
+
+def merge_spindles(
+    onsets: np.ndarray, references: np.ndarray, reached: np.ndarray, window_s: float
+) -> np.ndarray:
+    """The field of each spindle. `reached` is (spindle, channel), its own channel included.
+
+    Two spindles join if they share a channel (rule 1) and start within `window_s` (rule 2), the
+    closest in time first (rule 4), unless the field would hold a reference channel twice (rule 3).
+    """
+    windows = spans.from_onsets(onsets, window_s)
+    i, j = spans.overlapping_pairs(windows, windows)
+    i, j = i[i < j], j[i < j]
+    packed = np.packbits(reached, axis=1)
+    sharing = (packed[i] & packed[j]).any(axis=1)
+    i, j = i[sharing], j[sharing]
+    order = np.argsort(np.abs(onsets[i] - onsets[j]), kind="stable")
+    parent, held = list(range(len(onsets))), [1 << k for k in references.tolist()]
+
+    def root(k: int) -> int:
+        while parent[k] != k:
+            k = parent[k]
+        return k
+
+    for first, second in zip(i[order].tolist(), j[order].tolist(), strict=True):
+        a, b = sorted((root(first), root(second)))
+        if not held[a] & held[b]:
+            parent[b], held[a] = a, held[a] | held[b]
+    return np.unique(np.array([root(k) for k in range(len(onsets))], int), return_inverse=True)[1]
+
+
+def build_fields(valid: pd.DataFrame, window_s: float) -> Fields:
+    """From one recording's comparisons that passed C1 and C2."""
+    channels = np.array(sorted({*valid["reference"].unique(), *valid["test"].unique()}), dtype=str)
+    reference, test = (
+        pd.Index(channels).get_indexer(valid[k].astype(str)) for k in ("reference", "test")
+    )
+    _, first, spindle = np.unique(
+        valid["event"].to_numpy(int), return_index=True, return_inverse=True
+    )
+    reached = np.zeros((len(first), len(channels)), dtype=bool)
+    reached[spindle, reference] = reached[spindle, test] = True
+    onsets, durations = (valid[k].to_numpy(float)[first] for k in ("onset", "duration"))
+    field = merge_spindles(onsets, reference[first], reached, window_s)
+    members = {
+        "field": field,
+        "channel": channels[reference[first]],
+        "onset": onsets,
+        "duration": durations,
+    }
+
+    pairs = {
+        "field": field[spindle],
+        "a": np.minimum(reference, test),
+        "b": np.maximum(reference, test),
+    }
+    signed = valid["delay_ms"].to_numpy(float) * np.where(reference < test, 1, -1)
+    mean = pd.DataFrame(pairs | {"delay": signed}).groupby(list(pairs), as_index=False).mean()
+    forwards = mean["delay"] >= 0
+    links = {
+        "field": mean["field"],
+        "reference": channels[np.where(forwards, mean["a"], mean["b"])],
+        "test": channels[np.where(forwards, mean["b"], mean["a"])],
+        "delay_ms": mean["delay"].abs(),
+    }
+    return Fields(pd.DataFrame(members), pd.DataFrame(links))
+
+
+def summarise_fields(fields: Fields) -> pd.DataFrame:
+    """A row per field. Its origin is the earliest of the arrival times that fit its delays best."""
+    ends, delays = (
+        fields.links[["reference", "test"]].to_numpy(str),
+        fields.links["delay_ms"].to_numpy(),
+    )
+    detected, times = (
+        fields.members["channel"].to_numpy(str),
+        fields.members[["onset", "duration"]].to_numpy(),
+    )
+    members, rows = fields.members.groupby("field").indices, []
+    for field, links in fields.links.groupby("field").indices.items():
+        channels, index = np.unique(ends[links], return_inverse=True)
+        design = np.diff(np.eye(len(channels))[index.reshape(-1, 2)], axis=1)[:, 0]
+        arrival = np.linalg.solve(design.T @ design + 1, design.T @ delays[links])
+        own = times[members[field]]
+        rows.append(
+            {
+                "field": field,
+                "onset": own[:, 0].min(),
+                "duration": own.sum(axis=1).max() - own[:, 0].min(),
+                "origin": channels[arrival.argmin()],
+                "n_channels": len(channels),
+                "spread_ms": np.ptp(arrival),
+                "members": " ".join(detected[members[field]]),
+                "extent": " ".join(channels[arrival.argsort()]),
+                "member_onsets": own[:, 0],
+                "member_durations": own[:, 1],
+            }
+        )
+    return frame(
+        rows,
+        "field onset duration origin n_channels spread_ms members extent member_onsets member_durations",
+    )

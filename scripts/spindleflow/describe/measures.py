@@ -1,0 +1,64 @@
+"""The size and shape of each event, whatever found it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass, peak_frequency
+from spindleflow.core.params import Range, setting
+from spindleflow.core.recording import Hypnogram, Trace
+from spindleflow.detect.base import event_spans
+
+SFREQ = 200.0
+MEASURES = ("sigma_ptp_uv", "broadband_ptp_uv", "rms_uv", "frequency_hz", "cycles", "symmetry")
+
+
+@dataclass(frozen=True)
+class MeasureParams:
+    """The measures of each event."""
+
+    sigma_hz: Range = setting((10.0, 16.5), "Band of the sigma measures (-6 dB), Hz.")
+    broadband_hz: Range = setting((0.3, 30.0), "Band of the broadband amplitude, Hz.")
+    fast_hz: float = setting(13.0, "Spindles from this frequency up are fast, Hz.", above=0)
+
+
+def measure(trace: Trace, events: spans.Spans, params: MeasureParams) -> pd.DataFrame:
+    """`MEASURES` for each event. Symmetry is where the largest wave lies: 0 start, 1 end."""
+    values = np.empty((len(events), len(MEASURES)))
+    if len(events):
+        data = trace.at(SFREQ)
+        sigma, broad = (bandpass(data, SFREQ, b) for b in (params.sigma_hz, params.broadband_hz))
+        for row, (start, stop) in zip(
+            values, spans.to_samples(events, SFREQ, len(data)), strict=True
+        ):
+            piece = slice(min(start, len(data) - 2), max(stop, start + 2))
+            x = sigma[piece]
+            frequency = peak_frequency(x, SFREQ, params.sigma_hz)
+            cycles, peak = np.sum(np.diff(x > 0)) / 2, (np.abs(x).argmax() + 0.5) / len(x)
+            row[:] = (
+                np.ptp(x),
+                np.ptp(broad[piece]),
+                np.sqrt(np.mean(x**2)),
+                frequency,
+                cycles,
+                peak,
+            )
+    return pd.DataFrame(values, columns=list(MEASURES))
+
+
+def describe_events(
+    trace: Trace, events: pd.DataFrame, hypnogram: Hypnogram, params: MeasureParams
+) -> pd.DataFrame:
+    """A detector's table, with channel, stage and measures before the detector's own columns."""
+    found = event_spans(events)
+    measures = measure(trace, found, params)
+    table = events[["onset", "duration"]].assign(
+        channel=trace.name,
+        stage=hypnogram.stage_at(found[:, 0] + spans.TOLERANCE_S),
+        staging="automatic" if hypnogram.automatic else "given",
+        **measures,
+        kind=np.where(measures["frequency_hz"] >= params.fast_hz, "fast", "slow"),
+    )
+    return table.join(events.drop(columns=["onset", "duration"]))

@@ -1,0 +1,149 @@
+"""Criteria C1-C4 and the delays per pair of channels (O'Reilly and Nielsen, sections 3.5-3.9)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtr, chdtri, stdtrit
+
+from spindleflow.core.frames import stack
+from spindleflow.core.params import setting
+from spindleflow.describe.fields import build_fields
+
+PAIR = ["reference", "test"]
+
+
+@dataclass(frozen=True)
+class PropagationParams:
+    """The criteria of the propagation analysis. Changing these reuses the comparisons."""
+
+    detector: str = setting("rms", "The detector that is run on every scalp channel.")
+    alpha: float = setting(0.1, "α: share of offset comparisons that pass C1.", above=0, maximum=1)
+    outlier_iqr: float = setting(1.5, "C2: Tukey's fence, in interquartile ranges.", above=0)
+    merge_s: float = setting(0.5, "Rule 2: onsets in a field differ by less, s.", above=0)
+    max_sd_ms: float = setting(28.8, "C3: greatest SD of a pair's delays, ms.", above=0)
+    min_count: int = setting(40, "C4: least number of a pair's propagations.", minimum=2)
+    pool: bool = setting(False, "Also treat the cohort as one subject, for short recordings.")
+
+
+def mcd(values: np.ndarray) -> tuple[float, float]:
+    """Mean and SD by the reweighted minimum covariance determinant, exact in one dimension."""
+    x = np.sort(np.asarray(values, float))
+    if len(x) < 3:
+        return (
+            (float(x.mean()), float(x.std(ddof=1)) if len(x) > 1 else np.nan)
+            if len(x)
+            else (np.nan, np.nan)
+        )
+    size = len(x) // 2 + 1
+    sums, squares = (np.r_[0, np.cumsum((x - x[len(x) // 2]) ** power)] for power in (1, 2))
+    scatter = squares[size:] - squares[:-size] - (sums[size:] - sums[:-size]) ** 2 / size
+    tightest = x[scatter.argmin() :][:size]
+
+    def variance(kept: np.ndarray, share: float) -> float:
+        """Made consistent for the central `share` of a normal distribution."""
+        return kept.var() * share / chdtr(3, chdtri(1, 1 - share))
+
+    limit = chdtri(1, 0.025) * variance(tightest, size / len(x))
+    kept = x[(x - tightest.mean()) ** 2 <= limit + 1e-12]
+    return float(kept.mean()), float(np.sqrt(variance(kept, 0.975)))
+
+
+def judge(comparisons: pd.DataFrame, params: PropagationParams) -> pd.DataFrame:
+    """One subject's comparisons with each pair's `threshold` λ and a `verdict`: C1, C2 or valid.
+
+    Those without a similarity or a threshold are left out. One without a peak fails C2.
+    """
+    threshold = comparisons.groupby(PAIR, observed=True)["offset_similarity"].transform(
+        "quantile", 1 - params.alpha
+    )
+    judged = comparisons.assign(threshold=threshold).dropna(subset=["similarity", "threshold"])
+    similar = judged["similarity"] > judged["threshold"]
+    delays = judged["delay_ms"].where(similar).groupby([judged[k] for k in PAIR], observed=True)
+    low, high = delays.transform("quantile", 0.25), delays.transform("quantile", 0.75)
+    fence = params.outlier_iqr * (high - low)
+    usual = judged["delay_ms"].between(low - fence, high + fence)
+    verdict = pd.Categorical.from_codes(similar * (1 + usual.astype(int)), ["C1", "C2", "valid"])
+    return judged.assign(verdict=verdict)
+
+
+def links_of(judged: pd.DataFrame, params: PropagationParams) -> pd.DataFrame:
+    """The links of the fields of each recording in `judged`."""
+    valid = judged[judged["verdict"] == "valid"]
+    nights = [night for _, night in valid.groupby("recording", observed=True)] or [valid]
+    return stack(build_fields(night, params.merge_s).links for night in nights)
+
+
+def _signed(delays: np.ndarray, subjects: np.ndarray) -> tuple[float, float]:
+    """The mean, and half its 95% interval; with several subjects, clustered by subject."""
+    if len(delays) < 2:
+        return float(delays[0]) if len(delays) else np.nan, np.nan
+    cluster = np.unique(subjects, return_inverse=True)[1]
+    sums = np.bincount(cluster, delays - delays.mean()) if cluster.any() else delays - delays.mean()
+    error = np.sqrt(sums @ sums * len(sums) / (len(sums) - 1)) / len(delays)
+    return delays.mean(), stdtrit(len(sums) - 1, 0.975) * error
+
+
+def pair_table(
+    judged: pd.DataFrame, links: pd.DataFrame, params: PropagationParams
+) -> pd.DataFrame:
+    """A row per ordered pair: what each criterion rejected, the FDR bound and the delays."""
+    compared = judged.groupby(PAIR, observed=True).indices
+    linked = links.groupby(PAIR, observed=True).indices
+    verdicts, subjects = judged["verdict"].cat.codes.to_numpy(), pd.factorize(judged["subject"])[0]
+    delays, thresholds = (judged[k].to_numpy(float) for k in ("delay_ms", "threshold"))
+    turned, nothing, rows = links["delay_ms"].to_numpy(float), np.empty(0, int), []
+    for pair in sorted({*compared, *linked}):
+        own, found = compared.get(pair, nothing), turned[linked.get(pair, nothing)]
+        c1, c2, valid = np.bincount(verdicts[own], minlength=3)
+        mean, sd = mcd(found)
+        signed, half = _signed(*(x[own[verdicts[own] == 2]] for x in (delays, subjects)))
+        status = (
+            "C4" if len(found) < params.min_count else "C3" if sd > params.max_sd_ms else "accepted"
+        )
+        bound = params.alpha * len(own) / (c2 + valid) if c2 + valid else np.nan
+        threshold = thresholds[own[0]] if len(own) else np.nan
+        rows.append(
+            (
+                *pair,
+                len(found),
+                mean,
+                sd,
+                bound,
+                status,
+                signed,
+                signed - half,
+                signed + half,
+                threshold,
+                len(own),
+                c1,
+                c2,
+            )
+        )
+    columns = "n delay_ms sd_ms fdr_bound status signed_delay_ms signed_low_ms signed_high_ms"
+    columns += " threshold n_compared n_rejected_c1 n_rejected_c2"
+    return pd.DataFrame(rows, columns=[*PAIR, *columns.split()])
+
+
+def assess(
+    comparisons: pd.DataFrame, params: PropagationParams
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One subject's real comparisons, judged, and the pair table of all their recordings.
+
+    `control_delay_ms` is the delay that the rows marked `control` get by the same steps.
+    """
+    judged, control = (
+        judge(comparisons[comparisons["control"] == x], params) for x in (False, True)
+    )
+    delays = links_of(control, params).groupby(PAIR)["delay_ms"].agg(lambda x: mcd(x)[0])
+    table = pair_table(judged, links_of(judged, params), params)
+    return judged, table.assign(control_delay_ms=by_pair(table, delays))
+
+
+def by_pair(table: pd.DataFrame, values: pd.Series) -> np.ndarray:
+    """`values`, which are indexed by pair, for each row of a pair table."""
+    known = values.to_dict()
+    return np.array(
+        [known.get(pair, np.nan) for pair in zip(table["reference"], table["test"], strict=True)],
+        float,
+    )

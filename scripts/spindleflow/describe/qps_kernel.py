@@ -1,0 +1,80 @@
+"""Levenberg-Marquardt for the QPS model, with its analytic Jacobian."""
+
+import numpy as np
+from numba import njit
+
+TOLERANCE = 1e-10
+
+
+@njit(cache=True, fastmath={"contract", "reassoc"})
+def _normal_equations(y: np.ndarray, sfreq: float, p: np.ndarray) -> tuple:
+    """SSE, JᵀJ and Jᵀr. The model is the exponential of a quadratic, so it obeys a recurrence."""
+    linear, quadratic, dt = complex(p[1], p[4]), complex(p[2], p[5]), 1 / sfreq
+    t = -(len(y) - 1) / 2 * dt
+    z = np.exp(complex(p[0], p[3]) + linear * t + quadratic * t * t)
+    ratio, step = (
+        np.exp(linear * dt + quadratic * dt * (2 * t + dt)),
+        np.exp(2 * quadratic * dt * dt),
+    )
+    moments, gradient, sse = np.zeros((3, 5)), np.zeros(6), 0.0
+    for value in y:
+        by_size, by_phase, residual, power = z.real, -z.imag, value - z.real, 1.0
+        sse += residual * residual
+        for k in range(5):
+            moments[0, k] += by_size * by_size * power
+            moments[1, k] += by_size * by_phase * power
+            moments[2, k] += by_phase * by_phase * power
+            if k < 3:
+                gradient[k] += residual * by_size * power
+                gradient[3 + k] += residual * by_phase * power
+            power *= t
+        z, ratio, t = z * ratio, ratio * step, t + dt
+    normal = np.empty((6, 6))
+    for i in range(6):
+        for j in range(6):
+            normal[i, j] = moments[i // 3 + j // 3, i % 3 + j % 3]
+    return sse, normal, gradient
+
+
+@njit(cache=True, error_model="numpy")
+def _solve(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Gauss-Jordan elimination in place; `matrix` is positive definite and needs no pivoting."""
+    for i in range(len(x)):
+        for row in range(len(x)):
+            if row != i:
+                factor = matrix[row, i] / matrix[i, i]
+                x[row] -= factor * x[i]
+                for column in range(i, len(x)):
+                    matrix[row, column] -= factor * matrix[i, column]
+    for i in range(len(x)):
+        x[i] /= matrix[i, i]
+    return x
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations: int) -> tuple:
+    """(parameters, their variances per unit of noise variance, SSE, converged)."""
+    p, damping, converged = start.copy(), 1e-3, False
+    sse, normal, gradient = _normal_equations(y, sfreq, p)
+    scale = np.full(6, 1e-12)
+    for _ in range(max_iterations):
+        damped = normal.copy()
+        for k in range(6):
+            scale[k] = max(scale[k], normal[k, k])
+            damped[k, k] += damping * scale[k]
+        trial = p + _solve(damped, gradient.copy())
+        found = _normal_equations(y, sfreq, trial)
+        if found[0] <= sse:
+            converged = sse - found[0] <= TOLERANCE * sse
+            p, (sse, normal, gradient), damping = trial, found, damping / 3
+        else:
+            damping = max(4 * damping, 1e-6)
+            converged = damping > 1e12 and np.isfinite(sse)  # no direction leads down
+        if converged:
+            break
+    variances = np.empty(6)
+    for k in range(6):
+        unit = np.zeros(6)
+        unit[k] = 1
+        variances[k] = _solve(normal.copy(), unit)[k]
+    return p, variances, sse, converged

@@ -1,0 +1,47 @@
+"""Events from every source (detectors, scorers and their combinations) in one table."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.recording import Night, Scoring
+from spindleflow.detect.base import event_spans, event_table
+
+
+def reference_names(scoring: Scoring) -> list[str]:
+    """Each scorer, their union and, if there are several, their intersection."""
+    names = list(scoring.scorers)
+    return names + ["union", "intersection"][: len(names)]
+
+
+def gather_events(night: Night, detections: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """source, channel, onset, duration and stage of every event."""
+    scoring = night.scoring
+    tables = [labelled(table, source=name) for name, table in detections.items()]
+    for name in reference_names(scoring):
+        marked = event_table(night.marks(name).events)
+        tables.append(labelled(marked, source=name, channel=scoring.channel))
+    events = stack(table[["source", "channel", "onset", "duration"]] for table in tables)
+    return events.assign(stage=scoring.hypnogram.stage_at(events["onset"].to_numpy(float)))
+
+
+def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:
+    """The one that figures and controls use: the scorers' union, or else the first detector."""
+    return "union" if "union" in sources else detectors[0]
+
+
+def spindle_free(time: spans.Spans, events: pd.DataFrame, margin_s: float = 0.5) -> spans.Spans:
+    return spans.subtract(time, spans.widen(event_spans(events), margin_s))
+
+
+def by_channel(events: pd.DataFrame, channels: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name in channels:
+        yield name, events[events["channel"] == name].reset_index(drop=True)
+
+
+def at_most(count: int, limit: int) -> np.ndarray:
+    """Up to `limit` indices, evenly spread over `count`."""
+    return np.linspace(0, count - 1, min(count, limit)).round().astype(int)

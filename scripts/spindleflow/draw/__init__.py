@@ -1,0 +1,1 @@
+"""Figures. Each function takes arrays or tables and returns a matplotlib figure."""

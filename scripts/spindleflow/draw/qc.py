@@ -1,0 +1,66 @@
+"""One recording at a glance."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import signal
+
+from spindleflow.core import spans
+from spindleflow.core.recording import Hypnogram, Trace
+from spindleflow.draw.style import BLUE, GREY, INK, PALETTE, RED, WIDTH_IN, shade
+
+ORDER = ("N3", "N2", "N1", "REM", "W")
+SFREQ = 64.0
+MAX_COLUMNS = 600
+
+
+def overview(trace: Trace, hypnogram: Hypnogram, onsets_s: np.ndarray, detector: str) -> Figure:
+    figure = Figure((WIDTH_IN, 3.9), layout="constrained")
+    axes = figure.subplot_mosaic("AD;BD;CD", width_ratios=(3.2, 1), height_ratios=(1, 1.7, 0.9))
+    unit, per_unit = ("h", 3600) if trace.duration_s > 7200 else ("min", 60)
+    end = trace.duration_s / per_unit
+    for level, stage in enumerate(ORDER):
+        bars = [(a, b - a) for a, b in hypnogram.during([stage]) / per_unit]
+        axes["A"].broken_barh(bars, (level - 0.4, 0.8), color=PALETTE[level])
+    title = "Hypnogram" + " (automatic, by YASA)" * hypnogram.automatic + "; masked time in red"
+    axes["A"].set(
+        xlim=(0, end), ylim=(-0.6, 5.3), yticks=range(5), yticklabels=ORDER, xticklabels=[]
+    )
+    axes["A"].set_title(title, loc="left")
+    shade(axes["A"], spans.widen(trace.masked, trace.duration_s / 2000) / per_unit, RED, low=0.9)
+
+    hz, times, power = signal.spectrogram(trace.at(SFREQ), SFREQ, "hann", 256, 128)
+    hz, power = hz[2:101], power[2:101] + 1e-6
+    step = -(-len(times) // MAX_COLUMNS)
+    level_db = 10 * np.log10(np.add.reduceat(power, np.arange(0, len(times), step), axis=1) / step)
+    low, high = np.percentile(level_db, [3, 98])
+    shown = axes["B"].imshow(
+        level_db, aspect="auto", origin="lower", extent=(0, end, hz[0], hz[-1]), vmin=low, vmax=high
+    )
+    axes["B"].set(ylabel=f"{trace.name} (Hz)", xticklabels=[])
+    figure.colorbar(shown, cax=axes["B"].inset_axes((1.01, 0, 0.015, 1)), label="dB re 1 µV²/Hz")
+
+    edges = np.linspace(0, trace.duration_s, int(np.clip(trace.duration_s // 30, 1, 96)) + 1)
+    axes["C"].stairs(
+        np.histogram(onsets_s, edges)[0] * 60 / edges[1], edges / per_unit, fill=True, color=BLUE
+    )
+    axes["C"].set(xlim=(0, end), xlabel=f"Time ({unit})", ylabel=f"{detector}\n(per min)")
+
+    clean, stages = (
+        spans.locate(spans.widen(trace.clean, -2), times) >= 0,
+        hypnogram.stage_at(times),
+    )
+    for stage in dict.fromkeys(stages[clean]):
+        colour = PALETTE[ORDER.index(stage)] if stage in ORDER else GREY
+        axes["D"].plot(
+            hz,
+            10 * np.log10(power[:, clean & (stages == stage)].mean(axis=1)),
+            color=colour,
+            label=stage,
+        )
+    axes["D"].axvspan(11, 16, color=INK, alpha=0.06, lw=0)
+    axes["D"].set(
+        xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)", title="Spectrum of clean time"
+    )
+    if clean.any():
+        axes["D"].legend()
+    return figure

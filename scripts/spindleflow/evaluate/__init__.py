@@ -1,0 +1,1 @@
+"""Detectors against scorers, and scorers against each other."""

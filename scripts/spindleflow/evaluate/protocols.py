@@ -1,0 +1,71 @@
+"""Protocols: which marks are the truth, and which events are held against them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from spindleflow.core import spans
+from spindleflow.core.matching import MIN_OVERLAP
+from spindleflow.core.params import setting
+from spindleflow.core.recording import Marks, Night, combine
+
+MODA_MIN_DURATION_S = 0.5
+
+
+@dataclass(frozen=True)
+class EvaluationParams:
+    """Scoring against marks. Each scorer, and their intersection, are always scored too."""
+
+    protocols: tuple[Literal["conceft", "sst_rus", "moda"], ...] = setting(
+        ("conceft",), "The first is the main one. docs/methods.md defines them.", minItems=1
+    )
+    train_on: str = setting("union", "What detectors learn: `union`, `intersection` or a scorer.")
+    min_overlap: float = setting(MIN_OVERLAP, "A match exceeds this overlap.", minimum=0, maximum=1)
+    n_bootstrap: int = setting(2000, "Resamples of the subjects for intervals.", minimum=100)
+    sst_rus_repeats: int = setting(10, "Random splits of the `sst_rus` protocol.", minimum=1)
+    sst_rus_train_share: float = setting(
+        2 / 3, "Share of subjects that train in each.", above=0, maximum=1
+    )
+    sst_rus_experiments: bool = setting(True, "With that protocol, run the paper's comparisons.")
+
+
+class Case(NamedTuple):
+    """One source of events in one recording, under one protocol. Both lie in `truth.scored`."""
+
+    protocol: str
+    detector: str
+    night: Night
+    truth: Marks
+    events: spans.Spans
+
+
+def cases(
+    nights: Sequence[Night],
+    detections: Sequence[Mapping[str, spans.Spans]],
+    params: EvaluationParams,
+) -> Iterator[Case]:
+    """For every protocol but `sst_rus`, which trains anew. `detections` are on the marked channel."""
+    for night, found in zip(nights, detections, strict=True):
+        scorers = night.scoring.scorers
+        rules = {name: "union" for name in params.protocols if name != "sst_rus"}
+        if len(scorers) > 1:
+            rules |= {"intersection": "intersection"} | {f"scorer_{name}": name for name in scorers}
+        for protocol, rule in rules.items():
+            truth = night.marks(rule)
+            rivals = {
+                name: Marks(events, truth.scored)
+                for name, events in {**found, **night.scoring.external}.items()
+            }
+            if rule in scorers:
+                rivals |= {name: combine(scorers, name) for name in scorers if name != rule}
+            limits = (MODA_MIN_DURATION_S if protocol == "moda" else 0, np.inf)
+            for name, rival in rivals.items():
+                time = spans.intersect(truth.scored, rival.scored)
+                marked, events = (
+                    spans.lasting(x[spans.starting_in(x, time)], limits)
+                    for x in (truth.events, rival.events)
+                )
+                if len(time):
+                    yield Case(protocol, name, night, Marks(marked, time), events)

@@ -1,0 +1,204 @@
+"""The cohort's detection scores, their intervals, and the tests between detectors."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from spindleflow.core import spans
+from spindleflow.core.frames import frame, labelled, stack
+from spindleflow.core.matching import Score, match
+from spindleflow.core.results import Results
+from spindleflow.detect.registry import title_of
+from spindleflow.evaluate.protocols import Case, EvaluationParams
+
+RATIOS = ["sensitivity", "precision", "f1"]
+OVERLAPS = np.arange(10) / 10
+
+
+def _score(case: Case, min_overlap: float) -> Score:
+    hits = len(match(case.truth.events, case.events, min_overlap).truth)
+    return Score(hits, len(case.events) - hits, len(case.truth.events) - hits)
+
+
+def _names(case: Case) -> dict[str, str]:
+    night = case.night
+    return {
+        "protocol": case.protocol,
+        "detector": case.detector,
+        "recording": night.recording,
+        "subject": night.subject,
+    }
+
+
+def rank_sum(a: Sequence[float] | pd.Series, b: Sequence[float] | pd.Series) -> float:
+    """The two-sided p-value of Wilcoxon's rank-sum test; NaN if a sample is empty."""
+    a, b = (pd.Series(x, dtype=float).dropna() for x in (a, b))
+    return float(stats.mannwhitneyu(a, b).pvalue) if len(a) and len(b) else np.nan
+
+
+def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.DataFrame:
+    """Means over recordings. The interval resamples subjects, with all their recordings."""
+    rows = []
+    for (protocol, detector), own in scores.groupby(["protocol", "detector"], sort=False):
+        by_subject = (
+            own.groupby("subject")["f1"].agg(["sum", "count"]).query("count > 0").to_numpy(float)
+        )
+        low = high = np.nan
+        if len(by_subject) > 1:
+            drawn = (
+                np.random.default_rng(seed)
+                .choice(by_subject, (params.n_bootstrap, len(by_subject)))
+                .sum(axis=1)
+            )
+            low, high = np.percentile(drawn[:, 0] / drawn[:, 1], [2.5, 97.5])
+        row = {
+            "protocol": protocol,
+            "detector": detector,
+            "n_recordings": len(own),
+            **own[RATIOS].mean(),
+        }
+        rows.append(row | {"f1_low": low, "f1_high": high})
+    return frame(rows, "protocol detector n_recordings sensitivity precision f1 f1_low f1_high")
+
+
+def _tests(scores: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for protocol, own in scores.groupby("protocol", sort=False):
+        f1 = {
+            name: x.groupby("subject")["f1"].mean()
+            for name, x in own.groupby("detector", sort=False)
+        }
+        pairs = list(combinations(f1, 2))
+        for a, b in pairs:
+            p = rank_sum(f1[a], f1[b])
+            rows.append(
+                (protocol, a, b, f1[a].mean() - f1[b].mean(), p, np.minimum(p * len(pairs), 1))
+            )
+    return pd.DataFrame(
+        rows, columns=["protocol", "detector", "other", "f1_difference", "p_value", "p_bonferroni"]
+    )
+
+
+def _density_and_duration(
+    cases: Sequence[Case], params: EvaluationParams
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Section 4.2 of the ConceFT paper. Durations are medians over the true positives."""
+    rows = []
+    for case in cases:
+        found, time = (
+            match(case.truth.events, case.events, params.min_overlap),
+            spans.total(case.truth.scored),
+        )
+        row: dict = _names(case)
+        for who, events, hits in (
+            ("marked", case.truth.events, found.truth),
+            ("detected", case.events, found.detected),
+        ):
+            row[f"{who}_density_per_s"] = len(events) / time
+            row[f"{who}_duration_s"] = (
+                np.median(spans.lengths(events[hits])) if len(hits) else np.nan
+            )
+        rows.append(row)
+    measures = [
+        f"{who}_{what}"
+        for what in ("density_per_s", "duration_s")
+        for who in ("marked", "detected")
+    ]
+    each, rows = frame(rows, "protocol detector recording subject " + " ".join(measures)), []
+    for detector, own in each.groupby("detector", sort=False):
+        for what in ("density_per_s", "duration_s"):
+            marked, detected = (
+                own[[f"marked_{what}", f"detected_{what}"]].dropna().to_numpy(float).T
+            )
+            if marked.any():
+                error = np.linalg.norm(detected - marked) / np.linalg.norm(marked)
+                row = {
+                    "detector": detector,
+                    "measure": what,
+                    "marked": marked.mean(),
+                    "detected": detected.mean(),
+                }
+                rows.append(row | {"rrmse": error, "p_value": rank_sum(marked, detected)})
+    return each, frame(rows, "detector measure marked detected rrmse p_value")
+
+
+def _sst_rus_tables(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Each recording's mean score; each experiment's mean and SD over repeats; the importances."""
+    main = runs[runs["experiment"] == "main"].rename(columns={"setting": "protocol"})
+    scores = main.groupby(["protocol", "recording", "subject"], as_index=False)[
+        [*RATIOS, "tp", "fp", "fn"]
+    ].mean()
+    scored = runs[runs["experiment"] != "importance"]
+    repeats = scored.groupby(["experiment", "setting", "repeat"], sort=False)[RATIOS].mean()
+    grouped = repeats.groupby(["experiment", "setting"], sort=False)
+    experiments = grouped.mean().join(grouped.std().add_suffix("_sd")).reset_index()
+    weights = runs[runs["experiment"] == "importance"].rename(columns={"setting": "feature"})
+    importance = weights.groupby("feature", sort=False, as_index=False)["importance"].mean()
+    return labelled(scores, detector="sst_rus"), experiments, importance
+
+
+def evaluate(
+    cases: Sequence[Case], sst_rus_runs: pd.DataFrame, params: EvaluationParams, seed: int
+) -> Results:
+    rows = (_names(case) | _score(case, params.min_overlap).row() for case in cases)
+    scores = frame(rows, "protocol detector recording subject sensitivity precision f1 tp fp fn")
+    retrained, experiments, importance = _sst_rus_tables(sst_rus_runs)
+    scores = stack([scores, retrained])
+    order = {
+        name: k for k, name in enumerate(dict.fromkeys([*params.protocols, *scores["protocol"]]))
+    }
+    scores = scores.sort_values("protocol", key=lambda names: names.map(order), kind="stable")
+    protocol = next((name for name in params.protocols if name != "sst_rus"), "intersection")
+    main = [case for case in cases if case.protocol == protocol]
+    rows = (
+        _names(case) | {"min_overlap": x, "f1": _score(case, x).f1}
+        for case in main
+        for x in OVERLAPS
+    )
+    overlap = frame(rows, "protocol detector min_overlap f1")
+    density, errors = _density_and_duration(main, params)
+    tables = {
+        "detection_scores": scores,
+        "detection_summary": _summary(scores, params, seed),
+        "detection_overlap": overlap.groupby(
+            list(overlap.columns[:3]), sort=False, as_index=False
+        ).mean(),
+        "detector_tests": _tests(scores),
+        "density_duration": density,
+        "density_duration_errors": errors,
+        "sst_rus_experiments": experiments,
+        "sst_rus_importance": importance,
+    }
+    return Results(tables, _findings(tables), _statements(tables["detection_summary"]))
+
+
+def _findings(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    found = {}
+    for row in tables["detection_summary"].itertuples():
+        found |= {f"{row.protocol}.{row.detector}.{name}": getattr(row, name) for name in RATIOS}
+    for row in tables["detector_tests"].query("protocol == 'conceft'").itertuples():
+        found["conceft.p." + ".".join(sorted([row.detector, row.other]))] = row.p_value
+    for row in tables["density_duration_errors"].itertuples():
+        found |= {
+            f"{row.measure}.{row.detector}.{k}": getattr(row, k)
+            for k in ("marked", "detected", "rrmse")
+        }
+    for row in tables["sst_rus_experiments"].itertuples():
+        found |= {
+            f"sst_rus_experiment.{row.experiment}.{row.setting}.{k}": getattr(row, k)
+            for k in RATIOS
+        }
+    ranks = tables["sst_rus_importance"].set_index("feature")["importance"].rank(ascending=False)
+    return found | {f"sst_rus_experiment.rank.{name}": rank for name, rank in ranks.items()}
+
+
+def _statements(summary: pd.DataFrame) -> list[str]:
+    if summary["f1"].isna().all():
+        return ["There are no marks in the analysed stages, so the detectors are not scored."]
+    protocol = summary["protocol"].iloc[0]
+    ranked = summary[summary["protocol"] == protocol].sort_values("f1", ascending=False)
+    listed = ", ".join(f"{title_of(row.detector)} {row.f1:.3f}" for row in ranked.itertuples())
+    return [f"Mean F1 against the marks ({protocol} protocol): {listed}."]

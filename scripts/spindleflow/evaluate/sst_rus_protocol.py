@@ -1,0 +1,111 @@
+"""The SST-RUS paper's protocol of random splits, and its comparisons (sections III and IV)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.errors import InputError
+from spindleflow.core.frames import frame
+from spindleflow.core.matching import score
+from spindleflow.core.parallel import ordered_map
+from spindleflow.core.params import generator
+from spindleflow.core.recording import Night
+from spindleflow.detect import boosting, sst_rus
+from spindleflow.detect.base import Example
+from spindleflow.detect.sst_rus import SstRusParams
+from spindleflow.evaluate.protocols import EvaluationParams
+
+ROUNDS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 400)
+CLASS_RATIOS = range(1, 8)
+COLUMNS = "experiment setting repeat recording subject sensitivity precision f1 tp fp fn importance"
+
+
+def _models(
+    seen: Mapping[str, Sequence[Example]],
+    params: SstRusParams,
+    experiments: bool,
+    rng: np.random.Generator,
+) -> Iterator[tuple[str, str, str, list]]:
+    """(experiment, setting, the examples that it is for, trees)."""
+    yield "main", "sst_rus", "main", sst_rus.train(seen["main"], params, rng)["trees"]
+    if not experiments:
+        return
+    yield "features", "cwt", "cwt", sst_rus.train(seen["cwt"], params, rng)["trees"]
+    yield "truth", "union", "union", sst_rus.train(seen["union"], params, rng)["trees"]
+    for other in (replace(params, classifier="adaboost"), replace(params, classifier="forest")):
+        yield (
+            "classifier",
+            other.classifier,
+            "main",
+            sst_rus.train(seen["main"], other, rng)["trees"],
+        )
+    x, y, tuning = sst_rus.split(seen["main"], params, rng)
+    usual = max(params.rounds)
+    for ratio in CLASS_RATIOS:
+        rounds = max(*ROUNDS, usual) if ratio == 1 else usual
+        trees = boosting.boost(x[~tuning], y[~tuning], rounds, ratio, params.depth, rng)
+        yield "class_ratio", str(ratio), "main", trees[:usual]
+        yield from (("rounds", str(count), "main", trees[:count]) for count in ROUNDS if ratio == 1)
+
+
+def run_protocol(
+    nights: Sequence[Night],
+    features: Mapping[str, Sequence[np.ndarray]],
+    params: SstRusParams,
+    evaluation: EvaluationParams,
+    seed: int,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """A row per experiment, repeat and test recording. `features` has `main`, and `cwt` for experiments."""
+
+    def examples(kind: str, rule: str) -> list[Example]:
+        pairs = zip(nights, features[kind], strict=True)
+        return [Example(night.recording, night.subject, x, night.marks(rule)) for night, x in pairs]
+
+    sets = {kind: examples(kind, "intersection") for kind in features} | {
+        "union": examples("main", "union")
+    }
+    subjects = sorted({night.subject for night in nights})
+    if len(subjects) < 2:
+        raise InputError(
+            "evaluation.protocols", "sst_rus needs the marks of two subjects", "Remove it"
+        )
+    size = int(np.clip(round(evaluation.sst_rus_train_share * len(subjects)), 1, len(subjects) - 1))
+
+    def repeat(number: int) -> list[dict]:
+        rng = generator(seed, "sst_rus_protocol", number)
+        training = set(rng.choice(subjects, size, replace=False))
+        seen = {kind: [e for e in each if e.subject in training] for kind, each in sets.items()}
+        rows: list[dict] = []
+        if not any(len(example.marks.events) for example in seen["main"]):
+            return rows
+        for experiment, setting, kind, trees in _models(
+            seen, params, evaluation.sst_rus_experiments, rng
+        ):
+            for night, example in zip(nights, sets[kind], strict=True):
+                if night.subject in training:
+                    continue
+                found = sst_rus.spindles(boosting.vote(trees, example.features) > 0, params)
+                times: dict[str, spans.Spans] = {setting: example.marks.scored}
+                if experiment == "main":
+                    times["sst_rus_full_length"] = night.marks("union").scored
+                for name, time in times.items():
+                    where = {
+                        "experiment": experiment,
+                        "setting": name,
+                        "recording": night.recording,
+                    }
+                    result = score(example.marks.events, found, time, evaluation.min_overlap)
+                    rows.append(where | {"subject": night.subject} | result.row())
+            if experiment == "main":
+                weights = zip(sst_rus.FEATURE_NAMES, boosting.importance(trees), strict=True)
+                rows += [
+                    {"experiment": "importance", "setting": k, "importance": v} for k, v in weights
+                ]
+        return [row | {"repeat": number} for row in rows]
+
+    repeats = ordered_map(repeat, range(evaluation.sst_rus_repeats), threads, "SST-RUS protocol")
+    return frame((row for rows in repeats for row in rows), COLUMNS)

@@ -1,0 +1,141 @@
+"""The three boundaries of a head: fsaverage's, built offline, or a person's own."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spindleflow.core.errors import InputError
+from spindleflow.core.params import setting
+
+N_VERTICES = 642
+
+
+@dataclass(frozen=True)
+class HeadParams:
+    """The head model. In paths, `{subject}` stands for the subject's name."""
+
+    bem: str = setting(
+        "", "Three-layer BEM surfaces (`-bem.fif`). Empty: an approximate fsaverage.", format="path"
+    )
+    coregistration: str = setting(
+        "", "`-trans.fif` or `-fiducials.fif` of that MRI. Empty: fsaverage's.", format="path"
+    )
+    talairach: str = setting("", "Its `talairach.xfm`. Empty: it is in MNI space.", format="path")
+    conductivity: tuple[float, ...] = setting(
+        (0.3, 0.006, 0.3), "Brain, skull and scalp, S/m.", minItems=3, maxItems=3
+    )
+    skull_mm: float = setting(6.0, "Thickness of the approximate skull, mm.", above=0)
+
+
+def _fsaverage(name: str) -> str:
+    return str(files("mne") / "data" / "fsaverage" / f"fsaverage-{name}.fif")
+
+
+def fsaverage5(surface: str) -> np.ndarray:
+    """The vertices of one of nilearn's bundled surfaces, such as `pial_left`, mm."""
+    import nibabel
+
+    path = files("nilearn") / "datasets" / "data" / "fsaverage5" / f"{surface}.gii.gz"
+    image: Any = nibabel.load(str(path))
+    return image.darrays[0].data.astype(float)
+
+
+def _radii(surface: dict, centre: np.ndarray, rays: np.ndarray) -> np.ndarray:
+    """How far each ray from `centre` runs before it meets the surface."""
+    inverse = (
+        np.linalg.inv((1000 * surface["rr"] - centre)[surface["tris"]]).transpose(2, 0, 1).copy()
+    )
+    radii = []
+    for ray in rays:
+        weights = inverse @ ray
+        radii.append(1 / weights[:, weights.min(axis=0) >= -1e-12].sum(axis=0).max())
+    return np.array(radii)
+
+
+def _approximate_surfaces(params: HeadParams) -> list[dict]:
+    """MNE ships fsaverage's inner skull and scalp; the outer skull is put between them."""
+    import mne
+    from scipy.spatial import ConvexHull
+
+    inner, scalp = (mne.read_bem_surfaces(_fsaverage(n))[0] for n in ("inner_skull-bem", "head"))
+    rays = fsaverage5("sphere_left")[:N_VERTICES]  # an icosahedron, subdivided three times
+    rays /= np.linalg.norm(rays, axis=1, keepdims=True)
+    triangles = ConvexHull(rays).simplices
+    inside_out = np.linalg.det(rays[triangles]) < 0
+    triangles[inside_out] = triangles[inside_out, ::-1]
+    centre = 1000 * inner["rr"].mean(axis=0)
+    near, far = _radii(inner, centre, rays), _radii(scalp, centre, rays)
+    middle = near + np.minimum(params.skull_mm, 0.45 * (far - near))
+    with tempfile.TemporaryDirectory() as folder:
+        bem = Path(folder, "head", "bem")
+        bem.mkdir(parents=True)
+        for name, radii in (("inner_skull", near), ("outer_skull", middle), ("outer_skin", far)):
+            mne.write_surface(bem / f"{name}.surf", centre + radii[:, None] * rays, triangles)
+        return mne.make_bem_model("head", None, params.conductivity, subjects_dir=folder)
+
+
+def solve_bem(params: HeadParams) -> Any:
+    """MNE's solution of the boundary element model. Surfaces run from scalp to inner skull."""
+    import mne
+
+    with mne.use_log_level("error"):
+        if not params.bem:
+            return mne.make_bem_solution(_approximate_surfaces(params))
+        try:
+            surfaces = sorted(mne.read_bem_surfaces(params.bem), key=lambda s: -s["id"])
+            for surface, sigma in zip(surfaces, params.conductivity[::-1], strict=True):
+                surface["sigma"] = sigma
+            return mne.make_bem_solution(surfaces)
+        except (OSError, ValueError, RuntimeError) as error:
+            cause = f"it is not a three-layer BEM ({error})"
+            raise InputError(params.bem, cause, "Make one with mne.make_bem_model") from None
+
+
+def head_to_mri(params: HeadParams) -> np.ndarray:
+    """The affine from head coordinates to the surfaces', in metres."""
+    import mne
+
+    path = params.coregistration or _fsaverage("trans")
+    try:
+        with mne.use_log_level("error"):
+            if "fid" in Path(path).name.split("-")[-1]:
+                points = sorted(mne.io.read_fiducials(path)[0], key=lambda point: point["ident"])
+                left, nasion, right = (point["r"] for point in points)
+                return np.linalg.inv(mne.transforms.get_ras_to_neuromag_trans(nasion, left, right))
+            found = mne.read_trans(path)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            path, f"MNE cannot read it ({error})", "Check head.coregistration"
+        ) from None
+    from_head = found["from"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD
+    return found["trans"] if from_head else np.linalg.inv(found["trans"])
+
+
+def mri_to_mni(params: HeadParams, inner_skull: dict) -> np.ndarray:
+    """The affine from the surfaces' coordinates to MNI, in mm.
+
+    The file's shift refers to scanner coordinates, whose origin only the MRI volume knows. So the
+    shift used is the one that puts the inner skull's centre on fsaverage's.
+    """
+    import mne
+
+    affine = np.eye(4)
+    if params.talairach:
+        text = Path(params.talairach).read_text(errors="replace").partition("Linear_Transform")[2]
+        numbers = re.findall(r"-?[\d.]+(?:e[+-]?\d+)?", text)
+        if len(numbers) != 12:
+            raise InputError(params.talairach, "it holds no linear transform", "Use FreeSurfer's")
+        affine[:3, :3] = np.array(numbers, float).reshape(3, 4)[:, :3]
+        standard = mne.read_bem_surfaces(_fsaverage("inner_skull-bem"), verbose="error")[0]
+        affine[:3, 3] = 1000 * (_centroid(standard) - affine[:3, :3] @ _centroid(inner_skull))
+    return affine
+
+
+def _centroid(surface: dict) -> np.ndarray:
+    corners = surface["rr"][surface["tris"]]
+    return np.average(corners.sum(axis=1) / 4, axis=0, weights=np.linalg.det(corners))

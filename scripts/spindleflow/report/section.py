@@ -1,0 +1,147 @@
+"""A section under construction: text, captioned figures and tables, in order."""
+
+import base64
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from spindleflow.core.recording import Night, Trace
+from spindleflow.core.spans import Spans
+from spindleflow.detect.base import event_spans
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import atomic, read_json
+from spindleflow.store.scoring import read_scoring
+from spindleflow.store.tables import read_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DPI = 130
+MAX_ROWS = 40
+
+
+def save_figure(figure: "Figure", path: str | Path) -> None:
+    """Without a date, so that the same results give the same file."""
+    kind = Path(path).suffix[1:]
+    with atomic(path) as temporary:
+        figure.savefig(
+            temporary, format=kind, dpi=DPI, metadata={"Date": None} if kind == "svg" else None
+        )
+    figure.set_layout_engine("none")  # it is laid out now; a second format need not repeat that
+
+
+def embedded(path: str | Path, quality: int = 85) -> str:
+    """A picture as a data URL."""
+    buffer = io.BytesIO()
+    with Image.open(path) as picture:
+        picture.convert("RGB").save(buffer, "WEBP", quality=quality, method=2)
+    return "data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float | np.floating):
+        return (
+            f"{value:,.0f}"
+            if abs(value) >= 1000
+            else f"{value:.4g}"
+            if abs(value) >= 10
+            else f"{value:.3g}"
+        )
+    return str(value)
+
+
+def table_block(
+    table: pd.DataFrame, caption: str, path: str, limit: int = MAX_ROWS
+) -> dict[str, Any]:
+    return {
+        "kind": "table",
+        "caption": caption,
+        "path": path,
+        "columns": [str(name).replace("_", " ") for name in table.columns],
+        "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes],
+        "rows": [
+            [cell(value) for value in row] for row in table.head(limit).itertuples(index=False)
+        ],
+        "n_rows": len(table),
+    }
+
+
+class Section:
+    def __init__(self, inputs: Mapping[str, Any], settings: dict[str, Any]) -> None:
+        self.inputs, self.settings = inputs, settings
+        self.statements = (
+            read_json(inputs["findings"])["statements"] if "findings" in inputs else []
+        )
+        self.blocks: list[dict[str, Any]] = []
+        self.in_summary = bool(self.statements)
+
+    def read(self, name: str) -> pd.DataFrame:
+        return read_table(self.inputs[name])
+
+    def state(self) -> None:
+        """Add the analysis's own statements."""
+        for statement in self.statements:
+            self.text(statement)
+
+    def text(self, text: str) -> None:
+        self.blocks.append({"kind": "text", "text": text})
+
+    def figure(self, name: str, figure: "Figure", caption: str) -> None:
+        for kind in ("png", "svg"):
+            save_figure(figure, f"figures/{name}.{kind}")
+        self.blocks.append(
+            {
+                "kind": "figure",
+                "caption": caption,
+                "path": f"figures/{name}",
+                "data": embedded(f"figures/{name}.png"),
+            }
+        )
+
+    def table(
+        self, name: str, caption: str, shown: pd.DataFrame | None = None, limit: int = MAX_ROWS
+    ) -> None:
+        """The stored table `name`, or a view of it. One without rows is left out."""
+        table = self.read(name) if shown is None else shown
+        if len(table):
+            self.blocks.append(table_block(table, caption, self.inputs[name], limit))
+
+
+class Example:
+    """The recording that a section draws: its marked channel, marks and detections."""
+
+    def __init__(self, section: Section, prefix: str = "") -> None:
+        inputs, settings = section.inputs, section.settings
+        signal, scoring = (
+            SignalFile(inputs[f"{prefix}signal"]),
+            read_scoring(inputs[f"{prefix}scoring"]),
+        )
+        self.name = settings["example"]
+        self.night = Night(
+            self.name, settings["subject"], scoring, tuple(settings["stages"]), signal.clean()
+        )
+        self.trace: Trace = signal.trace(
+            scoring.channel if scoring.channel in signal.names else signal.names[0]
+        )
+        self.marks = self.night.marks("union")
+        tables = zip(settings["detectors"], map(read_table, inputs[f"{prefix}events"]), strict=True)
+        self.detections = {
+            name: table[table["channel"] == self.trace.name] for name, table in tables
+        }
+        self.label = f"{self.name}, {self.trace.name}" + ", simulated" * signal.info["simulated"]
+
+    @property
+    def events(self) -> Spans:
+        """The marks, or without any the main detector's events."""
+        return (
+            self.marks.events
+            if len(self.marks.events)
+            else event_spans(next(iter(self.detections.values())))
+        )

@@ -1,0 +1,49 @@
+"""Detectors against scorers."""
+
+from spindleflow.draw import evaluation as draw
+from spindleflow.report.section import Section
+
+TITLE = "Detectors against scorers"
+
+
+def build(section: Section) -> None:
+    section.state()
+    scores, overlap = section.read("detection_scores"), section.read("detection_overlap")
+    section.in_summary = len(scores) > 0
+    if scores.empty:
+        return
+    section.text(
+        "Events are matched one to one. A detector that learns from marks is scored on subjects that it did not see. "
+        "The protocol conceft takes the scorers' union as the truth; intersection and scorer_<name> take those marks instead."
+    )
+    section.table(
+        "detection_summary",
+        "Means over recordings (the ConceFT paper's Table 1), with 95% bootstrap intervals of F1 over subjects.",
+    )
+    if len(overlap):
+        protocol = overlap["protocol"].iloc[0]
+        main = scores[scores["protocol"] == protocol]
+        section.figure(
+            "detection_scores",
+            draw.scores(main, overlap),
+            f"Scores on the {protocol} protocol; a dot is a recording.",
+        )
+        each = main.pivot(index="recording", columns="detector", values="f1")[
+            list(dict.fromkeys(main["detector"]))
+        ]
+        section.table("detection_scores", "F1 per recording.", each.reset_index())
+        tests = section.read("detector_tests")
+        section.table(
+            "detector_tests",
+            "Rank-sum tests on the subjects' F1, with Bonferroni's correction over all pairs.",
+            tests[tests["protocol"] == protocol],
+            14,
+        )
+        caption = "Density, and the duration of the hits, against the marks (section 4.2 of the ConceFT paper); a dot is a recording."
+        section.figure(
+            "density_duration", draw.density_and_duration(section.read("density_duration")), caption
+        )
+        section.table(
+            "density_duration_errors",
+            "The same as relative RMS errors over recordings, with rank-sum tests.",
+        )

@@ -1,0 +1,181 @@
+"""Propagation across the scalp."""
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.params import build as build_params
+from spindleflow.describe.comparisons import Comparer, ComparisonParams
+from spindleflow.describe.sources import at_most
+from spindleflow.draw import propagation as draw
+from spindleflow.draw.head import Flat, flat_positions
+from spindleflow.prepare.montage import neighbours
+from spindleflow.report.section import Section
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import read_json
+from spindleflow.transform.stockwell import Stockwell
+
+TITLE = "Propagation"
+
+
+def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
+    pool, cohort = section.settings["propagation"]["pool"], section.read("propagation_cohort")
+    near = pairs[pairs["adjacent"] & ((pairs["subject"] == "pooled") == pool)]
+    accepted = near[near["status"] == "accepted"]
+    main = accepted if pool else cohort[cohort["adjacent"]].dropna(subset="delay_ms")
+    control = (
+        accepted.groupby(["reference", "test"], as_index=False)["control_delay_ms"].mean().dropna()
+    )
+    signed = near[(near["signed_low_ms"] > 0) | (near["signed_high_ms"] < 0)]
+    signed = signed.groupby(["reference", "test"], as_index=False)["signed_delay_ms"].mean()
+    forwards = signed["signed_delay_ms"] > 0
+    turned = {
+        "reference": signed["reference"].where(forwards, signed["test"]),
+        "test": signed["test"].where(forwards, signed["reference"]),
+    }
+    maps = {
+        "Accepted delays": main,
+        "Zero-delay control (simulated)": control.rename(columns={"control_delay_ms": "delay_ms"}),
+        "Signed delays that exclude zero": signed.assign(
+            **turned, delay_ms=signed["signed_delay_ms"].abs()
+        ),
+    }
+    who = "pooled over the cohort" if pool else "averaged over nights"
+    caption = f"Left: the paper's Figure 7, {who}. Middle: what the method reports for spindles with no delay. Right: signed delays whose 95% interval excludes zero, not corrected for the number of pairs."
+    section.figure("propagation_map", draw.delay_maps(maps, flat, 3.4), caption)
+    own = pairs[
+        pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != "pooled")
+    ]
+    if len(own):
+        subjects = dict(list(own.groupby("subject", sort=False))[:4])
+        section.figure(
+            "propagation_subjects",
+            draw.delay_maps(subjects, flat, 2.7),
+            "The paper's Figure 8: the first subjects with accepted pairs.",
+        )
+    bounds = pairs[pairs["subject"] == "pooled"] if pool else cohort
+    section.figure(
+        "propagation_fdr",
+        draw.fdr_matrix(bounds, list(flat)),
+        f"The paper's Table 2, {who}: the upper bound on the false detection rate. Adjacent pairs are bold.",
+    )
+    columns = "subject reference test n delay_ms sd_ms fdr_bound status signed_delay_ms signed_low_ms signed_high_ms control_delay_ms"
+    section.table(
+        "propagation_pairs",
+        "Adjacent pairs, by FDR bound. A positive signed delay means that the test channel follows.",
+        near.sort_values("fdr_bound")[columns.split()],
+        20,
+    )
+
+
+def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, flat: Flat) -> None:
+    params, name = (
+        build_params(ComparisonParams, section.settings["comparisons"]),
+        section.settings["example"],
+    )
+    reference = comparisons["reference"].value_counts().idxmax()
+    own = comparisons[comparisons["reference"] == reference]
+    ranked = own.groupby("test", observed=True)["similarity"].median().sort_values().index
+    pairs = {
+        f"{reference} with {test}": own[own["test"] == test] for test in (ranked[-1], ranked[0])
+    }
+    best = own[own["test"] == ranked[-1]].sort_values("similarity").iloc[-1]
+    sfreq, rows = scalp.sfreq(reference), [scalp.names.index(c) for c in (reference, ranked[-1])]
+    comparer = Comparer(sfreq, params)
+    windows = comparer.windows(spans.from_onsets([best["onset"]], best["duration"]))
+    curve = comparer.curves(lambda a, b: scalp.window(a, b)[rows], windows, np.array([0]))[0, 0, 1]
+    hz = np.arange(6, 20.1, 0.25)
+    stockwell, (first, last) = Stockwell(sfreq, hz), windows[0] + [-comparer.reach, comparer.reach]
+    data = scalp.window(first - stockwell.margin, last + stockwell.margin)[rows]
+    raw, moduli = (
+        data[:, stockwell.margin : -stockwell.margin],
+        stockwell.modulus(data)[..., : last - first],
+    )
+    lags_ms = 1000 * np.arange(-comparer.reach, comparer.reach + 1) / sfreq
+    figure = draw.comparison(
+        np.arange(first, last) / sfreq,
+        raw,
+        moduli,
+        hz,
+        [reference, ranked[-1]],
+        windows[0] / sfreq,
+        lags_ms,
+        curve,
+    )
+    section.figure(
+        "propagation_comparison",
+        figure,
+        f"The paper's Figures 2 and 3 ({name}): the window between the blue lines slides along the test channel.",
+    )
+    figure = draw.thresholds(pairs, section.settings["propagation"]["alpha"])
+    section.figure(
+        "propagation_threshold",
+        figure,
+        f"The paper's Figure 4 ({name}): the threshold of the most and the least similar pair.",
+    )
+
+
+def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> None:
+    fields, links = section.read("fields"), section.read("links")
+    fields = fields[fields["members"].str.contains(" ")] if len(fields) else fields
+    examples = {}
+    for field in fields.iloc[at_most(len(fields), 3)].itertuples():
+        own = links[links["field"] == field.field]
+        own = own[
+            np.array(
+                [pair in adjacent for pair in zip(own["reference"], own["test"], strict=True)], bool
+            )
+        ]
+        detected = list(
+            zip(field.members.split(), field.member_onsets, field.member_durations, strict=True)
+        )
+        examples[f"Field {field.field}: origin {field.origin}, {field.n_channels} channels"] = (
+            own,
+            detected,
+        )
+    if examples:
+        caption = f"Single fields, as in the paper's Figure 5 ({section.settings['example']}): the channels with a detected spindle are coloured, and arrows join adjacent channels."
+        section.figure("propagation_fields", draw.fields(examples, flat), caption)
+
+
+def build(section: Section) -> None:
+    section.state()
+    pairs = section.read("propagation_pairs")
+    if pairs.empty:
+        return
+    positions = read_json(section.inputs["findings"])["positions"]
+    flat = flat_positions(positions)
+    _maps(section, pairs, flat)
+    comparisons = section.read("comparisons")
+    if len(
+        comparisons := comparisons[~comparisons["control"]].dropna(
+            subset=["similarity", "offset_similarity"]
+        )
+    ):
+        _comparison(section, SignalFile(section.inputs["scalp"]), comparisons, flat)
+    _fields(section, flat, neighbours(positions))
+    section.table(
+        "propagation_rejections",
+        "Comparisons rejected by C1 and C2, and pairs by C3 and C4, per night.",
+        limit=20,
+    )
+    section.table(
+        "propagation_threshold_variance",
+        "The paper's Table 1: the share of λ's variance that each factor explains.",
+    )
+    if len(fitted := section.read("propagation_regressions")):
+        nights = section.read("propagation_nights")
+        points = {
+            "delay_sd_on_mean": nights[nights["status"] != "C4"][["delay_ms", "sd_ms"]],
+            "fdr_sd_on_mean": section.read("propagation_cohort")[["fdr_bound", "fdr_bound_sd"]],
+        }
+        section.figure(
+            "propagation_regressions",
+            draw.regressions(points, fitted),
+            "The regressions of sections 4.2 and 4.4 (Figure 6), where there are enough pairs.",
+        )
+    section.table(
+        "propagation_correlations",
+        "The paper's Table 3: delays of adjacent pairs, correlated between subjects.",
+        limit=15,
+    )

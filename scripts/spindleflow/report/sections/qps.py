@@ -1,0 +1,153 @@
+"""The QPS model: real spindles first, then the paper's simulations."""
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.aggregate.inference import correlation
+from spindleflow.aggregate.qps import KEY
+from spindleflow.core import spans
+from spindleflow.core.params import build as build_params
+from spindleflow.describe.chirp import centred_times
+from spindleflow.describe.qps import (
+    PARAMETERS,
+    TABLE_2_SPINDLE,
+    QpsParams,
+    band_passed,
+    complex_model,
+    fit_in_background,
+)
+from spindleflow.describe.sources import main_source
+from spindleflow.draw import chirp as draw_chirp
+from spindleflow.draw import qps as draw
+from spindleflow.report.section import Example, Section
+from spindleflow.simulate.qps_experiments import TABLE_1_SPINDLE, noisy_spindle
+
+TITLE = "The QPS model"
+
+
+def _examples(section: Section, example: Example, own: pd.DataFrame, params: QpsParams) -> None:
+    cases, size = {}, round(params.sfreq)
+    if len(own):
+        typical, sigma = (
+            own.sort_values("r_squared").iloc[len(own) // 2],
+            band_passed(example.trace, params),
+        )
+        ((first, last),) = spans.to_samples(
+            spans.from_onsets([typical["onset"]], typical["duration"]), params.sfreq, len(sigma)
+        )
+        cases["A spindle with the median R²"] = (
+            sigma[first:last],
+            typical[PARAMETERS].to_numpy(float),
+        )
+    eeg = example.trace.at(params.sfreq)
+    simulated = {
+        "Simulated, in white noise at 10 dB": noisy_spindle(
+            TABLE_1_SPINDLE, 10, params.sfreq, np.random.default_rng(0)
+        ),
+        "Simulated, in amplified EEG": complex_model(
+            TABLE_2_SPINDLE, centred_times(size, params.sfreq)
+        ).real
+        + params.delta_gain * eeg[len(eeg) // 2 :][:size],
+    }
+    cases |= {title: (y, fit_in_background(y, params)[:6]) for title, y in simulated.items()}
+    section.figure(
+        "qps_examples",
+        draw.examples(cases, params.sfreq),
+        f"The paper's Figures 2, 4 and 7 ({example.label}).",
+    )
+
+
+def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str) -> None:
+    main, errors = sound[sound["source"] == source], section.read("qps_errors")
+    section.table(
+        "qps_errors",
+        "The paper's Table 3, pooled; the file has each subject.",
+        errors[errors["subject"] == "pooled"].drop(columns="subject"),
+    )
+    section.figure(
+        "qps_sources",
+        draw.by_source(sound),
+        "The paper's Figures 9 and 10: parameters and errors per scorer and detector.",
+    )
+    section.table(
+        "qps_variances",
+        "The paper's Table 4: variances. Here d is wrapped to (-π, π], so its variance is about π²/3.",
+    )
+    subjects = section.read("qps_subjects")
+    section.figure(
+        "qps_subjects",
+        draw.by_subject(subjects[subjects["source"] == source]),
+        f"The paper's Figure 11 ({source}): mean ± 2 SD per subject.",
+    )
+    section.figure(
+        "qps_effects",
+        draw.effects(main),
+        "The paper's Figure 12: the mean spindle, with one parameter at its 10th, 50th and 90th percentile.",
+    )
+    if len(own):
+        section.figure(
+            "qps_overnight",
+            draw.overnight(own),
+            f"The paper's Figure 13 ({section.settings['example']}): each spindle, and a running median.",
+        )
+    starts, tests = section.read("qps_starts"), section.read("qps_non_spindles")
+    section.table(
+        "qps_starts",
+        "The analytic start against the paper's fixed one. Worse: its SSE exceeds the other's by over 1%.",
+        starts[starts["source"] == source],
+    )
+    tests = tests[tests["source"] == source].pivot(
+        index=["table", "non_spindles"], columns="parameter", values="p_value"
+    )
+    caption = "The paper's Tables 5 and 6: rank-sum p-values, spindles against other seconds. In Table 6 those start from zero and stay there, so it shows the start's effect, not the signal's."
+    section.table("qps_non_spindles", caption, tests.reset_index())
+    if "chirp" in section.inputs:
+        both = main.merge(section.read("chirp").dropna(subset="beta1_hz_per_s"), on=KEY)
+        rho = correlation(both["beta1_hz_per_s"], both["chirp_hz_per_s"], ranks=True)[0]
+        if len(both) > 2:
+            caption = f"The two methods' chirp rates on the same {len(both):,} spindles ({source}); Spearman {rho:.2f}."
+            section.figure(
+                "chirp_methods",
+                draw_chirp.both_methods(both["beta1_hz_per_s"], both["chirp_hz_per_s"]),
+                caption,
+            )
+
+
+def build(section: Section) -> None:
+    section.state()
+    params, example, fits = (
+        build_params(QpsParams, section.settings["qps"]),
+        Example(section),
+        section.read("qps"),
+    )
+    source, sound = (
+        main_source(set(fits["source"]), section.settings["detectors"]),
+        fits[fits["flag"] == "ok"],
+    )
+    own = sound[
+        (sound["source"] == source)
+        & (sound["recording"] == example.name)
+        & (sound["channel"] == example.trace.name)
+    ]
+    _examples(section, example, own, params)
+    if source in set(sound["source"]):
+        _real(section, sound, own, source)
+    section.table(
+        "qps_simulation",
+        "The paper's Table 1 (simulated): one fit at 10 dB, and how often the bounds of repeats cover the truth.",
+    )
+    section.figure(
+        "qps_sweeps",
+        draw.sweeps(section.read("qps_sweeps")),
+        "The paper's Figures 5 and 6 (simulated): median goodness of fit for five spindles, and for one from several starts.",
+    )
+    if len(delta := section.read("qps_delta").dropna()):
+        section.table(
+            "qps_delta",
+            "The paper's Table 2: a simulated spindle in this study's amplified, unfiltered EEG.",
+        )
+        section.figure(
+            "qps_delta",
+            draw.delta(delta),
+            "The paper's Figure 8: quartiles and range of those estimates; the square is the truth.",
+        )

@@ -1,0 +1,15 @@
+"""Published figures beside ours."""
+
+from spindleflow.report.section import Section
+
+TITLE = "Reproduction"
+
+
+def build(section: Section) -> None:
+    section.state()
+    table = section.read("reproduction")
+    ran, waiting = table[table["status"] != "not run"], table[table["status"] == "not run"]
+    section.in_summary = ran["item"].str.contains("DREAMS|MASS").any().item()
+    section.table("reproduction", "The figures that this study can measure.", ran, len(ran))
+    counts = waiting.groupby(["paper", "note"], sort=False).size().reset_index(name="figures")
+    section.table("reproduction", "What the others need.", counts)

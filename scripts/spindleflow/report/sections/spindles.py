@@ -1,0 +1,62 @@
+"""What each detector found."""
+
+import numpy as np
+
+from spindleflow.core import spans
+from spindleflow.core.matching import match
+from spindleflow.detect.base import event_spans
+from spindleflow.detect.registry import title_of
+from spindleflow.draw import spindles as draw
+from spindleflow.report.section import Example, Section
+
+TITLE = "Spindles"
+
+
+def _gallery(section: Section, example: Example, name: str) -> None:
+    found, marks = event_spans(example.detections[name]), example.marks
+    rows = {"Detections": found}
+    if len(marks.events):
+        found = found[spans.starting_in(found, marks.scored)]
+        pairs = match(marks.events, found)
+        rows = {
+            "Hits": found[pairs.detected],
+            "Misses": np.delete(marks.events, pairs.truth, axis=0),
+            "False alarms": np.delete(found, pairs.detected, axis=0),
+        }
+    if any(map(len, rows.values())):
+        caption = f"{title_of(name)} on the raw trace ({example.label}). The examples are spread evenly over the recording."
+        section.figure(
+            f"gallery_{name}", draw.gallery(example.trace, rows, found, marks.events), caption
+        )
+
+
+def build(section: Section) -> None:
+    section.state()
+    detectors, example = section.settings["detectors"], Example(section, "example_")
+    summary, events = section.read("spindle_summary"), section.read("events")
+    summary = summary[summary["source"].isin(detectors)]
+    if len(events):
+        caption = "Each recording's density, averaged over channels and stages, and the measures of all spindles."
+        section.figure("spindles", draw.distributions(summary, events), caption)
+    main = summary[summary["source"] == detectors[0]].drop(
+        columns=["source", "subject", "slow_density_per_min", "fast_density_per_min", "rms_uv"]
+    )
+    section.table(
+        "spindle_summary",
+        f"{title_of(detectors[0])} per recording, channel and stage; masked time is not counted.",
+        main,
+        20,
+    )
+    for name in detectors[:2]:
+        _gallery(section, example, name)
+    if len(own := example.detections.get("fusion", [])):
+        typical = own.sort_values("probability").iloc[len(own) // 2]  # type: ignore[union-attr]
+        caption = (
+            f"What drove fusion: each trace's share of the log odds at an event's peak, for all events and for a typical one ({example.label}). "
+            "The traces are correlated, so read related ones together."
+        )
+        section.figure(
+            "fusion_drivers",
+            draw.drivers(events[events["source"] == "fusion"], example.trace, typical),
+            caption,
+        )

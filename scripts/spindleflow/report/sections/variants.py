@@ -1,0 +1,37 @@
+"""The study beside its variants."""
+
+import re
+
+from spindleflow.draw import cohort as draw
+from spindleflow.report.section import Section
+
+TITLE = "Variants"
+HEADLINES = re.compile(
+    r"(conceft|moda|sst_rus)\.\w+\.f1|spindles\.\w+\.density_per_min|chirp\.\w+\.beta1_hz_per_s|qps\.\w+\.median_frequency_error_percent"
+    r"|propagation\..*|gradient\.[yz]_hz_per_mm|coupling\..*|statistics\..*"
+)
+MAX_FINDINGS = 6
+
+
+def build(section: Section) -> None:
+    section.state()
+    section.table(
+        "variants",
+        "What each variant changes. Its tables are in variants/<name>/tables/.",
+        limit=200,
+    )
+    findings = section.read("variant_findings").set_index("finding").T
+    shared = [name for name in findings if HEADLINES.fullmatch(name) and findings[name].count() > 1]
+    shared.sort(key=lambda name: (findings[name].nunique() < 2, not name.endswith(".f1")))
+    if shown := shared[:MAX_FINDINGS]:
+        section.figure(
+            "variants",
+            draw.variants(findings[shown]),
+            "Headline results by variant. The line marks the study itself.",
+        )
+        section.table(
+            "variant_findings",
+            "The same as numbers; the file has every finding.",
+            findings[shown].reset_index(names="variant"),
+            200,
+        )

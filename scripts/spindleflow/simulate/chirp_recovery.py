@@ -1,0 +1,55 @@
+"""Bias and spread of both methods' chirp rates, on simulated spindles in coloured noise."""
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass
+from spindleflow.core.recording import Trace
+from spindleflow.describe.chirp import ChirpParams, polynomial_fits, segment_ridge
+from spindleflow.describe.qps import QpsParams, band_passed, fit_events
+from spindleflow.simulate.eeg import coloured_noise
+from spindleflow.transform.conceft import ConceftParams
+
+SFREQ = 128.0
+SLOT_S = 4
+SNR_DB = (0, 5, 10, 15, 20, 30)
+N_SPINDLES = 150
+
+
+def recovery_by_snr(
+    conceft: ConceftParams, chirp: ChirpParams, qps: QpsParams, rng: np.random.Generator
+) -> pd.DataFrame:
+    """One-second spindles at 12-14 Hz with rates of -2 to 2 Hz/s. SNR is power within 11-16 Hz.
+
+    `slope` regresses the estimate on the truth: below one, rates are shrunk towards zero.
+    """
+    t = np.arange(SLOT_S * SFREQ) / SFREQ - SLOT_S / 2
+    events = spans.from_onsets(SLOT_S * (np.arange(N_SPINDLES) + 0.5) - 0.5, 1.0)
+    hz, rate, turn = rng.uniform([12, -2, 0], [14, 2, 1], (N_SPINDLES, 3)).T[..., None]
+    clean = np.exp(-np.pi * t**2) * np.cos(2 * np.pi * (hz * t + rate * t**2 / 2 + turn))
+    noise = coloured_noise(clean.size, SFREQ, rng)
+    noise *= clean[:, np.abs(t) < 0.5].std() / bandpass(noise, SFREQ, (11, 16)).std()
+    curve_of, rows = segment_ridge(conceft, chirp), []
+    for snr_db in SNR_DB:
+        trace = Trace("simulated", 20 * (clean.ravel() + noise * 10 ** (-snr_db / 20)), SFREQ)
+        slow = trace.at(conceft.sfreq)
+        edges = spans.to_samples(events, conceft.sfreq, len(slow))
+        estimates = {
+            "ridge": np.array(
+                [polynomial_fits(curve_of(slow, *e), conceft.sfreq)[1] for e in edges]
+            ),
+            "qps": fit_events(band_passed(trace, qps), events, [qps.start], qps)["chirp_hz_per_s"],
+        }
+        for method, found in estimates.items():
+            error = found - rate[:, 0]
+            rows.append(
+                (
+                    method,
+                    snr_db,
+                    error.mean(),
+                    error.std(ddof=1),
+                    np.polyfit(rate[:, 0], found, 1)[0],
+                )
+            )
+    return pd.DataFrame(rows, columns=["method", "snr_db", "bias_hz_per_s", "sd_hz_per_s", "slope"])

@@ -1,0 +1,158 @@
+"""The accuracy of MP-dip on simulated spindles (Durka et al., section 3.3)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass, excerpt
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.head import Head
+from spindleflow.core.params import Range, setting
+from spindleflow.describe.dipoles import POSITION, DipoleParams, dipole_atoms, spindle_like
+from spindleflow.transform.gabor import amplitude_columns, gabor
+from spindleflow.transform.pursuit import PursuitParams, atom_snr_db, decompose_recording
+
+LINE_MM = np.array([[0.0, -65.0, 10.0], [0.0, 10.0, 58.0]])
+"""The sources' line in the y-z plane, from deep to shallow. The paper does not give its ends."""
+PAPER_SHARE_FOUND = 1353 / 1500
+ERRORS = ["frequency_error_hz", "time_error_s", "amplitude_error_uv", "location_error_mm"]
+
+
+@dataclass(frozen=True)
+class DipoleSimulationParams:
+    """The simulation of MP-dip's accuracy."""
+
+    enabled: bool = setting(True, "Run it as part of the `dipoles` analysis.")
+    mvar_order: int = setting(14, "Order of the background's autoregressive model.", minimum=1)
+    n_sources: int = setting(20, "Positions.", minimum=1)
+    n_orientations: int = setting(5, "Random orientations of each.", minimum=1)
+    n_moments: int = setting(15, "Moments of each.", minimum=1)
+    moment_nam: Range = setting((75.0, 150.0), "Their range, nAm.")
+    frequency_hz: float = setting(14.5, "Frequency of the spindles, Hz.", above=0)
+    width_s: float = setting(3.0, "Their width s, s.", above=0)
+    separated_width_s: float | None = setting(
+        1.0, "Width in a second run, whose spindles are also large enough for Table 1, s.", above=0
+    )
+    spacing_s: float = setting(3.0, "Time between spindles: 1,500 in 225 epochs, s.", above=0)
+    other_bem: str = setting("", "The other MRI: as `head.bem`. Empty: not run.", format="path")
+    other_coregistration: str = setting("", "As `head.coregistration`.", format="path")
+    other_talairach: str = setting("", "As `head.talairach`.", format="path")
+
+
+def mvar_background(
+    sample: np.ndarray, order: int, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(channel, count) from the autoregressive model that the Yule-Walker equations fit to `sample`."""
+    x, size = sample - sample.mean(axis=1, keepdims=True), len(sample)
+    lagged = [x[:, k:] @ x[:, : x.shape[1] - k].T / x.shape[1] for k in range(order + 1)]
+    lagged[0] += 1e-6 * np.trace(lagged[0]) / size * np.eye(size)  # re-referencing loses rank
+    toeplitz = np.block(
+        [[lagged[j - i] if j >= i else lagged[i - j].T for j in range(order)] for i in range(order)]
+    )
+    right = np.hstack(lagged[1:])
+    coefficients = np.linalg.solve(toeplitz, right.T).T
+    noise = np.linalg.cholesky(lagged[0] - coefficients @ right.T)
+    warm_up = 100 * order
+    out = rng.standard_normal((count + warm_up, size)) @ noise.T
+    oldest_first = coefficients.reshape(size, order, size)[:, ::-1].reshape(size, -1)
+    for k in range(order, len(out)):
+        out[k] += oldest_first @ out[k - order : k].ravel()
+    return out[warm_up:].T
+
+
+def plan_spindles(
+    head: Head, channels: list[str], params: DipoleSimulationParams, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Every source, orientation and moment once, in random order, with its scalp amplitudes."""
+    positions = np.linspace(*LINE_MM, params.n_sources)
+    positions[:, 0] = rng.normal(0, 1000 / 150, params.n_sources)
+    rows = []
+    for position in positions:
+        field = head.lead_field(channels, head.from_mni(position))
+        for direction in rng.standard_normal((params.n_orientations, 3)):
+            unit = (field - field.mean(axis=0)) @ direction / np.linalg.norm(direction)
+            rows += [
+                [*position, *moment * unit]
+                for moment in np.linspace(*params.moment_nam, params.n_moments)
+            ]
+    table = pd.DataFrame(rng.permutation(rows), columns=POSITION + amplitude_columns(channels))
+    return table.assign(
+        centre_s=(np.arange(len(table)) + 0.5) * params.spacing_s,
+        frequency_hz=params.frequency_hz,
+        phase_rad=rng.uniform(-np.pi, np.pi, len(table)),
+    )
+
+
+def _errors(truth: pd.DataFrame, found: pd.DataFrame, probe: str, spacing_s: float) -> pd.DataFrame:
+    """Each simulated spindle against the strongest detection in its slot, within 1 Hz."""
+    found = found[found["spindle"] & ((found["frequency_hz"] - truth["frequency_hz"][0]).abs() < 1)]
+    found = found.assign(slot=(found["centre_s"] // spacing_s).astype(int))
+    best = found.sort_values("energy_uv2_s").drop_duplicates("slot", keep="last")
+    best = best.set_index("slot").reindex(truth.index)
+    differences = [best[k] - truth[k] for k in ("frequency_hz", "centre_s")]
+    differences += [best[probe].abs() - truth[probe].abs()]
+    differences += [np.linalg.norm(best[POSITION] - truth[POSITION], axis=1)]
+    return truth[["snr_db"]].assign(**dict(zip(ERRORS, map(np.abs, differences), strict=True)))
+
+
+def simulate_accuracy(
+    sample: np.ndarray,
+    channels: list[str],
+    sfreq: float,
+    heads: Mapping[str, Head],
+    params: DipoleSimulationParams,
+    pursuit: PursuitParams,
+    dipoles: DipoleParams,
+    rng: np.random.Generator,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """A row per run, head and simulated spindle; errors are NaN if it was missed.
+
+    The first head makes the signals. The amplitude error is on Fp1, or else the first channel.
+    The `separated` run is scaled until as many spindles reach Table 1's least amplitude as the
+    paper found.
+    """
+    truth = plan_spindles(next(iter(heads.values())), channels, params, rng)
+    columns = amplitude_columns(channels)
+    planned = truth[columns].to_numpy()
+    (probe,) = amplitude_columns(["Fp1" if "Fp1" in channels else channels[0]])
+    duration_s = len(truth) * params.spacing_s
+    background = mvar_background(sample, params.mvar_order, round(duration_s * sfreq), rng)
+    runs, tables = {"as_written": (params.width_s, 1.0)}, []
+    if params.separated_width_s:
+        smallest = np.quantile(np.abs(planned).max(axis=1), 1 - PAPER_SHARE_FOUND)
+        runs["separated"] = params.separated_width_s, max(dipoles.amplitude_uv[0] / smallest, 1.0)
+    for run, (width_s, gain) in runs.items():
+        data, amplitudes = background.copy(), gain * planned
+        truth[columns] = amplitudes
+        for spindle, topography in zip(truth.itertuples(), amplitudes, strict=True):
+            reach = spindle.centre_s + 2 * np.array([-width_s, width_s])
+            start, stop = spans.to_samples(reach, sfreq, data.shape[1])
+            shape = spindle.centre_s, spindle.frequency_hz, width_s, spindle.phase_rad
+            data[:, start:stop] += np.outer(
+                topography, gabor(np.arange(start, stop) / sfreq, *shape)
+            )
+
+        def read(start: int, stop: int, data: np.ndarray = data) -> np.ndarray:
+            return excerpt(data, start, stop)
+
+        filtered = bandpass(data, sfreq, pursuit.band_hz, pursuit.filter_order)
+        truth["snr_db"] = atom_snr_db(truth.assign(width_s=width_s), amplitudes, filtered, sfreq)
+        atoms = decompose_recording(
+            read, channels, sfreq, spans.as_spans([0, duration_s]), pursuit, threads
+        )
+        for name, head in heads.items():
+            found = dipole_atoms(spindle_like(atoms, channels, dipoles), channels, head, dipoles)
+            tables.append(
+                labelled(
+                    _errors(truth, found, probe, params.spacing_s),
+                    run=run,
+                    width_s=width_s,
+                    gain=gain,
+                    head=name,
+                )
+            )
+    return stack(tables)

@@ -1,0 +1,150 @@
+"""The file layouts of public cohorts. Each function gives no entries for a folder of another kind."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from spindleflow.read.entry import Entry
+from spindleflow.read.text import read_rows
+from spindleflow.study.sheet import COLUMNS, MISSING, column_name
+
+DREAMS_EXCERPTS = range(1, 7)
+"""Those that both experts scored."""
+_DREAMS_RATES = {1: 100.0, 3: 50.0}
+
+
+def list_files(folder: Path) -> list[Path]:
+    """Every file below `folder`, but for hidden ones and those of a spindleflow run."""
+    found = [p for p in sorted(folder.iterdir()) if not p.name.startswith((".", "~$"))]
+    if (folder / ".snakemake").is_dir() and (folder / "logs").is_dir():
+        return []
+    return [f for p in found for f in (list_files(p) if p.is_dir() else [p])]
+
+
+def _by_name(files: Iterable[Path]) -> dict[str, str]:
+    return {path.name.lower(): str(path) for path in files}
+
+
+def dreams_entry(number: int, folder: Path, files: Iterable[Path] = ()) -> Entry:
+    """Expert 1 stopped before 1,000 s, and excerpt 6 has stray lines after its 30 minutes."""
+    names = _by_name(files)
+
+    def path(prefix: str) -> str:
+        name = f"{prefix}excerpt{number}.txt"
+        return names.get(name.lower(), str(folder / name))
+
+    experts = (1, 2) if number in DREAMS_EXCERPTS else (1,)
+    automatic = path("Automatic_detection_")
+    return Entry(
+        recording=f"excerpt{number}",
+        subject=f"excerpt{number}",
+        signal=path(""),
+        hypnogram=path("Hypnogram_"),
+        stage_codes="dreams",
+        epoch_s=5.0,
+        sfreq=_DREAMS_RATES.get(number, 200.0),
+        unit="uV",
+        duration_s=1800.0,
+        marks={f"expert{k}": path(f"Visual_scoring{k}_") for k in experts},
+        scored={"expert1": "0-1000"},
+        detections={"dreams_automatic": automatic}
+        if not names or automatic in names.values()
+        else {},
+    )
+
+
+def dreams(files: list[Path]) -> list[Entry]:
+    names = _by_name(files)
+    present = [
+        k for k in range(1, 9) if {f"excerpt{k}.txt", f"hypnogram_excerpt{k}.txt"} <= names.keys()
+    ]
+    return [dreams_entry(k, Path(names[f"excerpt{k}.txt"]).parent, files) for k in present]
+
+
+def mass(files: list[Path]) -> list[Entry]:
+    """With the marks of the two SS2 experts and of MODA, where there are any."""
+    names = {re.sub(r"[ _]", "", name): path for name, path in _by_name(files).items()}
+    entries = []
+    for name, signal in names.items():
+        if found := re.fullmatch(r"(\d\d-\d\d-\d{4})psg\.edf", name):
+            night = found[1]
+            marks = {
+                e: names.get(f"{night}spindles{e}.edf") or names.get(f"{night}spindle{e}.edf")
+                for e in ("e1", "e2")
+            }
+            marks["moda"] = names.get(f"{night}modags.txt")
+            stages = names.get(f"{night}base.edf", str(Path(signal).with_name(f"{night} Base.edf")))
+            present = {scorer: path for scorer, path in marks.items() if path}
+            entries.append(Entry(night, signal, night, hypnogram=stages, marks=present))
+    return entries
+
+
+def mass_scored_by(files: list[Path], scorers: tuple[str, ...]) -> list[Entry]:
+    """The nights that all of `scorers` marked, with their marks only."""
+    marked = [entry for entry in mass(files) if entry.marks.keys() >= set(scorers)]
+    return [replace(entry, marks={name: entry.marks[name] for name in scorers}) for entry in marked]
+
+
+def sleep_edf(files: list[Path]) -> list[Entry]:
+    """A hypnogram's name differs from its recording's in the eighth character."""
+    stages = {
+        name[:7]: path for name, path in _by_name(files).items() if name.endswith("-hypnogram.edf")
+    }
+    return [
+        Entry(
+            path.name[:6],
+            str(path),
+            path.name[:5],
+            hypnogram=stages.get(path.name[:7].lower(), "auto"),
+        )
+        for path in files
+        if re.fullmatch(r"s[ct]\d{4}\w\w-psg\.edf", path.name.lower())
+    ]
+
+
+def bids(files: list[Path]) -> list[Entry]:
+    tables = [path for path in files if path.name == "participants.tsv"]
+    people: dict[str, dict[str, str | float]] = {}
+    for header, *rows in filter(None, map(read_rows, tables[:1])):
+        names = [column_name(cell) for cell in header.cells]
+        names = [f"participant_{name}_value" if name in COLUMNS else name for name in names]
+        for row in rows:
+            cells = zip(names[1:], row.cells[1:], strict=False)
+            people[row.cells[0]] = {k: v for k, v in cells if v.lower() not in MISSING}
+    entries = []
+    for path in files:
+        found = re.fullmatch(r"((sub-[^_]+).*)_eeg\.(edf|bdf|vhdr|set)", path.name, re.IGNORECASE)
+        if found and not {"derivatives", "sourcedata"} & set(path.parts[-6:]):
+            events = path.with_name(f"{found[1]}_events.tsv")
+            stages = str(events) if events.is_file() else "auto"
+            entries.append(
+                Entry(
+                    found[1],
+                    str(path),
+                    found[2],
+                    hypnogram=stages,
+                    covariates=people.get(found[2], {}),
+                )
+            )
+    return entries
+
+
+def demo(n_subjects: int) -> list[Entry]:
+    """Paths are within the output folder, where a rule makes the files."""
+    return [
+        Entry(
+            recording=(name := f"sim{k:02d}"),
+            subject=name,
+            signal=f"demo/{name}.edf",
+            hypnogram=f"demo/{name}_hypnogram.edf",
+            marks={
+                scorer: f"demo/{name}_spindles_{scorer}.tsv" for scorer in ("strict", "lenient")
+            },
+            covariates={"group": "control" if k % 2 else "patient"},
+        )
+        for k in range(1, n_subjects + 1)
+    ]
+
+
+PUBLIC_LAYOUTS = {"DREAMS": dreams, "MASS": mass, "Sleep-EDF": sleep_edf, "BIDS": bids}

@@ -1,0 +1,96 @@
+"""The top-level settings of a study, and the parameter object behind each of its sections."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+from spindleflow.core.params import setting
+from spindleflow.detect.registry import DETECTORS, load_detector
+
+Analysis = Literal["evaluation", "chirp", "qps", "propagation", "dipoles", "coupling"]
+
+
+@dataclass(frozen=True)
+class StudyParams:
+    """The study as a whole."""
+
+    name: str = setting("", "Its name. Default: the study file's.")
+    recordings: tuple[str, ...] = setting((), "The sheet, or one sheet per cohort.", format="path")
+    layout: Literal["", "demo", "dreams", "mass-ss2", "mass-moda"] = setting(
+        "", "In place of a sheet: a public cohort in `data`, or the simulated one."
+    )
+    data: str = setting("", "The folder of that cohort; `--data` sets it.", format="path")
+    out: str = setting(
+        "", "The output folder; `--out` sets it. Default: `results/<name>`.", format="path"
+    )
+    channels: tuple[str, ...] = setting(
+        (),
+        "For single-channel analyses. Empty: the first of C3, Cz, C4, ... `[all]`: every 10-20 one.",
+    )
+    reference: tuple[str, ...] = setting((), "Channels whose mean is subtracted, or `[average]`.")
+    stages: tuple[Literal["W", "N1", "N2", "N3", "REM"], ...] = setting(
+        ("N2",), "The stages analysed.", minItems=1
+    )
+    detectors: tuple[str, ...] = setting(("fusion",), "The first is the main one.", minItems=1)
+    analyses: tuple[Analysis, ...] = setting(
+        ("evaluation", "chirp", "qps"), "What to run on the events."
+    )
+    models: dict[str, str] = setting(
+        {},
+        "Detector to stored model, or to `default`. It is then not trained on the marks.",
+        format="path",
+    )
+    seed: int = setting(0, "Seed of everything random but ConceFT's tapers.", minimum=0)
+    on_bad_recording: Literal["skip", "stop"] = setting(
+        "skip", "Go on without a recording that fails, or stop. Either way the exit status says so."
+    )
+    exclude: dict[str, str] = setting({}, "Recording to the reason for leaving it out.")
+    variants: dict[str, Any] = setting(
+        {}, "Name to settings that differ; each runs beside the study."
+    )
+    sweep: dict[str, Any] = setting({}, "Key to a list of values; each combination is a variant.")
+
+
+@dataclass(frozen=True)
+class ReportParams:
+    """The examples that the report draws."""
+
+    recording: str = setting("", "The recording. Default: the first with marks, or else the first.")
+    times_s: tuple[float, ...] = setting(
+        (),
+        "Starts of the ConceFT paper's Figures 1, 2, 3a and 3b, s. Default: where spindles are.",
+        maxItems=4,
+    )
+
+
+_SECTIONS = {
+    "limits": "read.source.Limits",
+    "artefacts": "prepare.artefacts.ArtefactParams",
+    "scalp": "prepare.montage.ScalpParams",
+    "conceft": "transform.conceft.ConceftParams",
+    "measures": "describe.measures.MeasureParams",
+    "evaluation": "evaluate.protocols.EvaluationParams",
+    "chirp": "describe.chirp.ChirpParams",
+    "qps": "describe.qps.QpsParams",
+    "comparisons": "describe.comparisons.ComparisonParams",
+    "propagation": "describe.propagation.PropagationParams",
+    "pursuit": "transform.pursuit.PursuitParams",
+    "head": "prepare.head_surfaces.HeadParams",
+    "dipoles": "describe.dipoles.DipoleParams",
+    "gradients": "aggregate.gradients.GradientParams",
+    "dipole_simulation": "simulate.dipole_accuracy.DipoleSimulationParams",
+    "coupling": "describe.coupling.CouplingParams",
+    "statistics": "aggregate.statistics.StatisticsParams",
+    "report": "study.sections.ReportParams",
+    "demo": "simulate.eeg.DemoParams",
+    "download": "read.download.DownloadParams",
+}
+
+
+def section_classes() -> dict[str, type]:
+    """Imports the whole library, so planning reads the stored schema instead."""
+    found = {name: load_detector(name).params for name in DETECTORS}
+    for name, where in _SECTIONS.items():
+        module, _, attribute = where.rpartition(".")
+        found[name] = getattr(import_module(f"spindleflow.{module}"), attribute)
+    return found

@@ -1,0 +1,175 @@
+"""Settings as people type them, checked against the schema and made canonical."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from spindleflow.core.errors import InputError, InputErrors, nearest
+from spindleflow.read.numbers import parse_numbers
+from spindleflow.read.text import read_text
+from spindleflow.study.schema import study_schema
+
+Settings = dict[str, Any]
+_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NOTHING = ("", "null", "none", "~")
+_NOT_PATHS = ("default", "standard")
+
+
+class _Loader(yaml.BaseLoader):
+    """Every value stays text until the schema gives its type, so `007` and `NO` survive."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value).lower() in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value).lower())
+        found = super().construct_mapping(node, deep)
+        shared = found.pop("<<") if isinstance(found.get("<<"), dict) else {}
+        return shared | found
+
+
+def parse_yaml(text: str, where: str | Path) -> Any:
+    plain = text.translate(str.maketrans("“”‘’", "\"\"''")).expandtabs(2)
+    try:
+        return yaml.load(plain, _Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = (
+            f"line {mark.line + 1}: {getattr(error, 'problem', '')}" if mark else "it is not YAML"
+        )
+        fix = "Write key: value, indent with spaces, and put Windows paths in single quotes"
+        raise InputError(where, cause, fix) from None
+
+
+def read_settings(path: Path) -> Settings:
+    raw = parse_yaml(read_text(path), path)
+    if not isinstance(raw, dict):
+        raise InputError(path, "it is not a study file", "Start one with: spindleflow init FOLDER")
+    return canonical(raw, path, path.absolute().parent)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
+    """Sections are merged key by key; any other value is replaced."""
+    sections = {k for k, part in study_schema()["properties"].items() if "properties" in part}
+    both = (sections | {"models", "exclude"}) & base.keys() & changes.keys()
+    return {**base, **changes, **{name: base[name] | changes[name] for name in both}}
+
+
+def resolve_path(text: str, folder: Path) -> str:
+    """Relative to `folder`, with `~` expanded and Windows separators understood."""
+    path = folder / Path(text).expanduser() if text.startswith("~/") else folder / text
+    try:
+        literal = path.exists()
+    except OSError:
+        literal = True
+    return str(path if literal else folder / text.replace("\\", "/"))
+
+
+def canonical(raw: Mapping[str, Any], where: str | Path, folder: Path) -> Settings:
+    """Typed and validated, with absolute paths. Keys may be dotted. All problems are raised at once."""
+    nested: Settings = {}
+    for key, value in raw.items():
+        section, dot, rest = str(key).strip().partition(".")
+        section, value = section.lower(), {rest: value} if dot else value
+        known = nested.get(section)
+        nested[section] = (
+            known | value if isinstance(known, dict) and isinstance(value, dict) else value
+        )
+    errors: list[InputError] = []
+    settings = _coerce(nested, study_schema(), "", where, folder, errors)
+    errors += _violations(settings, where)
+    if errors:
+        raise InputErrors(errors)
+    return settings
+
+
+def _violations(settings: Settings, where: str | Path) -> Iterator[InputError]:
+    for error in jsonschema.Draft202012Validator(study_schema()).iter_errors(settings):
+        key = ".".join(part for part in error.absolute_path if isinstance(part, str))
+        if error.validator == "enum":
+            options: Any = error.validator_value
+            fix = nearest(str(error.instance), filter(None, options))
+            yield InputError(where, f"{key} cannot be '{error.instance}'", fix)
+        else:
+            yield InputError(where, f"{key}: {error.message}", "See docs/parameters.md")
+
+
+def _coerce(
+    value: Any,
+    schema: Settings,
+    key: str,
+    where: str | Path,
+    folder: Path,
+    errors: list[InputError],
+) -> Any:
+    def inner(item: Any, part: Settings, name: str = "") -> Any:
+        inherited = {"format": "path"} if schema.get("format") == "path" else {}
+        return _coerce(item, part | inherited, f"{key}.{name}".strip("."), where, folder, errors)
+
+    kinds = schema.get("type", [])
+    empty = value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
+    if "object" in kinds and (empty or isinstance(value, dict)):
+        if "properties" not in schema:
+            items = ({} if empty else value).items()
+            return {str(k): inner(v, schema["additionalProperties"], str(k)) for k, v in items}
+        known, out = schema["properties"], {}
+        for name, item in ({} if empty else value).items():
+            if str(name).lower() in known:
+                out[name.lower()] = inner(item, known[name.lower()], name.lower())
+            else:
+                errors.append(_unknown_key(key, str(name), known, where))
+        return out
+    if "array" in kinds and not isinstance(value, dict):
+        if isinstance(value, str):
+            value = [value] if schema.get("format") == "path" else re.split(r"\s*[,;]\s*", value)
+        values = [] if empty else value if isinstance(value, list | tuple) else [value]
+        found = [inner(item, schema["items"]) for item in values]
+        numbers = all(isinstance(item, int | float) for item in found)
+        if schema.get("format") == "range" and numbers and len(found) == 2 and found[0] >= found[1]:
+            errors.append(InputError(where, f"{key} is {found}", "Give the lower limit first"))
+        return list(dict.fromkeys(found)) if all(isinstance(item, str) for item in found) else found
+    if empty and ("null" in kinds or schema.get("default") == ""):
+        return None if "null" in kinds else ""
+    return _scalar(value, schema, where, folder)
+
+
+def _scalar(value: Any, schema: Settings, where: str | Path, folder: Path) -> Any:
+    """What cannot be converted is returned as it is, for the validator to refuse."""
+    kinds, text = schema.get("type", []), str(value).strip()
+    if isinstance(value, dict | list) or not schema:
+        return value
+    if "enum" in schema:
+        return {option.lower(): option for option in schema["enum"]}.get(text.lower(), text)
+    if "boolean" in kinds:
+        return _WORDS.get(text.lower(), value)
+    if "number" in kinds or "integer" in kinds:
+        try:
+            (number,) = parse_numbers(Path(where), [(0, text)])
+        except InputError:
+            return text
+        if not math.isfinite(number):
+            return text
+        return int(number) if "integer" in kinds and number.is_integer() else number
+    if schema.get("format") == "path" and text and text not in _NOT_PATHS:
+        path = resolve_path(text, folder)
+        built_in = schema.get("default") == "standard" and not Path(path).exists()
+        return text if built_in else path
+    return text
+
+
+def _unknown_key(section: str, name: str, known: Settings, where: str | Path) -> InputError:
+    everywhere = study_schema()["properties"].items()
+    elsewhere = [f"{k}.{name}" for k, part in everywhere if name in part.get("properties", {})]
+    prefix = f"{section}." if section else ""
+    fix = nearest(prefix + name, [prefix + k for k in known])
+    if elsewhere:
+        fix = f"It belongs in another section: {' or '.join(elsewhere)}"
+    return InputError(where, f"'{prefix}{name}' is not a known key", fix)

@@ -1,0 +1,1 @@
+"""The bridge to Snakemake: which files a study needs, and how a job runs."""

@@ -1,0 +1,69 @@
+"""The jobs of a study. An intermediate's path holds a key of everything that decides its content.
+
+So variants share the files that they have in common, and earlier parameters find their files again.
+Snakemake still decides what is out of date.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spindleflow.core.errors import InputError
+
+Inputs = dict[str, str | list[str]]
+_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",), ".tsv": (".json",)}
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: dict[str, Any]
+    inputs: Inputs
+
+
+class Jobs(dict[tuple[str, str, str, str], Job]):
+    """By step, variant, recording and key: the rule's name and its wildcards."""
+
+    def keyed(
+        self,
+        step: str,
+        recording: str,
+        settings: dict[str, Any],
+        inputs: Inputs,
+        files: list[str] | None = None,
+    ) -> str:
+        """Add a job; returns its path without a suffix. It reruns if one of the user's `files` changes."""
+        key = hashlib.sha256(json.dumps([settings, inputs], sort_keys=True).encode()).hexdigest()[
+            :12
+        ]
+        if (step, "", recording, key) not in self:
+            self[step, "", recording, key] = Job(settings | {"stamps": stamps(files or [])}, inputs)
+        return f"recordings/{recording}/{step}/{key}" if recording else f"cohort/{step}/{key}"
+
+    def fixed(
+        self,
+        step: str,
+        settings: dict[str, Any],
+        inputs: Inputs,
+        variant: str = "",
+        recording: str = "",
+        key: str = "",
+    ) -> None:
+        """Add a job whose outputs have fixed names."""
+        self[step, variant, recording, key] = Job(settings, inputs)
+
+
+def with_companions(files: list[str]) -> list[Path]:
+    """The files, and those beside them that their readers open too."""
+    paths = [Path(name) for name in files]
+    beside = [p.with_suffix(s) for p in paths for s in _COMPANIONS.get(p.suffix.lower(), ())]
+    return [*paths, *filter(Path.exists, beside)]
+
+
+def stamps(files: list[str]) -> list[list[int]]:
+    """Size and time of each file. Unlike Snakemake's own test, it notices an older replacement."""
+    try:
+        return [[(s := path.stat()).st_size, s.st_mtime_ns] for path in with_companions(files)]
+    except OSError as error:
+        raise InputError(error.filename, "there is no such file", "Check the path") from None

@@ -1,0 +1,63 @@
+"""Turn a job's stored inputs into the objects that methods take."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from spindleflow.core.recording import Night
+from spindleflow.detect.base import Channel, Example
+from spindleflow.detect.registry import load_detector
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.scoring import read_scoring
+from spindleflow.store.tables import read_table
+from spindleflow.store.tfr import read_tfr
+from spindleflow.workflow.step import Step
+
+
+def load_night(step: Step, index: int = 0, prefix: str = "") -> tuple[Night, SignalFile]:
+    """The job's recording, or the one at `index` of its `nights`."""
+    signal = SignalFile(step.paths(f"{prefix}signal")[index])
+    names = step.settings.get("nights", [{"recording": step.recording, "subject": ""}])[index]
+    scoring = read_scoring(step.paths(f"{prefix}scoring")[index])
+    stages = tuple(step.settings.get("stages", ["N2"]))
+    return Night(names["recording"], names["subject"], scoring, stages, signal.clean()), signal
+
+
+def load_nights(step: Step) -> list[Night]:
+    return [load_night(step, k)[0] for k in range(len(step.settings["nights"]))]
+
+
+def load_detections(step: Step, index: int = 0, prefix: str = "") -> dict[str, pd.DataFrame]:
+    """Each detector's events in one recording."""
+    names = step.settings["detectors"]
+    paths = step.paths(f"{prefix}events")[index * len(names) :]
+    return {name: read_table(path) for name, path in zip(names, paths, strict=False)}
+
+
+def load_channel(
+    step: Step, night: Night, signal: SignalFile, name: str, index: int = 0
+) -> Channel:
+    tfr, dipoles = step.paths("tfr"), step.paths("dipoles")
+    return Channel(
+        signal.trace(name),
+        night.analysed(name),
+        read_tfr(tfr[index], name) if tfr else None,
+        read_table(dipoles[index]) if dipoles else None,
+    )
+
+
+def marked_channels(step: Step) -> Iterator[tuple[Night, Channel]]:
+    """The channel that the scorers saw, of each recording in which it is alive."""
+    for index in range(len(step.settings["nights"])):
+        night, signal = load_night(step, index)
+        if night.scoring.channel in signal.names:
+            yield night, load_channel(step, night, signal, night.scoring.channel, index)
+
+
+def load_examples(step: Step, params: Any, rule: str) -> list[Example]:
+    features = load_detector(step.settings["detector"]).features
+    return [
+        Example(night.recording, night.subject, features(channel, params), night.marks(rule))
+        for night, channel in marked_channels(step)
+    ]

@@ -1,0 +1,52 @@
+"""What the cohort steps share."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from spindleflow.core.results import Results
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import read_json, write_json
+from spindleflow.store.tables import read_stacked, read_table, write_table
+from spindleflow.workflow.step import Step
+
+
+def stacked(step: Step, name: str) -> pd.DataFrame:
+    """Each recording's table of that name as one, with `recording` and `subject`."""
+    return read_stacked(step.paths(name), step.settings["nights"])
+
+
+def present(step: Step, *names: str) -> dict[str, pd.DataFrame]:
+    """Those of the named tables that the job has."""
+    return {name: read_table(path) for name in names for path in step.paths(name)}
+
+
+def write_results(step: Step, results: Results) -> None:
+    for name, table in results.tables.items():
+        write_table(step.output[name], table)
+    findings = {name: float(value) for name, value in results.findings.items() if pd.notna(value)}
+    write_json(
+        step.output.findings,
+        {"findings": findings, "statements": results.statements, **results.extra},
+    )
+
+
+def stacked_comparisons(step: Step) -> pd.DataFrame:
+    """As `stacked`, with names as categories: there are hundreds of thousands of rows a night."""
+    names = ["recording", "subject", "reference", "test"]
+    return stacked(step, "comparisons").astype(dict.fromkeys(names, "category"))
+
+
+def scalp_positions(step: Step) -> dict[str, dict[str, list[float]]]:
+    """Recording to the positions of its live scalp channels."""
+    files = zip(step.settings["nights"], step.paths("scalp"), strict=True)
+    return {night["recording"]: SignalFile(path).info["positions"] for night, path in files}
+
+
+def findings_by_variant(step: Step) -> dict[str, dict[str, float]]:
+    """The study's own come first, under the empty name."""
+    found: dict[str, dict[str, float]] = {}
+    for path in step.paths("findings"):
+        variant = Path(path).parts[1] if path.startswith("variants/") else ""
+        found.setdefault(variant, {}).update(read_json(path)["findings"])
+    return found

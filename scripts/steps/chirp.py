@@ -1,0 +1,38 @@
+"""Fit the instantaneous frequency of every source's events, and of control bursts."""
+
+from spindleflow.core.frames import labelled, stack
+from spindleflow.describe.chirp import ChirpParams, control_chirps, fit_chirps
+from spindleflow.describe.sources import (
+    at_most,
+    by_channel,
+    gather_events,
+    main_source,
+    reference_names,
+    spindle_free,
+)
+from spindleflow.detect.base import event_spans
+from spindleflow.store.tables import write_table
+from spindleflow.store.tfr import read_tfr
+from spindleflow.transform.conceft import ConceftParams
+from spindleflow.workflow.loading import load_detections, load_night
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    night, signal = load_night(step)
+    params, conceft = step.params(ChirpParams, "chirp"), step.params(ConceftParams, "conceft")
+    events, rng = gather_events(night, load_detections(step)), step.rng()
+    source = main_source(reference_names(night.scoring), step.settings["detectors"])
+    fits, controls = [], []
+    for name, own in by_channel(events, signal.names):
+        fits.append(own.join(fit_chirps(read_tfr(step.input.tfr, name), event_spans(own), params)))
+        models = event_spans(own[own["source"] == source])
+        models = models[at_most(len(models), params.n_controls // len(signal.names))]
+        free = spindle_free(night.analysed(name), own)
+        control = control_chirps(signal.trace(name), models, free, conceft, params, rng)
+        controls.append(labelled(control, source=source, channel=name))
+    write_table(step.output.fits, stack(fits))
+    write_table(step.output.control, stack(controls))
+
+
+run(main, globals())

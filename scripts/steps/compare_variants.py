@@ -1,0 +1,28 @@
+"""Set every finding of the study beside those of its variants."""
+
+import pandas as pd
+
+from spindleflow.core.frames import frame
+from spindleflow.core.results import Results
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import findings_by_variant, write_results
+
+
+def main(step: Step) -> None:
+    findings = pd.DataFrame(
+        {name or "(study)": each for name, each in findings_by_variant(step).items()}
+    )
+    rows = []
+    for name, changes in step.settings["variants"].items():
+        flat = pd.json_normalize(changes).iloc[0].items() if changes else ()
+        rows.append(
+            {"variant": name, "changes": "; ".join(f"{key} = {value}" for key, value in flat)}
+        )
+    tables = {
+        "variants": frame(rows, "variant changes"),
+        "variant_findings": findings.reset_index(names="finding"),
+    }
+    write_results(step, Results(tables, {}, [f"Variants beside this study: {len(rows)}."]))
+
+
+run(main, globals())

@@ -1,0 +1,21 @@
+"""Compare each spindle with every other scalp channel, and do the same for zero-delay controls."""
+
+from spindleflow.core.frames import stack
+from spindleflow.describe.comparisons import ComparisonParams, compare_events, zero_delay_control
+from spindleflow.describe.sources import spindle_free
+from spindleflow.store.tables import read_table, write_table
+from spindleflow.workflow.loading import load_night
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    night, scalp = load_night(step)
+    params, sfreq = step.params(ComparisonParams, "comparisons"), scalp.info["sfreq"]
+    events = read_table(step.input.events).iloc[: None if len(scalp.names) > 1 else 0]
+    real = compare_events(scalp.window, night.clean, sfreq, events, params, step.threads)
+    free = spindle_free(night.analysed_on_all(), events)
+    control = zero_delay_control(scalp.window, scalp.names, sfreq, events, free, params, step.rng())
+    write_table(step.output[0], stack([real.assign(control=False), control.assign(control=True)]))
+
+
+run(main, globals())

@@ -1,0 +1,35 @@
+"""Find slow oscillations, and the phase of every source's spindles on them."""
+
+from spindleflow.core.frames import frame, stack
+from spindleflow.describe.coupling import SUMMARY, Coupling, CouplingParams
+from spindleflow.describe.sources import by_channel, gather_events
+from spindleflow.detect.base import event_spans
+from spindleflow.store.tables import write_table
+from spindleflow.workflow.loading import load_detections, load_night
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    night, signal = load_night(step)
+    params, rng, hypnogram = (
+        step.params(CouplingParams, "coupling"),
+        step.rng(),
+        night.scoring.hypnogram,
+    )
+    tables, rows = [], []
+    for name, own in by_channel(gather_events(night, load_detections(step)), signal.names):
+        coupling = Coupling(signal.trace(name), night.analysed(name), params)
+        tables.append(own := own.join(coupling.phases(event_spans(own))))
+        for stage in night.stages_present:
+            time = hypnogram.analysed([stage], night.clean[name])
+            for source in dict.fromkeys([*step.settings["detectors"], *own["source"]]):
+                phases = own[(own["source"] == source) & (own["stage"] == stage)]
+                rows.append(
+                    {"source": source, "channel": name, "stage": stage}
+                    | coupling.summary(phases, time, rng)
+                )
+    write_table(step.output.events, stack(tables))
+    write_table(step.output.summary, frame(rows, f"source channel stage {SUMMARY}"))
+
+
+run(main, globals())

@@ -1,0 +1,31 @@
+"""Fit dipoles to the spindle-like atoms of the analysed time, and select the spindles."""
+
+import numpy as np
+
+from spindleflow.core import spans
+from spindleflow.describe.dipoles import DipoleParams, dipole_atoms, spindle_like
+from spindleflow.detect.mp_dip import atom_spans
+from spindleflow.store.head import read_head
+from spindleflow.store.tables import read_table, write_table
+from spindleflow.workflow.loading import load_night
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    night, _ = load_night(step)
+    params, atoms = step.params(DipoleParams, "dipoles"), read_table(step.input.atoms)
+    channels = atoms.attrs["channels"]
+    candidates = spindle_like(atoms, channels, params)
+    times, clean = atom_spans(candidates), night.analysed_on_all()
+    masked = spans.subtract(
+        night.scoring.hypnogram.analysed(night.stages, spans.as_spans([0, np.inf])), clean
+    )
+    candidates = candidates.assign(stage=night.scoring.hypnogram.stage_at(times[:, 0]))
+    candidates = candidates[spans.starting_in(times, clean) & ~spans.overlaps(times, masked)]
+    candidates = candidates.sort_values("centre_s", ignore_index=True)
+    write_table(
+        step.output[0], dipole_atoms(candidates, channels, read_head(step.input.head), params)
+    )
+
+
+run(main, globals())

@@ -1,0 +1,20 @@
+"""Write the model that was trained on all marked subjects, for use on another cohort."""
+
+import yaml
+
+from spindleflow.core.paths import CONFIG
+from spindleflow.store.files import read_json, write_json
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    trained = read_json(step.input.model)
+    del trained["folds"]
+    trained["trained_on"]["study"] = step.settings["name"]
+    if step.settings["layout"] == "dreams":
+        papers = yaml.safe_load((CONFIG / "papers.yaml").read_text(encoding="utf-8"))
+        trained["trained_on"]["data"] = papers["dreams"]
+    write_json(step.output[0], trained, indent=1 if step.key in ("fusion", "conceft_s") else None)
+
+
+run(main, globals())

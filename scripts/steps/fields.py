@@ -1,0 +1,27 @@
+"""Apply the criteria to a subject's comparisons, and build this recording's fields."""
+
+from spindleflow.describe.fields import build_fields, summarise_fields
+from spindleflow.describe.propagation import PAIR, PropagationParams, assess, by_pair, pair_table
+from spindleflow.store.tables import write_table
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import stacked_comparisons
+
+
+def main(step: Step) -> None:
+    params = step.params(PropagationParams, "propagation")
+    comparisons = stacked_comparisons(step)
+    judged, subject = assess(comparisons, params)
+    own = judged[judged["recording"] == step.recording]
+    fields = build_fields(own[own["verdict"] == "valid"], params.merge_s)
+    night = comparisons[(comparisons["recording"] == step.recording) & ~comparisons["control"]]
+    own_threshold = night.groupby(PAIR, observed=True)["offset_similarity"].quantile(
+        1 - params.alpha
+    )
+    pairs = pair_table(own, fields.links, params)
+    write_table(step.output.pairs, pairs.assign(night_threshold=by_pair(pairs, own_threshold)))
+    write_table(step.output.subject, subject)
+    write_table(step.output.fields, summarise_fields(fields))
+    write_table(step.output.links, fields.links)
+
+
+run(main, globals())

@@ -1,0 +1,45 @@
+"""Record what was run, and on what."""
+
+from pathlib import Path
+
+import yaml
+
+from spindleflow.core.paths import CONFIG
+from spindleflow.report.provenance import cited, methods_paragraph, versions
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import checksum, read_json, write_json
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    settings, inputs, automatic, simulated = step.settings["resolved"], {}, False, False
+    for name, signal, scoring in zip(
+        step.settings["recordings"], step.paths("signal"), step.paths("scoring"), strict=True
+    ):
+        info, stages = SignalFile(signal).info, read_json(scoring)
+        inputs[name] = info["checksums"] | stages["checksums"]
+        automatic, simulated = (
+            automatic or stages["hypnogram"]["automatic"],
+            simulated or info["simulated"],
+        )
+    papers = yaml.safe_load((CONFIG / "papers.yaml").read_text(encoding="utf-8"))
+    files = [
+        *settings["recordings"],
+        *settings["models"].values(),
+        *map(str, settings["head"].values()),
+    ]
+    content = {
+        "methods": methods_paragraph(
+            settings, len(inputs), step.settings["trained"], automatic, simulated
+        ),
+        "cite": [papers[key] for key in cited(settings, automatic)],
+        "versions": versions(settings),
+        "seeds": {"study": settings["seed"], "conceft_tapers": settings["conceft"]["seed"]},
+        "input_sha256": inputs,
+        "other_sha256": {path: checksum(path) for path in files if Path(path).is_file()},
+        "parameters": settings,
+    }
+    write_json(step.output[0], content)
+
+
+run(main, globals())

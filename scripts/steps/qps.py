@@ -1,0 +1,54 @@
+"""Fit the QPS model to every source's events, to other seconds, and to simulated spindles."""
+
+from spindleflow.core.frames import labelled, stack
+from spindleflow.describe.qps import (
+    QpsParams,
+    band_passed,
+    delta_experiment,
+    draw_seconds,
+    fit_events,
+)
+from spindleflow.describe.sources import by_channel, gather_events, spindle_free
+from spindleflow.detect.base import event_spans
+from spindleflow.store.tables import write_table
+from spindleflow.workflow.loading import load_detections, load_night
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    night, signal = load_night(step)
+    params, rng, tables = step.params(QpsParams, "qps"), step.rng(), []
+    events = gather_events(night, load_detections(step))
+    main_channel = (
+        night.scoring.channel if night.scoring.channel in signal.names else signal.names[0]
+    )
+    for name, own in by_channel(events, signal.names):
+        trace = signal.trace(name)
+        sigma, starts = band_passed(trace, params), ["analytic", "fixed"]
+        fits = fit_events(sigma, event_spans(own), starts, params).drop(
+            columns=["onset", "duration"]
+        )
+        tables.append(labelled(stack([own] * len(starts)).join(fits), kind="spindle"))
+        if name != main_channel:
+            continue
+        free = spindle_free(night.analysed(name), own)
+        for group, time in (
+            ("analysed_stages", free),
+            ("all_stages", spindle_free(trace.clean, own)),
+        ):
+            fits = fit_events(
+                sigma, draw_seconds(time, params.n_non_spindles, rng), [*starts, "zero"], params
+            )
+            tables.append(labelled(fits, kind="non_spindle", source=group, channel=name))
+        tables.append(
+            labelled(
+                delta_experiment(trace, free, params, rng),
+                kind="delta",
+                source="simulated",
+                channel=name,
+            )
+        )
+    write_table(step.output[0], stack(tables))
+
+
+run(main, globals())

@@ -1,0 +1,20 @@
+"""Assemble the page."""
+
+from spindleflow.report.page import render
+from spindleflow.store.files import read_json, write_text
+from spindleflow.store.tables import read_table
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    sections = [read_json(path) for path in step.paths("sections")]
+    recordings, notes = read_table(step.input.recordings), read_table(step.input.notes)
+    write_text(
+        step.output[0],
+        render(
+            step.settings["name"], sections, recordings, notes, read_json(step.input.provenance)
+        ),
+    )
+
+
+run(main, globals())

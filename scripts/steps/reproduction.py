@@ -1,0 +1,25 @@
+"""Set each published figure beside ours."""
+
+import pandas as pd
+
+from spindleflow.aggregate.reproduction import BY_VARIANT, reproduce
+from spindleflow.core.paths import CONFIG
+from spindleflow.store.tables import read_table
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import findings_by_variant, write_results
+
+
+def main(step: Step) -> None:
+    by_variant = findings_by_variant(step)
+    findings = {
+        k: v for each in by_variant.values() for k, v in each.items() if k.startswith(BY_VARIANT)
+    }
+    published = pd.read_csv(CONFIG / "published.tsv", sep="\t", keep_default_na=False)
+    recordings = read_table(step.input.recordings).query("status == 'analysed'")
+    simulated = recordings["simulated"].astype(bool).any()
+    write_results(
+        step, reproduce(published, findings | by_variant[""], step.settings["layout"], simulated)
+    )
+
+
+run(main, globals())

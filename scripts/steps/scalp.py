@@ -1,0 +1,38 @@
+"""Prepare every scalp channel that has a position, at one rate."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from spindleflow.core.recording import Trace
+from spindleflow.prepare.artefacts import ArtefactParams
+from spindleflow.prepare.montage import ScalpParams, montage_positions, scalp_channels
+from spindleflow.prepare.signal import prepare_channels
+from spindleflow.store.arrays import write_signal
+from spindleflow.workflow.reading import about, open_source
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    entry, source, notes = open_source(step)
+    params, artefacts = step.params(ScalpParams, "scalp"), step.params(ArtefactParams, "artefacts")
+    known, positions = montage_positions(params.montage), {}
+    channels, reference = (
+        scalp_channels(source, params, known, notes),
+        tuple(step.settings["reference"]),
+    )
+
+    def traces() -> Iterator[Trace]:
+        for trace in prepare_channels(
+            source, channels, reference, entry.unit, artefacts, notes, drop_implausible=True
+        ):
+            positions[trace.name] = known[trace.name]
+            yield replace(trace, data=trace.at(params.sfreq), sfreq=params.sfreq)
+
+    write_signal(
+        step.output[0],
+        traces(),
+        about(source, notes) | {"positions": positions, "sfreq": params.sfreq},
+    )
+
+
+run(main, globals())

@@ -1,0 +1,35 @@
+"""Read a recording's hypnogram and marks, or stage it automatically."""
+
+from dataclasses import replace
+
+from spindleflow.core.errors import Notes
+from spindleflow.prepare.artefacts import ArtefactParams
+from spindleflow.prepare.scoring import AUTO, gather_scoring, stage_automatically
+from spindleflow.prepare.signal import prepare_analysed
+from spindleflow.read.channels import select_channels
+from spindleflow.read.source import Limits
+from spindleflow.store.scoring import write_scoring
+from spindleflow.study.check import files_of
+from spindleflow.workflow.reading import checksums, open_source
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    entry, source, _ = open_source(step)
+    settings, notes = step.settings, Notes()
+    named = "channels" in settings
+    channels = select_channels(source, tuple(settings["channels"])) if named else {"": 0}
+    scoring = gather_scoring(entry, source, channels, step.params(Limits, "limits"), notes)
+    if entry.hypnogram == AUTO:
+        reference, artefacts = (
+            tuple(settings["reference"]),
+            step.params(ArtefactParams, "artefacts"),
+        )
+        trace = next(prepare_analysed(source, channels, reference, entry.unit, artefacts, Notes()))
+        scoring = replace(scoring, hypnogram=stage_automatically(trace))
+    write_scoring(
+        step.output[0], scoring, {"notes": notes, "checksums": checksums(files_of(entry)[1:])}
+    )
+
+
+run(main, globals())

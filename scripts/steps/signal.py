@@ -1,0 +1,24 @@
+"""Prepare the channels of the single-channel analyses, at their own rates."""
+
+from spindleflow.prepare.artefacts import ArtefactParams
+from spindleflow.prepare.signal import prepare_analysed
+from spindleflow.read.channels import select_channels
+from spindleflow.store.arrays import write_signal
+from spindleflow.workflow.reading import about, checksums, open_source
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    entry, source, notes = open_source(step)
+    channels = select_channels(source, tuple(step.settings["channels"]))
+    reference, artefacts = (
+        tuple(step.settings["reference"]),
+        step.params(ArtefactParams, "artefacts"),
+    )
+    traces = prepare_analysed(source, channels, reference, entry.unit, artefacts, notes)
+    write_signal(
+        step.output[0], traces, about(source, notes) | {"checksums": checksums([entry.signal])}
+    )
+
+
+run(main, globals())

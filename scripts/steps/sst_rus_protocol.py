@@ -1,0 +1,34 @@
+"""Train and test SST-RUS on random splits of the subjects, with its paper's comparisons."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from spindleflow.detect import sst_rus
+from spindleflow.detect.sst_rus import SstRusParams
+from spindleflow.evaluate.protocols import EvaluationParams
+from spindleflow.evaluate.sst_rus_protocol import run_protocol
+from spindleflow.store.tables import write_table
+from spindleflow.workflow.loading import marked_channels
+from spindleflow.workflow.step import Step, run
+
+
+def main(step: Step) -> None:
+    params, evaluation = (
+        step.params(SstRusParams, "sst_rus"),
+        step.params(EvaluationParams, "evaluation"),
+    )
+    kinds = {"main": params} | (
+        {"cwt": replace(params, transform="cwt")} if evaluation.sst_rus_experiments else {}
+    )
+    nights, found = [], defaultdict(list)
+    for night, channel in marked_channels(step):
+        nights.append(night)
+        for kind, each in kinds.items():
+            found[kind].append(sst_rus.features(channel, each))
+    write_table(
+        step.output[0],
+        run_protocol(nights, found, params, evaluation, step.settings["seed"], step.threads),
+    )
+
+
+run(main, globals())

@@ -1,0 +1,34 @@
+"""Score every detector and scorer under every protocol."""
+
+from spindleflow.aggregate.reproduction import name_conditions
+from spindleflow.core.frames import frame
+from spindleflow.detect.base import event_spans
+from spindleflow.evaluate import sst_rus_protocol
+from spindleflow.evaluate.protocols import EvaluationParams, cases
+from spindleflow.evaluate.scores import evaluate
+from spindleflow.transform.conceft import ConceftParams
+from spindleflow.workflow.loading import load_detections, load_nights
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import present, write_results
+
+
+def main(step: Step) -> None:
+    params, nights = step.params(EvaluationParams, "evaluation"), load_nights(step)
+    detections = [
+        {
+            name: event_spans(x[x["channel"] == night.scoring.channel])
+            for name, x in load_detections(step, k).items()
+        }
+        if night.scoring.scorers
+        else {}
+        for k, night in enumerate(nights)
+    ]
+    runs = present(step, "sst_rus").get("sst_rus", frame([], sst_rus_protocol.COLUMNS))
+    results = evaluate(list(cases(nights, detections, params)), runs, params, step.settings["seed"])
+    name_conditions(
+        results.findings, step.params(ConceftParams, "conceft"), step.settings["stored"]
+    )
+    write_results(step, results)
+
+
+run(main, globals())

@@ -1,0 +1,33 @@
+"""Gather the delays of each night and subject, and of the pooled cohort."""
+
+import numpy as np
+
+from spindleflow.aggregate.propagation import summarise_propagation
+from spindleflow.describe.propagation import PAIR, PropagationParams, assess
+from spindleflow.prepare.montage import neighbours
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import (
+    scalp_positions,
+    stacked,
+    stacked_comparisons,
+    write_results,
+)
+
+
+def main(step: Step) -> None:
+    params, placed = step.params(PropagationParams, "propagation"), scalp_positions(step)
+    positions = {name: np.array(where) for each in placed.values() for name, where in each.items()}
+    reason = "it needs two or more live channels with positions on the scalp"
+    skipped = {name: reason for name, each in placed.items() if len(each) < 2}
+    subjects = (
+        stacked(step, "subject").drop(columns="recording").drop_duplicates(["subject", *PAIR])
+    )
+    pooled = assess(stacked_comparisons(step), params)[1] if params.pool else None
+    results = summarise_propagation(
+        stacked(step, "pairs"), subjects, pooled, neighbours(positions), skipped, params
+    )
+    results.extra["positions"] = positions
+    write_results(step, results)
+
+
+run(main, globals())

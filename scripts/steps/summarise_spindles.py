@@ -1,0 +1,66 @@
+"""List the recordings and their notes, and count and average their spindles."""
+
+from dataclasses import replace
+
+from spindleflow.aggregate.spindles import (
+    SCALP_SUFFIX,
+    SUMMARY_COLUMNS,
+    headline,
+    recording_row,
+    summary_rows,
+)
+from spindleflow.core.frames import frame, labelled, stack
+from spindleflow.core.results import Results
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import read_json
+from spindleflow.store.tables import read_table
+from spindleflow.workflow.loading import load_detections, load_night
+from spindleflow.workflow.step import Step, run
+from spindleflow.workflow.summaries import write_results
+
+
+def main(step: Step) -> None:
+    settings, recordings, notes, rows, events = step.settings, [], [], [], []
+    for index in range(len(settings["nights"])):
+        night, signal = load_night(step, index)
+        names = {"recording": night.recording, "subject": night.subject}
+        state = {
+            "cohort": settings["cohorts"][night.recording],
+            "status": "analysed",
+            "simulated": signal.info["simulated"],
+        }
+        recordings.append(names | state | recording_row(night, signal.info["duration_s"]))
+        found = signal.info["notes"] + read_json(step.paths("scoring")[index])["notes"]
+        for source, table in load_detections(step, index).items():
+            rows += summary_rows(night, source, table)
+            events.append(labelled(table, **names, source=source))
+        for path in step.paths("scalp")[index : index + 1]:
+            scalp = SignalFile(path)
+            found += [note for note in scalp.info["notes"] if note[0] == "warning"]
+            found.append(["info", f"Scalp channels: {', '.join(scalp.names) or 'none'}."])
+            for path in step.paths("scalp_events")[index : index + 1]:
+                source = settings["scalp_detector"] + SCALP_SUFFIX
+                rows += summary_rows(replace(night, clean=scalp.clean()), source, read_table(path))
+        notes += [
+            names | {"level": level, "text": text}
+            for level, text in dict.fromkeys(map(tuple, found))
+        ]
+    recordings += [
+        {"recording": k, "status": "excluded", "reason": why}
+        for k, why in settings["exclude"].items()
+    ]
+    tables = {
+        "recordings": frame(recordings, " ".join(dict.fromkeys([*recordings[0], "reason"]))),
+        "notes": frame(notes, "recording level text"),
+        "spindle_summary": frame(rows, SUMMARY_COLUMNS),
+        "events": stack(events),
+    }
+    write_results(
+        step,
+        Results(
+            tables, *headline(tables["spindle_summary"], settings["detectors"], settings["stages"])
+        ),
+    )
+
+
+run(main, globals())
