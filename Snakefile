@@ -1,4 +1,4 @@
-"""spindleflow. With no --configfile this runs the demo; docs/architecture.md has the design."""
+# With no --configfile this runs the demo. docs/architecture.md has the design.
 
 from snakemake.utils import min_version
 

@@ -9,9 +9,11 @@ statistics:
 # Twelve minutes give too few spindles for each person's own delays.
 propagation:
   pool: true
-# A smaller search, and a fifth of the paper's simulation, to keep the demo short.
+# A smaller search, fewer controls, and a fifth of the paper's simulation, to keep it short.
 sst_rus:
   rounds: [25, 50]
   class_ratios: [1, 2]
+comparisons:
+  n_controls: 60
 dipole_simulation:
   n_moments: 3

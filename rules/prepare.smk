@@ -10,9 +10,9 @@ rule signal:
         "logs/signal/{recording}-{key}.log",
     benchmark:
         "benchmarks/signal/{recording}-{key}.tsv"
+    priority: 1
     conda:
         "../envs/conda.yaml"
-    priority: 1
     threads: plan.threads("signal")
     resources:
         **plan.resources("signal"),
@@ -51,9 +51,9 @@ rule scoring:
         "logs/scoring/{recording}-{key}.log",
     benchmark:
         "benchmarks/scoring/{recording}-{key}.tsv"
+    priority: 1
     conda:
         "../envs/conda.yaml"
-    priority: 1
     threads: plan.threads("scoring")
     resources:
         **plan.resources("scoring"),

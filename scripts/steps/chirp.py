@@ -1,9 +1,10 @@
 """Fit the instantaneous frequency of every source's events, and of control bursts."""
 
+import numpy as np
+
 from spindleflow.core.frames import labelled, stack
 from spindleflow.describe.chirp import ChirpParams, control_chirps, fit_chirps
 from spindleflow.describe.sources import (
-    at_most,
     by_channel,
     gather_events,
     main_source,
@@ -27,7 +28,8 @@ def main(step: Step) -> None:
     for name, own in by_channel(events, signal.names):
         fits.append(own.join(fit_chirps(read_tfr(step.input.tfr, name), event_spans(own), params)))
         models = event_spans(own[own["source"] == source])
-        models = models[at_most(len(models), params.n_controls // len(signal.names))]
+        count = params.n_controls // len(signal.names) if len(models) else 0
+        models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
         free = spindle_free(night.analysed(name), own)
         control = control_chirps(signal.trace(name), models, free, conceft, params, rng)
         controls.append(labelled(control, source=source, channel=name))

@@ -23,9 +23,8 @@ def main(step: Step) -> None:
     params = step.params(DemoParams, "demo")
     positions = ArrayFile(step.input.head).info["positions"]
     delays_ms, rng = channel_delays_ms(positions, params), step.rng()
-    ratio = params.patient_ratio if step.settings["group"] == "patient" else 1
-    per_min = params.spindles_per_min * ratio * rng.normal(1, 0.04)
-    sleeper = simulate_sleeper(read_head(step.input.head), delays_ms, per_min, params, rng)
+    patient = step.settings["group"] == "patient"
+    sleeper = simulate_sleeper(read_head(step.input.head), delays_ms, patient, params, rng)
 
     start = dt.datetime(2000, 1, 1, 23, 0)
     signals = {f"EEG {name}-LER": row for name, row in zip(CHANNELS, sleeper.data, strict=True)}

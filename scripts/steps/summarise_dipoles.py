@@ -36,7 +36,10 @@ def main(step: Step) -> None:
     errors = present(step, "accuracy").get("accuracy", frame([], "run width_s gain head"))
     results = summarise_dipoles(dipoles, gradients, references, errors)
     if skipped:
-        reason = f"Dipoles are skipped for {', '.join(skipped)}: they need {MIN_DIPOLE_CHANNELS} or more live channels with positions on the scalp."
+        reason = (
+            f"Dipoles are skipped for {', '.join(skipped)}: they need {MIN_DIPOLE_CHANNELS} or more"
+            " live channels with positions on the scalp."
+        )
         results.statements = [*results.statements * (len(skipped) < len(nights)), reason]
     write_results(step, results)
 

@@ -20,7 +20,8 @@ from spindleflow.workflow.summaries import write_results
 
 
 def main(step: Step) -> None:
-    settings, recordings, notes, rows, events = step.settings, [], [], [], []
+    settings, recordings, notes, events = step.settings, [], [], []
+    rows: list[dict] = []
     for index in range(len(settings["nights"])):
         night, signal = load_night(step, index)
         names = {"recording": night.recording, "subject": night.subject}

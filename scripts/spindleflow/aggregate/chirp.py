@@ -21,7 +21,7 @@ EFFECTS = {
 
 def _statistics(fits: pd.DataFrame) -> dict[str, tuple[float, float, float]]:
     """Name to (value, SD, p-value), with the spindle as the unit, as in the paper."""
-    found = {"n_spindles": (len(fits), np.nan, np.nan)}
+    found: dict[str, tuple[float, float, float]] = {"n_spindles": (len(fits), np.nan, np.nan)}
     found |= {name: (fits[name].mean(), fits[name].std(), np.nan) for name in FIT_COLUMNS}
     for name in BETAS[1:]:
         negative, signed = int((fits[name] < -1e-9).sum()), int((fits[name].abs() > 1e-9).sum())
@@ -40,7 +40,7 @@ def _statistics(fits: pd.DataFrame) -> dict[str, tuple[float, float, float]]:
 
 
 def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
-    """Each subject's mean against zero, and against the same subject's constant-frequency control."""
+    """Each subject's mean against zero, and against their own constant-frequency control."""
     real, control = (
         subjects[subjects["source"] == name].set_index("subject")
         for name in (source, "control_constant")
@@ -48,7 +48,8 @@ def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
     rows = []
     for name in EFFECTS if len(real) else ():
         plain, paired = mean_test(real[name]), mean_test(real[name] - control[name])
-        survives = paired["p_value"] < ALPHA and paired["mean"] * plain["mean"] > 0
+        significant = paired["p_value"] < ALPHA and plain["p_value"] < ALPHA
+        survives = significant and paired["mean"] * plain["mean"] > 0
         verdict = (
             "untested"
             if np.isnan(paired["p_value"])
@@ -69,20 +70,23 @@ def _statements(effects: pd.DataFrame, findings: dict[str, float], source: str) 
         k: findings[f"chirp.{source}.{k}"] for k in ("n_spindles", *BETAS, "beta1_negative_percent")
     }
     statements = [
-        f"In {own['n_spindles']:,.0f} spindles ({source}) the frequency is {own['beta0_hz']:.2f} Hz at the centre "
-        f"and changes by {own['beta1_hz_per_s']:+.2f} Hz/s; {own['beta1_negative_percent']:.0f}% slow down."
+        f"In {own['n_spindles']:,.0f} spindles ({source}) the frequency is {own['beta0_hz']:.2f} Hz"
+        f" at the centre and changes by {own['beta1_hz_per_s']:+.2f} Hz/s;"
+        f" {own['beta1_negative_percent']:.0f}% slow down."
     ]
     for row in effects.itertuples():
         title, unit = EFFECTS[row.effect]
         sizes = f"{row.mean:.3g} against {row.control_mean:.3g} {unit}".strip()
         if row.verdict == "untested":
             statements.append(
-                f"{title} is not tested against the control: that needs two subjects with control bursts."
+                f"{title} is not tested against the control: that needs two subjects with control"
+                " bursts."
             )
         else:
             test = f"{row.n_subjects} subjects, paired p = {row.excess_p_value:.2g}"
             statements.append(
-                f"{title} {row.verdict} the control: {sizes} for constant-frequency bursts ({test})."
+                f"{title} {row.verdict} the control: {sizes} for constant-frequency bursts"
+                f" ({test})."
             )
     return statements
 

@@ -20,9 +20,10 @@ def summarise_coupling(summary: pd.DataFrame, events: pd.DataFrame, source: str)
         )
     phase, strength = circular_mean_deg(tested["phase_deg"]), tested["strength"].mean()
     statement = (
-        f"Spindles ({source}) on slow oscillations peak at {phase:.0f}° from the crest, with a strength of {strength:.2f} "
-        f"against {tested['null_strength'].mean():.2f} when shuffled; {(tested['p_value'] < ALPHA).sum()} of {len(tested)} "
-        "combinations of recording, channel and stage exceed their null."
+        f"Spindles ({source}) on slow oscillations peak at {phase:.0f}° from the crest, with a"
+        f" strength of {strength:.2f} against {tested['null_strength'].mean():.2f} when shuffled;"
+        f" {(tested['p_value'] < ALPHA).sum()} of {len(tested)} combinations of recording, channel"
+        " and stage exceed their null."
     )
     return Results(
         tables, {"coupling.phase_deg": phase, "coupling.strength": strength}, [statement]

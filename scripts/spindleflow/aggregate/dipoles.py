@@ -90,8 +90,9 @@ def _statements(gradients: pd.DataFrame, references: References) -> list[str]:
         return [f"MP-dip found {pooled['n_spindles']} spindles: too few for a frequency gradient."]
     direction = describe_direction(pooled[GRADIENT].to_numpy(float))
     statements = [
-        f"Over {pooled['n_spindles']:,} dipole spindles, frequency rises {direction} by {pooled['size_hz_per_mm']:.4f} Hz/mm "
-        f"(Spearman {pooled['spearman_gradient']:.2f}, permutation p = {pooled['p_permutation']:.2g})."
+        f"Over {pooled['n_spindles']:,} dipole spindles, frequency rises {direction} by"
+        f" {pooled['size_hz_per_mm']:.4f} Hz/mm (Spearman {pooled['spearman_gradient']:.2f},"
+        f" permutation p = {pooled['p_permutation']:.2g})."
     ]
     if few := gradients["subject"][gradients["size_hz_per_mm"].isna()].tolist():
         statements.append(f"Too few spindles for a gradient of their own: {', '.join(few)}.")

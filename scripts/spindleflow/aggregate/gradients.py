@@ -81,7 +81,8 @@ def gradient_table(
     tests = " ".join(f"spearman_{name} p_{name}" for name in DIRECTIONS)
     return frame(
         rows,
-        f"subject n_spindles {' '.join(GRADIENT)} size_hz_per_mm intercept_hz {tests} p_permutation",
+        f"subject n_spindles {' '.join(GRADIENT)} size_hz_per_mm intercept_hz {tests}"
+        " p_permutation",
     )
 
 

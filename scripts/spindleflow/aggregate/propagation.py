@@ -30,9 +30,9 @@ def _threshold_variance(nights: pd.DataFrame) -> pd.DataFrame:
     rows = [
         {
             "factor": name,
-            "variance_percent": 100
-            * known.groupby(keys)["night_threshold"].transform("mean").var()
-            / total,
+            "variance_percent": (
+                100 * known.groupby(keys)["night_threshold"].transform("mean").var() / total
+            ),
         }
         for name, keys in (factors.items() if total else ())
         if known.groupby(keys).ngroups > 1
@@ -88,8 +88,8 @@ def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
         pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != POOLED)
     ]
     delays = usable.pivot(index=PAIR, columns="subject", values="delay_ms").astype(float)
-    rho, counts = delays.corr("spearman", min_periods=3), delays.notna().astype(int)
-    shared = counts.T @ counts
+    rho, counts = delays.corr("spearman", min_periods=3), delays.notna().to_numpy(int)
+    shared = pd.DataFrame(counts.T @ counts, delays.columns, delays.columns)
     rows = [(a, b, shared.at[a, b], rho.at[a, b]) for a, b in combinations(delays.columns, 2)]
     return pd.DataFrame(rows, columns=["subject", "other", "n_pairs", "spearman"])
 
@@ -125,12 +125,15 @@ def _statements(
         else f"{first}."
     ]
     statements.append(
-        f"The median FDR bound is {near['fdr_bound'].median():.2f} for adjacent pairs and {far['fdr_bound'].median():.2f} for the others."
+        f"The median FDR bound is {near['fdr_bound'].median():.2f} for adjacent pairs and"
+        f" {far['fdr_bound'].median():.2f} for the others."
     )
     if accepted["control_delay_ms"].notna().any():
         statements.append(
-            f"Simulated spindles with no delay at all get {accepted['control_delay_ms'].median():.1f} ms on the same pairs, "
-            "because negative delays are turned round. Only a signed delay whose interval excludes zero shows a direction."
+            "Simulated spindles with no delay at all get"
+            f" {accepted['control_delay_ms'].median():.1f} ms on the same pairs, because negative"
+            " delays are turned round. Only a signed delay whose interval excludes zero shows a"
+            " direction."
         )
     own = pairs[pairs["subject"] != POOLED]
     if few := [
@@ -138,7 +141,8 @@ def _statements(
     ]:
         advice = "" if params.pool else " Set propagation.pool to treat the cohort as one subject."
         statements.append(
-            f"Too few spindles remain for {', '.join(few)}: no pair has the {params.min_count} propagations that C4 needs.{advice}"
+            f"Too few spindles remain for {', '.join(few)}: no pair has the {params.min_count}"
+            f" propagations that C4 needs.{advice}"
         )
     return statements + reasons
 

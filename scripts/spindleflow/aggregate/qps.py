@@ -126,9 +126,12 @@ def summarise_qps(rows: pd.DataFrame, source: str, params: QpsParams) -> Results
         return Results(tables, findings, ["There are no spindles to fit the QPS model to."])
     main = pooled.loc[source]
     statement = (
-        f"The QPS fit converged for {main['converged_percent']:.1f}% of {main['n_spindles']:,.0f} spindles ({source}); "
-        f"the median error is {main['median_frequency_error_percent']:.2f}% in frequency "
-        f"and {main['median_energy_error_percent']:.1f}% in energy."
+        f"The QPS fit converged for {main['converged_percent']:.1f}% of {main['n_spindles']:,.0f}"
+        f" spindles ({source}); the median error is {main['median_frequency_error_percent']:.2f}%"
+        f" in frequency and {main['median_energy_error_percent']:.1f}% in energy."
     )
-    flagged = f"{np.round(main['flagged_percent'], 1)}% are flagged. They stay in qps.tsv and in the errors, but not in the parameters' spreads."
+    flagged = (
+        f"{np.round(main['flagged_percent'], 1)}% are flagged. They stay in qps.tsv and in the"
+        " errors, but not in the parameters' spreads."
+    )
     return Results(tables, findings, [statement, flagged])

@@ -43,9 +43,11 @@ def reproduce(
         elif excess <= row.tolerance + 1e-12:
             status, note = (
                 "reproduced",
-                "No worse than published."
-                if row.rule == "at_most"
-                else f"Within {row.tolerance:g}.",
+                (
+                    "No worse than published."
+                    if row.rule == "at_most"
+                    else f"Within {row.tolerance:g}."
+                ),
             )
         else:
             status, note = (
@@ -57,7 +59,10 @@ def reproduce(
     same, other, rest = (
         int((table["status"] == s).sum()) for s in ("reproduced", "differs", "not run")
     )
-    statement = f"Of {len(table)} published figures, {same} are reproduced, {other} differ and {rest} are not run in this study."
+    statement = (
+        f"Of {len(table)} published figures, {same} are reproduced, {other} differ and {rest} are"
+        " not run in this study."
+    )
     return Results({"reproduction": table}, {}, [statement])
 
 

@@ -60,7 +60,8 @@ def recording_row(night: Night, duration_s: float) -> dict:
 def headline(
     summary: pd.DataFrame, detectors: list[str], stages: list[str]
 ) -> tuple[dict[str, float], list[str]]:
-    findings, statements = {}, []
+    findings: dict[str, float] = {}
+    statements = []
     for name in detectors:
         own = summary[summary["source"] == name]
         each = own.groupby("recording")[["count", "minutes"]].sum().query("minutes > 0")

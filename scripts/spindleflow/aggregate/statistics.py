@@ -15,7 +15,10 @@ from spindleflow.core.frames import frame
 from spindleflow.core.params import setting
 from spindleflow.core.results import Results
 
-COLUMNS = "source channel stage measure term estimate low high effect_size p_value p_fdr model n_subjects n_recordings df"
+COLUMNS = (
+    "source channel stage measure term estimate low high effect_size p_value p_fdr model n_subjects"
+    " n_recordings df"
+)
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,8 @@ def design_matrix(covariates: pd.DataFrame, params: StatisticsParams) -> pd.Data
             columns[name] = numbers
         else:
             labels = values.map(lambda x: f"{x:g}" if isinstance(x, float) else str(x))
-            levels = sorted(
-                set(labels), key=lambda x, name=name: (x != params.baseline.get(name), x.lower())
-            )  # type: ignore[misc]
+            levels = sorted(set(labels), key=str.lower)
+            levels.sort(key=str(params.baseline.get(name)).__ne__)
             columns[name] = pd.Categorical(labels, levels)
     if used.empty:
         return pd.DataFrame()
@@ -68,7 +70,7 @@ def design_matrix(covariates: pd.DataFrame, params: StatisticsParams) -> pd.Data
 
 
 def _mixed(y: np.ndarray, x: np.ndarray, subjects: np.ndarray) -> tuple:
-    """A random intercept per subject, by REML. Degrees of freedom are those of each term's stratum."""
+    """A random intercept per subject, by REML. Each term has its stratum's degrees of freedom."""
     from statsmodels.regression.mixed_linear_model import MixedLM
 
     size = y.std()
@@ -122,9 +124,9 @@ def fit_model(values: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
                 "estimate": estimates[k],
                 "low": estimates[k] - half,
                 "high": estimates[k] + half,
-                "effect_size": estimates[k]
-                / spread
-                * (1 if set(x[:, k]) <= {0, 1} else x[:, k].std(ddof=1)),
+                "effect_size": (
+                    estimates[k] / spread * (1 if set(x[:, k]) <= {0, 1} else x[:, k].std(ddof=1))
+                ),
                 "p_value": 2 * stats.t.sf(abs(estimates[k] / errors[k]), freedom[k]),
                 "model": "mixed" if repeated else "ordinary",
                 "n_subjects": len(names),
@@ -161,14 +163,16 @@ def group_statistics(
     table = results.tables["group_statistics"] = frame(rows, COLUMNS)
     if table.empty:
         results.statements = [
-            f"The model {params.formula} cannot be fitted: there are too few subjects, or a term does not vary."
+            f"The model {params.formula} cannot be fitted: there are too few subjects, or a term"
+            " does not vary."
         ]
     for term, own in table.groupby("term", sort=False):
         table.loc[own.index, "p_fdr"] = adjusted = stats.false_discovery_control(own["p_value"])
         found = own[adjusted <= params.fdr]
         measures_found = f": {', '.join(dict.fromkeys(found['measure']))}" if len(found) else ""
         results.statements.append(
-            f"{term}: {len(found)} of {len(own)} tests differ at an FDR of {params.fdr:g}{measures_found}."
+            f"{term}: {len(found)} of {len(own)} tests differ at an FDR of"
+            f" {params.fdr:g}{measures_found}."
         )
         results.findings[f"statistics.{term}.n_found"] = len(found)
     if lacking := [name for name in covariates.index if name not in design.index]:

@@ -91,5 +91,8 @@ def check_truth(
 ) -> Results:
     rows = [*_events(tables, truth), *_scalp(tables, planted)]
     table = pd.DataFrame(rows, columns=["quantity", "planted", "recovered"])
-    statement = f"The recordings are simulated, so results can be held against the truth of their {len(truth):,} spindles."
+    statement = (
+        "The recordings are simulated, so results can be held against the truth of their"
+        f" {len(truth):,} spindles."
+    )
     return Results({"truth_recovery": table}, {}, [statement])

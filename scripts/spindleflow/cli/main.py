@@ -82,7 +82,8 @@ def _show(notes: Notes, indent: str = "") -> None:
 def check_study(study: Study) -> int:
     if study.generated:
         print(
-            f"The study is valid. Its {len(study.entries)} recordings are made or fetched by the run."
+            f"The study is valid. Its {len(study.entries)} recordings are made or fetched by the"
+            " run."
         )
         return 0
     errors = []
@@ -90,7 +91,8 @@ def check_study(study: Study) -> int:
         verdict = check_recording(entry, study.settings, samples=True)
         covariates = "".join(f", {name} {value}" for name, value in entry.covariates.items())
         print(
-            f"{entry.recording} (subject {entry.subject}{covariates}): {'FAILS' if verdict.errors else 'ok'}"
+            f"{entry.recording} (subject {entry.subject}{covariates}):"
+            f" {'FAILS' if verdict.errors else 'ok'}"
         )
         _show(verdict.notes, "  ")
         errors += [f"{entry.recording}: {error}" for error in verdict.errors]

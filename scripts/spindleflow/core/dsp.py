@@ -1,24 +1,32 @@
-"""Filters and windows that several methods share."""
+"""Filters and windows that several methods share.
+
+They go through the FFT because importing scipy.signal takes a second, which is half of a short job.
+"""
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from spindleflow.core.params import Range
 
 
 def bandpass(data: np.ndarray, sfreq: float, band: Range, order: int = 4) -> np.ndarray:
-    """Zero-phase Butterworth filter on the last axis. An edge at or above Nyquist is dropped."""
-    if band[1] < sfreq / 2:
-        sos = signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
-    else:
-        sos = signal.butter(order, band[0], "highpass", fs=sfreq, output="sos")
-    pad = min(data.shape[-1] - 1, round(3 * sfreq / band[0]) + round(sfreq))
-    return signal.sosfiltfilt(sos, data, padlen=pad)
+    """A Butterworth filter run both ways, on the last axis. An edge at Nyquist is dropped."""
+    count = data.shape[-1]
+    pad = min(count - 1, round((order / max(band[0], 0.1) + 2) * sfreq))
+    wide = np.pad(data, [(0, 0)] * (data.ndim - 1) + [(pad, pad)], "reflect", reflect_type="odd")
+    n_fft = fft.next_fast_len(wide.shape[-1], real=True)
+    warped = np.tan(np.pi * fft.rfftfreq(n_fft).clip(1e-9, 0.5 - 1e-9))
+    low, high = np.tan(np.pi * np.clip(np.divide(band, sfreq), 0, 0.5))
+    distance = np.abs(warped**2 - low * high) / (warped * (high - low))
+    gain = 1 / (1 + np.minimum(distance, 1e6) ** (2 * order))
+    centred = wide - wide.mean(axis=-1, keepdims=True)
+    return fft.irfft(fft.rfft(centred, n_fft) * gain, n_fft)[..., pad : pad + count]
 
 
 def analytic(data: np.ndarray) -> np.ndarray:
-    n = data.shape[-1]
-    return signal.hilbert(data, fft.next_fast_len(n))[..., :n]
+    count = data.shape[-1]
+    n_fft = fft.next_fast_len(count, real=True)
+    return data + 1j * fft.irfft(-1j * fft.rfft(data, n_fft), n_fft)[..., :count]
 
 
 def excerpt(data: np.ndarray, start: int, stop: int) -> np.ndarray:

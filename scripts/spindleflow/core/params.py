@@ -12,7 +12,7 @@ Range = tuple[float, float]
 
 
 def setting(default: Any, doc: str, **schema: Any) -> Any:
-    """A documented field. `schema` holds JSON Schema keywords, with `above` for a strict minimum."""
+    """A documented field. `schema` holds JSON Schema keywords, and `above`, a strict minimum."""
     if "above" in schema:
         schema["exclusiveMinimum"] = schema.pop("above")
     metadata = {"description": doc, **schema}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 LOG_STEP = 0.04
-"""The spindle band is kept as one byte a value: its natural log below the frame's peak, in steps."""
+"""The spindle band takes a byte a value: its natural log below the frame's peak, in these steps."""
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numba import njit
+from scipy.ndimage import gaussian_filter1d
 
 from spindleflow.core import spans
-from spindleflow.core.dsp import excerpt
+from spindleflow.core.dsp import analytic, bandpass, excerpt
 from spindleflow.core.frames import labelled, stack
-from spindleflow.core.params import setting
+from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Trace
 from spindleflow.core.tfr import LOG_STEP, Tfr
-from spindleflow.describe.measures import MeasureParams, measure
+from spindleflow.describe.measures import MeasureParams
 from spindleflow.transform.conceft import Conceft, ConceftParams
 from spindleflow.transform.tfr_summary import encode_band, ridge_frequencies
 
@@ -31,7 +32,7 @@ class ChirpParams:
     penalty: float = setting(0.4, "λ of equation 10, per Hz² between frames at 50 Hz.", above=0)
     control_hz: float = setting(13.2, "Frequency of the control bursts, Hz.", above=0)
     control_hz_per_s: float = setting(-0.6, "Rate of the control's linear chirps, Hz/s.")
-    n_controls: int = setting(200, "Most control bursts of each kind per recording.", minimum=0)
+    n_controls: int = setting(200, "Control bursts of each kind per recording.", minimum=0)
 
 
 @njit(nogil=True, cache=True)
@@ -69,7 +70,7 @@ def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
 
 
 def ridge(log_band: np.ndarray, hz: np.ndarray, sfreq: float, params: ChirpParams) -> np.ndarray:
-    """The IF curve, Hz. The penalty is scaled so that neither M nor the rate changes its meaning."""
+    """The IF curve, Hz. The penalty is scaled to mean the same at any M and any rate."""
     return hz[best_path(log_band, params.penalty * ((hz[1] - hz[0]) * sfreq / 50) ** 2)]
 
 
@@ -99,9 +100,11 @@ def _table(curves: list[np.ndarray], sfreq: float) -> pd.DataFrame:
 def fit_chirps(tfr: Tfr, events: spans.Spans, params: ChirpParams) -> pd.DataFrame:
     """`FIT_COLUMNS` and the curve `if_hz` for each event."""
     curves = [
-        ridge(tfr.log_band(start, stop), tfr.band_hz, tfr.sfreq, params)
-        if stop > start
-        else np.empty(0)
+        (
+            ridge(tfr.log_band(start, stop), tfr.band_hz, tfr.sfreq, params)
+            if stop > start
+            else np.empty(0)
+        )
         for start, stop in spans.to_samples(events, tfr.sfreq, len(tfr.band_code))
     ]
     return _table(curves, tfr.sfreq)
@@ -118,6 +121,13 @@ def segment_ridge(conceft: ConceftParams, params: ChirpParams) -> Callable[..., 
     return curve
 
 
+def _envelope(trace: np.ndarray, free: spans.Spans, sfreq: float, band: Range) -> np.ndarray:
+    """The smoothed sigma envelope, less the background's own share of its power."""
+    power = gaussian_filter1d(np.abs(analytic(bandpass(trace, sfreq, band))) ** 2, 0.08 * sfreq)
+    background = power[spans.to_mask(free, sfreq, len(power))]
+    return np.sqrt(np.maximum(power - (background.mean() if len(background) else 0), 0))
+
+
 def control_chirps(
     trace: Trace,
     events: spans.Spans,
@@ -126,23 +136,22 @@ def control_chirps(
     params: ChirpParams,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """The fits of simulated bursts, as long and as large as `events`, added to `free` time."""
+    """The fits of simulated bursts with the envelopes of `events`, added to `free` time."""
     sfreq, curve_of = conceft.sfreq, segment_ridge(conceft, params)
     data, margin = trace.at(sfreq), round(conceft.half_window_s * sfreq)
-    peaks = measure(trace, events, MeasureParams())["sigma_ptp_uv"].to_numpy() / 2
+    envelope = _envelope(data, free, sfreq, MeasureParams().sigma_hz)
+    models = spans.to_samples(events, sfreq, len(data))
     tables = []
     for kind, rate in (("constant", 0.0), ("linear", params.control_hz_per_s)):
         places = spans.draw_inside(free, spans.lengths(events), rng)
-        usable = spans.lengths(places) * sfreq >= MIN_FRAMES
+        usable = np.isfinite(places[:, 0]) & (spans.lengths(models) >= MIN_FRAMES)
         curves = []
-        for (start, stop), peak in zip(
-            spans.to_samples(places[usable], sfreq, len(data)), peaks[usable], strict=True
-        ):
-            t = centred_times(stop - start, sfreq)
+        for onset, (start, stop) in zip(places[usable, 0], models[usable], strict=True):
+            size = excerpt(envelope, start - margin, stop + margin)
+            t, first = centred_times(len(size), sfreq), round(onset * sfreq) - margin
             phase = 2 * np.pi * (params.control_hz * t + rate * t**2 / 2 + rng.uniform())
-            piece = excerpt(data, start - margin, stop + margin)
-            piece[margin:-margin] += peak * np.hanning(len(t) + 2)[1:-1] * np.cos(phase)
-            curves.append(curve_of(piece, margin, margin + len(t)))
-        onset, duration = places[usable, 0], spans.lengths(places[usable])
-        tables.append(labelled(_table(curves, sfreq), control=kind, onset=onset, duration=duration))
+            piece = excerpt(data, first, first + len(t)) + size * np.cos(phase)
+            curves.append(curve_of(piece, margin, len(t) - margin))
+        where = {"onset": places[usable, 0], "duration": spans.lengths(places[usable])}
+        tables.append(labelled(_table(curves, sfreq), control=kind, **where))
     return stack(tables)

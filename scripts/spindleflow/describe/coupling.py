@@ -12,7 +12,10 @@ from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Trace
 
 SFREQ = 100.0
-SUMMARY = "n_slow_oscillations slow_oscillations_per_min n_spindles n_coupled coupled_percent phase_deg strength null_strength strength_z p_value"
+SUMMARY = (
+    "n_slow_oscillations slow_oscillations_per_min n_spindles n_coupled coupled_percent phase_deg"
+    " strength null_strength strength_z p_value"
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Coupling:
         self.envelope = np.abs(analytic(bandpass(data, SFREQ, params.sigma_hz)))
 
     def phases(self, events: spans.Spans) -> pd.DataFrame:
-        """Each event's peak time, the phase there, and whether that is within a slow oscillation."""
+        """Each event's peak time, the phase there, and whether that is in a slow oscillation."""
         edges = spans.to_samples(events, SFREQ, len(self.phase) - 1)
         peaks = np.array([a + self.envelope[a : b + 1].argmax() for a, b in edges], dtype=int)
         degrees = np.degrees(self.phase[peaks])
@@ -68,7 +71,7 @@ class Coupling:
     def summary(
         self, phases: pd.DataFrame, time: spans.Spans, rng: np.random.Generator
     ) -> dict[str, float]:
-        """`SUMMARY` for `time`. The null moves each coupled spindle to a random moment of a slow oscillation."""
+        """`SUMMARY` for `time`. The null moves coupled spindles to random moments of the waves."""
         angles = np.radians(phases["phase_deg"][phases["coupled"]].to_numpy())
         waves = self.waves[spans.starting_in(self.waves, time)]
         row = {

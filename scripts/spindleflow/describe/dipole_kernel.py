@@ -77,7 +77,7 @@ def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def refine(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
-    """Levenberg-Marquardt over position, for `y` of unit norm: (position, moment, share explained)."""
+    """Levenberg-Marquardt for `y` of unit norm: (position, moment, share explained)."""
     residual, moment = _misfit(model, y, position)
     slopes, damping = np.empty((3, len(residual))), 1e-3
     for _ in range(30):

@@ -114,5 +114,6 @@ def summarise_fields(fields: Fields) -> pd.DataFrame:
         )
     return frame(
         rows,
-        "field onset duration origin n_channels spread_ms members extent member_onsets member_durations",
+        "field onset duration origin n_channels spread_ms members extent member_onsets"
+        " member_durations",
     )

@@ -100,7 +100,7 @@ def features(channel: Channel, params: A7Params) -> np.ndarray:
     found = _window_features(broad, _filter(broad, params.sigma_hz, 20), params)
     per_window = WINDOW // STEP
     steps = channel.baseline(SFREQ / STEP, len(found) + per_window - 1)
-    baseline = np.lib.stride_tricks.sliding_window_view(steps, per_window).all(axis=1)
+    baseline = np.convolve(steps, np.ones(per_window), "valid") == per_window
     for column in (1, 2):
         found[:, column] = _z_score(found[:, column], baseline | ~baseline.any(), params)
     padded = np.pad(np.column_stack([found, np.ones(len(found))]), ((1, 1), (0, 0)))
@@ -118,7 +118,7 @@ def detect(x: np.ndarray, _: Model, params: A7Params) -> pd.DataFrame:
         params.correlation,
     ]
     runs = spans.from_mask(above[:, 0] & above[:, 2], SFREQ / STEP)
-    certain = spans.from_mask(above.all(axis=1), SFREQ / STEP)
+    certain = spans.from_mask(above.sum(axis=1) == 4, SFREQ / STEP)
     return event_table(spans.lasting(runs[spans.overlaps(runs, certain)], params.duration_s))
 
 

@@ -45,7 +45,7 @@ class Example:
 
 @dataclass(frozen=True)
 class Detector:
-    params: type
+    params: type[Any]
     features: Callable[[Channel, Any], Any]
     """(channel, params): the heavy part, which sees no marks."""
     detect: Callable[[Any, Model, Any], pd.DataFrame]

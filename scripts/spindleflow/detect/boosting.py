@@ -55,7 +55,7 @@ def boost(
     depth: int,
     rng: np.random.Generator,
 ) -> list[Tree]:
-    """`ratio` is c̃, majority per minority sample in each round; None keeps all, which is AdaBoost."""
+    """`ratio` is c̃, majority per minority sample in a round. None keeps all: AdaBoost."""
     from sklearn.tree import DecisionTreeClassifier
 
     minority, majority = sorted((np.flatnonzero(y), np.flatnonzero(~y)), key=len)

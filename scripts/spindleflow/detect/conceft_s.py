@@ -78,7 +78,9 @@ def train(examples: Sequence[Example], params: ConceftSParams, _: np.random.Gene
     epsilons = params.epsilon_grid if params.epsilon is None else [params.epsilon]
     delta, epsilon = max(
         product(deltas, epsilons),
-        key=lambda pair: mean_f1(examples, [find(e.features, *pair, params) for e in examples]),
+        key=lambda pair: mean_f1(
+            examples, [find(e.features, pair[0], pair[1], params) for e in examples]
+        ),
     )
     return {"delta": delta, "epsilon": epsilon}
 

@@ -32,7 +32,8 @@ def subject_curves(curves: pd.DataFrame) -> Figure:
             LineCollection(shown, colors=GREY, linewidths=0.4, alpha=0.5, rasterized=True)
         )
         aligned = pd.DataFrame(
-            [np.interp(t, *line.T, left=np.nan, right=np.nan) for line in lines], columns=t
+            [np.interp(t, line[:, 0], line[:, 1], left=np.nan, right=np.nan) for line in lines],
+            columns=t,
         )
         aligned = aligned.loc[:, aligned.count() >= 3]
         times, mean, sd = aligned.columns.to_numpy(float), aligned.mean(), aligned.std()

@@ -61,7 +61,8 @@ def epoch(
     shown = "C3" if "C3" in channels else channels[0]
     (column,) = amplitude_columns([shown])
     figure = Figure((WIDTH_IN, 9.5), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=(3.6, 1))
+    halves = figure.add_gridspec(2, 1, height_ratios=(3.6, 1))
+    top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     eeg, energy, summed = top.subplots(3, 1, sharex=True, height_ratios=(3.4, 2, 0.7))
     eeg.plot(times, data.T - 80 * np.arange(len(channels)), color=INK, lw=0.4)
     eeg.set(

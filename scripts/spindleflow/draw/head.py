@@ -66,7 +66,15 @@ def arrow(axis: Axes, start: np.ndarray, end: np.ndarray, colour: Any) -> None:
     tail = start + 0.07 * along + 0.016 * np.array([along[1], -along[0]])
     dx, dy = end - start - 0.14 * along
     axis.arrow(
-        *tail, dx, dy, width=0.008, head_width=0.04, length_includes_head=True, color=colour, lw=0
+        tail[0],
+        tail[1],
+        dx,
+        dy,
+        width=0.008,
+        head_width=0.04,
+        length_includes_head=True,
+        color=colour,
+        lw=0,
     )
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy import signal
 
 from spindleflow.core import spans
 from spindleflow.core.recording import Hypnogram, Trace
@@ -11,6 +10,15 @@ from spindleflow.draw.style import BLUE, GREY, INK, PALETTE, RED, WIDTH_IN, shad
 ORDER = ("N3", "N2", "N1", "REM", "W")
 SFREQ = 64.0
 MAX_COLUMNS = 600
+
+
+def _spectrogram(trace: Trace) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Frequencies from 0.5 to 25 Hz, times, and power density in 4 s windows every 2 s."""
+    segments = np.lib.stride_tricks.sliding_window_view(trace.at(SFREQ), 256)[::128]
+    taper = np.hanning(256)
+    spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)[:, 2:101]
+    power = 2 * np.abs(spectra.T) ** 2 / (SFREQ * taper @ taper) + 1e-6
+    return np.arange(2, 101) / 4, 2.0 * np.arange(1, len(segments) + 1), power
 
 
 def overview(trace: Trace, hypnogram: Hypnogram, onsets_s: np.ndarray, detector: str) -> Figure:
@@ -28,8 +36,7 @@ def overview(trace: Trace, hypnogram: Hypnogram, onsets_s: np.ndarray, detector:
     axes["A"].set_title(title, loc="left")
     shade(axes["A"], spans.widen(trace.masked, trace.duration_s / 2000) / per_unit, RED, low=0.9)
 
-    hz, times, power = signal.spectrogram(trace.at(SFREQ), SFREQ, "hann", 256, 128)
-    hz, power = hz[2:101], power[2:101] + 1e-6
+    hz, times, power = _spectrogram(trace)
     step = -(-len(times) // MAX_COLUMNS)
     level_db = 10 * np.log10(np.add.reduceat(power, np.arange(0, len(times), step), axis=1) / step)
     low, high = np.percentile(level_db, [3, 98])

@@ -1,6 +1,6 @@
 """The look of every figure, and the plots that several of them share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -66,16 +66,14 @@ def shade(
 
 
 def trace(
-    axis: Axes, data: np.ndarray, sfreq: float, start_s: float, stop_s: float, **style: Any
+    axis: Axes, data: np.ndarray, sfreq: float, start_s: float, stop_s: float, lw: float = 0.6
 ) -> None:
     first, last = max(round(start_s * sfreq), 0), min(round(stop_s * sfreq), len(data))
-    axis.plot(np.arange(first, last) / sfreq, data[first:last], **{"color": INK, "lw": 0.6} | style)
+    axis.plot(np.arange(first, last) / sfreq, data[first:last], color=INK, lw=lw)
     axis.set(xlim=(start_s, stop_s), ylabel="EEG (µV)")
 
 
-def image(
-    axis: Axes, values: np.ndarray, time_s: Sequence[float], hz: Sequence[float], top: float = 99.5
-) -> Any:
+def image(axis: Axes, values: np.ndarray, time_s: Any, hz: Any, top: float = 99.5) -> Any:
     """A (frequency, time) map, saturated at a percentile."""
     extent = (time_s[0], time_s[-1], hz[0], hz[-1])
     shown = axis.imshow(
@@ -99,7 +97,7 @@ def boxes(
     axis.boxplot(values, showfliers=False, widths=0.55, medianprops={"color": ORANGE, "lw": 1.5})
     for k, x in enumerate(values if points else [], 1):
         axis.plot(k + np.linspace(-0.15, 0.15, len(x)), x, "o", color=BLUE, alpha=0.6, ms=3)
-    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if rotate else {}
+    slant: dict = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if rotate else {}
     axis.set_xticks(range(1, len(groups) + 1), list(groups), **slant)
 
 

@@ -46,10 +46,10 @@ def cases(
     detections: Sequence[Mapping[str, spans.Spans]],
     params: EvaluationParams,
 ) -> Iterator[Case]:
-    """For every protocol but `sst_rus`, which trains anew. `detections` are on the marked channel."""
+    """For all protocols but `sst_rus`, which trains anew. `detections` are the marked channel's."""
     for night, found in zip(nights, detections, strict=True):
         scorers = night.scoring.scorers
-        rules = {name: "union" for name in params.protocols if name != "sst_rus"}
+        rules: dict[str, str] = {name: "union" for name in params.protocols if name != "sst_rus"}
         if len(scorers) > 1:
             rules |= {"intersection": "intersection"} | {f"scorer_{name}": name for name in scorers}
         for protocol, rule in rules.items():

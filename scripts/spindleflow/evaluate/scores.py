@@ -176,7 +176,7 @@ def evaluate(
 
 
 def _findings(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for row in tables["detection_summary"].itertuples():
         found |= {f"{row.protocol}.{row.detector}.{name}": getattr(row, name) for name in RATIOS}
     for row in tables["detector_tests"].query("protocol == 'conceft'").itertuples():

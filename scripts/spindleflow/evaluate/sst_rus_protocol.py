@@ -59,7 +59,7 @@ def run_protocol(
     seed: int,
     threads: int = 1,
 ) -> pd.DataFrame:
-    """A row per experiment, repeat and test recording. `features` has `main`, and `cwt` for experiments."""
+    """A row per experiment, repeat and test recording. `features` has `main`, and maybe `cwt`."""
 
     def examples(kind: str, rule: str) -> list[Example]:
         pairs = zip(nights, features[kind], strict=True)

@@ -90,7 +90,7 @@ def neighbours(positions: dict[str, np.ndarray]) -> set[tuple[str, str]]:
     """Ordered pairs of adjacent electrodes.
 
     Two are adjacent if they lie within 1.7 times the larger of their nearest-neighbour distances
-    and no third lies between them. That includes the diagonals of a grid, as in the paper's Table 2.
+    and no third lies between them. That includes a grid's diagonals, as in the paper's Table 2.
     """
     if len(positions) < 2:
         return set()

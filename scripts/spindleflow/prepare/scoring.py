@@ -17,6 +17,19 @@ AUTO = "auto"
 MIN_STAGING_S = 300
 
 
+def marked_channel(entry: Entry, source: Source, channels: dict[str, int], notes: Notes) -> str:
+    channel = next(iter(channels))
+    if entry.marked_channel:
+        index = find_channel(source, entry.marked_channel)
+        if index not in channels.values():
+            cause = f"the marked channel {entry.marked_channel} is not analysed"
+            raise InputError(source.path, cause, "Add it to channels in the study")
+        channel = next(name for name in channels if channels[name] == index)
+    if entry.marks:
+        notes.info(f"Marks are compared with the detections on {channel}.")
+    return channel
+
+
 def gather_scoring(
     entry: Entry, source: Source, channels: dict[str, int], limits: Limits, notes: Notes
 ) -> Scoring:
@@ -34,15 +47,7 @@ def gather_scoring(
     else:
         hypnogram = read_hypnogram(entry, source, limits, notes)
 
-    channel = next(iter(channels))
-    if entry.marked_channel:
-        index = find_channel(source, entry.marked_channel)
-        if index not in channels.values():
-            cause = f"the marked channel {entry.marked_channel} is not analysed"
-            raise InputError(source.path, cause, "Add it to channels in the study")
-        channel = next(name for name in channels if channels[name] == index)
-    if entry.marks:
-        notes.info(f"Marks are compared with the detections on {channel}.")
+    channel = marked_channel(entry, source, channels, notes)
     scorers = {
         name: read_marks(Path(path), entry.scored.get(name, ""), channel, source, limits, notes)
         for name, path in entry.marks.items()

@@ -44,7 +44,7 @@ def read_hypnogram(entry: Entry, source: Source, limits: Limits, notes: Notes) -
 
 
 def _like_stages(found: Labels, known: np.ndarray, staged: np.ndarray) -> np.ndarray:
-    """Unknown labels that cannot pass as other events: they fill whole epochs that no stage does."""
+    """Unknown labels that cannot pass as other events: they fill epochs that no stage does."""
     if not found.mixed or found.onset is None or found.duration is None or not known.any():
         return ~known
     if np.isnan(found.duration[known]).all():
@@ -86,7 +86,7 @@ def _by_epoch(path: Path, found: Labels, entry: Entry, source: Source, notes: No
 
 
 def _by_time(path: Path, onset: np.ndarray, duration: np.ndarray, source: Source) -> np.ndarray:
-    """A stage without a duration lasts one epoch if rows are regular, else until the next change."""
+    """A stage without a duration lasts one epoch if rows are regular, else until the next."""
     if np.any(duration < 0):
         raise InputError(
             path, f"the stage at {onset[duration < 0][0]:g} s ends before it starts", "Correct it"

@@ -19,7 +19,9 @@ _NAMES = {
     "N2": "n2 s2 nrem2 nonrem2 2",
     "N3": "n3 s3 nrem3 nonrem3 3 n4 s4 nrem4 nonrem4 4 sws",
     "REM": "r rem",
-    UNSCORED: "? u uns unscored unknown notscored n/a mt movement movementtime a art artifact artefact",
+    UNSCORED: (
+        "? u uns unscored unknown notscored n/a mt movement movementtime a art artifact artefact"
+    ),
 }
 _STAGE_OF = {name: stage for stage, names in _NAMES.items() for name in names.split()}
 
@@ -44,7 +46,7 @@ def parse_codes(text: str, where: str | Path) -> dict[str, str]:
         if text.strip().lower() not in PRESETS:
             raise InputError(where, f"stage_codes '{text}' is no preset", nearest(text, PRESETS))
         text = PRESETS[text.strip().lower()]
-    codes = {}
+    codes: dict[str, str] = {}
     for code, name in re.findall(r"([^=:,;]+)[=:]\s*([^\s,;]*)", re.sub("[{}\"']", "", text)):
         stage = stage_named(name)
         if stage is None or codes.get(_key(code), stage) != stage:

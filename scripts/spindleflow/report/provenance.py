@@ -9,7 +9,10 @@ from typing import Any
 from spindleflow import __version__
 from spindleflow.detect.registry import DETECTORS, title_of
 
-PACKAGES = "snakemake numpy scipy numba pandas pyarrow h5py soxr edfio mne nilearn scikit-learn statsmodels yasa matplotlib"
+PACKAGES = (
+    "snakemake numpy scipy numba pandas pyarrow h5py soxr edfio mne nilearn scikit-learn"
+    " statsmodels yasa matplotlib"
+)
 _PAPER_OF = {
     "chirp": "conceft",
     "qps": "qps",
@@ -57,21 +60,41 @@ def _band(limits: list[float]) -> str:
 def _analyses(s: Mapping[str, Any]) -> dict[str, str]:
     comparisons, criteria, pursuit = s["comparisons"], s["propagation"], s["pursuit"]
     return {
-        "evaluation": f"Where there were marks, events were matched to them one to one at an intersection over union above {s['evaluation']['min_overlap']:g}.",
-        "chirp": f"Instantaneous frequency was the ridge of the ConceFT in {_band(s['conceft']['ridge_hz'])} Hz (penalty {s['chirp']['penalty']:g} per Hz²), "
-        "fitted by a quadratic and compared with simulated constant-frequency bursts in each recording's own background.",
-        "qps": f"The quadratic parameter sinusoid was fitted to the {_band(s['qps']['band_hz'])} Hz signal by Levenberg-Marquardt from the {s['qps']['start']} start.",
-        "propagation": f"Delays between channels came from cross-correlated S-transforms ({_band(comparisons['band_hz'])} Hz, {comparisons['norm']} norm) "
-        f"of {title_of(criteria['detector'])} spindles, with α = {criteria['alpha']:g}"
-        + ", pooled over subjects." * criteria["pool"]
-        + "." * (not criteria["pool"]),
-        "dipoles": f"Multivariate matching pursuit took {pursuit['n_atoms']} Gabor atoms from each {pursuit['epoch_s']:g} s epoch; a dipole was fitted to each spindle-like atom in "
-        + (
-            "the given head model."
-            if s["head"]["bem"]
-            else "a three-layer fsaverage model with an approximate outer skull."
+        "evaluation": (
+            "Where there were marks, events were matched to them one to one at an intersection"
+            f" over union above {s['evaluation']['min_overlap']:g}."
         ),
-        "coupling": f"Slow oscillations ({_band(s['coupling']['slow_hz'])} Hz) were detected with YASA, and the mean vector length of their phase at spindle peaks was compared with {s['coupling']['n_shuffles']} shuffles.",
+        "chirp": (
+            "Instantaneous frequency was the ridge of the ConceFT in"
+            f" {_band(s['conceft']['ridge_hz'])} Hz (penalty {s['chirp']['penalty']:g} per Hz²),"
+            " fitted by a quadratic and compared with simulated constant-frequency bursts in each"
+            " recording's own background."
+        ),
+        "qps": (
+            f"The quadratic parameter sinusoid was fitted to the {_band(s['qps']['band_hz'])} Hz"
+            f" signal by Levenberg-Marquardt from the {s['qps']['start']} start."
+        ),
+        "propagation": (
+            "Delays between channels came from cross-correlated S-transforms"
+            f" ({_band(comparisons['band_hz'])} Hz, {comparisons['norm']} norm) of"
+            f" {title_of(criteria['detector'])} spindles, with α = {criteria['alpha']:g}"
+            + ", pooled over subjects." * criteria["pool"]
+            + "." * (not criteria["pool"])
+        ),
+        "dipoles": (
+            f"Multivariate matching pursuit took {pursuit['n_atoms']} Gabor atoms from each"
+            f" {pursuit['epoch_s']:g} s epoch; a dipole was fitted to each spindle-like atom in "
+            + (
+                "the given head model."
+                if s["head"]["bem"]
+                else "a three-layer fsaverage model with an approximate outer skull."
+            )
+        ),
+        "coupling": (
+            f"Slow oscillations ({_band(s['coupling']['slow_hz'])} Hz) were detected with YASA, and"
+            " the mean vector length of their phase at spindle peaks was compared with"
+            f" {s['coupling']['n_shuffles']} shuffles."
+        ),
     }
 
 
@@ -79,11 +102,13 @@ def methods_paragraph(
     s: Mapping[str, Any], count: int, trained: list[str], automatic: bool, simulated: bool
 ) -> str:
     sentences = [
-        f"{count} {'simulated ' * simulated}recording{'s were' if count > 1 else ' was'} analysed in {' and '.join(s['stages'])} with spindleflow {__version__} (seed {s['seed']})."
+        f"{count} {'simulated ' * simulated}recording{'s were' if count > 1 else ' was'} analysed"
+        f" in {' and '.join(s['stages'])} with spindleflow {__version__} (seed {s['seed']})."
     ]
     if automatic:
         sentences.append(
-            "Where no hypnogram was given, stages were scored automatically by YASA from one EEG channel."
+            "Where no hypnogram was given, stages were scored automatically by YASA from one EEG"
+            " channel."
         )
     if s["reference"]:
         sentences.append(
@@ -102,12 +127,14 @@ def methods_paragraph(
             c["method"]
         ] + " (second order)" * c["second_order"]
         sentences.append(
-            f"{name} was computed at {c['sfreq']:g} Hz with J = {c['n_hermite']}, Q = {c['n_tapers']} (taper seed {c['seed']}) and M = {c['n_bins']}."
+            f"{name} was computed at {c['sfreq']:g} Hz with J = {c['n_hermite']}, Q ="
+            f" {c['n_tapers']} (taper seed {c['seed']}) and M = {c['n_bins']}."
         )
     sentences.append(f"Spindles were detected with {', '.join(map(title_of, s['detectors']))}.")
     if trained:
         sentences.append(
-            f"{', '.join(map(title_of, trained))} learned from the marks ({s['evaluation']['train_on']}), leaving each marked subject out in turn."
+            f"{', '.join(map(title_of, trained))} learned from the marks"
+            f" ({s['evaluation']['train_on']}), leaving each marked subject out in turn."
         )
     if (
         "fusion" in s["detectors"]
@@ -120,6 +147,7 @@ def methods_paragraph(
     sentences += [_analyses(s)[name] for name in s["analyses"]]
     if formula := s["statistics"]["formula"]:
         sentences.append(
-            f"Each measure was modelled by {formula}, with a random intercept per subject where nights were repeated, and the Benjamini-Hochberg correction over each term's tests."
+            f"Each measure was modelled by {formula}, with a random intercept per subject where"
+            " nights were repeated, and the Benjamini-Hochberg correction over each term's tests."
         )
     return " ".join(sentences)

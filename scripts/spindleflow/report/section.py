@@ -46,15 +46,10 @@ def embedded(path: str | Path, quality: int = 85) -> str:
 def cell(value: Any) -> str:
     if pd.isna(value):
         return ""
-    if isinstance(value, float | np.floating):
-        return (
-            f"{value:,.0f}"
-            if abs(value) >= 1000
-            else f"{value:.4g}"
-            if abs(value) >= 10
-            else f"{value:.3g}"
-        )
-    return str(value)
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    size = abs(float(value))
+    return format(value, ",.0f" if size >= 1000 else ".4g" if size >= 10 else ".3g")
 
 
 def table_block(

@@ -45,7 +45,7 @@ class DipoleSimulationParams:
 def mvar_background(
     sample: np.ndarray, order: int, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """(channel, count) from the autoregressive model that the Yule-Walker equations fit to `sample`."""
+    """(channel, count) from an autoregressive model, fitted to `sample` by Yule-Walker."""
     x, size = sample - sample.mean(axis=1, keepdims=True), len(sample)
     lagged = [x[:, k:] @ x[:, : x.shape[1] - k].T / x.shape[1] for k in range(order + 1)]
     lagged[0] += 1e-6 * np.trace(lagged[0]) / size * np.eye(size)  # re-referencing loses rank
@@ -67,7 +67,7 @@ def plan_spindles(
     head: Head, channels: list[str], params: DipoleSimulationParams, rng: np.random.Generator
 ) -> pd.DataFrame:
     """Every source, orientation and moment once, in random order, with its scalp amplitudes."""
-    positions = np.linspace(*LINE_MM, params.n_sources)
+    positions = np.linspace(LINE_MM[0], LINE_MM[1], params.n_sources)
     positions[:, 0] = rng.normal(0, 1000 / 150, params.n_sources)
     rows = []
     for position in positions:

@@ -1,4 +1,4 @@
-"""A simulated sleeper: background EEG from sources in a head model, and spindles with known truth."""
+"""A simulated sleeper: EEG from sources in a head model, and spindles with known truth."""
 
 from dataclasses import dataclass
 
@@ -33,6 +33,7 @@ class DemoParams:
     patient_ratio: float = setting(
         0.55, "The patients' density over the controls'.", above=0, maximum=1
     )
+    patient_hz: float = setting(-0.7, "The patients' spindle frequency less the controls', Hz.")
     gradient_hz_per_mm: tuple[float, ...] = setting(
         (0.0, -0.018, 0.008), "Frequency gradient along MNI x, y and z.", minItems=3, maxItems=3
     )
@@ -121,7 +122,7 @@ def channel_delays_ms(positions: dict[str, np.ndarray], params: DemoParams) -> n
 
 
 def simulate_sleeper(
-    head: Head, delays_ms: np.ndarray, per_min: float, params: DemoParams, rng: np.random.Generator
+    head: Head, delays_ms: np.ndarray, patient: bool, params: DemoParams, rng: np.random.Generator
 ) -> Sleeper:
     """Envelope and chirp are delayed between channels; the carrier's phase is common to all."""
     sfreq, n_epochs = params.sfreq, round(2 * params.minutes)
@@ -129,6 +130,10 @@ def simulate_sleeper(
     stages = np.array(CYCLE)[np.arange(n_epochs) % period * len(CYCLE) // period]
     hypnogram = Hypnogram(spans.from_onsets(30 * np.arange(n_epochs), 30), stages)
     data = _background(head, hypnogram, count, sfreq, rng)
+    per_min = (
+        params.spindles_per_min * (params.patient_ratio if patient else 1) * rng.normal(1, 0.04)
+    )
+    own_hz = rng.normal(13.5 + patient * params.patient_hz, 0.06)
 
     centres = np.sort(
         np.r_[
@@ -138,11 +143,7 @@ def simulate_sleeper(
     )
     sites = BRAIN_CENTRE_MM + 0.8 * (head.cortex - BRAIN_CENTRE_MM)
     sites = sites[(np.abs(sites[:, 0]) < 32) & (sites[:, 2] > 22) & (np.abs(sites[:, 1] + 20) < 45)]
-    own_hz, slow_wave, rows = (
-        13.2 + 0.2 * rng.standard_normal(),
-        _radial(head, np.array([0.0, 0, 30])),
-        [],
-    )
+    slow_wave, rows = _radial(head, np.array([0.0, 0, 30])), []
     for centre in centres:
         position, width = rng.choice(sites), rng.uniform(0.7, 1.3)
         frequency = (
@@ -165,7 +166,17 @@ def simulate_sleeper(
         rows.append(
             [centre - width / 2, width, centre, frequency, chirp, *position, coupled, *amplitudes]
         )
-    columns = ["onset", "duration", "centre_s", "frequency_hz", "chirp_hz_per_s", "x_mm", "y_mm", "z_mm", "coupled"]
+    columns = [
+        "onset",
+        "duration",
+        "centre_s",
+        "frequency_hz",
+        "chirp_hz_per_s",
+        "x_mm",
+        "y_mm",
+        "z_mm",
+        "coupled",
+    ]
     truth = pd.DataFrame(rows, columns=columns + amplitude_columns(CHANNELS), dtype=float)
 
     quiet = spans.subtract(hypnogram.during(["W", "N2"]), spans.from_onsets(centres - 1.5, 3))

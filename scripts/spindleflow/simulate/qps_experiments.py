@@ -65,7 +65,7 @@ def table_1(params: QpsParams, rng: np.random.Generator) -> pd.DataFrame:
 
 def sweeps(params: QpsParams, rng: np.random.Generator) -> pd.DataFrame:
     """Median goodness of fit against SNR: for five spindles, and for one from several starts."""
-    cases = [("spindle", str(k + 1), p, None) for k, p in enumerate(SPINDLES)]
+    cases: list[tuple] = [("spindle", str(k + 1), p, None) for k, p in enumerate(SPINDLES)]
     cases += [("start", "analytic", TABLE_1_SPINDLE, None)]
     cases += [
         ("start", f"e = {e}", TABLE_1_SPINDLE, np.array([0.5, 0, -8, 0, e, 0.0]))

@@ -10,10 +10,11 @@ from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.params import build
 from spindleflow.core.recording import STAGES
 from spindleflow.prepare.artefacts import ArtefactParams
-from spindleflow.prepare.scoring import AUTO, gather_scoring
+from spindleflow.prepare.scoring import AUTO, gather_scoring, marked_channel
 from spindleflow.prepare.signal import check_usable, prepare_analysed, reference_channels
 from spindleflow.read.channels import select_channels
 from spindleflow.read.entry import Entry
+from spindleflow.read.marks import read_marks
 from spindleflow.read.signals import open_signal
 from spindleflow.read.source import Limits
 from spindleflow.read.text import read_bytes
@@ -80,13 +81,10 @@ def check_recording(entry: Entry, settings: Settings, *, samples: bool) -> Verdi
             )
             if not any(minutes[stage] for stage in settings["stages"]):
                 notes.warn(f"It has no {' or '.join(settings['stages'])}, so it gives no spindles.")
-    one_file = replace(entry, hypnogram=STAGES[0], marks={}, detections={})
-    for group in ("marks", "detections"):
-        for name, path in getattr(entry, group).items():
-            with verdict.collecting():
-                own = Notes()
-                gather_scoring(
-                    replace(one_file, **{group: {name: path}}), source, channels, limits, own
-                )  # type: ignore[arg-type]
-                notes.extend(note for note in own[1:] if note not in notes)
+    channel = next(iter(channels))
+    with verdict.collecting():
+        channel = marked_channel(entry, source, channels, notes)
+    for name, path in (*entry.marks.items(), *entry.detections.items()):
+        with verdict.collecting():
+            read_marks(Path(path), entry.scored.get(name, ""), channel, source, limits, notes)
     return verdict

@@ -1,4 +1,4 @@
-"""The file layouts of public cohorts. Each function gives no entries for a folder of another kind."""
+"""The file layouts of public cohorts. A folder of another kind gives no entries."""
 
 import re
 from collections.abc import Iterable
@@ -48,9 +48,9 @@ def dreams_entry(number: int, folder: Path, files: Iterable[Path] = ()) -> Entry
         duration_s=1800.0,
         marks={f"expert{k}": path(f"Visual_scoring{k}_") for k in experts},
         scored={"expert1": "0-1000"},
-        detections={"dreams_automatic": automatic}
-        if not names or automatic in names.values()
-        else {},
+        detections=(
+            {"dreams_automatic": automatic} if not names or automatic in names.values() else {}
+        ),
     )
 
 

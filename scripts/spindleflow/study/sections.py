@@ -25,7 +25,8 @@ class StudyParams:
     )
     channels: tuple[str, ...] = setting(
         (),
-        "For single-channel analyses. Empty: the first of C3, Cz, C4, ... `[all]`: every 10-20 one.",
+        "For single-channel analyses. Empty: the first of C3, Cz, C4, ... `[all]`: every 10-20"
+        " one.",
     )
     reference: tuple[str, ...] = setting((), "Channels whose mean is subtracted, or `[average]`.")
     stages: tuple[Literal["W", "N1", "N2", "N3", "REM"], ...] = setting(

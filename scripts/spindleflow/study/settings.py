@@ -74,7 +74,7 @@ def resolve_path(text: str, folder: Path) -> str:
 
 
 def canonical(raw: Mapping[str, Any], where: str | Path, folder: Path) -> Settings:
-    """Typed and validated, with absolute paths. Keys may be dotted. All problems are raised at once."""
+    """Typed and validated, with absolute paths. Keys may be dotted. Raises all problems at once."""
     nested: Settings = {}
     for key, value in raw.items():
         section, dot, rest = str(key).strip().partition(".")

@@ -93,7 +93,8 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
 
 
 def _variants(given: Settings, path: Path, folder: Path) -> Iterator[tuple[str, Settings]]:
-    named, sweep = dict(given.get("variants", {})), {}
+    named = dict(given.get("variants", {}))
+    sweep: Settings = {}
     for key, values in given.get("sweep", {}).items():
         sweep |= (
             {f"{key}.{k}": v for k, v in values.items()}
@@ -146,7 +147,10 @@ def _entries(settings: Settings, path: Path) -> list[Entry]:
             return [layouts.dreams_entry(k, Path(data), files) for k in layouts.DREAMS_EXCERPTS]
         if found := layouts.mass_scored_by(files, _MASS_SCORERS[layout]):
             return found
-        cause = f"it has no night such as '01-02-0001 PSG.edf' with marks of {' and '.join(_MASS_SCORERS[layout])}"
+        cause = (
+            "it has no night such as '01-02-0001 PSG.edf' with marks of"
+            f" {' and '.join(_MASS_SCORERS[layout])}"
+        )
         raise InputError(data, cause, "See docs/reproducing.md for the files")
     stems = [Path(sheet).stem for sheet in sheets]
     cohorts = (
@@ -229,7 +233,10 @@ def _setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Ite
         if 0 < len(texts) < len(values) / 2 or len({value.lower() for value in values}) < len(
             values
         ):
-            cause = f"the column {name} mixes numbers and words, or letter cases: {', '.join(texts[:5])}"
+            cause = (
+                f"the column {name} mixes numbers and words, or letter cases:"
+                f" {', '.join(texts[:5])}"
+            )
             yield InputError(
                 ", ".join(settings["recordings"]),
                 cause,

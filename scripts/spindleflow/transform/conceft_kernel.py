@@ -99,8 +99,8 @@ def squeeze(
 ) -> None:
     """Add the ConceFT of each frame of `data`, which is padded by half a window, to `out`.
 
-    `operators` is (operator, j, Hermite order). Operator 0 is the taper and 1 its derivative, scaled
-    so that their ratio is in bins; three more (t·h, t·h', h'') switch second order on.
+    `operators` is (operator, j, Hermite order). Operator 0 is the taper and 1 its derivative,
+    scaled so that their ratio is in bins; three more (t·h, t·h', h'') switch second order on.
     """
     n_windows, n_taps = windows.shape
     n_chunks, n_bins = basis.shape[0], out.shape[1]

@@ -32,7 +32,7 @@ class Grid(NamedTuple):
     first_block: np.ndarray
     first_norm: np.ndarray
     norms: np.ndarray
-    """For each block of a scale's row: 1 / ‖cosine atom‖, then 1 / ‖sine atom‖; zero for padding."""
+    """Per block of a scale's row: 1 / ‖cosine atom‖, then 1 / ‖sine atom‖; zero for padding."""
 
 
 class State(NamedTuple):
@@ -312,7 +312,7 @@ def pursue(
             best[scale] = state.row_best[grid.first_row[scale] + rows[scale]]
         atom, level, needed = np.zeros(3), -np.inf, max(rivalry * best.max(), 1e-12)
         while best.max() >= needed:
-            scale = np.argmax(best)
+            scale = int(np.argmax(best))
             best[scale] = -1
             start = _grid_atom(grid, state, scale, rows[scale])
             if (

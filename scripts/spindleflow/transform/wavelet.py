@@ -54,7 +54,7 @@ class Morlet:
     def blocks(
         self, data: np.ndarray, *, squeezed: bool, threshold: float = 1e-6
     ) -> Iterator[np.ndarray]:
-        """|S|, or |W| if not `squeezed`, as (frequency, time), for successive stretches of `data`."""
+        """|S|, or |W| if not `squeezed`, as (frequency, time), stretch by stretch."""
         step = self.n_fft - 2 * self.margin
         filters = self.filters if squeezed else self.filters[:1]
         spectra = np.zeros((*filters.shape[:2], self.n_fft), np.complex64)

@@ -33,7 +33,7 @@ class Jobs(dict[tuple[str, str, str, str], Job]):
         inputs: Inputs,
         files: list[str] | None = None,
     ) -> str:
-        """Add a job; returns its path without a suffix. It reruns if one of the user's `files` changes."""
+        """Add a job, which reruns if the user's `files` change. Returns its path, less a suffix."""
         key = hashlib.sha256(json.dumps([settings, inputs], sort_keys=True).encode()).hexdigest()[
             :12
         ]

@@ -49,7 +49,7 @@ class Plan:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], configfiles: Sequence[Any]) -> "Plan":
-        """From Snakemake's configuration; with none, the demo. Bad input ends in a short message."""
+        """From Snakemake's configuration, or else the demo. Bad input ends in a short message."""
         try:
             path = Path(configfiles[0]) if configfiles else CONFIG / "demo.yaml"
             return cls(resolve(config if configfiles else read_settings(path) | dict(config), path))

@@ -46,7 +46,7 @@ def _add_export(graph: CohortGraph, entry: Entry) -> None:
 
 
 def _section_inputs(graph: CohortGraph) -> dict[str, Inputs]:
-    """For each section of the report, in order: its step's files, and any examples that it draws."""
+    """For each section, in order: its step's files, and any examples that it draws."""
     entry, settings = graph.example, graph.settings
     detectors, example = settings["detectors"], graph.events(entry)
 

@@ -13,7 +13,7 @@ NIGHT_H = 8.0
 
 
 class Cost(NamedTuple):
-    """Per hour of recording, above a base. Memory has a margin of two and time one of four or more."""
+    """Per hour of recording, above a base. Generous, since a cluster kills what overruns."""
 
     mb: float = 0
     minutes: float = 0

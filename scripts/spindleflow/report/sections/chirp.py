@@ -13,8 +13,10 @@ def build(section: Section) -> None:
     source = main_source(set(fits["source"]), section.settings["detectors"])
     if len(fits := fits[fits["source"] == source]):
         section.text(
-            "The control adds simulated bursts, as long and as large as the real spindles, to the same people's spindle-free EEG, and measures them in the same way. "
-            "What constant-frequency bursts show too comes from the method, not from the spindles. A quadratic never fits worse than a line, so the paper's signed-rank test cannot fail."
+            "The control adds simulated bursts, with the envelopes of the real spindles, to the"
+            " same people's spindle-free EEG, and measures them in the same way. What"
+            " constant-frequency bursts show too comes from the method, not from the spindles. A"
+            " quadratic never fits worse than a line, so the paper's signed-rank test cannot fail."
         )
         caption = "Spindles beside the simulated control; a dot is a subject's mean."
         section.figure(
@@ -26,7 +28,10 @@ def build(section: Section) -> None:
         )
         curves = section.read("chirp_curves")
         curves = curves[(curves["source"] == source) & (curves["if_hz"].map(len) > 1)]
-        caption = f"The paper's Figure 4 ({source}; up to 12 subjects): single spindles in grey, their mean in black, ± SD in blue, and a quadratic through the mean in red."
+        caption = (
+            f"The paper's Figure 4 ({source}; up to 12 subjects): single spindles in grey, their"
+            " mean in black, ± SD in blue, and a quadratic through the mean in red."
+        )
         section.figure("chirp_curves", draw.subject_curves(curves), caption)
         section.figure(
             "chirp_fits", draw.fits(fits), f"The paper's Figure 5 ({source}); a dot is a spindle."
@@ -35,10 +40,12 @@ def build(section: Section) -> None:
         shown = statistics[statistics["source"].isin([source, "control_constant"])]
         section.table(
             "chirp_statistics",
-            "The statistics of section 4.3, with the spindle as the unit, and the same for the control.",
+            "The statistics of section 4.3, with the spindle as the unit, and the same for the"
+            " control.",
             shown,
         )
     section.table(
         "chirp_recovery",
-        "Bias and spread of the chirp rate against SNR, on simulated one-second spindles. A slope below one shrinks rates towards zero.",
+        "Bias and spread of the chirp rate against SNR, on simulated one-second spindles. A slope"
+        " below one shrinks rates towards zero.",
     )

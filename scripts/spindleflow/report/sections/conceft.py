@@ -32,7 +32,8 @@ def build(section: Section) -> None:
     for k, given in enumerate(settings["report"]["times_s"]):
         starts[k] = given if 0 <= given < trace.duration_s - 5 else starts[k]
     section.text(
-        f"The transform has M = {params.n_bins} bins up to {params.max_hz:g} Hz, J = {params.n_hermite} and Q = {params.n_tapers}. Darker is stronger."
+        f"The transform has M = {params.n_bins} bins up to {params.max_hz:g} Hz, J ="
+        f" {params.n_hermite} and Q = {params.n_tapers}. Darker is stronger."
     )
 
     model = (
@@ -52,18 +53,27 @@ def build(section: Section) -> None:
         starts[0],
         params,
     )
-    caption = f"The paper's Figure 1 ({example.label}), with δ = {delta:g} and ε = {epsilon:g}. An event starts where both indices exceed their red lines, and extends to the soft threshold."
+    caption = (
+        f"The paper's Figure 1 ({example.label}), with δ = {delta:g} and ε = {epsilon:g}. An event"
+        " starts where both indices exceed their red lines, and extends to the soft threshold."
+    )
     section.figure("conceft_algorithm", figure, caption)
 
     shown = events[spans.starting_in(events, spans.as_spans([starts[1], starts[1] + 29]))]
     curves = fit_chirps(tfr, shown, build_params(ChirpParams, settings["chirp"]))["if_hz"]
-    caption = f"The paper's Figure 2 ({example.label}). Spindles are orange. Bottom: the first of them, band-passed in red, with each cycle's length in ms."
+    caption = (
+        f"The paper's Figure 2 ({example.label}). Spindles are orange. Bottom: the first of them,"
+        " band-passed in red, with each cycle's length in ms."
+    )
     section.figure(
         "conceft_frequency",
         draw.frequency_curves(trace, shown, list(curves), starts[1], params),
         caption,
     )
-    caption = f"The paper's Figure 3 ({example.label}), with the single-taper SST added. Spindles are orange."
+    caption = (
+        f"The paper's Figure 3 ({example.label}), with the single-taper SST added. Spindles are"
+        " orange."
+    )
     section.figure(
         "conceft_representations", draw.representations(trace, events, starts[2:], params), caption
     )

@@ -16,7 +16,10 @@ def build(section: Section) -> None:
     summary = summary[summary["source"] == source]
     phases = events["phase_deg"][(events["source"] == source) & events["coupled"].astype(bool)]
     if summary["strength"].notna().any():
-        caption = "Where spindles fall on slow oscillations (0° is the crest), and the strength per recording, channel and stage beside that of random moments in the same waves."
+        caption = (
+            "Where spindles fall on slow oscillations (0° is the crest), and the strength per"
+            " recording, channel and stage beside that of random moments in the same waves."
+        )
         section.figure("coupling", draw.coupling(phases, summary), caption)
     section.table(
         "coupling",

@@ -31,7 +31,10 @@ def _epoch(section: Section, spindles: pd.DataFrame, cortex: np.ndarray) -> None
         flat,
         cortex,
     )
-    caption = f"The paper's Figure 1 ({section.settings['example']}): an epoch, its atoms, the sum of its strongest spindles, and their topographies and dipoles seen from the right."
+    caption = (
+        f"The paper's Figure 1 ({section.settings['example']}): an epoch, its atoms, the sum of its"
+        " strongest spindles, and their topographies and dipoles seen from the right."
+    )
     section.figure("dipoles_epoch", figure, caption)
 
 
@@ -45,13 +48,23 @@ def build(section: Section) -> None:
     spindles, cortex = dipoles[dipoles["spindle"].astype(bool)], head["cortex"][:]
     if head.info["approximate"] and len(dipoles):
         section.text(
-            "The head model is fsaverage with an approximate outer skull and standard electrode positions, so locations are good to a centimetre or two at best."
+            "The head model is fsaverage with an approximate outer skull and standard electrode"
+            " positions, so locations are good to a centimetre or two at best."
         )
     if gradients["size_hz_per_mm"].notna().any():
-        caption = "The paper's Figure 5a and b: each spindle's dipole by frequency, and each subject's gradient in blue. The pooled gradient is red."
+        caption = (
+            "The paper's Figure 5a and b: each spindle's dipole by frequency, and each subject's"
+            " gradient in blue. The pooled gradient is red."
+        )
         section.figure("gradient_map", draw.gradient_map(spindles, gradients, cortex), caption)
-        columns = "subject n_spindles x_hz_per_mm y_hz_per_mm z_hz_per_mm spearman_gradient p_gradient p_permutation"
-        caption = "Equation 6. The paper's p-value along the gradient is too small, since the direction is fitted to the data; the permutation test refits it."
+        columns = (
+            "subject n_spindles x_hz_per_mm y_hz_per_mm z_hz_per_mm spearman_gradient p_gradient"
+            " p_permutation"
+        )
+        caption = (
+            "Equation 6. The paper's p-value along the gradient is too small, since the direction"
+            " is fitted to the data; the permutation test refits it."
+        )
         section.table(
             "gradients",
             caption,
@@ -66,23 +79,32 @@ def build(section: Section) -> None:
     if len(own := spindles[spindles["recording"] == section.settings["example"]]):
         _epoch(section, own, cortex)
     if len(snr := section.read("dipole_snr").dropna(subset="f1")):
-        caption = "The paper's Figure 3, left. With mp_dip among the detectors, the section on scorers has its right panel."
+        caption = (
+            "The paper's Figure 3, left. With mp_dip among the detectors, the section on scorers"
+            " has its right panel."
+        )
         section.figure("dipoles_snr", draw.by_snr(snr), caption)
     if len(
         judged := dipoles[dipoles["dipolar"].astype(bool) & dipoles["marked"].isin(["yes", "no"])]
     ):
-        caption = "The paper's Figure 4: marked against unmarked spindles, with a Kolmogorov-Smirnov test for each recording that has five of each."
+        caption = (
+            "The paper's Figure 4: marked against unmarked spindles, with a Kolmogorov-Smirnov test"
+            " for each recording that has five of each."
+        )
         section.figure(
             "dipoles_marked", draw.marked(judged, section.read("dipole_marked")), caption
         )
     if len(errors := section.read("dipole_errors")):
         section.text(
-            "The simulation adds Gabor spindles to an autoregressive model of this study's N2. As the paper words it, they are 3 s wide and 3 s apart, so they merge, "
-            "and most stay below Table 1's least amplitude. The separated run makes them narrower, and large enough for as many to pass as in the paper."
+            "The simulation adds Gabor spindles to an autoregressive model of this study's N2. As"
+            " the paper words it, they are 3 s wide and 3 s apart, so they merge, and most stay"
+            " below Table 1's least amplitude. The separated run makes them narrower, and large"
+            " enough for as many to pass as in the paper."
         )
         section.table("dipole_accuracy", "The paper's Table 2 (simulated).")
         section.figure(
             "dipoles_accuracy",
             draw.accuracy(errors),
-            "The paper's Figures 6 and 7 (simulated), with running means. SNR is on each spindle's best channel.",
+            "The paper's Figures 6 and 7 (simulated), with running means. SNR is on each spindle's"
+            " best channel.",
         )

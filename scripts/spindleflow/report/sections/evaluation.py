@@ -13,12 +13,14 @@ def build(section: Section) -> None:
     if scores.empty:
         return
     section.text(
-        "Events are matched one to one. A detector that learns from marks is scored on subjects that it did not see. "
-        "The protocol conceft takes the scorers' union as the truth; intersection and scorer_<name> take those marks instead."
+        "Events are matched one to one. A detector that learns from marks is scored on subjects"
+        " that it did not see. The protocol conceft takes the scorers' union as the truth;"
+        " intersection and scorer_<name> take those marks instead."
     )
     section.table(
         "detection_summary",
-        "Means over recordings (the ConceFT paper's Table 1), with 95% bootstrap intervals of F1 over subjects.",
+        "Means over recordings (the ConceFT paper's Table 1), with 95% bootstrap intervals of F1"
+        " over subjects.",
     )
     if len(overlap):
         protocol = overlap["protocol"].iloc[0]
@@ -39,7 +41,10 @@ def build(section: Section) -> None:
             tests[tests["protocol"] == protocol],
             14,
         )
-        caption = "Density, and the duration of the hits, against the marks (section 4.2 of the ConceFT paper); a dot is a recording."
+        caption = (
+            "Density, and the duration of the hits, against the marks (section 4.2 of the ConceFT"
+            " paper); a dot is a recording."
+        )
         section.figure(
             "density_duration", draw.density_and_duration(section.read("density_duration")), caption
         )

@@ -41,7 +41,11 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
         ),
     }
     who = "pooled over the cohort" if pool else "averaged over nights"
-    caption = f"Left: the paper's Figure 7, {who}. Middle: what the method reports for spindles with no delay. Right: signed delays whose 95% interval excludes zero, not corrected for the number of pairs."
+    caption = (
+        f"Left: the paper's Figure 7, {who}. Middle: what the method reports for spindles with no"
+        " delay. Right: signed delays whose 95% interval excludes zero, not corrected for the"
+        " number of pairs."
+    )
     section.figure("propagation_map", draw.delay_maps(maps, flat, 3.4), caption)
     own = pairs[
         pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != "pooled")
@@ -57,12 +61,17 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
     section.figure(
         "propagation_fdr",
         draw.fdr_matrix(bounds, list(flat)),
-        f"The paper's Table 2, {who}: the upper bound on the false detection rate. Adjacent pairs are bold.",
+        f"The paper's Table 2, {who}: the upper bound on the false detection rate. Adjacent pairs"
+        " are bold.",
     )
-    columns = "subject reference test n delay_ms sd_ms fdr_bound status signed_delay_ms signed_low_ms signed_high_ms control_delay_ms"
+    columns = (
+        "subject reference test n delay_ms sd_ms fdr_bound status signed_delay_ms signed_low_ms"
+        " signed_high_ms control_delay_ms"
+    )
     section.table(
         "propagation_pairs",
-        "Adjacent pairs, by FDR bound. A positive signed delay means that the test channel follows.",
+        "Adjacent pairs, by FDR bound. A positive signed delay means that the test channel"
+        " follows.",
         near.sort_values("fdr_bound")[columns.split()],
         20,
     )
@@ -105,7 +114,8 @@ def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, 
     section.figure(
         "propagation_comparison",
         figure,
-        f"The paper's Figures 2 and 3 ({name}): the window between the blue lines slides along the test channel.",
+        f"The paper's Figures 2 and 3 ({name}): the window between the blue lines slides along the"
+        " test channel.",
     )
     figure = draw.thresholds(pairs, section.settings["propagation"]["alpha"])
     section.figure(
@@ -134,7 +144,10 @@ def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> Non
             detected,
         )
     if examples:
-        caption = f"Single fields, as in the paper's Figure 5 ({section.settings['example']}): the channels with a detected spindle are coloured, and arrows join adjacent channels."
+        caption = (
+            f"Single fields, as in the paper's Figure 5 ({section.settings['example']}): the"
+            " channels with a detected spindle are coloured, and arrows join adjacent channels."
+        )
         section.figure("propagation_fields", draw.fields(examples, flat), caption)
 
 

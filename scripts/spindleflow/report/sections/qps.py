@@ -44,10 +44,10 @@ def _examples(section: Section, example: Example, own: pd.DataFrame, params: Qps
         "Simulated, in white noise at 10 dB": noisy_spindle(
             TABLE_1_SPINDLE, 10, params.sfreq, np.random.default_rng(0)
         ),
-        "Simulated, in amplified EEG": complex_model(
-            TABLE_2_SPINDLE, centred_times(size, params.sfreq)
-        ).real
-        + params.delta_gain * eeg[len(eeg) // 2 :][:size],
+        "Simulated, in amplified EEG": (
+            complex_model(TABLE_2_SPINDLE, centred_times(size, params.sfreq)).real
+            + params.delta_gain * eeg[len(eeg) // 2 :][:size]
+        ),
     }
     cases |= {title: (y, fit_in_background(y, params)[:6]) for title, y in simulated.items()}
     section.figure(
@@ -71,7 +71,8 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
     )
     section.table(
         "qps_variances",
-        "The paper's Table 4: variances. Here d is wrapped to (-π, π], so its variance is about π²/3.",
+        "The paper's Table 4: variances. Here d is wrapped to (-π, π], so its variance is about"
+        " π²/3.",
     )
     subjects = section.read("qps_subjects")
     section.figure(
@@ -82,30 +83,39 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
     section.figure(
         "qps_effects",
         draw.effects(main),
-        "The paper's Figure 12: the mean spindle, with one parameter at its 10th, 50th and 90th percentile.",
+        "The paper's Figure 12: the mean spindle, with one parameter at its 10th, 50th and 90th"
+        " percentile.",
     )
     if len(own):
         section.figure(
             "qps_overnight",
             draw.overnight(own),
-            f"The paper's Figure 13 ({section.settings['example']}): each spindle, and a running median.",
+            f"The paper's Figure 13 ({section.settings['example']}): each spindle, and a running"
+            " median.",
         )
     starts, tests = section.read("qps_starts"), section.read("qps_non_spindles")
     section.table(
         "qps_starts",
-        "The analytic start against the paper's fixed one. Worse: its SSE exceeds the other's by over 1%.",
+        "The analytic start against the paper's fixed one. Worse: its SSE exceeds the other's by"
+        " over 1%.",
         starts[starts["source"] == source],
     )
     tests = tests[tests["source"] == source].pivot(
         index=["table", "non_spindles"], columns="parameter", values="p_value"
     )
-    caption = "The paper's Tables 5 and 6: rank-sum p-values, spindles against other seconds. In Table 6 those start from zero and stay there, so it shows the start's effect, not the signal's."
+    caption = (
+        "The paper's Tables 5 and 6: rank-sum p-values, spindles against other seconds. In Table 6"
+        " those start from zero and stay there, so it shows the start's effect, not the signal's."
+    )
     section.table("qps_non_spindles", caption, tests.reset_index())
     if "chirp" in section.inputs:
         both = main.merge(section.read("chirp").dropna(subset="beta1_hz_per_s"), on=KEY)
         rho = correlation(both["beta1_hz_per_s"], both["chirp_hz_per_s"], ranks=True)[0]
         if len(both) > 2:
-            caption = f"The two methods' chirp rates on the same {len(both):,} spindles ({source}); Spearman {rho:.2f}."
+            caption = (
+                f"The two methods' chirp rates on the same {len(both):,} spindles ({source});"
+                f" Spearman {rho:.2f}."
+            )
             section.figure(
                 "chirp_methods",
                 draw_chirp.both_methods(both["beta1_hz_per_s"], both["chirp_hz_per_s"]),
@@ -134,12 +144,14 @@ def build(section: Section) -> None:
         _real(section, sound, own, source)
     section.table(
         "qps_simulation",
-        "The paper's Table 1 (simulated): one fit at 10 dB, and how often the bounds of repeats cover the truth.",
+        "The paper's Table 1 (simulated): one fit at 10 dB, and how often the bounds of repeats"
+        " cover the truth.",
     )
     section.figure(
         "qps_sweeps",
         draw.sweeps(section.read("qps_sweeps")),
-        "The paper's Figures 5 and 6 (simulated): median goodness of fit for five spindles, and for one from several starts.",
+        "The paper's Figures 5 and 6 (simulated): median goodness of fit for five spindles, and for"
+        " one from several starts.",
     )
     if len(delta := section.read("qps_delta").dropna()):
         section.table(
@@ -149,5 +161,6 @@ def build(section: Section) -> None:
         section.figure(
             "qps_delta",
             draw.delta(delta),
-            "The paper's Figure 8: quartiles and range of those estimates; the square is the truth.",
+            "The paper's Figure 8: quartiles and range of those estimates; the square is the"
+            " truth.",
         )

@@ -24,7 +24,10 @@ def _gallery(section: Section, example: Example, name: str) -> None:
             "False alarms": np.delete(found, pairs.detected, axis=0),
         }
     if any(map(len, rows.values())):
-        caption = f"{title_of(name)} on the raw trace ({example.label}). The examples are spread evenly over the recording."
+        caption = (
+            f"{title_of(name)} on the raw trace ({example.label}). The examples are spread evenly"
+            " over the recording."
+        )
         section.figure(
             f"gallery_{name}", draw.gallery(example.trace, rows, found, marks.events), caption
         )
@@ -36,7 +39,10 @@ def build(section: Section) -> None:
     summary, events = section.read("spindle_summary"), section.read("events")
     summary = summary[summary["source"].isin(detectors)]
     if len(events):
-        caption = "Each recording's density, averaged over channels and stages, and the measures of all spindles."
+        caption = (
+            "Each recording's density, averaged over channels and stages, and the measures of all"
+            " spindles."
+        )
         section.figure("spindles", draw.distributions(summary, events), caption)
     main = summary[summary["source"] == detectors[0]].drop(
         columns=["source", "subject", "slow_density_per_min", "fast_density_per_min", "rms_uv"]
@@ -50,10 +56,11 @@ def build(section: Section) -> None:
     for name in detectors[:2]:
         _gallery(section, example, name)
     if len(own := example.detections.get("fusion", [])):
-        typical = own.sort_values("probability").iloc[len(own) // 2]  # type: ignore[union-attr]
+        typical = own.sort_values("probability").iloc[len(own) // 2]
         caption = (
-            f"What drove fusion: each trace's share of the log odds at an event's peak, for all events and for a typical one ({example.label}). "
-            "The traces are correlated, so read related ones together."
+            "What drove fusion: each trace's share of the log odds at an event's peak, for all"
+            f" events and for a typical one ({example.label}). The traces are correlated, so read"
+            " related ones together."
         )
         section.figure(
             "fusion_drivers",

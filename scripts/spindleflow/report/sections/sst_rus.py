@@ -17,7 +17,9 @@ def build(section: Section) -> None:
     )
     trace, marks = example.trace, example.night.marks("intersection")
     section.text(
-        f"The sigma index uses {params.high_hz[0]:g}-{params.high_hz[1]:g} Hz. A recording sampled below {2 * params.high_hz[1]:g} Hz has only part of that band, and what there is is used."
+        f"The sigma index uses {params.high_hz[0]:g}-{params.high_hz[1]:g} Hz. A recording sampled"
+        f" below {2 * params.high_hz[1]:g} Hz has only part of that band, and what there is is"
+        " used."
     )
     section.figure(
         "sst_rus_transform",
@@ -47,7 +49,8 @@ def build(section: Section) -> None:
     section.figure(
         "sst_rus_importance",
         draw.importance(weights, x, y),
-        f"The paper's Figures 8 and 9: importance over the repeats, and two features ({example.label}).",
+        "The paper's Figures 8 and 9: importance over the repeats, and two features"
+        f" ({example.label}).",
     )
     if "rounds" in set(experiments["experiment"]):
         section.figure(
@@ -57,5 +60,6 @@ def build(section: Section) -> None:
         )
     section.table(
         "sst_rus_experiments",
-        "Mean and SD over the random splits. The full length includes time that only one scorer saw.",
+        "Mean and SD over the random splits. The full length includes time that only one scorer"
+        " saw.",
     )

@@ -34,11 +34,13 @@ def _scalp_maps(section: Section, measures: pd.DataFrame, tests: pd.DataFrame) -
         ]
 
     means = {
-        title: chosen(measures, name)
-        .groupby(["channel", "subject"])["value"]
-        .mean()
-        .groupby("channel")
-        .mean()
+        title: (
+            chosen(measures, name)
+            .groupby(["channel", "subject"])["value"]
+            .mean()
+            .groupby("channel")
+            .mean()
+        )
         for name, title in MAPPED.items()
     }
     if means := {title: x for title, x in means.items() if len(x) >= MIN_CHANNELS}:
@@ -79,7 +81,10 @@ def build(section: Section) -> None:
     if len(tests):
         where = tests[["source", "channel", "stage"]]
         first = tests[(where == where.iloc[0]).all(axis=1)]
-        caption = f"The model {params['formula']} for {', '.join(where.iloc[0])}. Red passes the FDR correction, which covers all of a term's tests."
+        caption = (
+            f"The model {params['formula']} for {', '.join(where.iloc[0])}. Red passes the FDR"
+            " correction, which covers all of a term's tests."
+        )
         section.figure("group_effects", draw.effects(first, params["fdr"]), caption)
         section.table(
             "group_statistics",

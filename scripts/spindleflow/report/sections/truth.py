@@ -10,5 +10,6 @@ def build(section: Section) -> None:
     section.in_summary = False
     section.table(
         "truth_recovery",
-        "What was planted, and what the analyses recover. Chirps are those of the marked spindles on C3.",
+        "What was planted, and what the analyses recover. Chirps are those of the marked spindles"
+        " on C3.",
     )

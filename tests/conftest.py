@@ -1,0 +1,51 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+from spindleflow.prepare.head import build_head
+from spindleflow.prepare.head_surfaces import HeadParams
+from spindleflow.prepare.montage import montage_positions
+from tests import helpers
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+threadpool_limits(1)
+
+
+def pytest_collection_modifyitems(items):
+    """A module's tests share a worker, and so its fixtures. The long workflow runs start first."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not helpers.DATA.is_dir():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"{helpers.DATA} is absent. Point SPINDLEFLOW_TEST_DATA at the real recordings.")
+    return helpers.DATA
+
+
+@pytest.fixture(scope="session")
+def positions():
+    return montage_positions("standard")
+
+
+@pytest.fixture(scope="session")
+def head(positions):
+    return build_head(HeadParams(), positions)
+
+
+@pytest.fixture(scope="session")
+def dreams(data):
+    """(night, channel without its TFR) of the six excerpts."""
+    return helpers.load_dreams(data / "dreams")

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from spindleflow.core.dsp import analytic, bandpass, peak_frequency
+from spindleflow.core.recording import resample
+
+NOISE = np.random.default_rng(0).standard_normal(20000)
+
+
+@pytest.mark.parametrize(
+    ("band", "order"), [((11, 16), 4), ((0.5, 30), 4), ((0.3, 1.5), 2), ((0.3, 30), 10)]
+)
+def test_bandpass_is_the_two_sided_butterworth(band, order):
+    expected = signal.sosfiltfilt(
+        signal.butter(order, band, "bandpass", fs=100, output="sos"), NOISE
+    )
+    np.testing.assert_allclose(
+        bandpass(NOISE + 50, 100, band, order)[7000:-7000], expected[7000:-7000], atol=1e-4
+    )
+
+
+def test_an_edge_beyond_nyquist_leaves_a_high_pass():
+    expected = signal.sosfiltfilt(signal.butter(4, 2, "highpass", fs=50, output="sos"), NOISE)
+    np.testing.assert_allclose(
+        bandpass(NOISE, 50, (2, 30))[500:-500], expected[500:-500], atol=1e-3
+    )
+
+
+def test_analytic_is_scipys():
+    np.testing.assert_allclose(analytic(NOISE), signal.hilbert(NOISE), atol=1e-10)
+
+
+def test_peak_frequency_is_interpolated():
+    t = np.arange(200) / 200
+    tone = np.hanning(200) * np.cos(2 * np.pi * 12.34 * t)
+    assert peak_frequency(tone, 200, (10, 16)) == pytest.approx(12.34, abs=0.005)
+
+
+@pytest.mark.parametrize("sfreq", [256.00123, 199.97, 500])
+def test_resampling_does_not_drift_over_a_night(sfreq):
+    t = np.arange(round(8 * 3600 * sfreq)) / sfreq
+    slow = resample(np.sin(2 * np.pi * 13 * t), sfreq, 50)
+    late = np.arange(len(slow) - 600, len(slow) - 500)
+    np.testing.assert_allclose(slow[late], np.sin(2 * np.pi * 13 * late / 50), atol=0.02)

@@ -1,0 +1,128 @@
+from pathlib import Path
+
+import pytest
+
+from spindleflow.cli.main import main
+from spindleflow.core.errors import Notes
+from spindleflow.study.init import find_recordings
+from tests.helpers import eeg, warnings_in, write_edf
+
+DATA = eeg(10)[0]
+
+
+def make(folder, *names):
+    for name in names:
+        (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
+        is_signal = name.endswith(".edf") and not any(
+            word in name for word in ("Hypno", "Base", "Spindle")
+        )
+        write_edf(path, {"C3": DATA}) if is_signal else path.write_text("N2\n")
+
+
+def found(folder, notes=None):
+    return [
+        (
+            e.recording,
+            e.subject,
+            Path(e.hypnogram).name,
+            {k: Path(v).name for k, v in e.marks.items()},
+        )
+        for e in find_recordings(folder, Notes() if notes is None else notes)
+    ]
+
+
+def test_files_are_paired_by_name(tmp_path):
+    make(
+        tmp_path,
+        "p1_night1.edf",
+        "p1_night1_hypnogram.txt",
+        "p10.edf",
+        "stages/p10.csv",
+        "p10 spindles AB.tsv",
+        "p2_N2.edf",
+        "p7_hypno.txt",
+        "notes.txt",
+    )
+    assert found(tmp_path, notes := Notes()) == [
+        ("p10", "p10", "p10.csv", {"ab": "p10 spindles AB.tsv"}),
+        ("p1_night1", "p1", "p1_night1_hypnogram.txt", {}),
+        ("p2_N2", "p2", "N2", {}),
+    ]
+    assert "p7_hypno.txt looks like stages, but is not paired" in warnings_in(notes)
+
+
+def test_sleep_edf(tmp_path):
+    make(
+        tmp_path,
+        "SC4001E0-PSG.edf",
+        "SC4001EC-Hypnogram.edf",
+        "SC4002E0-PSG.edf",
+        "SC4002EH-Hypnogram.edf",
+    )
+    assert found(tmp_path) == [
+        ("SC4001", "SC400", "SC4001EC-Hypnogram.edf", {}),
+        ("SC4002", "SC400", "SC4002EH-Hypnogram.edf", {}),
+    ]
+
+
+def test_mass_and_moda(tmp_path):
+    names = "01-02-0001 Spindles_E1.edf", "01-02-0001 SpindleE2.edf", "01-02-0001_MODA_GS.txt"
+    make(
+        tmp_path, "01-02-0001 PSG.edf", "01-02-0001 Base.edf", *(f"marks/{name}" for name in names)
+    )
+    assert found(tmp_path) == [
+        (
+            "01-02-0001",
+            "01-02-0001",
+            "01-02-0001 Base.edf",
+            dict(zip(("e1", "e2", "moda"), names, strict=True)),
+        )
+    ]
+
+
+def test_bids_with_its_participants(tmp_path):
+    stem = "sub-01/ses-a/eeg/sub-01_ses-a_task-sleep"
+    make(tmp_path, f"{stem}_eeg.edf", f"{stem}_events.tsv", f"derivatives/x/{stem}_eeg.edf")
+    (tmp_path / "participants.tsv").write_text("participant_id\tAge\tsex\nsub-01\t30\tn/a\n")
+    assert found(tmp_path) == [
+        ("sub-01_ses-a_task-sleep", "sub-01", "sub-01_ses-a_task-sleep_events.tsv", {})
+    ]
+    assert find_recordings(tmp_path, Notes())[0].covariates == {"age": "30"}
+
+
+def test_dreams_is_recognised_and_checks_clean(data, tmp_path, capsys):
+    assert main(["init", str(data / "dreams"), "--out", str(tmp_path)]) == 0
+    assert main(["check", str(tmp_path)]) == 0
+    printed = capsys.readouterr().out
+    assert "6 recordings, 0 problems" in printed
+    assert "C3 is 'C3-A1' at 50 Hz" in printed
+
+
+def test_check_lists_every_problem_and_init_overwrites_nothing(tmp_path, capsys):
+    make(tmp_path, "a.edf")
+    (tmp_path / "study.yaml").write_text("recordings: recordings.tsv\nchannels: [Oz]\n")
+    (tmp_path / "recordings.tsv").write_text(
+        "recording\tsignal\tmarks_x\na\ta.edf\tm.txt\nb\tb.edf\n"
+    )
+    assert main(["check", str(tmp_path / "study.yaml")]) == 1
+    errors = capsys.readouterr().err.splitlines()
+    for error, text in zip(
+        errors,
+        [
+            "m.txt: there is no such file",
+            "no channel 'Oz', only C3",
+            "b.edf: there is no such file",
+        ],
+        strict=True,
+    ):
+        assert text in error
+    assert main(["init", str(tmp_path), "--out", str(tmp_path)]) == 1
+    assert "Oz" in (tmp_path / "study.yaml").read_text()
+
+
+@pytest.mark.parametrize(
+    "words", [["run", "nothing.yaml"], ["run", "mass-ss2"], ["run", "demo", "--set", "seed"]]
+)
+def test_a_wrong_command_gives_one_line(words, capsys):
+    assert main(words) == 1
+    assert len(capsys.readouterr().err.splitlines()) == 1

@@ -1,0 +1,115 @@
+import json
+import re
+
+import pandas as pd
+import pyedflib
+import pytest
+
+from tests.helpers import spindleflow, table
+
+DETECTORS = {"fusion", "conceft_s", "a7", "rms", "yasa", "sst_rus", "mp_dip"}
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    spindleflow("run", "demo", "--cores", 2, cwd=folder)
+    return folder / "results" / "demo"
+
+
+@pytest.fixture(scope="module")
+def truth(out):
+    return table(out, "truth_recovery").set_index("quantity")
+
+
+def test_every_detector_finds_the_planted_spindles(out, truth):
+    f1 = (
+        table(out, "detection_scores")
+        .query("protocol == 'conceft'")
+        .groupby("detector")["f1"]
+        .mean()
+    )
+    assert set(f1.index) == DETECTORS
+    assert f1.min() > 0.5
+    assert f1["fusion"] > 0.8
+    assert (truth.filter(like="true_detections", axis=0)["recovered"] > 85).all()
+
+
+@pytest.mark.parametrize("method", ["chirp", "qps"])
+def test_the_true_chirps_are_recovered(truth, method):
+    errors = (truth["recovered"] - truth["planted"]).abs()
+    assert errors[f"{method}.mean_rate_hz_per_s"] < 0.2
+    assert errors[f"{method}.mean_frequency_hz"] < 0.1
+    assert truth["recovered"][f"{method}.rate_spearman"] > 0.6
+
+
+def test_the_control_finds_no_curvature_where_none_is_planted(out):
+    verdicts = table(out, "chirp_effects").set_index("effect")["verdict"]
+    assert verdicts["beta1_hz_per_s"] == "survives"
+    assert verdicts["beta2_hz_per_s2"] == "does not survive"
+
+
+def test_gradient_delays_and_coupling_are_recovered(truth):
+    errors = (truth["recovered"] - truth["planted"]).abs()
+    assert errors["gradient.angle_error_deg"] < 20
+    backwards = truth.filter(like="propagation", axis=0).query("planted > 5")
+    assert len(backwards) == 3
+    assert backwards["recovered"].between(1, backwards["planted"] + 2).all()
+    assert errors["coupling.phase_deg"] < 20
+
+
+def test_the_planted_group_difference_is_found(out):
+    tests = table(out, "group_statistics").query("source == 'fusion'").set_index("measure")
+    row = tests.loc["frequency_hz"]
+    assert row["p_fdr"] < 0.05
+    assert row["estimate"] == pytest.approx(-0.7, abs=0.25)
+    assert tests["estimate"]["density_per_min"] < 0
+
+
+def test_planted_artefacts_are_masked_and_left_out_of_the_density(out):
+    row = table(out, "spindle_summary").query("source == 'fusion'").iloc[0]
+    recording = table(out, "recordings").iloc[0]
+    assert 4 / 60 <= recording["masked_min"] < 12 / 60
+    assert row["minutes"] == pytest.approx(recording["analysed_min"])
+    assert row["density_per_min"] == pytest.approx(row["count"] / row["minutes"])
+
+
+def test_events_export_as_annotations(out):
+    events = pd.read_csv(out / "recordings/sim01/events/a7.tsv", sep="\t")
+    with pyedflib.EdfReader(str(out / "recordings/sim01/events/a7.edf")) as edf:
+        onsets, durations, _ = edf.readAnnotations()
+    assert len(events) > 10
+    assert list(onsets) == pytest.approx(events["onset"].tolist())
+    assert list(durations) == pytest.approx(events["duration"].tolist())
+
+
+def test_simulated_data_reproduces_only_the_papers_simulations(out):
+    rows = table(out, "reproduction")
+    assert rows["paper"].nunique() == 5
+    assert (
+        rows.query("status != 'not run'")["item"].str.contains("simulated").tolist() == [True] * 6
+    )
+
+
+def test_the_report_is_self_contained_and_its_links_lead_somewhere(out):
+    page = (out / "report.html").read_text()
+    links = [
+        link for link in re.findall(r'(?:href|src)="([^"]*)"', page) if not link.startswith("data:")
+    ]
+    assert len(links) > 100
+    for link in links:
+        assert f'id="{link[1:]}"' in page if link.startswith("#") else (out / link).is_file(), link
+    assert "Simulated data." in page
+    assert len(page) < 25e6
+
+
+def test_provenance(out):
+    provenance = json.loads((out / "provenance.json").read_text())
+    assert provenance["parameters"]["conceft"]["n_bins"] == 400
+    assert len(provenance["input_sha256"]["sim01"]) == 4
+    assert provenance["methods"].startswith("6 simulated recordings")
+    assert any("Durka" in paper for paper in provenance["cite"])
+
+
+def test_a_second_run_does_nothing(out):
+    assert "Nothing to be done" in spindleflow("run", "demo", cwd=out.parents[1])

@@ -1,0 +1,105 @@
+import json
+
+import numpy as np
+import pytest
+
+from spindleflow.core.paths import default_model_path
+from tests.helpers import spindleflow, table
+
+
+@pytest.fixture(scope="module")
+def out(data, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dreams")
+    changes = "detectors=[fusion, conceft_s, a7]", "evaluation.protocols=[conceft]"
+    spindleflow(
+        "run",
+        "dreams",
+        "--data",
+        data / "dreams",
+        "--out",
+        folder,
+        "--cores",
+        1,
+        "--set",
+        *changes,
+        "--",
+        "tables",
+        "models",
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def scores(out):
+    return table(out, "detection_scores").query("protocol == 'conceft'")
+
+
+def test_scoring_gives_the_reference_figures(out, scores):
+    own = scores.query("detector == 'dreams_automatic'")
+    assert (own["tp"] + own["fn"]).tolist() == [101, 68, 38, 25, 82, 90]
+    assert own[["sensitivity", "precision", "f1"]].mean().tolist() == pytest.approx(
+        [0.694, 0.763, 0.720], abs=0.001
+    )
+    experts = table(out, "detection_summary").query(
+        "protocol == 'scorer_expert1' and detector == 'expert2'"
+    )
+    assert experts["f1"].item() < 0.7
+
+
+def test_a7_and_fusion(scores):
+    f1 = scores.groupby("detector")["f1"].mean()
+    assert f1["a7"] == pytest.approx(0.66, abs=0.02)
+    assert f1["fusion"] >= 0.78
+    assert f1.idxmax() == "fusion"
+
+
+@pytest.mark.xfail(
+    strict=True, reason="A known miss: 0.70 with the default tapers; see docs/reproducing.md."
+)
+def test_conceft_s_reaches_the_published_f1(scores):
+    assert scores.query("detector == 'conceft_s'")["f1"].mean() == pytest.approx(0.749, abs=0.015)
+
+
+def test_conceft_s_keeps_its_documented_f1_and_stands_beside_the_published_one(out, scores):
+    f1 = scores.query("detector == 'conceft_s'")["f1"].mean()
+    row = table(out, "reproduction").set_index("item").loc["Table 1: ConceFT-S F1 on DREAMS"]
+    assert f1 == pytest.approx(0.70, abs=0.015)
+    assert (row["published"], row["measured"], row["status"]) == (
+        0.749,
+        pytest.approx(f1),
+        "differs",
+    )
+
+
+def test_instantaneous_frequency_and_its_control(out):
+    fits = table(out, "chirp").query("source == 'union'")
+    assert fits["beta0_hz"].mean() == pytest.approx(13.3, abs=0.15)
+    assert -0.9 < fits["beta1_hz_per_s"].mean() < -0.3
+    assert 0.58 < (fits["beta1_hz_per_s"] < 0).mean() < 0.72
+    assert (
+        abs(table(out, "chirp_control").query("control == 'constant'")["beta1_hz_per_s"].mean())
+        < 0.2
+    )
+    assert (
+        table(out, "chirp_effects").set_index("effect")["verdict"]["beta2_hz_per_s2"]
+        == "does not survive"
+    )
+
+
+def test_qps(out):
+    fits = table(out, "qps").query("source == 'union'")
+    assert len(fits) == 404
+    assert fits["converged"].mean() >= 0.95
+    assert fits["frequency_error_percent"].median() < 3
+
+
+def test_the_shipped_coefficients_are_what_the_rule_makes(out):
+    made, shipped = (
+        json.loads(path.read_text())
+        for path in (out / "models" / "fusion.json", default_model_path("fusion"))
+    )
+    assert made["trained_on"] == shipped["trained_on"]
+    for stage in ("moments", "events"):
+        np.testing.assert_allclose(
+            made["model"][stage]["weights"], shipped["model"][stage]["weights"], atol=0.05
+        )
