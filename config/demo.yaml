@@ -11,7 +11,7 @@ propagation:
   pool: true
 # A smaller search, fewer controls, and a fifth of the paper's simulation, to keep it short.
 sst_rus:
-  rounds: [25, 50]
+  rounds: [1, 2, 5, 10, 20, 50]
   class_ratios: [1, 2]
 comparisons:
   n_controls: 60

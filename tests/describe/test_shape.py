@@ -68,7 +68,7 @@ def test_a_known_chirp_is_measured_at_any_resolution(n_bins):
 def test_qps_and_its_bounds_agree_with_scipy_on_the_literal_model(seed, b, c, d, e, f):
     truth = np.array([3, b, c, d, e, f])
     y = noisy_spindle(truth, 15, 256, np.random.default_rng(seed))
-    expected, covariance = curve_fit(literal_qps, T, y, truth)
+    expected, covariance = curve_fit(literal_qps, T, y, truth.round(2) + 0.005)
     fit = qps.fit_table([qps.fit_in_background(y, QPS)], QPS).iloc[0]
     half = student.ppf(0.975, 250) * np.sqrt(np.diag(covariance))
     np.testing.assert_allclose(fit[qps.PARAMETERS].to_numpy(float), expected, atol=2e-3)

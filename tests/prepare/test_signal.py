@@ -78,9 +78,8 @@ def test_masked_time_does_not_move_a_threshold(tmp_path):
 
 def test_a_dead_channel_is_dropped_with_a_warning(tmp_path):
     path = write_edf(tmp_path / "a.edf", {"C3": DATA, "C4": np.zeros(12000)})
-    assert [trace.name for trace in prepared(path, ["C3", "C4"], notes=(notes := Notes()))] == [
-        "C3"
-    ]
+    (trace,) = prepared(path, ["C3", "C4"], notes=(notes := Notes()))
+    assert trace.name == "C3"
     assert "C4 is dropped" in warnings_in(notes)
     with pytest.raises(InputError, match="C4 is flat or missing"):
         prepared(path, ["C4"])

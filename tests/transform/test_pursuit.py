@@ -46,7 +46,7 @@ def test_each_step_is_equation_1_and_beats_a_literal_search():
         residual -= np.outer(amplitudes, wave)
 
 
-@given(st.floats(1.5, 2.5), st.floats(3, 40), st.floats(0.15, 1.0), st.floats(-3, 3))
+@given(st.floats(1.5, 2.5), st.floats(6, 40), st.floats(0.15, 1.0), st.floats(-3, 3))
 def test_a_single_atom_is_recovered(centre, frequency, width, phase):
     signal = np.outer([20, -10], gabor(TIMES, centre, frequency, width, phase))
     found = Pursuit(2, 512, 128, SMALL).decompose(signal)

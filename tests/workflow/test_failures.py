@@ -7,6 +7,7 @@ import threading
 import zlib
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import pytest
 
@@ -149,9 +150,7 @@ def rar(files):
 def test_the_download_is_checked_and_unpacked(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     names = [
-        os.path.basename(path)
-        for k in DREAMS_EXCERPTS
-        for path in files_of(dreams_entry(k, tmp_path))
+        Path(path).name for k in DREAMS_EXCERPTS for path in files_of(dreams_entry(k, tmp_path))
     ]
     archive = rar({f"DatabaseSpindles/{name}": name.encode() for name in names})
     (tmp_path / "db.rar").write_bytes(archive)

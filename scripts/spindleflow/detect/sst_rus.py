@@ -35,7 +35,9 @@ class SstRusParams:
     min_duration_s: float = setting(0.5, "Least duration of a spindle, s.", minimum=0)
     classifier: Literal["rusboost", "adaboost", "forest"] = setting("rusboost", "The ensemble.")
     depth: int = setting(3, "Depth of each boosted tree.", minimum=1)
-    rounds: tuple[int, ...] = setting((50, 100, 200), "T to choose from.", minItems=1)
+    rounds: tuple[int, ...] = setting(
+        (1, 2, 5, 10, 20, 50, 100, 200), "T to choose from.", minItems=1
+    )
     class_ratios: tuple[float, ...] = setting((1.0, 2.0, 4.0), "c̃ to choose from.", minItems=1)
     tuning_share: float = setting(
         0.3, "Share of segments that choose T and c̃.", above=0, maximum=0.9

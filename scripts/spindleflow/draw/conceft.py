@@ -76,8 +76,13 @@ def frequency_curves(
         fitted.plot(onset + np.arange(len(curve)) / params.sfreq, curve, color=BLUE, lw=1.5)
     fitted.set(ylim=(8, 17))
     fitted.set_title("ConceFT with the fitted instantaneous frequency", loc="left")
+
+    def size(event: np.ndarray) -> float:
+        first, last = np.rint(event * params.sfreq).astype(int)
+        return float(np.abs(np.diff(excerpt(slow, first, last + 3), 2)).mean())
+
     if len(events):
-        first, last = (events[0] + [-2, 2]) * channel.sfreq
+        first, last = (max(events, key=size) + np.array([-2, 2])) * channel.sfreq
         fine = resample(excerpt(channel.data, round(first), round(last)), channel.sfreq, 1000)
         times, sigma = (
             round(first) / channel.sfreq + np.arange(len(fine)) / 1000,

@@ -152,7 +152,7 @@ def correlations(subjects: pd.DataFrame) -> Figure:
     figure, (rho, p) = panels(1, 2, 2.8)
     boxes(rho, {name: subjects[f"spearman_{name}"] for name in DIRECTIONS}, points=True)
     rho.axhline(0, color=GREY, lw=0.8)
-    rho.set(ylabel="Spearman correlation with frequency", xlabel="Position along")
+    rho.set(ylabel="Spearman, with frequency", xlabel="Position along")
     columns = {name: f"p_{name}" for name in DIRECTIONS} | {"gradient,\nrefitted": "p_permutation"}
     boxes(
         p,

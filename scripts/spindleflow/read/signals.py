@@ -92,9 +92,10 @@ def _open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source
     text, heading, line = read_text(path), "", 1
     while text:
         first, _, rest = text.partition("\n")
-        if is_number(_cell(first)) or _cell(first).lower() in _MISSING:
+        columns = re.match(r"\s*[+-]?(\d*\.\d+,|[\d.,]+[\s;])\s*[+-]?[\d.]", first)
+        if not columns and (is_number(_cell(first)) or _cell(first).lower() in _MISSING):
             break
-        if line > 20 or re.match(r"\s*[+-]?[\d.]+[\s,;]+[+-]?[\d.]", first):
+        if line > 20 or columns or re.match(r"\s*\d+,[+-]", first):
             raise InputError(path, f"line {line} is not a single number", "Keep one value per line")
         heading, text, line = _cell(first) or heading, rest, line + 1
     if not text.strip():

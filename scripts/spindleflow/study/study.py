@@ -106,7 +106,9 @@ def _variants(given: Settings, path: Path, folder: Path) -> Iterator[tuple[str, 
             raise InputError(path, f"sweep.{key} is not a list", "Write its values as [1, 2, 3]")
     for values in itertools.product(*sweep.values()) if sweep else ():
         change = dict(zip(sweep, values, strict=True))
-        words = (f"{key.rpartition('.')[2]}-{value}" for key, value in change.items())
+        words = (
+            f"{key.rpartition('.')[2]}-{str(value).strip('[]')}" for key, value in change.items()
+        )
         named[
             "_".join(re.sub(r"[^\w.-]+", "+", word.replace("'", "")).strip("+") for word in words)
         ] = change

@@ -78,7 +78,7 @@ def _section_inputs(graph: CohortGraph) -> dict[str, Inputs]:
             "comparisons": graph.comparisons(entry),
         }
     if "dipoles" in graph.analyses:
-        own = {
+        own: Inputs = {
             "scalp": graph.scalp(entry),
             "atoms": graph.atoms(entry),
             "head": graph.head(entry.subject),

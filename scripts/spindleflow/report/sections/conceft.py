@@ -62,7 +62,7 @@ def build(section: Section) -> None:
     shown = events[spans.starting_in(events, spans.as_spans([starts[1], starts[1] + 29]))]
     curves = fit_chirps(tfr, shown, build_params(ChirpParams, settings["chirp"]))["if_hz"]
     caption = (
-        f"The paper's Figure 2 ({example.label}). Spindles are orange. Bottom: the first of them,"
+        f"The paper's Figure 2 ({example.label}). Spindles are orange. Bottom: the strongest,"
         " band-passed in red, with each cycle's length in ms."
     )
     section.figure(

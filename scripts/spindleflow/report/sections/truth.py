@@ -11,5 +11,6 @@ def build(section: Section) -> None:
     section.table(
         "truth_recovery",
         "What was planted, and what the analyses recover. Chirps are those of the marked spindles"
-        " on C3.",
+        " on C3. Delays come out too short, because neighbouring channels share background activity"
+        " that has no delay.",
     )
