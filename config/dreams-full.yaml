@@ -34,5 +34,3 @@ variants:
   tapers5: {<<: *alone, conceft.seed: 5}
   tapers6: {<<: *alone, conceft.seed: 6}
   tapers7: {<<: *alone, conceft.seed: 7}
-  tapers8: {<<: *alone, conceft.seed: 8}
-  tapers9: {<<: *alone, conceft.seed: 9}

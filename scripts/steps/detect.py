@@ -11,7 +11,7 @@ from spindleflow.describe.measures import MeasureParams, describe_events
 from spindleflow.detect.base import event_table
 from spindleflow.detect.models import applicable_model
 from spindleflow.detect.registry import load_detector, title_of
-from spindleflow.store.tables import write_table
+from spindleflow.store.tables import read_table, write_table
 from spindleflow.workflow.loading import load_channel, load_night
 from spindleflow.workflow.step import Step, run
 
@@ -34,7 +34,10 @@ def main(step: Step) -> None:
 
     tables = list(ordered_map(events_on, signal.names, label=title_of(name)))
     tables = tables or [describe_events(Trace("", np.empty(0), 1), nothing, hypnogram, measures)]
-    write_table(step.output[0], stack(tables))
+    events = stack(tables)
+    for path in step.paths("dipoles"):
+        events.attrs = read_table(path).attrs
+    write_table(step.output[0], events)
 
 
 run(main, globals())

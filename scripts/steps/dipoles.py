@@ -23,9 +23,9 @@ def main(step: Step) -> None:
     candidates = candidates.assign(stage=night.scoring.hypnogram.stage_at(times[:, 0]))
     candidates = candidates[spans.starting_in(times, clean) & ~spans.overlaps(times, masked)]
     candidates = candidates.sort_values("centre_s", ignore_index=True)
-    write_table(
-        step.output[0], dipole_atoms(candidates, channels, read_head(step.input.head), params)
-    )
+    table = dipole_atoms(candidates, channels, read_head(step.input.head), params)
+    table.attrs = {"searched": clean if channels else []}
+    write_table(step.output[0], table)
 
 
 run(main, globals())

@@ -1,6 +1,8 @@
 """Fit the QPS model to every source's events, to other seconds, and to simulated spindles."""
 
+from spindleflow.core import spans
 from spindleflow.core.frames import labelled, stack
+from spindleflow.core.recording import combine
 from spindleflow.describe.qps import (
     QpsParams,
     band_passed,
@@ -32,10 +34,9 @@ def main(step: Step) -> None:
         if name != main_channel:
             continue
         free = spindle_free(night.analysed(name), own)
-        for group, time in (
-            ("analysed_stages", free),
-            ("all_stages", spindle_free(trace.clean, own)),
-        ):
+        marked = spans.widen(combine(night.scoring.scorers, "union").events, 0.5)
+        anywhere = spans.subtract(spindle_free(trace.clean, own), marked)
+        for group, time in (("analysed_stages", free), ("all_stages", anywhere)):
             fits = fit_events(
                 sigma, draw_seconds(time, params.n_non_spindles, rng), [*starts, "zero"], params
             )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from spindleflow.aggregate.gradients import GradientParams
 from spindleflow.aggregate.measures import tidy_measures
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
 from spindleflow.workflow.step import Step, run
@@ -13,10 +14,11 @@ def main(step: Step) -> None:
     given = step.settings["covariates"]
     covariates = pd.DataFrame(list(given.values()), index=list(given))
     covariates["cohort"] = tables["recordings"].set_index("recording")["cohort"]
+    measures = tidy_measures(tables, step.params(GradientParams, "gradients"))
     params = step.params(StatisticsParams, "statistics")
     write_results(
         step,
-        group_statistics(tidy_measures(tables), covariates, step.settings["detectors"][0], params),
+        group_statistics(measures, covariates, step.settings["detectors"][0], params),
     )
 
 

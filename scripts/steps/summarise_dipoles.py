@@ -5,7 +5,8 @@ from spindleflow.aggregate.gradients import GradientParams, gradient_table
 from spindleflow.core.electrodes import MIN_DIPOLE_CHANNELS
 from spindleflow.core.frames import frame
 from spindleflow.core.recording import Marks
-from spindleflow.detect.base import event_spans
+from spindleflow.detect.base import event_spans, searched_time
+from spindleflow.store.tables import read_table
 from spindleflow.workflow.loading import load_detections, load_nights
 from spindleflow.workflow.step import Step, run
 from spindleflow.workflow.summaries import present, scalp_positions, stacked, write_results
@@ -20,6 +21,7 @@ def main(step: Step) -> None:
         others = [(k, x) for k, x in load_detections(step, index).items() if k != "mp_dip"]
         if night.recording in skipped:
             continue
+        night = night.within(searched_time(read_table(step.paths("dipoles")[index], [])))
         if night.scoring.scorers:
             references[night.recording] = "union", night.marks("union")
         elif others:

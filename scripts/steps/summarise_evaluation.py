@@ -2,7 +2,8 @@
 
 from spindleflow.aggregate.reproduction import name_conditions
 from spindleflow.core.frames import frame
-from spindleflow.detect.base import event_spans
+from spindleflow.core.recording import Marks
+from spindleflow.detect.base import event_spans, searched_time
 from spindleflow.evaluate import sst_rus_protocol
 from spindleflow.evaluate.protocols import EvaluationParams, cases
 from spindleflow.evaluate.scores import evaluate
@@ -16,7 +17,7 @@ def main(step: Step) -> None:
     params, nights = step.params(EvaluationParams, "evaluation"), load_nights(step)
     detections = [
         {
-            name: event_spans(x[x["channel"] == night.scoring.channel])
+            name: Marks(event_spans(x[x["channel"] == night.scoring.channel]), searched_time(x))
             for name, x in load_detections(step, k).items()
         }
         if night.scoring.scorers

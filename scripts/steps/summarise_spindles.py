@@ -11,6 +11,7 @@ from spindleflow.aggregate.spindles import (
 )
 from spindleflow.core.frames import frame, labelled, stack
 from spindleflow.core.results import Results
+from spindleflow.detect.base import searched_time
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json
 from spindleflow.store.tables import read_table
@@ -33,7 +34,11 @@ def main(step: Step) -> None:
         recordings.append(names | state | recording_row(night, signal.info["duration_s"]))
         found = signal.info["notes"] + read_json(step.paths("scoring")[index])["notes"]
         for source, table in load_detections(step, index).items():
-            rows += summary_rows(night, source, table)
+            rows += summary_rows(night.within(searched_time(table)), source, table)
+            if not len(searched_time(table)):
+                found.append(
+                    ["warning", f"{source} has no time with enough clean channels to search."]
+                )
             events.append(labelled(table, **names, source=source))
         for path in step.paths("scalp")[index : index + 1]:
             scalp = SignalFile(path)

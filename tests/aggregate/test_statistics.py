@@ -76,10 +76,20 @@ def test_repeated_nights_do_not_count_as_people():
     measures, sheet = cohort(1, 3, effect=1)
     row = run(measures, sheet, "group").tables["group_statistics"].iloc[0]
     means = measures.groupby("subject")["value"].mean()
-    assert (row["model"], row["df"]) == ("mixed", 14)
+    assert (row["model"], row["df"]) == ("mixed", pytest.approx(14))
     assert row["p_value"] == pytest.approx(
         stats.ttest_ind(means[::2], means[1::2]).pvalue, rel=0.02
     )
+
+
+def test_a_covariate_that_changes_in_one_repeated_subject_keeps_its_power():
+    measures, sheet = cohort(1, 2, n_subjects=30)
+    sheet.loc["1", "age"] += 1
+    measures["value"] += 0.3 * sheet["age"].to_numpy()
+    kept = measures[(sheet["night"] == 0).to_numpy() | (measures["subject"] == 0)]
+    row = run(kept, sheet, "age").tables["group_statistics"].iloc[0]
+    assert row["df"] > 20
+    assert row["p_value"] < 1e-6
 
 
 def test_missing_covariates_and_constant_terms_are_stated():

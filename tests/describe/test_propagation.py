@@ -48,7 +48,7 @@ def test_similarity_agrees_with_equations_1_to_6(norm):
 
 
 def cohort(delays_ms, count, threads=1):
-    """Spindles on channel 0 that reach the others late, in white noise at 10 dB. None: unrelated."""
+    """Spindles on channel 0 that reach the others late, in white noise at 10 dB. None: never."""
     rng, t = np.random.default_rng(0), np.arange(9 * 128) / 128
     waves = [
         [gabor(t, 2 + (d or 0) / 1000, 13, 1, 0) * (d is not None) for d in [0, *delays_ms]]
@@ -81,6 +81,15 @@ def test_threads_do_not_change_the_comparisons():
     pd.testing.assert_frame_equal(cohort([5], 30), cohort([5], 30, threads=2), check_exact=True)
 
 
+def test_a_window_that_slides_into_masked_time_is_left_out():
+    data, whole = np.random.default_rng(0).standard_normal((3, 2560)), spans.as_spans([0, 20])
+    clean = {"a": whole, "b": spans.as_spans([[0, 11.7], [13, 20]]), "c": spans.as_spans([0, 16.7])}
+    events = pd.DataFrame({"onset": [10.0], "duration": 1.0, "channel": "a"})
+    found = compare_events(reader(data), clean, 128, events, ComparisonParams())
+    missing = found[["similarity", "offset_similarity"]].isna()
+    assert missing.to_numpy().tolist() == [[True, False], [False, True]]
+
+
 def test_c1_c2_and_c4_by_hand():
     rows = {
         "similarity": [0.1, 0.2] + [0.95] * 8,
@@ -102,6 +111,7 @@ def test_c1_c2_and_c4_by_hand():
         [0.81, 0.125, 5.5]
     )
     assert pair[["n", "n_rejected_c1", "n_rejected_c2", "status"]].tolist() == [6, 2, 2, "C4"]
+    assert assess(table.assign(similarity=0.0), CRITERIA)[1]["fdr_bound"].item() == 1
 
 
 def test_mcd_ignores_outliers_like_scikit_learns():

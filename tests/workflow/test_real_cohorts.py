@@ -62,12 +62,14 @@ def test_one_channel_of_text_with_given_and_automatic_stages(data, tmp_path):
         "--out",
         "out",
         "--set",
-        "detectors=[a7]",
+        "detectors=[a7, mp_dip]",
         "analyses=[evaluation, propagation, dipoles]",
         cwd=tmp_path,
     )
 
-    given, guessed = table(tmp_path / "out", "spindle_summary").to_dict("records")
+    summary = table(tmp_path / "out", "spindle_summary")
+    assert summary.query("source == 'mp_dip'")["density_per_min"].isna().all()
+    given, guessed = summary.query("source == 'a7'").to_dict("records")
     assert (given["staging"], guessed["staging"]) == ("given", "automatic")
     assert 1 < given["density_per_min"] < 12
     assert guessed["minutes"] == pytest.approx(given["minutes"], rel=0.4)

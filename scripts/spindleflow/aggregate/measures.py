@@ -22,7 +22,7 @@ def _long(table: pd.DataFrame, columns: list[str], prefix: str = "") -> pd.DataF
     )
 
 
-def _gradients(dipoles: pd.DataFrame) -> pd.DataFrame:
+def _gradients(dipoles: pd.DataFrame, params: GradientParams) -> pd.DataFrame:
     rows = [
         (
             recording,
@@ -34,12 +34,12 @@ def _gradients(dipoles: pd.DataFrame) -> pd.DataFrame:
         for (recording, stage), own in dipoles[dipoles["spindle"].astype(bool)].groupby(
             ["recording", "stage"]
         )
-        if len(own) >= GradientParams().min_spindles
+        if len(own) >= params.min_spindles
     ]
     return pd.DataFrame(rows, columns=KEYS + GRADIENT)
 
 
-def tidy_measures(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def tidy_measures(tables: Mapping[str, pd.DataFrame], gradients: GradientParams) -> pd.DataFrame:
     """From `recordings`, `spindle_summary` and any of `chirp`, `qps`, `coupling` and `dipoles`."""
     parts = [_long(tables["spindle_summary"], ["minutes", "count", *SUMMARY_MEASURES])]
     if "chirp" in tables:
@@ -57,7 +57,7 @@ def tidy_measures(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
             _long(tables["coupling"], ["phase_deg", "strength", "strength_z"], "coupling_")
         )
     if "dipoles" in tables:
-        parts.append(_long(_gradients(tables["dipoles"]), GRADIENT, "gradient_"))
+        parts.append(_long(_gradients(tables["dipoles"], gradients), GRADIENT, "gradient_"))
     who = tables["recordings"][["recording", "subject", "cohort", "staging"]]
     measures = who.merge(stack(parts).astype({"recording": str}), on="recording")
     return measures[np.isfinite(measures["value"].astype(float))]

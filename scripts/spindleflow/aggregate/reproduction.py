@@ -1,7 +1,7 @@
 """Published figures beside ours."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,19 @@ BY_VARIANT = "sensitivity."
 """The prefix of the findings that name their parameters, so that a variant may supply them."""
 
 
+def _judge(row: Any, measured: float) -> tuple[str, str]:
+    """By the row's rule: `within` its tolerance, `at_most` that above, or on its `same_side`."""
+    gap, limit = measured - row.published, row.tolerance
+    if row.rule == "same_side":
+        agrees = (measured < limit) == (row.published < limit)
+        note = f"On {'the same' if agrees else 'the other'} side of {limit:g}."
+    else:
+        agrees = (gap if row.rule == "at_most" else abs(gap)) <= limit + 1e-12
+        note = "No worse than published." if row.rule == "at_most" else f"Within {limit:g}."
+        note = note if agrees else f"Off by {abs(gap):.3g}, with a tolerance of {limit:g}."
+    return ("reproduced", note) if agrees else ("differs", f"{note} {row.why}".strip())
+
+
 def reproduce(
     published: pd.DataFrame, findings: Mapping[str, float], layout: str, simulated: bool
 ) -> Results:
@@ -30,9 +43,6 @@ def reproduce(
     for row in published.itertuples():
         at_hand = row.data == ANY_STUDY or (row.data == layout and not simulated)
         measured = findings.get(row.finding, np.nan) if at_hand else np.nan
-        excess = (
-            measured - row.published if row.rule == "at_most" else abs(measured - row.published)
-        )
         if not at_hand:
             status, note = (
                 "not run",
@@ -40,20 +50,8 @@ def reproduce(
             )
         elif np.isnan(measured):
             status, note = "not run", f"Needs {row.needs}."
-        elif excess <= row.tolerance + 1e-12:
-            status, note = (
-                "reproduced",
-                (
-                    "No worse than published."
-                    if row.rule == "at_most"
-                    else f"Within {row.tolerance:g}."
-                ),
-            )
         else:
-            status, note = (
-                "differs",
-                f"Off by {excess:.3g}, with a tolerance of {row.tolerance:g}. {row.why}".strip(),
-            )
+            status, note = _judge(row, measured)
         rows.append((row.paper, row.item, row.published, measured, status, note))
     table = pd.DataFrame(rows, columns=["paper", "item", "published", "measured", "status", "note"])
     same, other, rest = (

@@ -70,19 +70,23 @@ def design_matrix(covariates: pd.DataFrame, params: StatisticsParams) -> pd.Data
 
 
 def _mixed(y: np.ndarray, x: np.ndarray, subjects: np.ndarray) -> tuple:
-    """A random intercept per subject, by REML. Each term has its stratum's degrees of freedom."""
+    """A random intercept per subject, by REML, with Satterthwaite's degrees of freedom."""
     from statsmodels.regression.mixed_linear_model import MixedLM
 
     size = y.std()
     with warnings.catch_warnings(action="ignore"):  # a variance of zero is a valid estimate
         fitted = MixedLM(y / size, x, subjects).fit(method="powell")
     between, within = float(np.ravel(fitted.cov_re)[0]), fitted.scale
-    covariance = within * np.eye(len(y)) + between * (subjects[:, None] == subjects)
-    errors = np.sqrt(np.diag(np.linalg.inv(x.T @ np.linalg.solve(covariance, x))))
-    varies = (pd.DataFrame(x).groupby(subjects).nunique() > 1).any().to_numpy()
-    count = len(set(subjects))
-    freedom = np.where(varies, len(y) - count - varies.sum(), count - (~varies).sum())
-    return fitted.fe_params * size, errors * size, freedom, np.sqrt(between + within) * size
+    parts = (subjects[:, None] == subjects).astype(float), np.eye(len(y))
+    precision = np.linalg.inv(between * parts[0] + within * parts[1])
+    covariance = np.linalg.inv(x.T @ precision @ x)
+    solver, variances = covariance @ x.T @ precision, np.diag(covariance)
+    slopes = np.array([np.sum(solver @ part * solver, axis=1) for part in parts])
+    projected = [(precision - precision @ x @ solver) @ part for part in parts]
+    information = np.array([[np.sum(a * b.T) / 2 for a in projected] for b in projected])
+    freedom = 2 * variances**2 / np.sum(slopes * np.linalg.solve(information, slopes), axis=0)
+    spread = np.sqrt(between + within)
+    return fitted.fe_params * size, np.sqrt(variances) * size, freedom, spread * size
 
 
 def _ordinary(y: np.ndarray, x: np.ndarray) -> tuple:

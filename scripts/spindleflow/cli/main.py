@@ -45,7 +45,9 @@ def _parser() -> argparse.ArgumentParser:
             help="change a setting",
         )
         command.add_argument("--out", help="the output folder (default: results/<study>)")
-    run.add_argument("--cores", type=int, default=_cores(), help="default: all")
+    run.add_argument(
+        "--cores", type=int, default=_cores(), help="default: all; on a cluster, the most per job"
+    )
     run.add_argument(
         "--profile", default="local", help="local, slurm, or a Snakemake profile's folder"
     )

@@ -45,6 +45,7 @@ def run_snakemake(study: Study, cores: int, profile: str, flags: list[str]) -> t
     command += ["--configfile", str(config), "--directory", str(study.out), "--nolock"]
     command += ["--profile", str(bundled if bundled.is_dir() else Path(profile).absolute())]
     command += ["--cores", str(cores)] if profile == "local" else ["--local-cores", str(cores)]
+    command += [] if profile == "local" else ["--max-threads", str(cores)]
     if only_informs(flags):
         return subprocess.call(command), ""
     command += ["--keep-going"] if study.settings["on_bad_recording"] == "skip" else []

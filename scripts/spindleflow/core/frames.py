@@ -10,7 +10,9 @@ def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     tables = list(tables)
     columns = list(dict.fromkeys(name for table in tables for name in table.columns))
     filled = [table for table in tables if len(table)] or tables[:1] or [pd.DataFrame()]
-    return pd.concat(filled, ignore_index=True).reindex(columns=columns)
+    stacked = pd.concat(filled, ignore_index=True).reindex(columns=columns)
+    stacked.attrs = {}  # they describe one table
+    return stacked
 
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """A recording in memory: its channels, its sleep stages and its scorers' marks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -115,6 +115,10 @@ class Night:
     def analysed_on_all(self) -> Spans:
         """The analysed time in which no channel is masked."""
         return reduce(spans.intersect, map(self.analysed, self.clean or [""]))
+
+    def within(self, time: Spans) -> "Night":
+        """With all other time masked."""
+        return replace(self, clean={k: spans.intersect(x, time) for k, x in self.clean.items()})
 
     @property
     def stages_present(self) -> tuple[str, ...]:

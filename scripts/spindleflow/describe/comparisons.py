@@ -139,7 +139,7 @@ def compare_events(
 ) -> pd.DataFrame:
     """A row per event and test channel. `clean` is each channel's usable time, in `read`'s order.
 
-    A similarity is NaN where the test channel is masked or beyond the recording.
+    A similarity is NaN where its windows touch masked time, or leave the recording.
     """
     comparer, channels = Comparer(sfreq, params), list(clean)
     events = events.sort_values("onset", kind="stable")
@@ -153,10 +153,13 @@ def compare_events(
 
     pieces = ordered_map(work, groups if len(times) else [], threads, "Propagation")
     found = np.concatenate([np.empty((0, len(channels), 3)), *pieces])
+    padded_times = spans.widen(times, params.padding_s)
+    slid = spans.widen(padded_times, params.max_delay_s)
     for k, usable in enumerate(clean.values()):
         unusable = spans.subtract(spans.as_spans([-np.inf, np.inf]), usable)
-        found[spans.overlaps(times, unusable), k, :2] = np.nan
-        found[spans.overlaps(times + params.offset_s, unusable), k, 2] = np.nan
+        found[spans.overlaps(padded_times, unusable) & (references == k)] = np.nan
+        found[spans.overlaps(slid, unusable), k, :2] = np.nan
+        found[spans.overlaps(slid + params.offset_s, unusable), k, 2] = np.nan
     return _table(found, times, references, channels)
 
 

@@ -101,7 +101,8 @@ def pair_table(
         status = (
             "C4" if len(found) < params.min_count else "C3" if sd > params.max_sd_ms else "accepted"
         )
-        bound = params.alpha * len(own) / (c2 + valid) if c2 + valid else np.nan
+        expected = params.alpha * len(own) or np.nan
+        bound = expected / (c2 + valid) if c2 + valid else np.maximum(expected, 1)
         threshold = thresholds[own[0]] if len(own) else np.nan
         rows.append(
             (

@@ -77,3 +77,8 @@ def mean_f1(examples: Sequence[Example], detections: Sequence[Spans]) -> float:
     pairs = zip(examples, detections, strict=True)
     values = np.array([score(e.marks.events, found, e.marks.scored).f1 for e, found in pairs])
     return float(np.nanmean(values)) if np.isfinite(values).any() else 0.0
+
+
+def searched_time(events: pd.DataFrame) -> Spans:
+    """Where a detector could look, if that is less than the analysed time of the channel."""
+    return spans.as_spans(events.attrs.get("searched", [0, np.inf]))

@@ -25,8 +25,8 @@ class SumoParams:
     band_hz: Range = setting((0.3, 30.0), "Band-pass of the input, Hz.")
     block_s: float = setting(120.0, "Length of a z-scored block, s.", minimum=5)
     smoothing_s: float = setting(0.42, "Moving average of the output, s.", minimum=0.01)
-    max_epochs: int = setting(60, "Training budget. The authors allow 800.", minimum=1)
-    patience: int = setting(20, "Epochs without a better validation F1 before stopping.", minimum=1)
+    max_epochs: int = setting(40, "Training budget. The authors allow 800.", minimum=1)
+    patience: int = setting(15, "Epochs without a better validation F1 before stopping.", minimum=1)
     batch_size: int = setting(12, "Blocks in a batch.", minimum=1)
     learning_rate: float = setting(0.005, "Of Adam.", above=0)
     validation_share: float = setting(

@@ -43,10 +43,13 @@ class Case(NamedTuple):
 
 def cases(
     nights: Sequence[Night],
-    detections: Sequence[Mapping[str, spans.Spans]],
+    detections: Sequence[Mapping[str, Marks]],
     params: EvaluationParams,
 ) -> Iterator[Case]:
-    """For all protocols but `sst_rus`, which trains anew. `detections` are the marked channel's."""
+    """For all protocols but `sst_rus`, which trains anew.
+
+    `detections` are the marked channel's events, with the time that each detector searched.
+    """
     for night, found in zip(nights, detections, strict=True):
         scorers = night.scoring.scorers
         rules: dict[str, str] = {name: "union" for name in params.protocols if name != "sst_rus"}
@@ -54,10 +57,8 @@ def cases(
             rules |= {"intersection": "intersection"} | {f"scorer_{name}": name for name in scorers}
         for protocol, rule in rules.items():
             truth = night.marks(rule)
-            rivals = {
-                name: Marks(events, truth.scored)
-                for name, events in {**found, **night.scoring.external}.items()
-            }
+            external = night.scoring.external.items()
+            rivals = {**found, **{name: Marks(events, truth.scored) for name, events in external}}
             if rule in scorers:
                 rivals |= {name: combine(scorers, name) for name in scorers if name != rule}
             limits = (MODA_MIN_DURATION_S if protocol == "moda" else 0, np.inf)

@@ -166,7 +166,7 @@ class CohortGraph(RecordingGraph):
         covariates = {entry.recording: entry.covariates for entry in self.study.entries}
         self.summarise(
             "statistics",
-            self.take("statistics", "detectors", "stages") | {"covariates": covariates},
+            self.take("statistics", "detectors", "gradients") | {"covariates": covariates},
             inputs,
         )
 

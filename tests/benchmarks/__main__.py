@@ -1,0 +1,43 @@
+"""`./spindleflow benchmark [NAME ...]`: each speed and memory figure beside its peer.
+
+Each benchmark runs in a fresh process, pinned to its cores, so peak memory is its own.
+"""
+
+import os
+import subprocess
+import sys
+
+from tests.benchmarks import kernels, workflow
+
+KERNELS = (
+    "conceft",
+    "conceft_memory",
+    "a7",
+    "sst",
+    "ridge",
+    "qps",
+    "propagation",
+    "pursuit",
+    "dipoles",
+)
+WORKFLOWS = ("demo", "planning", "night")
+
+
+def main(names):
+    if names[:1] == ["--here"]:
+        for line in getattr(kernels if names[1] in KERNELS else workflow, names[1])():
+            print(f"{names[1]:15} {line}", flush=True)
+        return 0
+    groups = {"kernels": KERNELS, "all": KERNELS + WORKFLOWS}
+    chosen = [each for name in names or ["kernels"] for each in groups.get(name, [name])]
+    if unknown := set(chosen) - set(groups["all"]):
+        sys.exit(
+            f"Unknown: {', '.join(unknown)}. Choose from {', '.join([*groups, *groups['all']])}."
+        )
+    single = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+    environment = os.environ | single | {"SSQ_PARALLEL": "0"}
+    command = [sys.executable, "-m", "tests.benchmarks", "--here"]
+    return max(subprocess.call([*command, name], env=environment) for name in chosen)
+
+
+sys.exit(main(sys.argv[1:]))
