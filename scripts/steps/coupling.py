@@ -24,12 +24,12 @@ def main(step: Step) -> None:
             time = hypnogram.analysed([stage], night.clean[name])
             for source in dict.fromkeys([*step.settings["detectors"], *own["source"]]):
                 phases = own[(own["source"] == source) & (own["stage"] == stage)]
+                where = {"source": source, "channel": name, "stage": stage}
                 rows.append(
-                    {"source": source, "channel": name, "stage": stage}
-                    | coupling.summary(phases, time, rng)
+                    where | {"staging": hypnogram.staging} | coupling.summary(phases, time, rng)
                 )
     write_table(step.output.events, stack(tables))
-    write_table(step.output.summary, frame(rows, f"source channel stage {SUMMARY}"))
+    write_table(step.output.summary, frame(rows, f"source channel stage staging {SUMMARY}"))
 
 
 run(main, globals())

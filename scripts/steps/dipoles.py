@@ -20,7 +20,7 @@ def main(step: Step) -> None:
     masked = spans.subtract(
         night.scoring.hypnogram.analysed(night.stages, spans.as_spans([0, np.inf])), clean
     )
-    candidates = candidates.assign(stage=night.scoring.hypnogram.stage_at(times[:, 0]))
+    candidates = candidates.assign(**night.scoring.hypnogram.stage_columns(times[:, 0]))
     candidates = candidates[spans.starting_in(times, clean) & ~spans.overlaps(times, masked)]
     candidates = candidates.sort_values("centre_s", ignore_index=True)
     table = dipole_atoms(candidates, channels, read_head(step.input.head), params)

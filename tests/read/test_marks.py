@@ -64,6 +64,9 @@ def test_moda_gives_its_viewed_segments_as_the_scored_time(data):
         ("onset,duration\n500,1\n", "outside the signal"),
         ("onset,duration\n10,\n", "lasts nan s"),
         ("onset,duration\nabc,1\n", "line 2: the onset 'abc'"),
+        ("onset,duration\n#DIV/0!,1\n2,1\n", "line 2: the onset '#DIV/0!'"),
+        ("", "it is empty"),
+        (b"onset,duration,type\n1,1,\xc3\xa9\n3,1,\xe9\n", "line 3 is not UTF-8"),
         ("from,to\n1,2\n", "Add a header"),
     ],
 )

@@ -76,6 +76,12 @@ def test_untidy_labels_are_matched(label, name):
     assert find_channel(labelled("ECG", "FC3", "C4-C3", label), name) == 3
 
 
+def test_a_spreadsheets_error_is_a_missing_sample_and_shifts_nothing(tmp_path):
+    (tmp_path / "night.csv").write_text("C3\n#DIV/0!\n1.5\n#N/A\n2.5\n")
+    found = opened(tmp_path / "night.csv", sfreq=100).read(0)
+    np.testing.assert_array_equal(found, [np.nan, 1.5, np.nan, 2.5])
+
+
 def test_two_candidates_are_listed_and_a_whole_label_decides():
     source = labelled("C3-M2", "C3-M1")
     with pytest.raises(InputError, match=r"'C3-M2'.*'C3-M1'"):

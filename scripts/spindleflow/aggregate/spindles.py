@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.core import spans
-from spindleflow.core.recording import STAGES, UNSTAGED, Night
+from spindleflow.core.recording import STAGES, Night
 from spindleflow.describe.measures import MEASURES
 from spindleflow.detect.registry import title_of
 
@@ -35,20 +35,17 @@ def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[di
             own = members.get((channel, stage), [])
             counts = np.array([len(own), np.sum(~fast[own]), np.sum(fast[own])])
             means = values[own].mean(axis=0) if len(own) else np.full(values.shape[1], np.nan)
-            staging = "automatic" if hypnogram.automatic else "given"
-            names = night.recording, night.subject, source, channel, stage, staging
+            names = night.recording, night.subject, source, channel, stage, hypnogram.staging
             row = *names, minutes, *counts, *counts / (minutes or np.nan), *means
             yield dict(zip(SUMMARY_COLUMNS.split(), row, strict=True))
 
 
 def recording_row(night: Night, duration_s: float) -> dict:
     hypnogram, channels = night.scoring.hypnogram, list(night.clean)
-    staging = (
-        "automatic" if hypnogram.automatic else "none" if UNSTAGED in hypnogram.stages else "given"
-    )
+
     return {
         "channels": " ".join(channels),
-        "staging": staging,
+        "staging": hypnogram.staging,
         "duration_min": duration_s / 60,
         **{f"{stage}_min": spans.total(hypnogram.during([stage])) / 60 for stage in STAGES},
         "masked_min": (duration_s - spans.total(night.clean[channels[0]])) / 60,

@@ -55,6 +55,15 @@ class Hypnogram:
     def constant(cls, stage: str, duration_s: float) -> "Hypnogram":
         return cls(spans.as_spans([0, duration_s]), np.array([stage]))
 
+    @property
+    def staging(self) -> str:
+        """Where the stages come from, as tables show it."""
+        return "automatic" if self.automatic else "none" if UNSTAGED in self.stages else "given"
+
+    def stage_columns(self, onsets: np.ndarray) -> dict:
+        """`stage` and `staging` for a table of events."""
+        return {"stage": self.stage_at(onsets + spans.TOLERANCE_S), "staging": self.staging}
+
     def during(self, stages: Iterable[str]) -> Spans:
         return spans.merge(self.spans[np.isin(self.stages, list(stages))])
 

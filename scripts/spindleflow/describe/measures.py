@@ -56,8 +56,7 @@ def describe_events(
     measures = measure(trace, found, params)
     table = events[["onset", "duration"]].assign(
         channel=trace.name,
-        stage=hypnogram.stage_at(found[:, 0] + spans.TOLERANCE_S),
-        staging="automatic" if hypnogram.automatic else "given",
+        **hypnogram.stage_columns(found[:, 0]),
         **measures,
         kind=np.where(measures["frequency_hz"] >= params.fast_hz, "fast", "slow"),
     )

@@ -18,14 +18,14 @@ def reference_names(scoring: Scoring) -> list[str]:
 
 
 def gather_events(night: Night, detections: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """source, channel, onset, duration and stage of every event."""
+    """source, channel, onset, duration, stage and staging of every event."""
     scoring = night.scoring
     tables = [labelled(table, source=name) for name, table in detections.items()]
     for name in reference_names(scoring):
         marked = event_table(night.marks(name).events)
         tables.append(labelled(marked, source=name, channel=scoring.channel))
     events = stack(table[["source", "channel", "onset", "duration"]] for table in tables)
-    return events.assign(stage=scoring.hypnogram.stage_at(events["onset"].to_numpy(float)))
+    return events.assign(**scoring.hypnogram.stage_columns(events["onset"].to_numpy(float)))
 
 
 def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:

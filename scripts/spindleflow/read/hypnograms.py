@@ -64,7 +64,10 @@ def _refuse_unknown(path: Path, found: Labels, unknown: np.ndarray) -> None:
     if unknown.any():
         labels = list(dict.fromkeys(found.labels[k][:30] for k in np.flatnonzero(unknown)))
         cause = f"the meaning of {', '.join(map(repr, labels[:8]))} is not known"
-        fix = f"Fill in stage_codes in the sheet: pairs such as {labels[0]}=N2, or a preset"
+        fix = (
+            f"Fill in stage_codes in the sheet: pairs such as {' '.join(labels[0].split())}=N2, or"
+            " a preset"
+        )
         fix += f" ({', '.join(PRESETS)})"
         if legend := re.findall(rb"(\d): (Wake|N\d|REM)", read_bytes(path, 500)):
             fix += "; its heading suggests " + b" ".join(map(b"=".join, legend)).decode()

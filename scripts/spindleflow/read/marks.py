@@ -70,6 +70,8 @@ def _from_table(
     path: Path, channel: str, source: Source, notes: Notes
 ) -> tuple[spans.Spans, list[str]]:
     rows = read_rows(path, split_spaces=True)
+    if not rows:
+        raise InputError(path, "it is empty", "If there are no spindles, keep the header")
     table = with_header(path, rows) or _without_header(path, rows, notes)
     if not table.columns("onset") or not (table.columns("duration") or table.columns("end")):
         cause = f"its columns ({', '.join(table.names)}) do not give the marks' times"

@@ -20,7 +20,8 @@ from spindleflow.read.text import read_bytes, read_text
 
 MNE_SUFFIXES = (".vhdr", ".set", ".fif", ".fif.gz")
 TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".asc", ".dat")
-_MISSING = ("nan", "na", "n/a", "#n/a")
+_MISSING = re.compile(r"nan?|#?n/a|[+-]?inf|#[\w/]+[!?]", re.IGNORECASE)
+"""A sample without a value, a spreadsheet's error included."""
 
 
 def open_signal(entry: Entry, limits: Limits, notes: Notes) -> Source:
@@ -93,19 +94,22 @@ def _open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source
     while text:
         first, _, rest = text.partition("\n")
         columns = re.match(r"\s*[+-]?(\d*\.\d+,|[\d.,]+[\s;])\s*[+-]?[\d.]", first)
-        if not columns and (is_number(_cell(first)) or _cell(first).lower() in _MISSING):
+        if not columns and (is_number(_cell(first)) or _MISSING.fullmatch(_cell(first))):
             break
         if line > 20 or columns or re.match(r"\s*\d+,[+-]", first):
             raise InputError(path, f"line {line} is not a single number", "Keep one value per line")
         heading, text, line = _cell(first) or heading, rest, line + 1
     if not text.strip():
-        raise InputError(path, "it holds no samples", "Check that it is the right file")
+        raise InputError(path, "it holds no samples", "Keep one value per line")
     if not entry.sfreq:
         raise InputError(path, "a text signal does not give its rate", "Fill in sfreq in the sheet")
     values = _values(path, text, line)
     limits.enforce(path, len(values) / entry.sfreq, 1, entry.sfreq)
     if re.search(r"\n\s*\n", text.strip()):
         notes.warn(f"{path.name}: blank lines are skipped. Write NaN for a missing sample.")
+    if heading:
+        say = notes.warn if re.search(r"\d[.,．]\d", heading) else notes.info
+        say(f"{path.name}: the samples start on line {line}, after '{heading[:40]}'.")
     label = entry.channel or heading.strip("[]") or "EEG"
     duration_s = len(values) / entry.sfreq
     return Source(path, [label], [""], [entry.sfreq], duration_s, lambda _: values.copy())
@@ -118,11 +122,11 @@ def _cell(line: str) -> str:
 def _values(path: Path, text: str, first_line: int) -> np.ndarray:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return np.loadtxt(io.StringIO(text), delimiter="\x01", ndmin=1)
+            return np.loadtxt(io.StringIO(text), delimiter="\x01", comments=None, ndmin=1)
     except ValueError:
         lines = enumerate(map(_cell, text.split("\n")), first_line)
-    cells = [(k, cell) for k, cell in lines if cell and (cell[0] != "#" or cell == "#N/A")]
-    present = np.array([cell.lower() not in _MISSING for _, cell in cells])
+    cells = [(k, cell) for k, cell in lines if cell]
+    present = np.array([not _MISSING.fullmatch(cell) for _, cell in cells])
     values = np.full(len(cells), np.nan)
     values[present] = parse_numbers(path, [cells[k] for k in np.flatnonzero(present)])
     if len(values) > 9 and np.all(np.diff(np.trunc(values)) == 1):

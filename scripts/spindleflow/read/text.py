@@ -19,6 +19,8 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ("\t", ";", "|", ",")
+_COMMENT = re.compile(r"#(\s|#|$)")
+"""Not `#DIV/0!` or `#12`, which are cells."""
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
@@ -50,7 +52,11 @@ def read_text(path: Path) -> str:
     for encoding in marked[:1] or ["utf-8", "cp1252"]:
         try:
             text = raw.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and not raw.decode(errors="ignore").isascii():
+                line = raw.count(b"\n", 0, error.start) + 1
+                cause = f"line {line} is not UTF-8, though other parts are"
+                raise InputError(path, cause, "Retype that line's accents") from None
             continue
         if "\0" not in text.rstrip("\0"):
             text = _INVISIBLE.sub("", text.rstrip("\0")).replace("\xa0", " ")
@@ -59,13 +65,13 @@ def read_text(path: Path) -> str:
 
 
 def read_rows(path: Path, *, split_spaces: bool = False) -> list[Row]:
-    """The rows that hold something, without `#` comments."""
+    """The rows that hold something, without comments that start with `# `."""
     rows = _workbook(path) if read_bytes(path, 4) == b"PK\x03\x04" else _split(path, split_spaces)
     rows = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows]
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()
-    rows = [row for row in rows if row.cells and not row.cells[0].startswith("#")]
+    rows = [row for row in rows if row.cells and not _COMMENT.match(row.cells[0])]
     indent = min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return [Row(line, cells[indent:]) for line, cells in rows]
 
@@ -78,7 +84,7 @@ def _split(path: Path, split_spaces: bool) -> list[Row]:
     delimiter = declared[1] if declared else _delimiter(lines, split_spaces)
     if delimiter == " ":
         return [Row(k, line.split()) for k, line in enumerate(lines, 1)]
-    lines = ["" if line.startswith("#") else line + "\n" for line in lines]
+    lines = ["" if _COMMENT.match(line) else line + "\n" for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [Row(reader.line_num, cells) for cells in reader]
@@ -92,7 +98,7 @@ def _split(path: Path, split_spaces: bool) -> list[Row]:
 
 def _delimiter(lines: list[str], split_spaces: bool) -> str:
     """The first delimiter that most lines have. A comma comes last: it may be a decimal one."""
-    filled = [line for line in lines if line.strip() and not line.startswith("#")][-200:]
+    filled = [line for line in lines if line.strip() and not _COMMENT.match(line)][-200:]
     bare = [re.sub(r'"[^"]*"', "", line) for line in filled]
     counts = Counter(d for line in bare for d in _DELIMITERS if d in line)
     spaced = sum(bool(re.match(r"\s*-?[\d.,:]*\d +[-\w]", line)) for line in bare)
