@@ -13,7 +13,8 @@ from spindleflow.workflow.summaries import stacked, write_results
 def main(step: Step) -> None:
     fits = stacked(step, "fits")
     source = main_source(set(fits["source"]), step.settings["detectors"])
-    results = summarise_chirp(fits, stacked(step, "control"), source)
+    band = step.params(ConceftParams, "conceft").ridge_hz
+    results = summarise_chirp(fits, stacked(step, "control"), source, band)
     methods = (
         step.params(ConceftParams, "conceft"),
         step.params(ChirpParams, "chirp"),

@@ -33,6 +33,8 @@ def main(step: Step) -> None:
         }
         recordings.append(names | state | recording_row(night, signal.info["duration_s"]))
         found = signal.info["notes"] + read_json(step.paths("scoring")[index])["notes"]
+        if not recordings[-1]["analysed_min"]:
+            found.append(["warning", f"It has no clean {' or '.join(night.stages)} to analyse."])
         for source, table in load_detections(step, index).items():
             rows += summary_rows(night.within(searched_time(table)), source, table)
             if not len(searched_time(table)):

@@ -74,7 +74,7 @@ def test_unrelated_channels_pass_c1_at_the_rate_alpha_and_fail_c3():
     assert 1 - pairs["n_rejected_c1"].sum() / pairs["n_compared"].sum() == pytest.approx(
         0.1, abs=0.02
     )
-    assert set(pairs["status"]) == {"C3"}
+    assert set(pairs["status"]) == {"too_variable"}
 
 
 def test_threads_do_not_change_the_comparisons():
@@ -110,7 +110,7 @@ def test_c1_c2_and_c4_by_hand():
     assert pair[["threshold", "fdr_bound", "signed_delay_ms"]].tolist() == pytest.approx(
         [0.81, 0.125, 5.5]
     )
-    assert pair[["n", "n_rejected_c1", "n_rejected_c2", "status"]].tolist() == [6, 2, 2, "C4"]
+    assert pair[["n", "n_rejected_c1", "n_rejected_c2", "status"]].tolist() == [6, 2, 2, "too_few"]
     assert assess(table.assign(similarity=0.0), CRITERIA)[1]["fdr_bound"].item() == 1
 
 

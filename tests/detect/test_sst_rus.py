@@ -46,6 +46,7 @@ def test_the_three_indices_follow_equations_4_to_6():
     inside = spans.to_mask(truth, 100, 4000)
     assert np.median(index[inside]) > 3 * np.median(index[~inside])
     assert ratio[700] == pytest.approx(index[700] / (index[600] + index[800]), rel=1e-4)
+    assert ratio.max() <= index.max()
     assert teager[700] == pytest.approx(data[700] ** 2 - data[699] * data[701])
 
 

@@ -94,7 +94,7 @@ def test_dreams_is_recognised_and_checks_clean(data, tmp_path, capsys):
     assert main(["init", str(data / "dreams"), "--out", str(tmp_path)]) == 0
     assert main(["check", str(tmp_path)]) == 0
     printed = capsys.readouterr().out
-    assert "6 recordings, 0 problems" in printed
+    assert "Recordings: 6. Errors: 0." in printed
     assert "C3 is 'C3-A1' at 50 Hz" in printed
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 from spindleflow.aggregate.inference import ALPHA, correlation, mean_test
 from spindleflow.core.frames import frame, stack
+from spindleflow.core.params import Range
 from spindleflow.core.results import Results
 from spindleflow.describe.chirp import FIT_COLUMNS
 
@@ -48,7 +49,7 @@ def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
     rows = []
     for name in EFFECTS if len(real) else ():
         plain, paired = mean_test(real[name]), mean_test(real[name] - control[name])
-        significant = paired["p_value"] < ALPHA and plain["p_value"] < ALPHA
+        significant = paired["p_value"] < ALPHA / len(EFFECTS) and plain["p_value"] < ALPHA
         survives = significant and paired["mean"] * plain["mean"] > 0
         verdict = (
             "untested"
@@ -91,8 +92,8 @@ def _statements(effects: pd.DataFrame, findings: dict[str, float], source: str) 
     return statements
 
 
-def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str) -> Results:
-    """`source` is the one that the effects are tested on."""
+def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str, band: Range) -> Results:
+    """`source` is the one that the effects are tested on, and `band` that of the ridges."""
     control = control.drop(columns="if_hz")
     matched = control[control["source"] == source]
     both = stack(
@@ -130,4 +131,12 @@ def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str) -> R
         ),
         "chirp_effects": effects,
     }
-    return Results(tables, findings, _statements(effects, findings, source))
+    statements = _statements(effects, findings, source)
+    curves = [curve for curve in fits["if_hz"][fits["source"] == source] if len(curve)]
+    if touching := sum(c.min() <= band[0] + 1e-3 or c.max() >= band[1] - 1e-3 for c in curves):
+        statements.append(
+            f"{100 * touching / len(curves):.0f}% of the curves touch an edge of the"
+            f" {band[0]:g}-{band[1]:g} Hz band, and are clipped there. For faster or slower"
+            " spindles, widen conceft.ridge_hz."
+        )
+    return Results(tables, findings, statements)

@@ -15,9 +15,18 @@ def summarise_coupling(summary: pd.DataFrame, events: pd.DataFrame, source: str)
     tables = {"coupling": summary, "coupling_events": events}
     tested = summary[summary["source"] == source].dropna(subset="strength")
     if tested.empty:
-        return Results(
-            tables, {}, ["Too few spindles fall on slow oscillations to measure their coupling."]
-        )
+        count = summary["n_slow_oscillations"][summary["source"] == source].sum()
+        statements = [
+            (
+                f"Too few spindles fall on the {count:.0f} slow oscillations to measure their"
+                " coupling."
+            ),
+            (
+                "Few slow oscillations are found in N2 alone, or in EEG that was high-passed near"
+                " 1 Hz."
+            ),
+        ]
+        return Results(tables, {}, statements)
     phase, strength = circular_mean_deg(tested["phase_deg"]), tested["strength"].mean()
     statement = (
         f"Spindles ({source}) on slow oscillations peak at {phase:.0f}° from the crest, with a"

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from spindleflow.aggregate.gradients import GRADIENT, describe_direction
+from spindleflow.aggregate.inference import ALPHA
 from spindleflow.core import spans
 from spindleflow.core.frames import frame
 from spindleflow.core.matching import score
@@ -94,6 +95,8 @@ def _statements(gradients: pd.DataFrame, references: References) -> list[str]:
         f" {pooled['size_hz_per_mm']:.4f} Hz/mm (Spearman {pooled['spearman_gradient']:.2f},"
         f" permutation p = {pooled['p_permutation']:.2g})."
     ]
+    alone = gradients["p_permutation"].iloc[:-1].dropna()
+    statements[0] += f" {(alone < ALPHA).sum()} of {len(alone)} subjects show one on their own."
     if few := gradients["subject"][gradients["size_hz_per_mm"].isna()].tolist():
         statements.append(f"Too few spindles for a gradient of their own: {', '.join(few)}.")
     if names := sorted({name for name, _ in references.values()}):
@@ -134,7 +137,7 @@ def summarise_dipoles(
             (atoms["marked"] == "yes").sum(), 1
         )
     for name, own in tables["dipole_marked"].groupby("property"):
-        findings[f"mp_dip.differs_percent.{name}"] = 100 * (own["p_value"] < 0.05).mean()
+        findings[f"mp_dip.differs_percent.{name}"] = 100 * (own["p_value"] < ALPHA).mean()
     for row in tables["dipole_accuracy"].itertuples():
         stem = f"dipole_simulation.{row.n_simulated}.{row.run}.{row.head}"
         findings |= {f"{stem}.{row.error}": row.mean, f"{stem}.n_found": row.n_found}

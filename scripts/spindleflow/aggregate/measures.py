@@ -41,7 +41,8 @@ def _gradients(dipoles: pd.DataFrame, params: GradientParams) -> pd.DataFrame:
 
 def tidy_measures(tables: Mapping[str, pd.DataFrame], gradients: GradientParams) -> pd.DataFrame:
     """From `recordings`, `spindle_summary` and any of `chirp`, `qps`, `coupling` and `dipoles`."""
-    parts = [_long(tables["spindle_summary"], ["minutes", "count", *SUMMARY_MEASURES])]
+    present = tables["spindle_summary"][tables["spindle_summary"]["minutes"] > 0]
+    parts = [_long(present, ["minutes", "count", *SUMMARY_MEASURES])]
     if "chirp" in tables:
         parts.append(
             _long(tables["chirp"], ["beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2"], "chirp_")

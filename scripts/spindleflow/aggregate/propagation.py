@@ -62,7 +62,9 @@ def _cohort(nights: pd.DataFrame) -> pd.DataFrame:
 
 def _regressions(nights: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    mean, sd = nights[nights["status"] != "C4"][["delay_ms", "sd_ms"]].dropna().to_numpy(float).T
+    mean, sd = (
+        nights[nights["status"] != "too_few"][["delay_ms", "sd_ms"]].dropna().to_numpy(float).T
+    )
     if len(mean) > 2 and mean.any():
         rows.append(
             (
@@ -95,10 +97,9 @@ def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rejections(nights: pd.DataFrame) -> pd.DataFrame:
-    counted = nights.assign(
-        n_pairs=1,
-        **{f"n_pairs_{s.lower()}": nights["status"] == s for s in ("C3", "C4", "accepted")},
-    )
+    statuses = {"c3": "too_variable", "c4": "too_few", "accepted": "accepted"}
+    counts = {f"n_pairs_{name}": nights["status"] == status for name, status in statuses.items()}
+    counted = nights.assign(n_pairs=1, **counts)
     columns = ["n_compared", "n_rejected_c1", "n_rejected_c2", *counted.columns[-4:]]
     return counted.groupby("recording", sort=False, as_index=False)[columns].sum()
 
@@ -124,6 +125,9 @@ def _statements(
         if len(accepted)
         else f"{first}."
     ]
+    if (near["status"] == "too_few").all():
+        most = f"{near['n'].max()} propagations, and {params.min_count} are needed"
+        statements = [f"There are too few spindles to judge delays: the best pair has {most}."]
     statements.append(
         f"The median FDR bound is {near['fdr_bound'].median():.2f} for adjacent pairs and"
         f" {far['fdr_bound'].median():.2f} for the others."
@@ -135,9 +139,8 @@ def _statements(
             " delays are turned round. Only a signed delay whose interval excludes zero shows a"
             " direction."
         )
-    own = pairs[pairs["subject"] != POOLED]
     if few := [
-        name for name, x in own.groupby("subject", sort=False) if (x["status"] == "C4").all()
+        name for name, x in pairs.groupby("subject", sort=False) if (x["status"] == "too_few").all()
     ]:
         advice = "" if params.pool else " Set propagation.pool to treat the cohort as one subject."
         statements.append(

@@ -61,6 +61,11 @@ def reproduce(
         f"Of {len(table)} published figures, {same} are reproduced, {other} differ and {rest} are"
         " not run in this study."
     )
+    ran = published["data"][table["status"] != "not run"]
+    if len(ran) and (ran == ANY_STUDY).all():
+        statement += (
+            " Those that ran are the papers' own simulations, and say nothing of your data."
+        )
     return Results({"reproduction": table}, {}, [statement])
 
 

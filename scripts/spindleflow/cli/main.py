@@ -12,10 +12,10 @@ from spindleflow import __version__
 from spindleflow.cli.run import EXIT_ERROR, run_study
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.paths import CONFIG
-from spindleflow.study.check import check_recording
+from spindleflow.study.check import check_recording, describe_column
 from spindleflow.study.init import init_study
 from spindleflow.study.settings import canonical, merged, parse_yaml, read_settings
-from spindleflow.study.study import Study, resolve
+from spindleflow.study.study import Study, formula_columns, resolve
 from spindleflow.workflow.step import FULL_DISK
 
 BUNDLED = sorted(path.stem for path in CONFIG.glob("*.yaml") if path.stem != "papers")
@@ -89,7 +89,7 @@ def check_study(study: Study) -> int:
             " run."
         )
         return 0
-    errors = []
+    errors, warnings = [], 0
     for entry in study.entries:
         verdict = check_recording(entry, study.settings, samples=True)
         covariates = "".join(f", {name} {value}" for name, value in entry.covariates.items())
@@ -98,6 +98,7 @@ def check_study(study: Study) -> int:
             f" {'FAILS' if verdict.errors else 'ok'}"
         )
         _show(verdict.notes, "  ")
+        warnings += sum(level == "warning" for level, _ in verdict.notes)
         errors += [f"{entry.recording}: {error}" for error in verdict.errors]
     sys.stdout.flush()
     for error in errors:
@@ -106,7 +107,9 @@ def check_study(study: Study) -> int:
         from spindleflow.workflow.plan import Plan
 
         Plan(study)  # it looks for the model and head files
-    print(f"{len(study.entries)} recordings, {len(errors)} problems.")
+    for name in formula_columns(study.settings["statistics"]["formula"]):
+        print(describe_column(name, study.entries))
+    print(f"Recordings: {len(study.entries)}. Errors: {len(errors)}. Warnings: {warnings}.")
     return EXIT_ERROR if errors else 0
 
 

@@ -21,6 +21,7 @@ from spindleflow.workflow.jobs import Jobs
 from spindleflow.workflow.recording_graph import RecordingGraph
 from spindleflow.workflow.step import FAILURES, FULL_DISK
 
+MAX_SHOWN = 5
 EXIT_ERROR = 1
 EXIT_INCOMPLETE = 3
 """The report was made, without some recordings."""
@@ -74,8 +75,10 @@ def _preflight(study: Study) -> dict[str, str]:
 
 def _without(study: Study, bad: dict[str, str]) -> Study | None:
     """The study less the bad recordings, or None if it must stop."""
-    for name, reason in bad.items():
+    for name, reason in list(bad.items())[:MAX_SHOWN]:
         _say(f"error: {name}: {reason}")
+    if len(bad) > MAX_SHOWN:
+        _say(f"error: {len(bad) - MAX_SHOWN} more recordings fail; spindleflow check lists them.")
     if bad and (study.settings["on_bad_recording"] == "stop" or len(bad) == len(study.entries)):
         return None
     if bad:
@@ -108,18 +111,19 @@ def run_study(study: Study, cores: int, profile: str, flags: list[str]) -> int:
     if current is None:
         return EXIT_ERROR
     if only_informs(flags):
-        return run_snakemake(current, cores, profile, flags)[0]
-    with _locked(study.out):
-        _remove_partial_files(study.out)
-        (study.out / ".snakemake" / "running").touch()
-        current = _until_done(current, cores, profile, flags)
-        (study.out / ".snakemake" / "running").unlink()
+        current = None if run_snakemake(current, cores, profile, flags)[0] else current
+    else:
+        with _locked(study.out):
+            _remove_partial_files(study.out)
+            (study.out / ".snakemake" / "running").touch()
+            current = _until_done(current, cores, profile, flags)
+            (study.out / ".snakemake" / "running").unlink()
     if current is None:
         return EXIT_ERROR
-    if (study.out / "report.html").exists():
+    if not only_informs(flags) and (study.out / "report.html").exists():
         print(f"Report: {study.out / 'report.html'}")
     if failed := list(current.settings["exclude"])[excluded:]:
-        _say(f"error: the results lack {', '.join(failed)}; the report says why.")
+        _say(f"error: the results lack {', '.join(failed)}, for the reasons above.")
     return EXIT_INCOMPLETE if failed else 0
 
 

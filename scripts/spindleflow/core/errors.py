@@ -9,7 +9,8 @@ class InputError(ValueError):
     """Bad input. The message names the file, the cause and the fix."""
 
     def __init__(self, source: str | Path, cause: str, fix: str) -> None:
-        super().__init__(f"{source}: {cause}. {fix}.")
+        end = "?" if fix.startswith("Did you") and "?" not in fix else "."
+        super().__init__(f"{source}: {cause}. {fix}{end}")
 
 
 class InputErrors(InputError):

@@ -98,9 +98,8 @@ def pair_table(
         c1, c2, valid = np.bincount(verdicts[own], minlength=3)
         mean, sd = mcd(found)
         signed, half = _signed(*(x[own[verdicts[own] == 2]] for x in (delays, subjects)))
-        status = (
-            "C4" if len(found) < params.min_count else "C3" if sd > params.max_sd_ms else "accepted"
-        )
+        status = "too_variable" if sd > params.max_sd_ms else "accepted"
+        status = "too_few" if len(found) < params.min_count else status
         expected = params.alpha * len(own) or np.nan
         bound = expected / (c2 + valid) if c2 + valid else np.maximum(expected, 1)
         threshold = thresholds[own[0]] if len(own) else np.nan

@@ -64,7 +64,8 @@ def index_traces(trace: Trace, params: SstRusParams) -> np.ndarray:
         pieces.append(2 * block[sigma].max(axis=0) / (around + 1e-6))
     index, lag = np.concatenate(pieces), round(params.ratio_lag_s * SFREQ)
     wide, padded = np.pad(index, lag, "edge"), np.pad(data, 1, "edge")
-    ratio = index / (wide[: -2 * lag] + wide[2 * lag :] + 1e-6)
+    # Squeezing can leave the sigma band empty, so the denominator needs a floor.
+    ratio = index / np.maximum(wide[: -2 * lag] + wide[2 * lag :], 1)
     return np.stack([index, ratio, data**2 - padded[:-2] * padded[2:]])
 
 

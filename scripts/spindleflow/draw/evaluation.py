@@ -47,7 +47,9 @@ def density_and_duration(table: pd.DataFrame) -> Figure:
                 "o",
                 label=title_of(name),
             )
-        axis.axline((np.mean(axis.get_xlim()),) * 2, slope=1, color=GREY, lw=0.8)
+        limits = 0, max(axis.get_xlim()[1], axis.get_ylim()[1])
+        axis.plot(limits, limits, color=GREY, lw=0.8)
+        axis.set(xlim=limits, ylim=limits)
         axis.set(xlabel=f"Marked {label}", ylabel=f"Detected {label}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right upper")
     return figure

@@ -102,8 +102,9 @@ def methods_paragraph(
     s: Mapping[str, Any], count: int, trained: list[str], automatic: bool, simulated: bool
 ) -> str:
     sentences = [
-        f"{count} {'simulated ' * simulated}recording{'s were' if count > 1 else ' was'} analysed"
-        f" in {' and '.join(s['stages'])} with spindleflow {__version__} (seed {s['seed']})."
+        f"{count} {'simulated ' * simulated}recording{'s were' if count > 1 else ' was'} analysed,"
+        f" wherever there was {' or '.join(s['stages'])}, with spindleflow {__version__} (seed"
+        f" {s['seed']})."
     ]
     if automatic:
         sentences.append(

@@ -52,6 +52,11 @@ def cell(value: Any) -> str:
     return format(value, ",.0f" if size >= 1000 else ".4g" if size >= 10 else ".3g")
 
 
+def heading(column: str) -> str:
+    units = {"uv": "µV", "hz": "Hz", "db": "dB", "f1": "F1", "sd": "SD", "fdr": "FDR"}
+    return " ".join(units.get(word, word) for word in column.split("_"))
+
+
 def table_block(
     table: pd.DataFrame, caption: str, path: str, limit: int = MAX_ROWS
 ) -> dict[str, Any]:
@@ -59,7 +64,7 @@ def table_block(
         "kind": "table",
         "caption": caption,
         "path": path,
-        "columns": [str(name).replace("_", " ") for name in table.columns],
+        "columns": [heading(str(name)) for name in table.columns],
         "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes],
         "rows": [
             [cell(value) for value in row] for row in table.head(limit).itertuples(index=False)

@@ -1,5 +1,6 @@
 """Read a study's files as a run would, and collect every problem and interpretation."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -88,3 +89,16 @@ def check_recording(entry: Entry, settings: Settings, *, samples: bool) -> Verdi
         with verdict.collecting():
             read_marks(Path(path), entry.scored.get(name, ""), channel, source, limits, notes)
     return verdict
+
+
+def describe_column(name: str, entries: list[Entry]) -> str:
+    """How the model will treat a column of the sheet."""
+    values = [e.covariates.get(name, e.cohort if name == "cohort" else "") for e in entries]
+    given = [value for value in values if value != ""]
+    shown = ", ".join(f"{level} ({count})" for level, count in Counter(given).most_common(10))
+    if given and all(isinstance(value, float) for value in given):
+        shown = f"numbers from {min(given)} to {max(given)}"
+    lacking = len(values) - len(given)
+    return f"In the model, {name} has {shown}." + f" Left out for lack of it: {lacking}." * bool(
+        lacking
+    )

@@ -36,9 +36,11 @@ analyses: [{analyses}]
 #   formula: group + age
 """
 _POOL = """
-# These recordings are too short for delays of their own, so also treat them as one subject.
+# These recordings are too short for delays of their own, so also treat them as one subject,
+# and use a detector that keeps more spindles than the paper's rms.
 propagation:
   pool: true
+  detector: a7
 """
 
 

@@ -210,9 +210,11 @@ def _setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Ite
     formula = settings["statistics"]["formula"]
     columns = {name for entry in entries for name in entry.covariates} | {"cohort"}
     term = r"\s*[^\W\d]\w*\s*"
-    if formula and not re.fullmatch(rf"(\s*\w*\s*~)?{term}([+*:]{term})*", formula):
+    if formula and not re.fullmatch(rf"(\s*(value)?\s*~)?{term}([+*:]{term})*", formula):
         yield InputError(
-            path, f"statistics.formula is '{formula}'", "Join columns of the sheet by +, * and :"
+            path,
+            f"statistics.formula is '{formula}'",
+            "Join columns of the sheet by +, * and :. It is fitted to every measure",
         )
         return
     for name in {*formula_columns(formula), *settings["statistics"]["baseline"]} - columns:
@@ -231,6 +233,10 @@ def _setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Ite
             f"{level}.0",
         } & values:
             yield InputError(path, f"no recording has {name} '{level}'", nearest(level, values))
+        if len(values) < 2 and not settings["exclude"]:
+            yield InputError(
+                path, f"{name} is the same in every recording", "Take it out of the formula"
+            )
         texts = sorted(value for value in values if not re.fullmatch(r"[-+\d.,e]+", value))
         if 0 < len(texts) < len(values) / 2 or len({value.lower() for value in values}) < len(
             values

@@ -1,1 +1,1 @@
-"""One module per section of the report. Each defines `TITLE` and `build(section)`."""
+"""One module per section of the report. Each has `TITLE`, `build(section)` and maybe `INTRO`."""

@@ -5,6 +5,10 @@ from spindleflow.draw import chirp as draw
 from spindleflow.report.section import Section
 
 TITLE = "Instantaneous frequency"
+INTRO = (
+    "After Shimizu and Wu. Each spindle's frequency curve is the ridge of its ConceFT, fitted by β0"
+    " + β1 t + β2 t²/2 and by the line γ0 + γ1 t."
+)
 
 
 def build(section: Section) -> None:

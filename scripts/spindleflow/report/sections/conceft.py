@@ -14,6 +14,10 @@ from spindleflow.store.tfr import read_tfr
 from spindleflow.transform.conceft import ConceftParams
 
 TITLE = "ConceFT"
+INTRO = (
+    "After Shimizu and Wu. ConceFT is a sharpened time-frequency representation, and ConceFT-S"
+    " finds spindles by its sigma band."
+)
 
 
 def build(section: Section) -> None:

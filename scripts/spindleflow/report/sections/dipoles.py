@@ -11,6 +11,11 @@ from spindleflow.store.arrays import ArrayFile, SignalFile
 from spindleflow.transform.pursuit import PursuitParams, filtered_window
 
 TITLE = "Dipoles and gradients"
+INTRO = (
+    "After Durka et al. Matching pursuit breaks the multichannel EEG into atoms, a dipole is fitted"
+    " to each spindle-like one, and frequency is regressed on the dipole's position (their"
+    " equation 6)."
+)
 
 
 def _epoch(section: Section, spindles: pd.DataFrame, cortex: np.ndarray) -> None:
@@ -54,7 +59,8 @@ def build(section: Section) -> None:
     if gradients["size_hz_per_mm"].notna().any():
         caption = (
             "The paper's Figure 5a and b: each spindle's dipole by frequency, and each subject's"
-            " gradient in blue. The pooled gradient is red."
+            " gradient in blue. The pooled gradient is red. The outline is the cortex, and Table 1"
+            " lets a dipole lie up to 20 mm outside it."
         )
         section.figure("gradient_map", draw.gradient_map(spindles, gradients, cortex), caption)
         columns = (
@@ -79,10 +85,7 @@ def build(section: Section) -> None:
     if len(own := spindles[spindles["recording"] == section.settings["example"]]):
         _epoch(section, own, cortex)
     if len(snr := section.read("dipole_snr").dropna(subset="f1")):
-        caption = (
-            "The paper's Figure 3, left. With mp_dip among the detectors, the section on scorers"
-            " has its right panel."
-        )
+        caption = "The paper's Figure 3, left: agreement when weak atoms are left out."
         section.figure("dipoles_snr", draw.by_snr(snr), caption)
     if len(
         judged := dipoles[dipoles["dipolar"].astype(bool) & dipoles["marked"].isin(["yes", "no"])]

@@ -17,6 +17,8 @@ def build(section: Section) -> None:
         " that it did not see. The protocol conceft takes the scorers' union as the truth;"
         " intersection and scorer_<name> take those marks instead."
     )
+    if "fusion" in section.settings["detectors"]:
+        section.text("Fusion was designed on DREAMS, so on that database its score is optimistic.")
     section.table(
         "detection_summary",
         "Means over recordings (the ConceFT paper's Table 1), with 95% bootstrap intervals of F1"

@@ -16,17 +16,32 @@ from spindleflow.store.files import read_json
 from spindleflow.transform.stockwell import Stockwell
 
 TITLE = "Propagation"
+INTRO = (
+    "After O'Reilly and Nielsen. Each spindle is slid along every other channel to find its delay."
+    " A comparison is rejected if it is no more similar than the threshold λ, set from unrelated"
+    " EEG (C1), or is an outlier (C2). A pair of channels is rejected if its delays are too"
+    " variable (C3) or too few (C4)."
+)
+FEW = 10
+"""The least number of propagations for an arrow that C4 has not accepted."""
 
 
 def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
     pool, cohort = section.settings["propagation"]["pool"], section.read("propagation_cohort")
     near = pairs[pairs["adjacent"] & ((pairs["subject"] == "pooled") == pool)]
-    accepted = near[near["status"] == "accepted"]
+    criteria = section.settings["propagation"]
+    steady = near[
+        (near["n"] >= min(FEW, criteria["min_count"])) & (near["sd_ms"] <= criteria["max_sd_ms"])
+    ]
+    accepted, title = near[near["status"] == "accepted"], "Accepted delays"
     main = accepted if pool else cohort[cohort["adjacent"]].dropna(subset="delay_ms")
+    if accepted.empty:
+        accepted, title = steady, f"Provisional: {FEW}+ spindles, below C4"
+        main = steady.groupby(["reference", "test"], as_index=False)["delay_ms"].mean()
     control = (
         accepted.groupby(["reference", "test"], as_index=False)["control_delay_ms"].mean().dropna()
     )
-    signed = near[(near["signed_low_ms"] > 0) | (near["signed_high_ms"] < 0)]
+    signed = steady[(steady["signed_low_ms"] > 0) | (steady["signed_high_ms"] < 0)]
     signed = signed.groupby(["reference", "test"], as_index=False)["signed_delay_ms"].mean()
     forwards = signed["signed_delay_ms"] > 0
     turned = {
@@ -34,7 +49,7 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
         "test": signed["test"].where(forwards, signed["reference"]),
     }
     maps = {
-        "Accepted delays": main,
+        title: main,
         "Zero-delay control (simulated)": control.rename(columns={"control_delay_ms": "delay_ms"}),
         "Signed delays that exclude zero": signed.assign(
             **turned, delay_ms=signed["signed_delay_ms"].abs()
@@ -70,8 +85,9 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
     )
     section.table(
         "propagation_pairs",
-        "Adjacent pairs, by FDR bound. A positive signed delay means that the test channel"
-        " follows.",
+        "Adjacent pairs, by FDR bound. The delay is a robust mean over the fields in which the test"
+        " channel follows. The signed delay is a plain mean over all valid spindles of the"
+        " reference channel, and is positive if the test channel follows.",
         near.sort_values("fdr_bound")[columns.split()],
         20,
     )
@@ -174,12 +190,13 @@ def build(section: Section) -> None:
     )
     section.table(
         "propagation_threshold_variance",
-        "The paper's Table 1: the share of λ's variance that each factor explains.",
+        "The paper's Table 1: the share of λ's variance that each factor explains on its own. The"
+        " interaction holds both channels' shares, so the sum exceeds 100%.",
     )
     if len(fitted := section.read("propagation_regressions")):
         nights = section.read("propagation_nights")
         points = {
-            "delay_sd_on_mean": nights[nights["status"] != "C4"][["delay_ms", "sd_ms"]],
+            "delay_sd_on_mean": nights[nights["status"] != "too_few"][["delay_ms", "sd_ms"]],
             "fdr_sd_on_mean": section.read("propagation_cohort")[["fdr_bound", "fdr_bound_sd"]],
         }
         section.figure(

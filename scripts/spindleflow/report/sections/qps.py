@@ -23,6 +23,11 @@ from spindleflow.report.section import Example, Section
 from spindleflow.simulate.qps_experiments import TABLE_1_SPINDLE, noisy_spindle
 
 TITLE = "The QPS model"
+INTRO = (
+    "After Palliyali et al. Each spindle is fitted by exp(a + bt + ct²) cos(d + et + ft²): a is its"
+    " size, b its asymmetry, c its waxing and waning, d its phase, e/2π its frequency and f/π its"
+    " chirp rate."
+)
 
 
 def _examples(section: Section, example: Example, own: pd.DataFrame, params: QpsParams) -> None:

@@ -14,7 +14,8 @@ TITLE = "Spindles"
 
 def _gallery(section: Section, example: Example, name: str) -> None:
     found, marks = event_spans(example.detections[name]), example.marks
-    rows = {"Detections": found}
+    weakest_first = found[np.argsort(example.detections[name]["sigma_ptp_uv"].to_numpy())]
+    rows = dict(zip(("Small", "Medium", "Large"), np.array_split(weakest_first, 3), strict=True))
     if len(marks.events):
         found = found[spans.starting_in(found, marks.scored)]
         pairs = match(marks.events, found)
@@ -25,8 +26,8 @@ def _gallery(section: Section, example: Example, name: str) -> None:
         }
     if any(map(len, rows.values())):
         caption = (
-            f"{title_of(name)} on the raw trace ({example.label}). The examples are spread evenly"
-            " over the recording."
+            f"{title_of(name)} on the raw trace ({example.label}). Each row is an even sample of"
+            " its kind."
         )
         section.figure(
             f"gallery_{name}", draw.gallery(example.trace, rows, found, marks.events), caption

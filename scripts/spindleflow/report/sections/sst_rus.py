@@ -7,6 +7,10 @@ from spindleflow.draw.style import busiest
 from spindleflow.report.section import Example, Section
 
 TITLE = "SST-RUS"
+INTRO = (
+    "After the SST-RUS paper: features of the synchrosqueezed wavelet transform, classified by"
+    " boosted trees."
+)
 
 
 def build(section: Section) -> None:
@@ -18,8 +22,7 @@ def build(section: Section) -> None:
     trace, marks = example.trace, example.night.marks("intersection")
     section.text(
         f"The sigma index uses {params.high_hz[0]:g}-{params.high_hz[1]:g} Hz. A recording sampled"
-        f" below {2 * params.high_hz[1]:g} Hz has only part of that band, and what there is is"
-        " used."
+        f" below {2 * params.high_hz[1]:g} Hz has only part of that band, which is then used."
     )
     section.figure(
         "sst_rus_transform",
