@@ -233,10 +233,6 @@ def _setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Ite
             f"{level}.0",
         } & values:
             yield InputError(path, f"no recording has {name} '{level}'", nearest(level, values))
-        if len(values) < 2 and not settings["exclude"]:
-            yield InputError(
-                path, f"{name} is the same in every recording", "Take it out of the formula"
-            )
         texts = sorted(value for value in values if not re.fullmatch(r"[-+\d.,e]+", value))
         if 0 < len(texts) < len(values) / 2 or len({value.lower() for value in values}) < len(
             values

@@ -20,7 +20,7 @@ MIN_CHANNELS = 4
 def _scalp_maps(section: Section, measures: pd.DataFrame, tests: pd.DataFrame) -> None:
     """Of the source with the most channels, in the first stage."""
     counts = measures.groupby("source", sort=False)["channel"].nunique()
-    if counts.max() < MIN_CHANNELS:
+    if counts.empty or counts.max() < MIN_CHANNELS:
         return
     source, stage = counts.idxmax(), measures["stage"].iloc[0]
     flat = flat_positions(montage_positions(section.settings["scalp"]["montage"]))
