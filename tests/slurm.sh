@@ -9,7 +9,7 @@ work=$(realpath -m "${1:-$(mktemp -d)}")
 state=$(mktemp -d)
 config=/etc/slurm/slurm.conf # its default place, because jobs lose SLURM_CONF
 
-if [[ -e $config ]] || pgrep -x 'slurmctld|slurmd|munged' >/dev/null; then
+if [[ -e $config ]] || pidof slurmctld slurmd munged >/dev/null; then
   echo "error: this machine already has a SLURM configuration or daemon; it is left alone." >&2
   exit 1
 fi
