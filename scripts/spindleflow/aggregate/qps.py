@@ -1,8 +1,11 @@
 """The QPS paper's Tables 2-6, and the comparison of starting values."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from spindleflow.aggregate.inference import mean_test
 from spindleflow.core.frames import frame
 from spindleflow.core.results import Results
 from spindleflow.describe.qps import PARAMETERS, TABLE_2_SPINDLE, QpsParams
@@ -10,6 +13,10 @@ from spindleflow.evaluate.scores import rank_sum
 
 ERRORS = ["energy_error_percent", "frequency_error_percent"]
 KEY = ["recording", "source", "channel", "onset", "duration"]
+LEVEL = 0.01
+"""The paper's, for Tables 5 and 6."""
+STARTS = {"5": ("fixed", "fixed"), "6": ("fixed", "zero"), "analytic": ("analytic", "analytic")}
+"""Table to the starting values of spindles, and of other seconds."""
 
 
 def _delta(fits: pd.DataFrame) -> pd.DataFrame:
@@ -56,34 +63,34 @@ def _starts(spindles: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns.split())
 
 
+def _compared(own: pd.DataFrame, other: pd.DataFrame, name: str) -> dict[str, Any]:
+    """The paper's test, whose unit is the segment, and one whose unit is the subject."""
+    p = rank_sum(own[name], other[name])
+    medians = [x[name].astype(float).groupby(x["subject"]).median() for x in (own, other)]
+    within = mean_test(medians[0] - medians[1])
+    return {
+        "parameter": name,
+        "spindle_median": own[name].median(),
+        "non_spindle_median": other[name].median(),
+        "p_value": p,
+        "differs": p < LEVEL,
+        "subjects_difference": within["mean"],
+        "subjects_p_value": within["p_value"],
+        "differs_in_subjects": within["p_value"] < LEVEL,
+    }
+
+
 def _non_spindles(spindles: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     """Tables 5 and 6, and the same with the analytic start for both."""
     rows = []
-    for table, own_start, other_start in (
-        ("5", "fixed", "fixed"),
-        ("6", "fixed", "zero"),
-        ("analytic", "analytic", "analytic"),
-    ):
+    for table, (own_start, other_start) in STARTS.items():
         for source, own in spindles[spindles["start"] == own_start].groupby("source", sort=False):
             for group, other in others[others["start"] == other_start].groupby("source"):
-                for name in PARAMETERS:
-                    p = rank_sum(own[name], other[name])
-                    rows.append(
-                        (
-                            table,
-                            source,
-                            group,
-                            name,
-                            own[name].median(),
-                            other[name].median(),
-                            p,
-                            p < 0.01,
-                        )
-                    )
-    columns = (
-        "table source non_spindles parameter spindle_median non_spindle_median p_value differs"
-    )
-    return pd.DataFrame(rows, columns=columns.split())
+                names = {"table": table, "source": source, "non_spindles": group}
+                rows += [names | _compared(own, other, name) for name in PARAMETERS]
+    columns = "table source non_spindles parameter spindle_median non_spindle_median p_value"
+    columns += " differs subjects_difference subjects_p_value differs_in_subjects"
+    return frame(rows, columns)
 
 
 def summarise_qps(rows: pd.DataFrame, source: str, params: QpsParams) -> Results:

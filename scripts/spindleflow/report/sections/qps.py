@@ -28,6 +28,7 @@ INTRO = (
     " size, b its asymmetry, c its waxing and waning, d its phase, e/2π its frequency and f/π its"
     " chirp rate."
 )
+UNITS = {"p_value": "segments", "subjects_p_value": "subjects"}
 
 
 def _examples(section: Section, example: Example, own: pd.DataFrame, params: QpsParams) -> None:
@@ -105,12 +106,16 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
         " over 1%.",
         starts[starts["source"] == source],
     )
-    tests = tests[tests["source"] == source].pivot(
-        index=["table", "non_spindles"], columns="parameter", values="p_value"
+    tests = tests[tests["source"] == source].rename(columns=UNITS)
+    tests = tests.melt(["table", "non_spindles", "parameter"], list(UNITS.values()), "unit")
+    tests = tests.pivot(
+        index=["unit", "table", "non_spindles"], columns="parameter", values="value"
     )
     caption = (
-        "The paper's Tables 5 and 6: rank-sum p-values, spindles against other seconds. In Table 6"
-        " those start from zero and stay there, so it shows the start's effect, not the signal's."
+        "The paper's Tables 5 and 6: p-values, spindles against other seconds. Its rank-sum test"
+        " counts segments, so it also finds differences between people: trust the subjects' test."
+        " In Table 6 the other seconds start from zero and stay there, so it shows the start's"
+        " effect, not the signal's."
     )
     section.table("qps_non_spindles", caption, tests.reset_index())
     if "chirp" in section.inputs:

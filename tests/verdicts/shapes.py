@@ -1,0 +1,43 @@
+"""Simulated cohorts for the verdicts on the QPS model."""
+
+import numpy as np
+
+from spindleflow.aggregate.qps import _non_spindles
+from spindleflow.core import spans
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.recording import Trace
+from spindleflow.describe.qps import QpsParams, band_passed, fit_events
+from spindleflow.simulate.eeg import coloured_noise
+from tests.verdicts.trial import Trial
+
+PARAMS = QpsParams(sfreq=64.0)
+
+
+def _person(rng, gain):
+    """Fits of 10-60 marked seconds, whose EEG is `gain` times as large, and of 30 others."""
+    count = rng.integers(10, 61)
+    seconds = spans.from_onsets(2 * np.arange(count + 30) + 1, 1.0)
+    data = 14 * rng.lognormal(0, 0.3) * coloured_noise(128 * len(seconds) + 128, 64, rng)
+    data[: 128 * count + 32] *= gain
+    fits = fit_events(band_passed(Trace("C3", data, 64.0), PARAMS), seconds, ["analytic"], PARAMS)
+    return fits[:count], fits[count:]
+
+
+def _tests(rng, log_gain):
+    """Eight people, whose EEG differs in size. A planted gain moves a alone."""
+    people = [_person(rng, np.exp(log_gain)) for _ in range(8)]
+    marked, others = (
+        stack(labelled(table, subject=str(k), source="") for k, table in enumerate(tables))
+        for tables in zip(*people, strict=True)
+    )
+    return _non_spindles(marked, others).set_index("parameter").loc["a"]
+
+
+def differs(rng, log_gain):
+    row = _tests(rng, log_gain)
+    return Trial(row["differs"], row["spindle_median"] - row["non_spindle_median"])
+
+
+def differs_in_subjects(rng, log_gain):
+    row = _tests(rng, log_gain)
+    return Trial(row["differs_in_subjects"], row["subjects_difference"])
