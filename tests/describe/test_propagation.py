@@ -3,14 +3,17 @@ import pandas as pd
 import pytest
 from sklearn.covariance import MinCovDet
 
+from spindleflow.aggregate.propagation import summarise_propagation
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
 from spindleflow.core.electrodes import TEN_TWENTY
 from spindleflow.describe.comparisons import Comparer, ComparisonParams, compare_events
 from spindleflow.describe.fields import build_fields, summarise_fields
+from spindleflow.describe.phase_delay import COLUMNS as PHASE_COLUMNS
 from spindleflow.describe.propagation import PropagationParams, assess, mcd
 from spindleflow.prepare.montage import neighbours
 from spindleflow.transform.gabor import gabor
+from tests.verdicts.delays import recording
 
 CRITERIA = PropagationParams()
 
@@ -176,3 +179,11 @@ def test_adjacency_comes_from_the_montage(positions):
 
     assert of_cz(TEN_TWENTY) == {"F3", "Fz", "F4", "C3", "C4", "P3", "Pz", "P4"}
     assert of_cz(["Fz", "FCz", "Cz", "CPz", "Pz"]) == {"FCz", "CPz"}
+
+
+def test_pair_tables_that_were_stored_without_phases_are_summarised():
+    pairs = recording(np.random.default_rng(0), [0, 10])[0].drop(columns=PHASE_COLUMNS)
+    pairs = pairs.assign(recording="a", subject="a", night_threshold=0.5)
+    results = summarise_propagation(pairs, pairs, None, {("c0", "c1")}, {}, CRITERIA)
+    assert results.statements[0].startswith("1 of 1 adjacent channel pairs")
+    assert not any("phase" in statement for statement in results.statements)

@@ -4,7 +4,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from tests.verdicts import chirps, cohorts, delays
+from tests.verdicts import chirps, cohorts, delays, shapes
 from tests.verdicts.trial import rates
 
 RUNS = [
@@ -17,7 +17,11 @@ RUNS = [
     (delays.accepted, (0, 1), 25),
     (delays.signed_delay, (0, 10), 100),
     (delays.phase_delay, (0, 2), 100),
+    (delays.pooled_signed_delay, (0, 15), 100),
+    (delays.pooled_phase_delay, (0, 5), 100),
     (delays.origin, (0, 5), 25),
+    (shapes.differs, (0, 0.4), 200),
+    (shapes.differs_in_subjects, (0, 0.4), 200),
     (chirps.constant, (11, 12, 13, 14, 15), 12),
     (chirps.slowing, (-0.6,), 12),
     (chirps.curvature, (-8,), 12),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
+from spindleflow.core.frames import stack
 from spindleflow.describe.comparisons import ComparisonParams, compare_events
 from spindleflow.describe.fields import build_fields, summarise_fields
 from spindleflow.describe.origins import with_origins
@@ -34,8 +35,8 @@ def shared_background(rng, n_channels, count):
     return 10 * (own[1:] + own[0])
 
 
-def analysed(data, events, quiet=None):
-    """The pair table and the fields, for spindles that are detected on the first channel."""
+def compared(data, events, quiet=None):
+    """The comparisons of spindles that are detected on the first channel."""
     names, whole = [f"c{k}" for k in range(len(data))], spans.as_spans([0, data.shape[1] / SFREQ])
 
     def read(start, stop):
@@ -46,7 +47,12 @@ def analysed(data, events, quiet=None):
     )
     found = compare_events(read, dict.fromkeys(names, whole), SFREQ, table, ComparisonParams())
     free = spans.subtract(whole if quiet is None else quiet, spans.widen(events, 0.5))
-    found = with_cross_spectra(found, read, names, SFREQ, free, (11, 16))
+    return with_cross_spectra(found, read, names, SFREQ, free, (11, 16))
+
+
+def analysed(data, events, quiet=None):
+    """The pair table and the fields."""
+    found = compared(data, events, quiet)
     judged, pairs = assess(found.assign(recording="a", subject="a", control=False), PARAMS)
     fields = summarise_fields(build_fields(judged[judged["verdict"] == "valid"], PARAMS.merge_s))
     fields = with_origins(fields, judged, found.attrs, pairs, PARAMS.min_confidence)
@@ -58,18 +64,36 @@ def recording(rng, delays_ms, gains=1.0, count=60):
     return analysed(waves + shared_background(rng, *waves.shape), events)
 
 
-def _directed(rng, delay_ms, kind):
-    pairs = recording(rng, [0, *[delay_ms] * 4])[0]
+def pooled(rng, delay_ms):
+    """The pair table of six people with 10-30 spindles. Their delays have an SD of 3 ms."""
+    people = []
+    for name in "abcdef":
+        waves, events = bursts(rng, [0, *rng.normal(delay_ms, 3, 4)], 1.0, rng.integers(10, 31))
+        found = compared(waves + shared_background(rng, *waves.shape), events)
+        people.append(found.assign(recording=name, subject=name, control=False))
+    pairs = assess(stack(people), PARAMS)[1]
+    return pairs[pairs["reference"] == "c0"]
+
+
+def _directed(pairs, kind):
     clear = (pairs[f"{kind}_low_ms"] > 0) | (pairs[f"{kind}_high_ms"] < 0)
     return Trial(clear.mean(), pairs[f"{kind}_delay_ms"].mean())
 
 
 def signed_delay(rng, delay_ms):
-    return _directed(rng, delay_ms, "signed")
+    return _directed(recording(rng, [0, *[delay_ms] * 4])[0], "signed")
 
 
 def phase_delay(rng, delay_ms):
-    return _directed(rng, delay_ms, "phase")
+    return _directed(recording(rng, [0, *[delay_ms] * 4])[0], "phase")
+
+
+def pooled_signed_delay(rng, delay_ms):
+    return _directed(pooled(rng, delay_ms), "signed")
+
+
+def pooled_phase_delay(rng, delay_ms):
+    return _directed(pooled(rng, delay_ms), "phase")
 
 
 def accepted(rng, gain):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.verdicts import chirps, cohorts, delays
+from tests.verdicts import chirps, cohorts, delays, shapes
 from tests.verdicts.trial import rates
 
 
@@ -18,6 +18,10 @@ from tests.verdicts.trial import rates
         (delays.accepted, 3, 0.1),
         (delays.signed_delay, 15, 0.12),
         (delays.phase_delay, 15, 0.12),
+        (delays.pooled_signed_delay, 5, 0.15),
+        (delays.pooled_phase_delay, 5, 0.15),
+        (shapes.differs, 6, 0),
+        (shapes.differs_in_subjects, 6, 0),
         (delays.origin, 4, 0.02),
     ],
 )
@@ -36,6 +40,10 @@ def test_with_nothing_planted_a_verdict_is_rare(simulate, count, most):
         (delays.accepted, 1, 2, 0.9, 10, 4),
         (delays.signed_delay, 10, 20, 0.3, 8, 4),  # shared background shrinks it
         (delays.phase_delay, -3, 2, 0.9, -3, 0.5),
+        (delays.pooled_signed_delay, 15, 2, 0.5, 15, 5),
+        (delays.pooled_phase_delay, -6, 2, 0.75, -6, 1.5),
+        (shapes.differs, 0.4, 2, 1, 0.4, 0.15),
+        (shapes.differs_in_subjects, -0.4, 2, 1, -0.4, 0.15),
         (delays.origin, 5, 2, 0.5, 1, 0.1),
         (chirps.slowing, -1.2, 1, 1, -1.2, 0.4),
         (chirps.curvature, -10, 1, 1, -6, 2),  # the paper's ridge shrinks a curvature

@@ -93,13 +93,17 @@ def with_cross_spectra(
 
 
 def clustered_mean(values: np.ndarray, subjects: np.ndarray) -> tuple[float, float]:
-    """The mean, and half its 95% interval; with several subjects, clustered by subject."""
+    """The mean, and half its 95% interval by the jackknife: over subjects, if there are several.
+
+    The usual clustered error is too small for a few subjects with unequal counts.
+    """
     if len(values) < 2:
         return float(values[0]) if len(values) else np.nan, np.nan
     cluster = np.unique(subjects, return_inverse=True)[1]
-    sums = np.bincount(cluster, values - values.mean()) if cluster.any() else values - values.mean()
-    error = np.sqrt(sums @ sums * len(sums) / (len(sums) - 1)) / len(values)
-    return values.mean(), stdtrit(len(sums) - 1, 0.975) * error
+    cluster = cluster if cluster.any() else np.arange(len(values))
+    moves = np.bincount(cluster, values - values.mean()) / (len(values) - np.bincount(cluster))
+    error = np.sqrt(moves @ moves * (len(moves) - 1) / len(moves))
+    return values.mean(), stdtrit(len(moves) - 1, 0.975) * error
 
 
 def phase_delay(
