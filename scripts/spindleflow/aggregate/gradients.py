@@ -67,7 +67,7 @@ def strongest_atoms(atoms: pd.DataFrame) -> pd.DataFrame:
         return atoms
     kept = []
     for _, own in atoms.sort_values("energy_uv2_s", ascending=False).groupby("recording"):
-        event = spans.locate(spans.merge(atom_spans(own)), own["centre_s"].to_numpy(float))
+        event = spans.merged_index(atom_spans(own))
         kept.append(own.iloc[np.unique(event, return_index=True)[1]])
     return pd.concat(kept)
 

@@ -76,6 +76,11 @@ def locate(spans: Spans, times: np.ndarray) -> np.ndarray:
     return np.where((index >= 0) & (times < spans[index, 1]), index, -1)
 
 
+def merged_index(events: Spans) -> np.ndarray:
+    """For each event, the index of the span of `merge(events)` that holds it."""
+    return locate(merge(events), events.mean(axis=1))
+
+
 def starting_in(events: Spans, time: Spans) -> np.ndarray:
     """For each event, whether it starts in `time`: the rule for stages and scored time."""
     return locate(merge(time), events[:, 0] + TOLERANCE_S) >= 0

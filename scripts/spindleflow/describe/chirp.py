@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -135,13 +136,14 @@ def control_chirps(
     data, margin = trace.at(sfreq), round(conceft.half_window_s * sfreq)
     models = spans.to_samples(events, sfreq, len(data))
     matcher = BurstMatcher(data, sfreq, free, conceft.ridge_hz, margin)
+    matched = cache(matcher.burst)
     tables = []
     for kind, rate in (("constant", 0.0), ("linear", params.control_hz_per_s)):
         places = spans.draw_inside(free, spans.lengths(events), rng)
         usable = np.isfinite(places[:, 0]) & (spans.lengths(models) >= MIN_FRAMES)
         curves, frequencies = [], []
         for onset, (start, stop) in zip(places[usable, 0], models[usable], strict=True):
-            own_hz, size = matcher.burst(start, stop)
+            own_hz, size = matched(start, stop)
             frequencies.append(params.control_hz or own_hz)
             t, first = centred_times(len(size), sfreq), round(onset * sfreq) - margin
             phase = 2 * np.pi * (frequencies[-1] * t + rate * t**2 / 2 + rng.uniform())

@@ -158,7 +158,7 @@ def _rejoined(events: pd.DataFrame, params: FusionParams) -> pd.DataFrame:
     """
     pieces = event_spans(events)
     bursts = spans.merge(pieces)
-    burst = spans.locate(bursts, pieces.mean(axis=1))
+    burst = spans.merged_index(pieces)
     long = spans.lengths(bursts)[burst] > LONGEST_S + spans.TOLERANCE_S
     whole = events.assign(onset=bursts[burst, 0], duration=spans.lengths(bursts)[burst])[long]
     whole = whole.sort_values("probability").drop_duplicates("onset", keep="last")

@@ -37,7 +37,7 @@ def atom_spans(atoms: pd.DataFrame) -> spans.Spans:
 def detect(atoms: pd.DataFrame, _: Model, __: MpDipParams) -> pd.DataFrame:
     """An event per atom, as in the paper. Atoms that overlap share their `merged_event`."""
     found = atom_spans(atoms).clip(0)
-    merged = spans.locate(spans.merge(found), found.mean(axis=1))
+    merged = spans.merged_index(found)
     return event_table(found, snr_db=atoms["snr_db"].to_numpy(float), merged_event=merged)
 
 
