@@ -30,6 +30,10 @@ class Channel:
     dipoles: pd.DataFrame | None = None
     notes: Notes = field(default_factory=Notes)
     """What a detector has to say of this channel."""
+    measures: dict[str, float] = field(default_factory=dict)
+    """What it has measured of the channel as a whole."""
+    searched_hz: list[float] = field(default_factory=list)
+    """The frequencies around which it has looked, if it has no fixed band."""
 
     def baseline(self, sfreq: float, n_samples: int) -> np.ndarray:
         """`analysed` as a mask; everything, if that is empty."""
@@ -59,6 +63,10 @@ class Detector:
     """The parameters that must not differ between training a model and applying it."""
     exclusive_limit: bool = False
     """Whether an event of exactly the greatest `duration_s` is too long."""
+    settled: Callable[[Model, Any], Any] | None = None
+    """(model, params): the parameters, with those filled in that the model decides."""
+    review: Callable[[Sequence[Example], Model, Any, np.random.Generator], Model] | None = None
+    """(examples, their model, params, rng): further entries of the model file."""
 
     def run(self, channel: Channel, model: Model, params: Any) -> pd.DataFrame:
         """The events that start in the analysed time and touch no masked time.
@@ -66,6 +74,7 @@ class Detector:
         If the parameters have a `duration_s`, its upper limit is applied here, so as to count what
         it drops.
         """
+        params = self.settled(model, params) if self.settled else params
         least_s, most_s = getattr(params, "duration_s", (0, np.inf))
         unlimited = replace(params, duration_s=(least_s, np.inf)) if most_s < np.inf else params
         events = self.detect(self.features(channel, unlimited), model, unlimited)

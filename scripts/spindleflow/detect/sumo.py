@@ -1,8 +1,8 @@
 """SUMO (Kaulen et al. 2022), trained as in section 3.4.2 of Shimizu and Wu."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from spindleflow.core.dsp import bandpass
 from spindleflow.core.errors import InputError
 from spindleflow.core.matching import score
 from spindleflow.core.params import Range, setting
+from spindleflow.detect import sumo_v2
 from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
 
 SFREQ = 100.0
@@ -20,7 +21,7 @@ SFREQ = 100.0
 
 @dataclass(frozen=True)
 class SumoParams:
-    """The SUMO detector. For its authors' weights, name their checkpoint under `models.sumo`."""
+    """The SUMO detector. For published weights, also SUMOv2's, name them under `models.sumo`."""
 
     band_hz: Range = setting((0.3, 30.0), "Band-pass of the input, Hz.")
     block_s: float = setting(120.0, "Length of a z-scored block, s.", minimum=5)
@@ -32,6 +33,9 @@ class SumoParams:
     validation_share: float = setting(
         2 / 15, "Share of blocks for validation.", above=0, maximum=0.5
     )
+    version: Literal["auto", "1", "2"] = setting(
+        "auto", "Whose preprocessing stored weights get. `auto` knows SUMOv2's published ones."
+    )
 
 
 def _network() -> Any:
@@ -42,9 +46,20 @@ def _network() -> Any:
     return sumo_network
 
 
-def features(channel: Channel, params: SumoParams) -> np.ndarray:
-    """(block, time), each z-scored on its clean samples. Masked time and padding are zero."""
+def settled(model: Model, params: SumoParams) -> SumoParams:
+    if params.version == "auto" and sumo_v2.is_published(model.get("weights", ())):
+        return replace(params, version="2")
+    return params
+
+
+def features(channel: Channel, params: SumoParams) -> Any:
+    """(block, time), each z-scored on its clean samples. Masked time and padding are zero.
+
+    Version 2 takes a list of stretches in their place.
+    """
     data = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz, order=10)
+    if params.version == "2":
+        return sumo_v2.scaled_stretches(data, SFREQ, channel.analysed, channel.trace.masked)
     clean, size = (
         ~spans.to_mask(channel.trace.masked, SFREQ, len(data)),
         round(params.block_s * SFREQ),
@@ -63,6 +78,10 @@ def _spindles(network: Any, blocks: np.ndarray, params: SumoParams) -> spans.Spa
 
 
 def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Generator) -> Model:
+    if params.version == "2":
+        fix = "Name SUMOv2's checkpoint under models.sumo, or leave sumo.version out"
+        raise InputError("sumo", "only version 1 is trained here", fix)
+
     def labels_of(example: Example) -> np.ndarray:
         marks, size = example.marks, example.features.size
         inside, seen = (spans.to_mask(time, SFREQ, size) for time in (marks.events, marks.scored))
@@ -82,12 +101,15 @@ def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Genera
     return _network().fit(blocks[used], labels[used], validate, asdict(params), rng)
 
 
-def detect(blocks: np.ndarray, model: Model, params: SumoParams) -> pd.DataFrame:
+def detect(blocks: Any, model: Model, params: SumoParams) -> pd.DataFrame:
     try:
         network = _network().load(model["weights"])
     except ValueError as error:
         raise InputError("models.sumo", str(error), "Name a checkpoint of SUMO") from None
-    return event_table(_spindles(network, blocks, params))
+    if params.version != "2":
+        return event_table(_spindles(network, blocks, params))
+    found = [start_s + _spindles(network, data[None], params) for start_s, data in blocks]
+    return event_table(sumo_v2.tidied(spans.union(*found)))
 
 
-DETECTOR = Detector(SumoParams, features, detect, train, ("band_hz",))
+DETECTOR = Detector(SumoParams, features, detect, train, ("band_hz",), settled=settled)

@@ -1,0 +1,49 @@
+"""What SUMOv2 (Grieger et al. 2025) does before and after SUMO's network."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spindleflow.core import spans
+from spindleflow.core.spans import Spans
+
+DIGEST = "273c663adeb51947"
+"""Of its authors' weights. A checkpoint does not say how its input was scaled."""
+CLIP = 20.0
+SHORTEST_S, LONGEST_S, BRIDGE_S = 0.3, 2.5, 0.1
+
+
+class Stretch(NamedTuple):
+    start_s: float
+    data: np.ndarray
+
+
+def is_published(weights: Sequence[np.ndarray]) -> bool:
+    first = np.asarray(weights[0] if len(weights) else (), "<f4")
+    return hashlib.sha256(first.tobytes()).hexdigest().startswith(DIGEST)
+
+
+def scaled_stretches(
+    data: np.ndarray, sfreq: float, analysed: Spans, masked: Spans
+) -> list[Stretch]:
+    """Each unbroken stretch of the stages, less its median, over its interquartile range.
+
+    Masked time does not break a stretch, and does not count in its scale.
+    """
+    counted, found = spans.to_mask(analysed, sfreq, len(data)), []
+    for start, stop in spans.to_samples(spans.union(analysed, masked), sfreq, len(data)):
+        own = start + np.flatnonzero(counted[start:stop])
+        if len(own):
+            low, median, high = np.percentile(data[own], [25, 50, 75])
+            scaled = (data[own[0] : own[-1] + 1] - median) / max(high - low, 1e-9)
+            found.append(Stretch(own[0] / sfreq, scaled.clip(-CLIP, CLIP).astype(np.float32)))
+    return found
+
+
+def tidied(found: Spans) -> Spans:
+    """Close pieces that are both too short are joined; then the limits of duration apply."""
+    short = spans.lengths(found) < SHORTEST_S - spans.TOLERANCE_S
+    joined = np.vstack([found[~short], spans.merge(found[short], BRIDGE_S)])
+    return spans.lasting(joined, (SHORTEST_S, LONGEST_S))
