@@ -1,0 +1,108 @@
+"""The Morlet detector of Purcell et al. (2017), at one or several centre frequencies."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from spindleflow.core import spans
+from spindleflow.core.dsp import bandpass
+from spindleflow.core.frames import stack
+from spindleflow.core.params import Range, setting
+from spindleflow.detect.base import Channel, Detector, Model, event_table
+
+SFREQ = 100.0
+SIGMA_BANDS_HZ = ((10.0, 13.5), (13.5, 16.0))
+OTHER_BANDS_HZ = ((0.5, 4.0), (4.0, 8.0), (20.0, 30.0))
+
+
+@dataclass(frozen=True)
+class WaveletParams:
+    """The wavelet detector. The defaults are those of Luna's `SPINDLES`."""
+
+    centres_hz: tuple[float, ...] = setting(
+        (13.5,),
+        "F_C, Hz. Each gives its own events, such as `[11, 15]` for slow and fast ones.",
+        minItems=1,
+        uniqueItems=True,
+        items={"type": "number", "minimum": 5, "maximum": 25},
+    )
+    cycles: float = setting(7.0, "Cycles of the wavelet.", minimum=2)
+    smoothing_s: float = setting(0.1, "Moving average of its power, s.", minimum=0.01)
+    median: bool = setting(False, "Thresholds are multiples of the median power, not the mean.")
+    core_ratio: float = setting(4.5, "Threshold of a spindle's core.", above=0)
+    flank_ratio: float = setting(2.0, "Threshold of the whole spindle.", above=0)
+    core_s: float = setting(0.3, "Least duration of the core, s.", minimum=0)
+    length_s: Range = setting((0.5, 3.0), "Least and greatest duration, s.")
+    gap_s: float = setting(
+        0.5, "Closer events are merged, if they stay short enough, s.", minimum=0
+    )
+    quality: bool = setting(
+        True, "Drop events in which delta, theta or beta rises more than sigma."
+    )
+
+
+class Features(NamedTuple):
+    powers: list[np.ndarray]
+    """At each centre, over its average."""
+    running: np.ndarray
+    """(band, sample): running sums of power over its mean. The sigma bands come first."""
+
+
+def morlet_power(data: np.ndarray, centre_hz: float, cycles: float) -> np.ndarray:
+    """With the wavelet exp(2πi F_C t - t² / 2s²), where s = cycles / 2πF_C."""
+    size = fft.next_fast_len(len(data) + round(cycles * SFREQ / centre_hz), real=True)
+    gain = np.exp(-0.5 * (cycles * (fft.rfftfreq(size, 1 / SFREQ) / centre_hz - 1)) ** 2)
+    return np.abs(fft.ifft(2 * gain * fft.rfft(data, size), size)[: len(data)]) ** 2
+
+
+def features(channel: Channel, params: WaveletParams) -> Features:
+    data = channel.trace.at(SFREQ)
+    baseline = channel.baseline(SFREQ, len(data))
+    average = np.median if params.median else np.mean
+    channel.searched_hz.extend(params.centres_hz)
+    powers = []
+    for centre_hz in params.centres_hz:
+        power = morlet_power(data - data.mean(), centre_hz, params.cycles)
+        power = uniform_filter1d(power, round(params.smoothing_s * SFREQ) | 1)
+        powers.append(power / max(average(power[baseline]), 1e-30))
+    running = []
+    for band in (*SIGMA_BANDS_HZ, *OTHER_BANDS_HZ) if params.quality else ():
+        power = bandpass(data, SFREQ, band) ** 2
+        running.append(np.r_[0, np.cumsum(power)] / max(power[baseline].mean(), 1e-30))
+    return Features(powers, np.array(running))
+
+
+def _merged(found: spans.Spans, params: WaveletParams) -> spans.Spans:
+    events: list[list[float]] = []
+    for start, stop in found:
+        close = bool(events) and start - events[-1][1] < params.gap_s
+        if close and stop - events[-1][0] <= params.length_s[1]:
+            events[-1][1] = stop
+        else:
+            events.append([start, stop])
+    return spans.as_spans(events)
+
+
+def _mostly_sigma(found: spans.Spans, running: np.ndarray) -> np.ndarray:
+    start, stop = spans.to_samples(found, SFREQ, running.shape[1] - 1).T
+    sigma, others = np.split(running[:, stop] - running[:, start], [len(SIGMA_BANDS_HZ)])
+    return sigma.max(axis=0) >= others.max(axis=0)
+
+
+def detect(x: Features, _: Model, params: WaveletParams) -> pd.DataFrame:
+    tables = []
+    for centre_hz, power in zip(params.centres_hz, x.powers, strict=True):
+        cores = spans.from_mask(power > params.core_ratio, SFREQ)
+        cores = spans.lasting(cores, (params.core_s, params.length_s[1]))
+        found = spans.lasting(spans.from_mask(power > params.flank_ratio, SFREQ), params.length_s)
+        found = _merged(found[spans.overlaps(found, cores)], params)
+        found = found[_mostly_sigma(found, x.running)] if params.quality else found
+        tables.append(event_table(found, centre_hz=np.full(len(found), float(centre_hz))))
+    return stack(tables)
+
+
+DETECTOR = Detector(WaveletParams, features, detect)
