@@ -1,0 +1,86 @@
+"""A person's own spindle frequencies: where power comes in brief, narrow bursts.
+
+Alpha and line artefacts raise the spectrum too, but they last. So each moment is set against the
+median of its own ten seconds, and only what stands far above that counts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+
+from spindleflow.core.dsp import vertex
+from spindleflow.core.params import Range
+from spindleflow.detect.adaptive.spectra import SFREQ, aperiodic, power, spread_out
+
+STEP_HZ = 0.25
+HZ = np.arange(4, 20.1, STEP_HZ)
+FRAMES_PER_S, BLOCK_FRAMES, MOST_BLOCKS = 5, 50, 720
+BURST_RATIO = 8.0
+"""Gaussian noise exceeds its median power so many times in 0.4% of moments."""
+LEAST_SECOND, APART_HZ = 0.3, 1.5
+"""A second peak has at least this share of the first's bursts, and lies this far from it."""
+SUSTAINED_RATIO = 8.0
+"""A median so far above the aperiodic background is a rhythm that lasts."""
+RICH = 6.0
+"""Bursts, as `burst_profile` counts them, that the waxing of such a rhythm does not reach."""
+
+
+@dataclass(frozen=True)
+class Rhythms:
+    peaks_hz: tuple[float, ...]
+    """None, one or two, the strongest first."""
+    sustained_hz: float
+    """Of a strong rhythm that lasts, such as alpha; otherwise NaN."""
+    minutes: float
+
+
+def burst_profile(blocks: np.ndarray, typical: np.ndarray) -> np.ndarray:
+    """Burst frames per minute and hertz, from power as (block, frame, frequency)."""
+    local = uniform_filter1d(np.median(blocks, axis=1, keepdims=True), 5, axis=2)
+    ratio = blocks / np.maximum(local, typical)
+    ratio /= np.maximum(np.median(ratio, axis=2, keepdims=True), 1)  # broadband events
+    summits = blocks == maximum_filter1d(blocks, 9, axis=2)
+    weights = np.clip(np.log2(ratio / BURST_RATIO), 0, 2) * summits
+    return gaussian_filter1d(weights.mean(axis=(0, 1)), 1.5) * 60 * FRAMES_PER_S / STEP_HZ
+
+
+def _peaks(profile: np.ndarray, excess: np.ndarray, minutes: float, band: Range) -> list[float]:
+    # Noise gives 0.1, and a chance burst counts for more in a short recording.
+    least = max(0.5 + 2 / minutes, 3 * np.median(profile))
+    beside_sustained = maximum_filter1d(excess, 9) > SUSTAINED_RATIO
+    good = (profile == maximum_filter1d(profile, 5)) & (profile >= least)
+    good &= (profile >= RICH) | ~beside_sustained
+    good &= (band[0] <= HZ) & (band[1] >= HZ)
+    ranked = sorted(np.flatnonzero(good), key=lambda k: -profile[k])
+    others = [
+        k
+        for k in ranked[1:]
+        if abs(HZ[k] - HZ[ranked[0]]) >= APART_HZ
+        and profile[k] >= LEAST_SECOND * profile[ranked[0]]
+    ]
+    return [
+        float(HZ[k] + STEP_HZ * vertex(*profile[k - 1 : k + 2])) for k in ranked[:1] + others[:1]
+    ]
+
+
+def find_rhythms(signal: np.ndarray, centres: np.ndarray, band: Range) -> Rhythms:
+    """From the analysed samples `centres`, which are `FRAMES_PER_S` to the second."""
+    size = min(BLOCK_FRAMES, len(centres))
+    chosen = spread_out(centres[: len(centres) // size * size].reshape(-1, size), MOST_BLOCKS)
+    frames = power(signal, chosen.ravel(), 1.0, HZ)
+    typical = np.median(spread_out(frames, 5000), axis=0)
+    profile = burst_profile(frames.reshape(len(chosen), size, -1), typical)
+    excess = typical / aperiodic(HZ, typical)
+    minutes = len(centres) / FRAMES_PER_S / 60
+    peaks = _peaks(profile, excess, minutes, band)
+    top = np.argmax(excess * (HZ >= 7))
+    lasting = excess[top] > SUSTAINED_RATIO and all(abs(HZ[top] - hz) > 1 for hz in peaks)
+    return Rhythms(tuple(peaks), float(HZ[top]) if lasting else np.nan, minutes)
+
+
+def frame_centres(baseline: np.ndarray) -> np.ndarray:
+    """From a mask of the samples."""
+    hop = round(SFREQ / FRAMES_PER_S)
+    found = hop * np.flatnonzero(baseline[::hop])
+    return found if len(found) else np.flatnonzero(baseline)[:1]

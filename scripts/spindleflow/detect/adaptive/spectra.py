@@ -1,0 +1,68 @@
+"""Short-time power, the aperiodic background, and the removal of steady lines."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+SFREQ = 50.0
+"""Nothing above 22 Hz is used, so any rate from 50 Hz up gives the same answer."""
+FIT_HZ = (4.0, 19.0)
+LINE_HZ = np.arange(6, 20, 0.125)
+LINE_WINDOW_S, MOST_LINE_WINDOWS = 8.0, 200
+
+
+def power(signal: np.ndarray, centres: np.ndarray, window_s: float, hz: np.ndarray) -> np.ndarray:
+    """(centre, frequency) in Hann windows around those samples. A sinusoid gives amplitude²."""
+    reach = int(window_s * SFREQ / 2)
+    taper = np.hanning(2 * reach + 3)[1:-1, None]
+    taper /= taper.sum()
+    waves = 2 * taper * np.exp(2j * np.pi * np.arange(len(taper))[:, None] / SFREQ * hz)
+    waves -= taper * waves.sum(axis=0)  # blind to an offset
+    frames = sliding_window_view(np.pad(signal, reach, "reflect"), len(taper))[centres]
+    found = np.square(frames @ waves.real.astype(np.float32))
+    found += np.square(frames @ waves.imag.astype(np.float32))
+    found += np.float32(1e-20)
+    return found
+
+
+def spread_out(values: np.ndarray, most: int) -> np.ndarray:
+    """At most so many rows, evenly spaced: enough for a median."""
+    return values[:: len(values) // most + 1]
+
+
+def aperiodic(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    """The power law under a spectrum. Points above the line weigh little, so peaks are ignored."""
+    design = np.column_stack([np.ones(len(hz)), np.log(hz)])
+    level, inside = np.log(spectrum), (hz >= FIT_HZ[0]) & (hz <= FIT_HZ[1])
+    weights = inside.astype(float)
+    for _ in range(8):
+        line = design @ np.linalg.lstsq(design * weights[:, None], level * weights)[0]
+        weights = inside * np.where(level > line, 0.25, 1)
+    return np.exp(line).astype(np.float32)
+
+
+def steady_lines(signal: np.ndarray, centres: np.ndarray) -> dict[float, float]:
+    """Frequency to power over its surroundings, of what is both narrow and always there."""
+    apart = round(LINE_WINDOW_S * SFREQ / 2)
+    slots = centres[np.unique(centres // apart, return_index=True)[1]]
+    fine = power(signal, spread_out(slots, MOST_LINE_WINDOWS), LINE_WINDOW_S, LINE_HZ)
+    typical = np.median(fine, axis=0)
+    around = sliding_window_view(np.pad(typical, 3, "edge"), 7)
+    ratio = typical / around[:, [0, -1]].max(axis=1)
+    (narrow,) = np.nonzero((ratio > 4) & (typical == around.max(axis=1)))
+    brief = power(signal, spread_out(centres, 2000), 1.0, LINE_HZ[narrow])
+    steady = np.quantile(brief, 0.2, axis=0) > typical[narrow] / 4
+    return {float(LINE_HZ[k]): float(ratio[k]) for k in narrow[steady]}
+
+
+def without_lines(signal: np.ndarray, lines: dict[float, float]) -> np.ndarray:
+    """Each line is brought down to its surroundings, by a notch a quarter of a hertz wide."""
+    if not lines:
+        return signal
+    size = fft.next_fast_len(len(signal), real=True)
+    spectrum, hz = fft.rfft(signal, size), fft.rfftfreq(size, 1 / SFREQ)
+    for centre, ratio in lines.items():
+        near = slice(*np.searchsorted(hz, [centre - 0.25, centre + 0.25]))
+        depth = np.clip(2 - np.abs(hz[near] - centre) / 0.125, 0, 1)
+        spectrum[near] *= ratio ** (-depth / 2)
+    return fft.irfft(spectrum, size)[: len(signal)]
