@@ -1,0 +1,146 @@
+"""From the evidence to candidate events, and from those to spindles."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.special import expit
+
+from spindleflow.core import spans
+from spindleflow.detect.adaptive.traces import RATE, TRACES, Evidence, Features, evidence
+from spindleflow.detect.base import Model
+
+VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
+LEAST_LOG_ODDS = -3.0
+EDGE_RATIO = 0.4
+"""An event ends where the probability of its moments falls to this share of its peak."""
+FADED_RATIO = 0.25
+"""Or sooner, where its envelope falls to this share: smoothing widens what is large."""
+JOINED_RATIO = 0.6
+"""Two peaks are one event if the envelope between them keeps this share of the smaller."""
+PROPERTIES = ("peak_log_odds", "log_area", "log_duration", "richness")
+EXTRAS = (*TRACES, "log_amplitude_uv")
+"""Further properties, which only calibration gives a weight."""
+
+
+class Candidates(NamedTuple):
+    spans: spans.Spans
+    properties: np.ndarray
+    """(candidate, `PROPERTIES` and then `EXTRAS`)."""
+    own_hz: np.ndarray
+
+    def subset(self, kept: np.ndarray) -> "Candidates":
+        return Candidates(*(part[kept] for part in self))
+
+    @classmethod
+    def joined(cls, several: list["Candidates"]) -> "Candidates":
+        return cls(*map(np.concatenate, zip(*several, strict=True)))
+
+
+def views(trace: np.ndarray) -> list[np.ndarray]:
+    """In the order of `VIEWS`."""
+    short, middle, long = (uniform_filter1d(trace, size) for size in (3, 11, 51))
+    return [short, middle, long, maximum_filter1d(short, 11)]
+
+
+def log_odds(traces: np.ndarray, moments: Model) -> np.ndarray:
+    """That each frame lies in a spindle. The means are linear, so they are taken after the sum."""
+    weights = np.array([moments["weights"][name] for name in TRACES], np.float32).T
+    total = sum(uniform_filter1d(w @ traces, n) for w, n in zip(weights, (3, 11, 51), strict=False))
+    total += weights[3] @ maximum_filter1d(uniform_filter1d(traces, 3), 11)
+    return uniform_filter1d(total.astype(float), 3) + moments["bias"]
+
+
+def _reach(margin: np.ndarray) -> float:
+    """How many frames `margin` stays above zero, interpolated."""
+    below = np.flatnonzero(margin < 0)
+    if not len(below):
+        return len(margin) - 1.0
+    k = below[0]
+    return k - 1 + margin[k - 1] / (margin[k - 1] - margin[k]) if k else 0.0
+
+
+def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each candidate's edges in frames, and its highest frame."""
+    peaks = np.flatnonzero((z == maximum_filter1d(z, 13)) & (z > LEAST_LOG_ODDS))
+    p, size = expit(z), maximum_filter1d(envelope, 5)
+    troughs = [0, *(a + z[a:b].argmin() for a, b in pairwise(peaks)), len(z) - 1]
+    edges: list[list[float]] = []
+    tops: list[int] = []
+    for k, peak in enumerate(peaks):
+        own = slice(max(troughs[k], peak - 80), min(troughs[k + 1], peak + 80) + 1)
+        margin = np.minimum(p[own] / p[peak] - EDGE_RATIO, envelope[own] / size[peak] - FADED_RATIO)
+        centre = peak - own.start
+        start, stop = peak - _reach(margin[centre::-1]), peak + _reach(margin[centre:])
+        touching = bool(edges) and start <= edges[-1][1]
+        pair = peaks[k - 1], peak
+        if touching and envelope[slice(*pair)].min() > JOINED_RATIO * envelope[[*pair]].min():
+            edges[-1][1], tops[-1] = stop, max(tops[-1], peak, key=z.__getitem__)
+        else:
+            edges.append([start, stop])
+            tops.append(peak)
+    return spans.as_spans(edges), np.array(tops, int)
+
+
+def candidates_at(seen: Evidence, baseline: np.ndarray, moments: Model) -> Candidates:
+    z = log_odds(seen.traces, moments)
+    envelope = uniform_filter1d(seen.envelope_uv, 3)
+    edges, tops = _edges(z, envelope)
+    running = np.cumsum(expit(z))
+    area = spans.lengths(np.interp(edges, np.arange(len(z)) + 0.5, running))
+    around = np.clip(tops[:, None] + np.arange(-3, 4), 0, len(z) - 1)
+    properties = [
+        z[tops],
+        np.log(area / RATE + 0.005),
+        np.log(spans.lengths(edges) / RATE + 0.05),
+        np.full(len(tops), np.percentile(z[baseline], 98)),
+        *seen.traces[:, around].mean(axis=2),
+        np.log(envelope[tops] + 1e-9),
+    ]
+    return Candidates(edges / RATE, np.column_stack(properties), np.full(len(tops), seen.own_hz))
+
+
+def strongest(found: list[Candidates]) -> Candidates:
+    """Of those that overlap at a person's two frequencies, the one with the higher peak."""
+    if len(found) > 1:
+        first, second = found
+        i, j = spans.overlapping_pairs(first.spans, second.spans)
+        wins = first.properties[i, 0] >= second.properties[j, 0]
+        found = [
+            first.subset(np.setdiff1d(np.arange(len(first.spans)), i[~wins])),
+            second.subset(np.setdiff1d(np.arange(len(second.spans)), j[wins])),
+        ]
+    joined = Candidates.joined(found)
+    return joined.subset(np.argsort(joined.spans[:, 0], kind="stable"))
+
+
+def candidates(x: Features, moments: Model) -> Candidates:
+    return strongest([candidates_at(seen, x.baseline, moments) for seen in evidence(x)])
+
+
+def event_log_odds(found: Candidates, events: Model) -> np.ndarray:
+    """That scorers would mark each candidate."""
+    weights = [events["weights"].get(name, 0.0) for name in (*PROPERTIES, *EXTRAS)]
+    return found.properties @ weights + events["bias"]
+
+
+def with_scorers_edges(found: spans.Spans, model: Model) -> spans.Spans:
+    """Onsets and ends moved as the scorers' lie on average, but not into a neighbour."""
+    between = (found[:-1, 1] + found[1:, 0]) / 2
+    limits = np.r_[0, between, np.inf]
+    return (found + model["edges_s"]).clip(
+        limits[: len(found), None], limits[1:, None][: len(found)]
+    )
+
+
+def accepted(
+    found: Candidates, model: Model, threshold: float | None, least_s: float
+) -> tuple[Candidates, np.ndarray]:
+    """The spindles among the candidates, and their probabilities."""
+    probability = expit(event_log_odds(found, model["events"]))
+    likely = probability > (threshold or model["threshold"])
+    kept = found.subset(likely)
+    kept = kept._replace(spans=with_scorers_edges(kept.spans, model))
+    long_enough = spans.lengths(kept.spans) >= least_s
+    return kept.subset(long_enough), probability[likely][long_enough]

@@ -1,0 +1,127 @@
+"""The evidence for a spindle at a person's own frequency, ten times a second.
+
+Every trace is a ratio, so gain drops out. Every band moves in proportion to that frequency, so a
+child's EEG is seen as an adult's that runs slowly.
+"""
+
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from spindleflow.core import spans
+from spindleflow.core.params import Range
+from spindleflow.detect.adaptive.rhythms import Rhythms, find_rhythms, frame_centres
+from spindleflow.detect.adaptive.spectra import (
+    aperiodic,
+    power,
+    spread_out,
+    steady_lines,
+    without_lines,
+)
+
+RATE, HOP = 10.0, 5
+TYPICAL_HZ = 13.2
+"""The bands are written for this frequency. A channel without a peak is searched there."""
+HZ = np.arange(1.5, 22.1, 0.5)
+FINE_S, LONG_S, SHORT_S = 1.0, 0.66, 0.38
+LOCAL_FRAMES = 301
+BANDS_HZ = {
+    "delta": (0.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 10.7),
+    "low_sigma": (10.7, 12.5),
+    "high_sigma": (12.5, 15.0),
+    "beta": (16.5, 30.0),
+}
+SIGMA_HZ, FAST_HZ = (11.3, 15.5), (4.5, 30.0)
+TRACES = (
+    *("sigma", *BANDS_HZ, "z_score", "local_z_score", "over_aperiodic", "over_usual_eeg"),
+    *("share", "share_with_delta", "purity"),
+)
+"""docs/methods.md says what each is."""
+
+
+@dataclass(frozen=True)
+class Features:
+    signal: np.ndarray
+    """At `SFREQ`, without its steady lines."""
+    baseline: np.ndarray
+    """Which frames are analysed."""
+    rhythms: Rhythms
+    lines_hz: tuple[float, ...]
+    known: dict[Any, Any] = field(default_factory=dict, compare=False)
+    """What one training fold has computed from the signal, for the others."""
+
+
+def prepare(signal: np.ndarray, baseline: np.ndarray, band: Range) -> Features:
+    """`baseline` says which samples are analysed."""
+    signal, centres = signal.astype(np.float32), frame_centres(baseline)
+    lines = steady_lines(signal, centres)
+    signal = without_lines(signal, lines)
+    frames = baseline[::HOP] | ~baseline[::HOP].any()
+    return Features(signal, frames, find_rhythms(signal, centres, band), tuple(lines))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    own_hz: float
+    traces: np.ndarray
+    """(trace, frame), in the order of `TRACES`."""
+    envelope_uv: np.ndarray
+
+
+def _weights(band: Range, scale: float) -> np.ndarray:
+    """Of each bin in a band. Those at an edge count in part."""
+    inside = np.clip(2 * (HZ - band[0] * scale) + 0.5, 0, 1)
+    return (inside * np.clip(2 * (band[1] * scale - HZ) + 0.5, 0, 1)).astype(np.float32)
+
+
+def _highest(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Per frame, over the bins that have a weight."""
+    return reduce(np.maximum, (spectra[:, k] * weights[k] for k in np.flatnonzero(weights)))
+
+
+def _local_z_score(values: np.ndarray) -> np.ndarray:
+    mean, square = (uniform_filter1d(x, LOCAL_FRAMES) for x in (values, values**2))
+    return (values - mean) / np.sqrt(np.maximum(square - mean**2, 0) + 0.01)
+
+
+def evidence(x: Features) -> list[Evidence]:
+    """One for each of the person's spindle frequencies."""
+    centres = np.arange(0, len(x.signal), HOP)
+    long, short = (power(x.signal, centres, window_s, HZ) for window_s in (LONG_S, SHORT_S))
+    usual = spread_out(np.flatnonzero(x.baseline), 10_000)
+    background = aperiodic(HZ, np.median(long[usual], axis=0))
+
+    def relative(values: np.ndarray) -> np.ndarray:
+        return np.log(values / np.median(values[usual])).clip(-5, 5)
+
+    def around(own_hz: float) -> Evidence:
+        scale = own_hz / TYPICAL_HZ
+        in_sigma = _weights(SIGMA_HZ, scale)
+        sigma, fast = short @ in_sigma, short @ _weights(FAST_HZ, scale)
+        fine = _highest(power(x.signal, centres, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
+        envelope = np.sqrt(sigma)
+        analysed = envelope[x.baseline]
+        rows = {
+            "sigma": relative(sigma),
+            **{name: relative(long @ _weights(band, scale)) for name, band in BANDS_HZ.items()},
+            "z_score": np.arcsinh((envelope - analysed.mean()) / max(analysed.std(), 1e-12)),
+            "local_z_score": _local_z_score(relative(sigma)),
+            "over_aperiodic": np.log(_highest(long, in_sigma / background)).clip(-5, 7),
+            "over_usual_eeg": np.log(sigma / np.median(fast[usual])).clip(-6, 4),
+            "share": sigma / fast,
+            "share_with_delta": np.sqrt(sigma / (short @ np.ones(len(HZ), np.float32))),
+            "purity": np.log(fine / _highest(short, in_sigma)).clip(-3, 2),
+        }
+        return Evidence(own_hz, np.array([rows[name] for name in TRACES], np.float32), envelope)
+
+    return [around(own_hz) for own_hz in x.rhythms.peaks_hz or (TYPICAL_HZ,)]
+
+
+def frames_in(time: spans.Spans, count: int) -> np.ndarray:
+    """Which frames have their centre in `time`."""
+    return spans.to_mask(time + 0.5 / RATE, RATE, count)
