@@ -53,7 +53,9 @@ def setup(name, people):
     return detector, params, examples
 
 
-@pytest.mark.parametrize("name", ["fusion", "conceft_s", "a7", "rms", "yasa"])
+@pytest.mark.parametrize(
+    "name", ["adaptive", "fusion", "conceft_s", "a7", "rms", "yasa", "wavelet"]
+)
 def test_untrained_detectors_find_clear_spindles_and_nothing_in_no_time(people, name):
     detector, params, _ = setup(name, [])
     (channel, truth), model = people[0], stored_model(name, "default", params)
@@ -63,7 +65,7 @@ def test_untrained_detectors_find_clear_spindles_and_nothing_in_no_time(people, 
     assert detector.run(replace(channel, analysed=spans.as_spans()), model, params).empty
 
 
-@pytest.mark.parametrize("name", ["fusion", "conceft_s", "sst_rus", "sumo"])
+@pytest.mark.parametrize("name", ["adaptive", "fusion", "conceft_s", "sst_rus", "sumo"])
 def test_a_subjects_marks_cannot_change_that_subjects_detections(people, name):
     detector, params, examples = setup(name, people)
     moved = replace(

@@ -1,6 +1,6 @@
 """What a model was trained on, and whether that bears on the recording at hand."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -29,10 +29,13 @@ def fingerprint(trace: Trace) -> str:
     return np.packbits(np.diff(blocks) > 0).tobytes().hex()
 
 
+def is_among(own: str, known: Iterable[str]) -> bool:
+    return any((int(own, 16) ^ int(other, 16)).bit_count() <= SAME_WITHIN for other in known)
+
+
 def was_trained_on(trained: Mapping[str, Any], trace: Trace) -> bool:
     known = trained.get("trained_on", {}).get("fingerprints", [])
-    own = int(fingerprint(trace), 16) if known else 0
-    return any((own ^ int(other, 16)).bit_count() <= SAME_WITHIN for other in known)
+    return bool(known) and is_among(fingerprint(trace), known)
 
 
 def _changes(stored: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:

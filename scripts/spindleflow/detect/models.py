@@ -35,14 +35,23 @@ def stored_model(detector: str, source: str, params: Any) -> Model:
     return stored_content(detector, source, params)["model"]
 
 
-def applicable_content(settings: dict[str, Any], trained: list[str], params: Any) -> dict[str, Any]:
-    """The fold that has not seen this subject, if the study trains; otherwise the stored model."""
+def applicable_content(
+    settings: dict[str, Any], trained: list[str], params: Any, recording: str = ""
+) -> dict[str, Any]:
+    """The fold that has not seen this subject, if the study trains; otherwise the stored model.
+
+    The only marked subject may have a model `by_recording`, which holds out time instead.
+    """
     content = read_json(trained[0]) if trained else {}
-    if not (trained and (model := model_for(content, settings["subject"]))):
+    model = model_for(content, settings["subject"]) if trained else None
+    if not model and content.get("by_recording"):
+        model = content["by_recording"].get(recording, content["model"])
+    if not model:
         return stored_content(settings["detector"], settings["stored_model"], params)
     # One recording under two subjects' names would still be in the fold.
     seen = content.get("fingerprints", {})
     others = [x for subject, own in seen.items() if subject != settings["subject"] for x in own]
+    others += content.get("inherited", [])
     return content | {"model": model, "trained_on": {"fingerprints": others}}
 
 

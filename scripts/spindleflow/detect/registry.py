@@ -19,15 +19,19 @@ class Listing(NamedTuple):
     """The setting that holds the band in which it looks, if that is not `SIGMA_HZ`."""
     percentile: bool = False
     """Whether its threshold is a percentile of the recording, which fixes its density."""
+    calibrates: bool = False
+    """Whether its training also measures what the marks have gained."""
 
 
 SIGMA_HZ = (11.0, 16.0)
 DETECTORS = {
+    "adaptive": Listing("Adaptive", training="optional", calibrates=True),
     "fusion": Listing("Fusion", ("tfr",), "optional", "a7"),
     "conceft_s": Listing("ConceFT-S", ("tfr",), "optional", "conceft", "conceft.sigma_hz"),
     "a7": Listing("A7", paper="a7", band="a7.sigma_hz"),
     "rms": Listing("RMS", paper="propagation", band="rms.band_hz", percentile=True),
     "yasa": Listing("YASA", paper="yasa", band="yasa.sigma_hz"),
+    "wavelet": Listing("Wavelet", paper="wavelet"),
     "sst_rus": Listing("SST-RUS", training="required", paper="sst_rus", band="sst_rus.sigma_hz"),
     "sumo": Listing("SUMO", training="required", paper="sumo"),
     "mp_dip": Listing("MP-dip", ("dipoles",), paper="mp_dip", band="dipoles.frequency_hz"),

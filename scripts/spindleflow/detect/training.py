@@ -19,7 +19,8 @@ def train_folds(
 
     A fold with no marks left to learn from is None, which stands for the detector's default.
     """
-    train = load_detector(name).train
+    detector = load_detector(name)
+    train = detector.train
     if train is None:
         raise ValueError(f"{name} is not trained")
     subjects = list(dict.fromkeys(example.subject for example in examples))
@@ -34,7 +35,11 @@ def train_folds(
         return None
 
     whole, *folds = ordered_map(fit, [None, *subjects], threads, f"Training {name}")
-    return {
+    further = {}
+    if detector.review and whole:
+        seen = [example for example in examples if len(example.marks.scored)]
+        further = detector.review(seen, whole, params, generator(seed, name, "review"))
+    return further | {
         "detector": name,
         "params": asdict(params),
         "trained_on": {

@@ -1,0 +1,176 @@
+"""Move a model towards a lab's own scorer, as far as the marks justify, and test that."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from spindleflow.core import spans
+from spindleflow.core.matching import Score, score
+from spindleflow.core.recording import Marks
+from spindleflow.detect.adaptive.events import (
+    EXTRAS,
+    PROPERTIES,
+    Candidates,
+    accepted,
+    candidates,
+    event_log_odds,
+)
+from spindleflow.detect.adaptive.regression import fit_logistic, log_evidence
+from spindleflow.detect.adaptive.training import labelled_candidates
+from spindleflow.detect.base import Example, Model
+
+BIAS_SD, WEIGHT_SD = 0.7, 0.15
+"""The prior on how a scorer differs from the shipped model, in log odds; weights are per SD."""
+LEAST_BAYES_FACTOR = 10.0
+"""Unless the marks favour a change by this much, only the edges move."""
+EDGE_PRIOR, THRESHOLD_PRIOR = 10, 50
+"""The shipped edges and threshold count as so many marks."""
+PIECE_S = 30.0
+N_BLOCKS, MOST_GROUPS, N_ORDERS = 5, 10, 5
+MINUTES = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240)
+
+
+class Piece(NamedTuple):
+    """A short span of one example's scored time."""
+
+    example: int
+    start_s: float
+    stop_s: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    examples: Sequence[Example]
+    shipped: Model
+    least_s: float
+    use_amplitude: bool
+
+    def found(self, index: int) -> Candidates:
+        x = self.examples[index].features
+        if "candidates" not in x.known:
+            x.known["candidates"] = candidates(x, self.shipped["moments"])
+        return x.known["candidates"]
+
+    def pieces(self) -> list[Piece]:
+        return [
+            Piece(index, at, min(at + PIECE_S, stop))
+            for index, example in enumerate(self.examples)
+            for start, stop in example.marks.scored
+            for at in np.arange(start, stop, PIECE_S)
+        ]
+
+    def marks(self, pieces: Sequence[Piece]) -> dict[int, Marks]:
+        """By example, within those pieces."""
+        table, marks = np.array(pieces).reshape(-1, 3), {}
+        for index in np.unique(table[:, 0]).astype(int):
+            time = spans.merge(table[table[:, 0] == index, 1:])
+            events = self.examples[index].marks.events
+            marks[int(index)] = Marks(events[spans.starting_in(events, time)], time)
+        return marks
+
+    def scores(self, model: Model, pieces: Sequence[Piece]) -> Iterator[tuple[int, Score]]:
+        for index, marks in self.marks(pieces).items():
+            found = accepted(self.found(index), model, None, self.least_s)[0]
+            yield index, score(marks.events, found.spans, marks.scored)
+
+    def _events(self, found: Candidates, hits: np.ndarray) -> Model | None:
+        """The second regression, if the marks show that it should change."""
+        events, names = self.shipped["events"], (*PROPERTIES, *EXTRAS)
+        offset = event_log_odds(found, events)
+        # Centred on the doubtful candidates, so that a weight does not stand in for the bias.
+        centre = np.average(found.properties, 0, expit(offset) * expit(-offset) + 1e-9)
+        fixed = ["richness"] + ["log_amplitude_uv"] * (not self.use_amplitude)
+        per_sd = np.array([(name not in fixed) / self.shipped["spread"][name] for name in names])
+        design = np.column_stack([(found.properties - centre) * per_sd, np.ones(len(hits))])
+        precision = np.r_[np.full(len(names), WEIGHT_SD**-2), BIAS_SD**-2]
+        b = fit_logistic(design, hits, precision, offset, np.ones(len(hits)))
+        if log_evidence(design, hits, precision, offset, b) < np.log(LEAST_BAYES_FACTOR):
+            return None
+        change = b[:-1] * per_sd
+        weights = change + [events["weights"].get(name, 0.0) for name in names]
+        return {
+            "weights": dict(zip(names, weights.round(5).tolist(), strict=True)),
+            "bias": round(events["bias"] + b[-1] - centre @ change, 5),
+        }
+
+    def fit(self, pieces: Sequence[Piece]) -> Model:
+        """Time without a single mark says too little: it leaves the shipped model."""
+        marks = self.marks(pieces)
+        each = [labelled_candidates(self.found(index), own) for index, own in marks.items()]
+        if not any(len(own.events) for own in marks.values()) or not any(len(x) for _, x in each):
+            return self.shipped
+        found = Candidates.joined([own for own, _ in each])
+        errors = np.vstack([partners for _, partners in each]) - found.spans
+        hits = np.isfinite(errors[:, 0])
+        moved = (errors[hits] - self.shipped["edges_s"]).sum(axis=0) / (hits.sum() + EDGE_PRIOR)
+        model = self.shipped | {"edges_s": (self.shipped["edges_s"] + moved).round(3).tolist()}
+        if not (events := self._events(found, hits)):
+            return model
+        model["events"] = events
+        total = Score(*np.sum([counts for _, counts in self.scores(model, pieces)], axis=0))
+        weights = total.tp + total.fn, THRESHOLD_PRIOR
+        threshold = np.average([total.f1 / 2, self.shipped["threshold"]], weights=weights)
+        return model | {"threshold": round(float(threshold), 3)}
+
+    def held_out(self) -> tuple[str, list[list[Piece]]]:
+        """Groups of subjects; or, with one subject, consecutive blocks of time."""
+        pieces = self.pieces()
+        subjects = list(dict.fromkeys(self.examples[piece.example].subject for piece in pieces))
+        if len(subjects) > 1:
+            group = np.array([subjects.index(self.examples[p.example].subject) for p in pieces])
+            kind, group = "subjects", group % MOST_GROUPS
+        else:
+            kind, group = "blocks", np.arange(len(pieces)) * N_BLOCKS // max(len(pieces), 1)
+        return kind, [[pieces[k] for k in np.flatnonzero(group == g)] for g in np.unique(group)]
+
+    def _tested(self, models: Sequence[Model], groups: list[list[Piece]]) -> float:
+        """The mean F1 over subjects, each group under its own model."""
+        counts: dict[str, np.ndarray] = {}
+        for model, group in zip(models, groups, strict=True):
+            for index, own in self.scores(model, group):
+                subject = self.examples[index].subject
+                counts[subject] = np.add(counts.get(subject, 0), own)
+        known = [Score(*own).f1 for own in counts.values() if own.any()]
+        return float(np.mean(known)) if known else np.nan
+
+    def curve(self, rng: np.random.Generator) -> list[dict]:
+        """Held-out F1 by the minutes that were learnt from: none first, and all of them last."""
+        kind, groups = self.held_out()
+        rests = [[p for other in groups if other is not own for p in other] for own in groups]
+        most = np.mean([_minutes(rest) for rest in rests])
+        rows = [(0.0, [self._tested([self.shipped] * len(groups), groups)])]
+        for minutes in (x for x in MINUTES if x < 0.9 * most):
+            drawn = ([_drawn(rest, minutes, rng) for rest in rests] for _ in range(N_ORDERS))
+            rows.append((minutes, [self._tested([*map(self.fit, x)], groups) for x in drawn]))
+        if most:
+            rows.append((most, [self._tested([*map(self.fit, rests)], groups)]))
+        return [
+            {"held_out": kind, "minutes": round(float(minutes), 2)}
+            | {"f1": np.mean(f1), "f1_low": min(f1), "f1_high": max(f1)}
+            for minutes, f1 in rows
+        ]
+
+    def by_recording(self, whole: Model) -> dict[str, Model]:
+        """With one subject: models that judge each marked block without its own marks."""
+        kind, groups = self.held_out()
+        models: dict[str, Model] = {}
+        for group in groups if kind == "blocks" else ():
+            without = self.fit([p for other in groups if other is not group for p in other])
+            block = {key: without[key] for key in ("events", "edges_s", "threshold")}
+            for index, marks in self.marks(group).items():
+                model = models.setdefault(self.examples[index].recording, whole | {"blocks": []})
+                model["blocks"].append(block | {"time": marks.scored.tolist()})
+        return models
+
+
+def _minutes(pieces: Sequence[Piece]) -> float:
+    return sum(piece.stop_s - piece.start_s for piece in pieces) / 60
+
+
+def _drawn(pieces: list[Piece], minutes: float, rng: np.random.Generator) -> list[Piece]:
+    shuffled = [pieces[k] for k in rng.permutation(len(pieces))]
+    running = np.cumsum([piece.stop_s - piece.start_s for piece in shuffled])
+    return shuffled[: np.searchsorted(running, 60 * minutes - 1e-6) + 1]
