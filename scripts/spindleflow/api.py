@@ -11,7 +11,7 @@ from spindleflow.core.bands import measured_band
 from spindleflow.core.errors import Notes, ResultWarning
 from spindleflow.core.frames import stack
 from spindleflow.core.recording import UNSTAGED
-from spindleflow.describe.measures import MeasureParams, describe_events
+from spindleflow.describe.measures import MeasureParams, describe_found
 from spindleflow.detect.base import Channel
 from spindleflow.detect.lineage import conceft_warning
 from spindleflow.detect.models import stored_content
@@ -47,6 +47,7 @@ def detect_spindles(
 
     Without a hypnogram the whole recording is analysed. MP-dip needs the workflow. What a report
     would warn of is raised as a `ResultWarning`, and `attrs["notes"]` has every note.
+    `attrs["channels"]` has what the detector measured of each, such as its own frequencies.
     """
     usable = [name for name, listing in DETECTORS.items() if "dipoles" not in listing.needs]
     if detector not in usable:
@@ -80,23 +81,22 @@ def detect_spindles(
     if not len(scored.during([*stages, UNSTAGED])):
         notes.warn(f"The hypnogram has no {' or '.join(stages)}, so it gives no spindles.")
     nrem = None if UNSTAGED in scored.stages else scored.during(NREM)
-    leads, tables = select_channels(source, names), []
+    leads, tables, of_channels = select_channels(source, names), [], {}
     for trace in prepare_analysed(
         source, leads, _listed(reference), "", artefacts, notes, nrem=nrem
     ):
         needs_tfr = "tfr" in DETECTORS[detector].needs
         tfr = compute_tfr(trace.at(conceft.sfreq), conceft) if needs_tfr else None
         channel = Channel(trace, scored.analysed(stages, trace.clean), tfr, notes=notes)
-        tables.append(
-            describe_events(
-                trace, chosen.run(channel, trained["model"], settings), scored, measures
-            )
-        )
+        found = chosen.run(channel, trained["model"], settings)
+        tables.append(describe_found(channel, found, scored, measures))
+        of_channels[trace.name] = channel.measures
 
     for text in notes.warnings:
         warnings.warn(text, ResultWarning, stacklevel=2)
     events = stack(tables)
     events.attrs["notes"] = list(notes)
+    events.attrs["channels"] = of_channels
     return events
 
 

@@ -8,7 +8,7 @@ from spindleflow.core.errors import Notes
 from spindleflow.core.frames import stack
 from spindleflow.core.parallel import ordered_map
 from spindleflow.core.recording import Trace
-from spindleflow.describe.measures import MeasureParams, describe_events
+from spindleflow.describe.measures import MeasureParams, describe_events, describe_found
 from spindleflow.detect.base import event_table
 from spindleflow.detect.lineage import conceft_warning, was_trained_on
 from spindleflow.detect.models import applicable_content
@@ -23,11 +23,11 @@ def main(step: Step) -> None:
     name, (night, signal) = step.settings["detector"], load_night(step)
     detector = load_detector(name)
     params = step.params(detector.params, name)
-    trained = applicable_content(step.settings, step.paths("model"), params)
+    trained = applicable_content(step.settings, step.paths("model"), params, step.recording)
     measures = step.params(MeasureParams, "measures")
     hypnogram, nothing = night.scoring.hypnogram, event_table(spans.as_spans())
 
-    notes, seen = Notes(), []
+    notes, seen, of_channels = Notes(), [], {}
     if step.paths("tfr") and (
         text := conceft_warning(trained, step.params(ConceftParams, "conceft"))
     ):
@@ -39,8 +39,10 @@ def main(step: Step) -> None:
         if was_trained_on(trained, channel.trace):
             seen.append(channel_name)
             channel.notes.info(f"its model was trained on this recording's {channel_name}.")
+        described = describe_found(channel, found, hypnogram, measures)
+        of_channels[channel_name] = channel.measures | {"searched_hz": channel.searched_hz}
         notes.extend((level, f"{title_of(name)}: {text}") for level, text in channel.notes)
-        return describe_events(channel.trace, found, hypnogram, measures)
+        return described
 
     tables = list(ordered_map(events_on, signal.names, label=title_of(name)))
     tables = tables or [describe_events(Trace("", np.empty(0), 1), nothing, hypnogram, measures)]
@@ -48,6 +50,7 @@ def main(step: Step) -> None:
     for path in step.paths("dipoles"):
         events.attrs = read_table(path).attrs
     events.attrs["notes"] = list(notes)
+    events.attrs["channels"] = of_channels
     if trained["model"]:
         recorded = "fingerprints" in trained.get("trained_on", {})
         events.attrs["seen_in_training"] = ("yes" if seen else "no") if recorded else "unknown"

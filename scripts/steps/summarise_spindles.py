@@ -7,7 +7,9 @@ from spindleflow.aggregate.spindles import (
     SCALP_SUFFIX,
     SUMMARY_COLUMNS,
     headline,
+    outside_bands,
     recording_row,
+    rows_by_centre,
     summary_rows,
 )
 from spindleflow.core.electrodes import differing_channels
@@ -49,7 +51,9 @@ def main(step: Step) -> None:
             found.append(["warning", f"It has no clean {' or '.join(night.stages)} to analyse."])
         for source, table in load_detections(step, index).items():
             rows += summary_rows(night.within(searched_time(table)), source, table)
+            rows += rows_by_centre(night, source, table)
             found += table.attrs.get("notes", [])
+            found += [["warning", text] for text in outside_bands(table, settings["bands"])]
             if not len(searched_time(table)):
                 found.append(
                     ["warning", f"{source} has no time with enough clean channels to search."]

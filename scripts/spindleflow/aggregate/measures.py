@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.gradients import GRADIENT, GradientParams, fit_gradient
-from spindleflow.aggregate.spindles import SUMMARY_MEASURES
+from spindleflow.aggregate.spindles import OWN_FREQUENCIES, SUMMARY_MEASURES
 from spindleflow.core.frames import stack
 from spindleflow.describe.dipoles import POSITION
 
 KEYS = ["recording", "source", "channel", "stage"]
-UNTESTED = ("minutes", "count", "coupling_phase_deg")
-"""The first two reflect the recording's length, and a linear model does not suit an angle."""
+UNTESTED = ("minutes", "count", "coupling_phase_deg", "own_slow_hz", "own_fast_hz")
+"""The first two reflect the recording's length, and a linear model does not suit an angle. Who has
+a slow or a fast peak depends on its frequency."""
 
 
 def _long(table: pd.DataFrame, columns: list[str], prefix: str = "") -> pd.DataFrame:
@@ -42,7 +43,8 @@ def _gradients(dipoles: pd.DataFrame, params: GradientParams) -> pd.DataFrame:
 def tidy_measures(tables: Mapping[str, pd.DataFrame], gradients: GradientParams) -> pd.DataFrame:
     """From `recordings`, `spindle_summary` and any of `chirp`, `qps`, `coupling` and `dipoles`."""
     present = tables["spindle_summary"][tables["spindle_summary"]["minutes"] > 0]
-    parts = [_long(present, ["minutes", "count", *SUMMARY_MEASURES])]
+    frequencies = [name for name in OWN_FREQUENCIES if name in present]
+    parts = [_long(present, ["minutes", "count", *SUMMARY_MEASURES, *frequencies])]
     if "chirp" in tables:
         parts.append(
             _long(tables["chirp"], ["beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2"], "chirp_")

@@ -1,11 +1,12 @@
 """Counts, densities and mean measures per recording, channel and stage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from spindleflow.core import spans
+from spindleflow.core.bands import Band, covers, hertz
 from spindleflow.core.recording import STAGES, Night
 from spindleflow.describe.measures import MEASURES
 from spindleflow.detect.registry import title_of
@@ -15,9 +16,10 @@ SCALP_SUFFIX = "_scalp"
 SUMMARY_MEASURES = [
     *("density_per_min", "slow_density_per_min", "fast_density_per_min", "duration_s", *MEASURES)
 ]
+OWN_FREQUENCIES = ("own_frequency_hz", "own_slow_hz", "own_fast_hz")
 SUMMARY_COLUMNS = (
     "recording subject source channel stage staging minutes count slow_count fast_count "
-    + " ".join(SUMMARY_MEASURES)
+    + " ".join([*SUMMARY_MEASURES, *OWN_FREQUENCIES])
 )
 
 
@@ -30,14 +32,36 @@ def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[di
     )
     members = events.groupby(["channel", "stage"]).indices
     for channel, clean in night.clean.items():
+        measured = events.attrs.get("channels", {}).get(channel, {})
+        frequencies = [measured.get(name, np.nan) for name in OWN_FREQUENCIES]
         for stage in night.stages_present:
             minutes = spans.total(hypnogram.analysed([stage], clean)) / 60
             own = members.get((channel, stage), [])
             counts = np.array([len(own), np.sum(~fast[own]), np.sum(fast[own])])
             means = values[own].mean(axis=0) if len(own) else np.full(values.shape[1], np.nan)
             names = night.recording, night.subject, source, channel, stage, hypnogram.staging
-            row = *names, minutes, *counts, *counts / (minutes or np.nan), *means
+            row = *names, minutes, *counts, *counts / (minutes or np.nan), *means, *frequencies
             yield dict(zip(SUMMARY_COLUMNS.split(), row, strict=True))
+
+
+def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
+    """For a detector that was run at several centre frequencies, the rows of each."""
+    searched = (own["searched_hz"] for own in events.attrs.get("channels", {}).values())
+    centres = next(searched, []) if "centre_hz" in events else []
+    for hz in centres if len(centres) > 1 else ():
+        yield from summary_rows(night, f"{source}_{hz:g}hz", events[events["centre_hz"] == hz])
+
+
+def outside_bands(events: pd.DataFrame, bands: Mapping[str, Band]) -> Iterator[str]:
+    """Warnings where events were searched for at a frequency that an analysis cuts off."""
+    for channel, own in events.attrs.get("channels", {}).items():
+        for key, band in bands.items():
+            for hz in own["searched_hz"]:
+                if not covers(band, (hz, hz), slack_hz=-0.5):
+                    yield (
+                        f"{channel} has spindles around {hz:.1f} Hz, but {key} is {hertz(band)}."
+                        " Widen that."
+                    )
 
 
 def recording_row(night: Night, duration_s: float) -> dict:

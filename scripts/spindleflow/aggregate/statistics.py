@@ -52,6 +52,7 @@ def fit_model(values: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
 def _chosen(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
     source = measures["source"]
     usual = (source == main) | source.str.endswith(SCALP_SUFFIX) | (measures["channel"] == "scalp")
+    usual |= source.str.fullmatch(rf"{main}_[\d.]+hz")
     wanted = source.isin(params.sources) if params.sources else usual
     return measures[wanted & ~measures["measure"].isin(UNTESTED)]
 

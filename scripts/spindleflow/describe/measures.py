@@ -1,17 +1,20 @@
 """The size and shape of each event, whatever found it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from spindleflow.core import spans
+from spindleflow.core.bands import measured_band
 from spindleflow.core.dsp import bandpass, peak_frequency
 from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Hypnogram, Trace
-from spindleflow.detect.base import event_spans
+from spindleflow.detect.base import Channel, event_spans
 
 SFREQ = 200.0
+REACH_HZ = 1.5
+"""How far spindles lie from the frequency that they are searched around."""
 MEASURES = ("sigma_ptp_uv", "broadband_ptp_uv", "rms_uv", "frequency_hz", "cycles", "symmetry")
 
 
@@ -61,3 +64,19 @@ def describe_events(
         kind=np.where(measures["frequency_hz"] >= params.fast_hz, "fast", "slow"),
     )
     return table.join(events.drop(columns=["onset", "duration"]))
+
+
+def describe_found(
+    channel: Channel, events: pd.DataFrame, hypnogram: Hypnogram, params: MeasureParams
+) -> pd.DataFrame:
+    """As `describe_events`, in a band that follows the frequencies that were searched."""
+    if channel.searched_hz:
+        looked = np.round(
+            [min(channel.searched_hz) - REACH_HZ, max(channel.searched_hz) + REACH_HZ], 1
+        )
+        where, default = f"on {channel.trace.name} it", MeasureParams().sigma_hz
+        band, text = measured_band(where, looked.tolist(), params.sigma_hz, default)
+        if text:
+            (channel.notes.info if params.sigma_hz == default else channel.notes.warn)(text)
+        params = replace(params, sigma_hz=(band[0], band[1]))
+    return describe_events(channel.trace, events, hypnogram, params)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from spindleflow.core.bands import Band, covers, hertz, measured_band
-from spindleflow.detect.registry import DETECTORS, SIGMA_HZ
+from spindleflow.detect.registry import DETECTORS, SIGMA_HZ, section_of
 from spindleflow.read.entry import Entry, hypnogram_files
 from spindleflow.study.schema import study_schema
 from spindleflow.study.settings import Settings
@@ -47,20 +47,28 @@ def measures_for(detector: str, settings: Settings) -> tuple[Settings, str]:
     return measures | {"sigma_hz": band}, warning
 
 
+def analysis_bands(settings: Settings) -> dict[str, Band]:
+    """The bands in which the study's analyses take every detector's events, by key."""
+    keys = [key for name, key in _ANALYSIS_BANDS.items() if name in settings["analyses"]]
+    return {key: _value(settings, key) for key in keys}
+
+
 def study_warnings(settings: Settings, entries: list[Entry]) -> Iterator[str]:
     yield from filter(None, (measures_for(name, settings)[1] for name in detectors_run(settings)))
-    used = [
-        (d, key)
-        for a, key in _ANALYSIS_BANDS.items()
-        if a in settings["analyses"]
-        for d in settings["detectors"]
-    ]
+    used = [(name, key) for key in analysis_bands(settings) for name in settings["detectors"]]
     if "propagation" in settings["analyses"]:
         used.append((settings["propagation"]["detector"], "comparisons.band_hz"))
     for detector, key in used:
         band, measured = band_of(detector, settings), _value(settings, key)
         if not covers(measured, band, slack_hz=1):
             yield f"{detector} looks in {hertz(band)}, but {key} is {hertz(measured)}. Widen that."
+
+    for name in detectors_run(settings):
+        if len(settings[section_of(name)].get("centres_hz", ())) > 1:
+            yield (
+                f"A spindle that {name} finds at two centres counts twice in its total. Report each"
+                " centre's own rows of spindle_summary.tsv."
+            )
 
     modelled = formula_columns(settings["statistics"]["formula"])
     for name in dict.fromkeys(name for entry in entries for name in entry.covariates):

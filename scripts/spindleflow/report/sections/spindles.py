@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spindleflow.aggregate.spindles import OWN_FREQUENCIES
 from spindleflow.core import spans
 from spindleflow.core.matching import match
 from spindleflow.detect.base import event_spans
@@ -51,7 +52,14 @@ def build(section: Section) -> None:
     section.table(
         "spindle_summary",
         f"{title_of(detectors[0])} per recording, channel and stage; masked time is not counted.",
-        main,
+        main.drop(columns=list(OWN_FREQUENCIES)),
+        20,
+    )
+    own = summary.dropna(subset="own_frequency_hz").drop_duplicates(["recording", "channel"])
+    section.table(
+        "spindle_summary",
+        "Each channel's own spindle frequencies. One without a sigma peak has no row.",
+        own[["recording", "channel", "own_slow_hz", "own_fast_hz"]],
         20,
     )
     for name in detectors[:2]:
