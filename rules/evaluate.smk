@@ -42,6 +42,26 @@ rule summarise_evaluation:
         "../scripts/steps/summarise_evaluation.py"
 
 
+rule summarise_calibration:
+    input:
+        unpack(plan.inputs("summarise_calibration")),
+    output:
+        **outputs("summarise_calibration"),
+    log:
+        "{variant}logs/summarise_calibration.log",
+    benchmark:
+        "{variant}benchmarks/summarise_calibration.tsv"
+    conda:
+        "../envs/conda.yaml"
+    threads: plan.threads("summarise_calibration")
+    resources:
+        **plan.resources("summarise_calibration"),
+    params:
+        **plan.params("summarise_calibration"),
+    script:
+        "../scripts/steps/summarise_calibration.py"
+
+
 rule dipole_simulation:
     input:
         unpack(plan.inputs("dipole_simulation")),

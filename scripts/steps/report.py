@@ -7,7 +7,7 @@ from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
-    sections = [read_json(path) for path in step.paths("sections")]
+    sections = [section for section in map(read_json, step.paths("sections")) if section["blocks"]]
     recordings, notes = read_table(step.input.recordings), read_table(step.input.notes)
     provenance, missing = (
         read_json(step.input.provenance),

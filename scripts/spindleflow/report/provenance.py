@@ -7,6 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from spindleflow import __version__
+from spindleflow.core.paths import default_model_path
 from spindleflow.detect.registry import DETECTORS, title_of
 
 PACKAGES = (
@@ -37,16 +38,23 @@ def _uses_conceft(settings: Mapping[str, Any]) -> bool:
     )
 
 
+def _from_dreams(settings: Mapping[str, Any]) -> list[str]:
+    """The detectors that have a shipped model, unless the study names another."""
+    return [
+        name
+        for name in settings["detectors"]
+        if default_model_path(name).exists()
+        and settings["models"].get(name, "default") == "default"
+    ]
+
+
 def cited(settings: Mapping[str, Any], automatic: bool) -> list[str]:
     """Keys of config/papers.yaml."""
     keys = ["conceft"] * _uses_conceft(settings) + [
         DETECTORS[name].paper for name in settings["detectors"]
     ]
     keys += [_PAPER_OF.get(name, "") for name in settings["analyses"]] + ["yasa"] * automatic
-    shipped = (
-        "fusion" in settings["detectors"]
-        and settings["models"].get("fusion", "default") == "default"
-    )
+    shipped = bool(_from_dreams(settings))
     keys += ["dreams"] * (settings["layout"] == "dreams" or shipped) + re.findall(
         "mass|moda", settings["layout"]
     )
@@ -139,13 +147,16 @@ def methods_paragraph(
             f"{', '.join(map(title_of, trained))} learned from the marks"
             f" ({s['evaluation']['train_on']}), leaving each marked subject out in turn."
         )
-    if (
-        "fusion" in s["detectors"]
-        and "fusion" not in trained
-        and s["models"].get("fusion", "default") == "default"
-    ):
+    sentences += [
+        f"{title_of(name)} used its shipped coefficients, fitted to six subjects of the DREAMS"
+        " database."
+        for name in _from_dreams(s)
+        if name not in trained
+    ]
+    if "adaptive" in trained and s["adaptive"]["training"] == "calibrate":
         sentences.append(
-            "Fusion used its shipped coefficients, fitted to six subjects of the DREAMS database."
+            "For Adaptive that was a calibration of its shipped coefficients; a single marked"
+            " subject's blocks of time were left out instead."
         )
     sentences += [_analyses(s)[name] for name in s["analyses"]]
     if formula := s["statistics"]["formula"]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from spindleflow.detect.registry import DETECTORS
 from spindleflow.read.entry import Entry
 from spindleflow.study import cautions
 from spindleflow.study.schema import defaults, study_schema
@@ -70,6 +71,7 @@ class CohortGraph(RecordingGraph):
         cohorts = {entry.recording: entry.cohort for entry in self.study.entries}
         settings = self.take("detectors", "stages", "exclude") | {"cohorts": cohorts}
         settings["warnings"] = self._warnings()
+        settings["bands"] = cautions.analysis_bands(self.settings)
         settings["compare_channels"] = cautions.channels_may_differ(
             self.settings, self.study.entries
         )
@@ -85,6 +87,7 @@ class CohortGraph(RecordingGraph):
         self.summarise("summarise_spindles", settings, inputs)
         for name in self.analyses:
             getattr(self, f"_{name}")()
+        self._calibration()
         self._statistics()
 
     def _warnings(self) -> dict[str, list[str]]:
@@ -94,6 +97,16 @@ class CohortGraph(RecordingGraph):
         }
         found[""] = list(cautions.study_warnings(self.settings, self.study.entries))
         return {name: texts for name, texts in found.items() if texts}
+
+    def _calibration(self) -> None:
+        names = [
+            name
+            for name in self.settings["detectors"]
+            if DETECTORS[name].calibrates and self.trains(name)
+        ]
+        if names:
+            models: Inputs = {"models": [self.model(name) for name in names]}
+            self.summarise("summarise_calibration", {}, models)
 
     def _evaluation(self) -> None:
         inputs, evaluation = dict(self.all_events), self.settings["evaluation"]

@@ -5,6 +5,7 @@ TABLES = {
     "summarise_evaluation": "detection_scores detection_summary detection_overlap detector_tests "
     "density_duration density_duration_errors sst_rus_experiments sst_rus_importance "
     "sst_rus_choices sst_rus_segments.parquet",
+    "summarise_calibration": "calibration",
     "summarise_chirp": "chirp chirp_curves.parquet chirp_control chirp_subjects chirp_statistics "
     "chirp_effects chirp_recovery",
     "summarise_qps": "qps qps_simulation qps_sweeps qps_delta qps_errors qps_variances "

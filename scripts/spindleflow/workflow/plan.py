@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from spindleflow.core.errors import InputError
-from spindleflow.core.paths import CONFIG, PACKAGE, ROOT, default_model_path
+from spindleflow.core.paths import CONFIG, PACKAGE, ROOT
 from spindleflow.detect.registry import module_of
 from spindleflow.study.check import files_of
 from spindleflow.study.settings import read_settings
@@ -83,9 +83,7 @@ class Plan:
             detector = self._job(step, wildcards).settings.get("detector")
             if detector and step in ("train", "detect"):
                 extra += [module_path(module_of(detector))]
-                extra += filter(
-                    Path.is_file, [default_model_path(detector)] if step == "detect" else []
-                )
+                extra += sorted((CONFIG / "models").glob(f"{detector}*.json"))
             if step == "section":
                 extra += [module_path(f"spindleflow.report.sections.{wildcards.key}")]
             return fingerprint(script, *extra)

@@ -67,6 +67,8 @@ def _section_inputs(graph: CohortGraph) -> dict[str, Inputs]:
         sections["evaluation"] = of("summarise_evaluation")
         if "sst_rus" in detectors:
             sections["sst_rus"] = of("summarise_evaluation") | example
+    if "summarise_calibration" in graph.steps:
+        sections["calibration"] = of("summarise_calibration")
     if "chirp" in graph.analyses:
         sections["chirp"] = of("summarise_chirp")
     if "qps" in graph.analyses:

@@ -1,5 +1,7 @@
 """Detectors against scorers."""
 
+from spindleflow.core.paths import default_model_path
+from spindleflow.detect.registry import title_of
 from spindleflow.draw import evaluation as draw
 from spindleflow.report.section import Section
 
@@ -14,11 +16,14 @@ def build(section: Section) -> None:
         return
     section.text(
         "Events are matched one to one. A detector that learns from marks is scored on subjects"
-        " that it did not see, unless the table says otherwise. The protocol conceft takes the"
+        " (or, with one, blocks of time) that it did not see,"
+        " unless the table says otherwise. The protocol conceft takes the"
         " scorers' union as the truth; intersection and scorer_<name> take those marks instead."
     )
-    if "fusion" in section.settings["detectors"]:
-        section.text("Fusion was designed on DREAMS, so on that database its score is optimistic.")
+    for name in (x for x in section.settings["detectors"] if default_model_path(x).exists()):
+        section.text(
+            f"{title_of(name)} was designed on DREAMS, so on that database its score is optimistic."
+        )
     section.table(
         "detection_summary",
         "Means over recordings (the ConceFT paper's Table 1), with 95% bootstrap intervals of F1"

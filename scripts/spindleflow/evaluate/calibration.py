@@ -1,0 +1,56 @@
+"""F1 before and after calibration, from what training has stored of its held-out tests."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from spindleflow.core.frames import frame
+from spindleflow.core.results import Results
+from spindleflow.detect.lineage import is_among
+from spindleflow.detect.registry import title_of
+
+COLUMNS = "detector held_out minutes f1 f1_low f1_high seen_in_training"
+FEW_MARKS = 30
+
+
+def _start_has_seen(trained: Mapping[str, Any]) -> bool:
+    own = chain(*trained["fingerprints"].values())
+    return any(is_among(fingerprint, trained["inherited"]) for fingerprint in own)
+
+
+def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
+    name, curve, marked = trained["detector"], trained["calibration"], trained["trained_on"]
+    before, after = curve[0], curve[-1]
+    by = "subjects" if after["held_out"] == "subjects" else "blocks of time"
+    tested = (
+        f"On held-out {by}, its F1 is {before['f1']:.2f} before and {after['f1']:.2f} after."
+        if after["minutes"] and np.isfinite(after["f1"])
+        else "That is too little to hold any out for a test."
+    )
+    yield (
+        f"{title_of(name)} is calibrated on {marked['n_events']:,} marks in {marked['minutes']:g}"
+        f" minutes. {tested}"
+    )
+    if marked["n_events"] < FEW_MARKS:
+        yield f"With fewer than {FEW_MARKS} marks an F1 is uncertain by about 0.1 or more."
+    if by != "subjects":
+        yield "One person's marks say little of how it does on others: mark a second to test that."
+    if _start_has_seen(trained):
+        yield "The shipped model was trained on these recordings, so neither F1 is a test of it."
+    yield f"To use it in another study, name models/{name}.json under models.{name}."
+
+
+def summarise_calibration(models: Sequence[Mapping[str, Any]]) -> Results:
+    results, rows = Results(), []
+    for trained in (each for each in models if "calibration" in each):
+        name, curve = trained["detector"], trained["calibration"]
+        about = {"detector": name, "seen_in_training": "yes" if _start_has_seen(trained) else "no"}
+        rows += [about | row for row in curve]
+        results.statements += _statements(trained)
+        if about["seen_in_training"] == "no":
+            results.findings[f"calibration.{name}.f1_before"] = curve[0]["f1"]
+            results.findings[f"calibration.{name}.f1_after"] = curve[-1]["f1"]
+    results.tables["calibration"] = frame(rows, COLUMNS)
+    return results
