@@ -1,7 +1,8 @@
 # The ConceFT and SST-RUS papers on DREAMS, excerpts 1-6. Without --data it is downloaded.
 layout: dreams
 on_bad_recording: stop
-detectors: [fusion, conceft_s, a7, a7_tuned, rms, rms_tuned, yasa, yasa_tuned, sst_rus]
+detectors:
+  [fusion, adaptive, conceft_s, a7, a7_tuned, rms, rms_tuned, yasa, yasa_tuned, wavelet, sst_rus]
 analyses: [evaluation, chirp, qps]
 evaluation:
   protocols: [conceft, sst_rus]
@@ -10,6 +11,9 @@ artefacts:
   enabled: false
 conceft_s:
   baseline: whole
+# The shipped model has seen these recordings, so each fold makes its own.
+adaptive:
+  training: retrain
 report:
   recording: excerpt2
   times_s: [605, 595, 400, 1600]

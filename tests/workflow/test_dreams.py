@@ -4,14 +4,21 @@ import shutil
 import numpy as np
 import pytest
 
+from spindleflow.core.matching import score
 from spindleflow.core.paths import default_model_path
+from spindleflow.detect import adaptive
+from spindleflow.detect.base import event_spans
+from tests.benchmarks.changes import changed
 from tests.helpers import spindleflow, table
 
 
 @pytest.fixture(scope="module")
 def out(data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("dreams")
-    changes = "detectors=[fusion, conceft_s, a7, a7_tuned]", "evaluation.protocols=[conceft]"
+    changes = (
+        "detectors=[fusion, adaptive, conceft_s, a7, a7_tuned]",
+        "evaluation.protocols=[conceft]",
+    )
     spindleflow(
         "run",
         "dreams",
@@ -52,6 +59,30 @@ def test_a7_and_fusion(scores):
     assert f1["a7"] == pytest.approx(0.66, abs=0.02)
     assert f1["fusion"] >= 0.78
     assert f1.idxmax() == "fusion"
+
+
+def test_adaptive_on_unseen_subjects_as_they_are_and_at_other_speeds(out, scores, dreams):
+    assert scores.query("detector == 'adaptive'")["f1"].mean() >= 0.78
+    contents = (json.loads(path.read_text()) for path in out.glob("cohort/train/*.json"))
+    (folds,) = (each["folds"] for each in contents if each["detector"] == "adaptive")
+    for speed, least in ((0.8, 0.73), (1.12, 0.75)):
+        f1 = []
+        for night, channel in dreams:
+            other, marks = changed(channel, night.marks("union"), speed, 1)
+            events = adaptive.DETECTOR.run(other, folds[night.subject], adaptive.AdaptiveParams())
+            f1.append(score(marks.events, event_spans(events), marks.scored).f1)
+        assert np.mean(f1) >= least
+
+
+def test_the_shipped_adaptive_model_is_what_the_rule_makes(out):
+    made, shipped = (
+        json.loads(path.read_text())
+        for path in (out / "models" / "adaptive.json", default_model_path("adaptive"))
+    )
+    assert made["trained_on"] == shipped["trained_on"]
+    for stage in ("moments", "events"):
+        for name, weights in shipped["model"][stage]["weights"].items():
+            assert made["model"][stage]["weights"][name] == pytest.approx(weights, abs=0.05)
 
 
 def test_tuning_inside_the_fold_helps_a7(out, scores):

@@ -33,8 +33,9 @@ stages: [N2]  # also N3, N1, REM, W
 # artefacts:
 #   exclude_labels: [arousal]
 
-# The first is the main one. Also conceft_s, a7, rms, yasa, mp_dip; with marks, sst_rus and sumo.
-detectors: [fusion]
+# The first is the main one. Marks calibrate adaptive to your scorer.
+# Also fusion, conceft_s, a7, rms, yasa, wavelet, mp_dip; with marks, sst_rus and sumo.
+detectors: [adaptive]
 # Any of evaluation (needs marks), chirp, qps, coupling, propagation, dipoles.
 analyses: [{analyses}]
 {pool}
@@ -44,6 +45,9 @@ conceft:
   ridge_hz: [9, 17]
 conceft_s:
   epsilon_grid: [0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6]
+# As wide as the frequencies that adaptive finds.
+coupling:
+  sigma_hz: [9, 16.5]
 
 # Contrasts and covariates: columns of the sheet.
 # statistics:
