@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 
-from tests.benchmarks import kernels, workflow
+from tests.benchmarks import detectors, kernels, workflow
 
 KERNELS = (
     "conceft",
@@ -20,15 +20,19 @@ KERNELS = (
     "pursuit",
     "dipoles",
 )
+DETECTORS = ("accuracy", "agreement", "speed")
 WORKFLOWS = ("demo", "planning", "night")
 
 
 def main(names):
     if names[:1] == ["--here"]:
-        for line in getattr(kernels if names[1] in KERNELS else workflow, names[1])():
+        module = (
+            kernels if names[1] in KERNELS else detectors if names[1] in DETECTORS else workflow
+        )
+        for line in getattr(module, names[1])():
             print(f"{names[1]:15} {line}", flush=True)
         return 0
-    groups = {"kernels": KERNELS, "all": KERNELS + WORKFLOWS}
+    groups = {"kernels": KERNELS, "detectors": DETECTORS, "all": KERNELS + DETECTORS + WORKFLOWS}
     chosen = [each for name in names or ["kernels"] for each in groups.get(name, [name])]
     if unknown := set(chosen) - set(groups["all"]):
         sys.exit(

@@ -1,0 +1,65 @@
+"""Luna's `SPINDLES`, as a peer. It is under the GPL, so only the benchmark installs it."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from spindleflow.core import spans
+from tests.helpers import REPOSITORY, write_edf
+
+_SCRIPT = """
+import json, sys, time
+import lunapi
+
+project = lunapi.proj(verbose=False)
+project.silence(True)
+found = []
+for path, centre in json.loads(sys.argv[1]):
+    start, recording = time.perf_counter(), project.inst("x")
+    recording.attach_edf(path)
+    recording.eval(f"SPINDLES sig=C3 fc={centre} per-spindle")
+    table = recording.table("SPINDLES", "CH_F_SPINDLE")
+    rows = [] if table is None else table[["START", "STOP"]].astype(float).to_numpy().tolist()
+    found.append([rows, time.perf_counter() - start])
+print(json.dumps(found))
+"""
+
+
+@cache
+def _python():
+    """Of an environment of its own: `LUNA_PYTHON`, or one that is made in `.venv`."""
+    if "LUNA_PYTHON" in os.environ:
+        return os.environ["LUNA_PYTHON"]
+    folder = REPOSITORY / ".venv" / "luna"
+    if not folder.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run([folder / "bin/pip", "install", "--quiet", "lunapi==1.7.0"], check=True)
+    return folder / "bin/python"
+
+
+def luna(channels, centre_hz=13.5):
+    """For each channel, its events and the seconds taken. Luna sees the analysed time alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        jobs, times = [], []
+        for k, channel in enumerate(channels):
+            sfreq, data = channel.trace.sfreq, channel.trace.data
+            kept = np.flatnonzero(spans.to_mask(channel.analysed, sfreq, len(data)))
+            kept = kept[: len(kept) // round(sfreq) * round(sfreq)]
+            path = write_edf(Path(folder, f"{k}.edf"), {"C3": data[kept]}, sfreq)
+            jobs.append((str(path), centre_hz))
+            times.append(kept / sfreq)
+        printed = subprocess.check_output([_python(), "-I", "-c", _SCRIPT, json.dumps(jobs)])
+    found = []
+    for channel, time, (rows, took) in zip(
+        channels, times, json.loads(printed.splitlines()[-1]), strict=True
+    ):
+        events = spans.as_spans(rows)
+        onsets = time[np.rint(events[:, 0] * channel.trace.sfreq).astype(int)]
+        found.append((spans.from_onsets(onsets, spans.lengths(events)), took))
+    return found
