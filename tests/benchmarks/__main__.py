@@ -20,7 +20,7 @@ KERNELS = (
     "pursuit",
     "dipoles",
 )
-DETECTORS = ("accuracy", "agreement", "speed")
+DETECTORS = ("accuracy", "agreement", "calibration", "speed")
 WORKFLOWS = ("demo", "planning", "night")
 
 

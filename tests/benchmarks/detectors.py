@@ -16,6 +16,7 @@ import pandas as pd
 from spindleflow.core import spans
 from spindleflow.core.matching import score
 from spindleflow.core.recording import resample
+from spindleflow.detect.adaptive.calibration import Calibration
 from spindleflow.detect.base import Example, event_spans
 from spindleflow.detect.models import stored_model
 from spindleflow.detect.registry import DETECTORS, load_detector
@@ -159,3 +160,36 @@ def _seconds_for(name, night):
         detector.run(channel, model, detector.params())
 
     return seconds(work, repeats=1 if slow else 3)
+
+
+def calibration():
+    """What marking one person gains, from the model that has not seen them, for three scorers."""
+    nights = load_dreams(DATA / "dreams")
+    trained = Trained("adaptive", _marked())
+    features = [trained.detector.features(channel, trained.params) for _, channel in nights]
+    for rule in ("union", "expert1", "expert2"):
+        examples = [
+            Example(str(k), str(k), x, night.marks(rule))
+            for k, ((night, _), x) in enumerate(zip(nights, features, strict=True))
+        ]
+        gains = pd.DataFrame(
+            _gains(examples, k, model_for(trained.trained, str(k))) for k in range(6)
+        )
+        yield f"{rule}, mean: {gains.mean().round(3).to_dict()}"
+        yield f"{rule}, worst person: {gains.min().round(3).to_dict()}"
+
+
+def _gains(examples, marked, start):
+    for example in examples:
+        example.features.known.clear()  # its candidates came from another fold's model
+    own, everyone = (Calibration(x, start, 0.3, False) for x in ([examples[marked]], examples))
+    before, *rows = own.curve(np.random.default_rng(0))
+    gains = {
+        row["minutes"]: row["f1"] - before["f1"] for row in rows if row["minutes"] in (1, 3, 5)
+    }
+    others = [piece for piece in everyone.pieces() if piece.example != marked]
+    then, now = (
+        np.nanmean([counts.f1 for _, counts in everyone.scores(model, others)])
+        for model in (start, own.fit(own.pieces()))
+    )
+    return gains | {"all": rows[-1]["f1"] - before["f1"], "on others": now - then}
