@@ -47,7 +47,7 @@ def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[di
 def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
     """For a detector that was run at several centre frequencies, the rows of each."""
     searched = (own["searched_hz"] for own in events.attrs.get("channels", {}).values())
-    centres = next(searched, []) if "centre_hz" in events else []
+    centres: list[float] = next(searched, []) if "centre_hz" in events else []
     for hz in centres if len(centres) > 1 else ():
         yield from summary_rows(night, f"{source}_{hz:g}hz", events[events["centre_hz"] == hz])
 

@@ -140,7 +140,7 @@ class Calibration:
         """Held-out F1 by the minutes that were learnt from: none first, and all of them last."""
         kind, groups = self.held_out()
         rests = [[p for other in groups if other is not own for p in other] for own in groups]
-        most = np.mean([_minutes(rest) for rest in rests])
+        most = float(np.mean([_minutes(rest) for rest in rests]))
         rows = [(0.0, [self._tested([self.shipped] * len(groups), groups)])]
         for minutes in (x for x in MINUTES if x < 0.9 * most):
             drawn = ([_drawn(rest, minutes, rng) for rest in rests] for _ in range(N_ORDERS))

@@ -63,9 +63,9 @@ def _reach(margin: np.ndarray) -> float:
 
 def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each candidate's edges in frames, and its highest frame."""
-    peaks = np.flatnonzero((z == maximum_filter1d(z, 13)) & (z > LEAST_LOG_ODDS))
+    peaks = np.flatnonzero((z == maximum_filter1d(z, 13)) & (z > LEAST_LOG_ODDS)).tolist()
     p, size = expit(z), maximum_filter1d(envelope, 5)
-    troughs = [0, *(a + z[a:b].argmin() for a, b in pairwise(peaks)), len(z) - 1]
+    troughs = [0, *(a + int(z[a:b].argmin()) for a, b in pairwise(peaks)), len(z) - 1]
     edges: list[list[float]] = []
     tops: list[int] = []
     for k, peak in enumerate(peaks):
@@ -76,7 +76,8 @@ def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         touching = bool(edges) and start <= edges[-1][1]
         pair = peaks[k - 1], peak
         if touching and envelope[slice(*pair)].min() > JOINED_RATIO * envelope[[*pair]].min():
-            edges[-1][1], tops[-1] = stop, max(tops[-1], peak, key=z.__getitem__)
+            edges[-1][1] = stop
+            tops[-1] = peak if z[peak] > z[tops[-1]] else tops[-1]
         else:
             edges.append([start, stop])
             tops.append(peak)

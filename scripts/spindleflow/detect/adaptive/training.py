@@ -172,5 +172,5 @@ def fit_anew(
             for c, (_, _, marks, _) in zip(found, lessons, strict=True)
             if len(marks.events)
         ]
-        model["threshold"] = round(max(np.nanmean(f1) / 2, 0.1), 3)
+        model["threshold"] = round(max(float(np.nanmean(f1)) / 2, 0.1), 3)
     return model
