@@ -76,8 +76,10 @@ def test_files_are_paired_by_name(tmp_path):
     ],
 )
 def test_files_pair_only_on_a_matching_identifier(tmp_path, signal, other, paired):
-    make(tmp_path, signal, other)
-    ((*_, stages, marks),) = found(tmp_path, notes := Notes())
+    folder = tmp_path / "wave 1 and 2" / "nights"  # numbers above the folder identify nobody
+    folder.mkdir(parents=True)
+    make(folder, signal, other)
+    ((*_, stages, marks),) = found(folder, notes := Notes())
     assert (Path(other).name in (stages, *marks.values())) == paired
     assert ("is not paired" in warnings_in(notes)) != paired
 

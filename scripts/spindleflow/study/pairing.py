@@ -112,7 +112,8 @@ def _fits(path: Path, signal: Path, alone: bool, folder: Path) -> bool:
         return alone and not strange
     if _goes_on(path, signal, own):
         return False
-    if any(word.isdigit() for word in rest.split() if word not in _words(str(signal.parent))):
+    of_folders = _words(str(signal.parent.relative_to(folder.parent)))
+    if any(word.isdigit() for word in rest.split() if word not in of_folders):
         return False
     for part in path.parent.relative_to(folder).parts:
         words = _words(part)
