@@ -11,6 +11,8 @@ artefacts:
   enabled: false
 conceft_s:
   baseline: whole
+adaptive:
+  training: retrain
 report:
   recording: excerpt2
   times_s: [605, 595, 400, 1600]

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from spindleflow.core.errors import InputError
 from spindleflow.core.matching import score
 from spindleflow.core.recording import Marks
 from spindleflow.detect.adaptive import DETECTOR, AdaptiveParams
+from spindleflow.detect.adaptive.training import _excerpt
 from spindleflow.detect.base import Example, event_spans
 from spindleflow.detect.models import stored_model
 from spindleflow.detect.training import train_folds
@@ -104,3 +106,31 @@ def test_half_a_minute_is_too_little_to_test_or_to_retrain():
     assert "too little to hold any out" in results.statements[0]
     with pytest.raises(InputError, match="needs 50 marked spindles"):
         trained(seen, params=replace(PARAMS, training="retrain"))
+
+
+def test_time_that_nobody_looked_at_teaches_nothing():
+    channel = person(0)[0]
+    everything = found(channel, SHIPPED)
+    partly, empty = example(channel, everything[:24], 10), example(channel, everything[:0], 10, "b")
+    content = trained(partly, empty)
+    assert content["model"]["events"] == SHIPPED["events"]
+    assert content["calibration"][0]["f1"] == 1
+    assert list(content["by_recording"]) == ["a"]
+    assert (
+        "18.1 minutes are left out"
+        in summarise_calibration([content | {"fingerprints": {}}]).statements[0]
+    )
+
+
+def test_a_calibration_that_tests_worse_says_so():
+    strict, channel = example(*person(0), 10), person(1)[0]
+    content = trained(strict, example(channel, found(channel, SHIPPED), 10, "b"))
+    assert "it tests worse" in summarise_calibration([content | {"fingerprints": {}}]).statements[0]
+
+
+def test_retraining_takes_scored_blocks_from_all_over_a_night():
+    signal = np.arange(50 * 20000, dtype=np.float32) / 50
+    marks = Marks(spans.from_onsets([110, 15020], 1), spans.as_spans([100, 200, 15000, 15100]))
+    joined, moved = _excerpt(Example("a", "a", SimpleNamespace(signal=signal), marks))
+    assert joined[np.rint(50 * moved.events[:, 0]).astype(int)].tolist() == [110, 15020]
+    assert spans.total(moved.scored) == 200

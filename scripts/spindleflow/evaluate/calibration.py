@@ -12,7 +12,7 @@ from spindleflow.detect.lineage import is_among
 from spindleflow.detect.registry import title_of
 
 COLUMNS = "detector held_out minutes f1 f1_low f1_high seen_in_training"
-FEW_MARKS = 30
+FEW_MARKS, WORSE = 30, 0.02
 
 
 def _start_has_seen(trained: Mapping[str, Any]) -> bool:
@@ -29,10 +29,16 @@ def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
         if after["minutes"] and np.isfinite(after["f1"])
         else "That is too little to hold any out for a test."
     )
-    yield (
-        f"{title_of(name)} is calibrated on {marked['n_events']:,} marks in {marked['minutes']:g}"
-        f" minutes. {tested}"
-    )
+    if after["f1"] < before["f1"] - WORSE:
+        tested += f" So it tests worse: mark more people, or set models.{name} to default."
+    if unmarked := trained["unmarked_minutes"]:
+        tested += (
+            f" Of the scored time, {unmarked:g} minutes are left out: nothing is marked there. If"
+            " nobody looked, fill in the sheet's scored_<scorer>, or every other score is wrong."
+        )
+    minutes = marked["minutes"] - unmarked
+    learnt = f"{marked['n_events']:,} marks in {round(minutes, 1):g} minutes"
+    yield f"{title_of(name)} is calibrated on {learnt}. {tested}"
     if marked["n_events"] < FEW_MARKS:
         yield f"With fewer than {FEW_MARKS} marks an F1 is uncertain by about 0.1 or more."
     if by != "subjects":

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.core import spans
+from spindleflow.core.errors import InputError
 from spindleflow.core.frames import stack
 from spindleflow.core.params import Range, setting
 from spindleflow.core.paths import default_model_path
@@ -23,6 +24,8 @@ from spindleflow.detect.adaptive.training import fit_anew
 from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
 from spindleflow.store.files import read_json
 
+PEAK_LIMITS_HZ = (7.0, 17.0)
+"""Beyond these the bands around a peak would leave the spectrum."""
 FAST_FROM_HZ = 13.0
 """A single peak is called fast from here up."""
 
@@ -34,7 +37,11 @@ class AdaptiveParams:
     threshold: float | None = setting(
         None, "Least probability. Unset: the model's, which maximises F1.", above=0, maximum=1
     )
-    peak_hz: Range = setting((9.0, 16.0), "Where a person's spindle frequencies may lie, Hz.")
+    peak_hz: Range = setting(
+        (9.0, 16.0),
+        "Where a person's spindle frequencies may lie, Hz.",
+        items={"type": "number", "minimum": PEAK_LIMITS_HZ[0], "maximum": PEAK_LIMITS_HZ[1]},
+    )
     duration_s: Range = setting((0.3, 6.0), "Least and greatest duration, s.")
     training: Literal["calibrate", "retrain", "scratch"] = setting(
         "calibrate",
@@ -76,6 +83,11 @@ def _report(channel: Channel, x: Features, params: AdaptiveParams) -> None:
 
 
 def features(channel: Channel, params: AdaptiveParams) -> Features:
+    low, high = PEAK_LIMITS_HZ
+    if params.peak_hz[0] < low or params.peak_hz[1] > high:
+        raise InputError(
+            "adaptive.peak_hz", "it is too wide", f"Keep it within {low:g}-{high:g} Hz"
+        )
     signal = channel.trace.at(SFREQ)
     x = prepare(signal, channel.baseline(SFREQ, len(signal)), params.peak_hz)
     if len(channel.analysed):
@@ -106,9 +118,8 @@ def _start(params: AdaptiveParams) -> dict[str, Any]:
 
 
 def _calibration(examples: Sequence[Example], params: AdaptiveParams) -> Calibration:
-    return Calibration(
-        examples, _start(params)["model"], params.duration_s[0], params.use_amplitude
-    )
+    shipped, least_s = _start(params)["model"], params.duration_s[0]
+    return Calibration(examples, shipped, least_s, params.use_amplitude, params.threshold)
 
 
 def train(examples: Sequence[Example], params: AdaptiveParams, _: np.random.Generator) -> Model:
@@ -127,6 +138,7 @@ def review(
     calibration = _calibration(examples, params)
     tested = {
         "calibration": calibration.curve(rng),
+        "unmarked_minutes": calibration.unmarked_minutes(),
         "by_recording": calibration.by_recording(whole),
     }
     return inherited | tested

@@ -28,6 +28,8 @@ LEAST_BAYES_FACTOR = 10.0
 """Unless the marks favour a change by this much, only the edges move."""
 EDGE_PRIOR, THRESHOLD_PRIOR = 10, 50
 """The shipped edges and threshold count as so many marks."""
+SURE, MOST_IN_A_ROW = 0.9, 10
+"""So many events of that probability with no mark among them show that nobody looked there."""
 PIECE_S = 30.0
 N_BLOCKS, MOST_GROUPS, N_ORDERS = 5, 10, 5
 MINUTES = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240)
@@ -47,6 +49,8 @@ class Calibration:
     shipped: Model
     least_s: float
     use_amplitude: bool
+    threshold: float | None = None
+    """The study's, in place of the model's."""
 
     def found(self, index: int) -> Candidates:
         x = self.examples[index].features
@@ -54,13 +58,28 @@ class Calibration:
             x.known["candidates"] = candidates(x, self.shipped["moments"])
         return x.known["candidates"]
 
+    def looked_at(self, index: int) -> spans.Spans:
+        """The scored time, less long stretches without a mark, which would teach to find none."""
+        marks = self.examples[index].marks
+        if not len(marks.events):
+            return spans.as_spans()
+        sure = accepted(self.found(index), self.shipped, SURE, self.least_s)[0].spans
+        sure = sure[spans.starting_in(sure, marks.scored)]
+        gaps = spans.subtract(spans.as_spans([0, np.inf]), spans.widen(marks.events, 1))
+        counts = np.bincount(spans.locate(gaps, sure.mean(axis=1)) + 1, minlength=len(gaps) + 1)
+        return spans.subtract(marks.scored, gaps[counts[1:] >= MOST_IN_A_ROW])
+
     def pieces(self) -> list[Piece]:
         return [
             Piece(index, at, min(at + PIECE_S, stop))
-            for index, example in enumerate(self.examples)
-            for start, stop in example.marks.scored
+            for index in range(len(self.examples))
+            for start, stop in self.looked_at(index)
             for at in np.arange(start, stop, PIECE_S)
         ]
+
+    def unmarked_minutes(self) -> float:
+        scored_s = sum(spans.total(example.marks.scored) for example in self.examples)
+        return round(scored_s / 60 - _minutes(self.pieces()), 1)
 
     def marks(self, pieces: Sequence[Piece]) -> dict[int, Marks]:
         """By example, within those pieces."""
@@ -73,7 +92,7 @@ class Calibration:
 
     def scores(self, model: Model, pieces: Sequence[Piece]) -> Iterator[tuple[int, Score]]:
         for index, marks in self.marks(pieces).items():
-            found = accepted(self.found(index), model, None, self.least_s)[0]
+            found = accepted(self.found(index), model, self.threshold, self.least_s)[0]
             yield index, score(marks.events, found.spans, marks.scored)
 
     def _events(self, found: Candidates, hits: np.ndarray) -> Model | None:
@@ -97,7 +116,6 @@ class Calibration:
         }
 
     def fit(self, pieces: Sequence[Piece]) -> Model:
-        """Time without a single mark says too little: it leaves the shipped model."""
         marks = self.marks(pieces)
         each = [labelled_candidates(self.found(index), own) for index, own in marks.items()]
         if not any(len(own.events) for own in marks.values()) or not any(len(x) for _, x in each):

@@ -40,7 +40,7 @@ PENALTIES = (200.0, 2000.0, 20000.0)
 """On the first regression's distance from its start. One subject alone gets the first."""
 N_GROUPS = 3
 LONGEST_S = 3600.0
-"""Of a recording, from its first scored moment. It bounds the time and memory of training."""
+"""Of a recording's scored time. It bounds the time and memory of training."""
 LEAST_MARKS = 50
 _COPYING = threading.Lock()
 
@@ -69,20 +69,38 @@ def _lesson(signal: np.ndarray, marks: Marks, band: Range, rng: np.random.Genera
     )
 
 
+def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
+    """The scored part of the signal. If that spans too long, its blocks are put end to end."""
+    signal, scored = example.features.signal, example.marks.scored
+    blocks = np.floor(spans.as_spans([scored[0, 0], scored[-1, 1] + 5]))
+    if spans.total(blocks) > LONGEST_S:
+        blocks = spans.merge(np.floor(spans.widen(scored, 5)).clip(0))
+    pieces, events, time, used_s = [], [], [], 0.0
+    for start, stop in blocks:
+        stop = min(stop, start + LONGEST_S - used_s)
+        own = spans.intersect(scored, spans.as_spans([start, stop]))
+        pieces.append(signal[round(start * SFREQ) : round(stop * SFREQ)])
+        events.append(
+            example.marks.events[spans.starting_in(example.marks.events, own)] + used_s - start
+        )
+        time.append(own + used_s - start)
+        used_s += stop - start
+    return np.concatenate(pieces), Marks(np.vstack(events), np.vstack(time))
+
+
 def _lessons(example: Example, band: Range) -> list[Lesson]:
     """The recording itself, then its altered copies. They are the same in every fold."""
-    x, start_s = example.features, np.floor(example.marks.scored[0, 0])
+    x = example.features
     key = "lessons", example.marks.events.tobytes(), example.marks.scored.tobytes()
     with _COPYING:
         if key not in x.known:
-            time = spans.intersect(example.marks.scored - start_s, spans.as_spans([0, LONGEST_S]))
-            events = example.marks.events - start_s
-            signal = x.signal[round(start_s * SFREQ) :][: round((time[-1, 1] + 5) * SFREQ)]
+            signal, marks = _excerpt(example)
             own_hz, rng = (*x.rhythms.peaks_hz, TYPICAL_HZ)[0], generator(0, example.recording)
-            x.known[key] = [_lesson(signal, Marks(events, time), band, rng)]
+            x.known[key] = [_lesson(signal, marks, band, rng)]
             for speed in SPEEDS:
                 copy = augment.altered(signal, speed, own_hz, rng)
-                x.known[key].append(_lesson(copy, Marks(events / speed, time / speed), band, rng))
+                moved = Marks(marks.events / speed, marks.scored / speed)
+                x.known[key].append(_lesson(copy, moved, band, rng))
         return x.known[key]
 
 
@@ -152,7 +170,7 @@ def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
 def fit_anew(
     examples: Sequence[Example], start: Model | None, band: Range, least_s: float
 ) -> Model:
-    if sum(len(example.marks.events) for example in examples) < LEAST_MARKS:
+    if sum(len(_excerpt(example)[1].events) for example in examples) < LEAST_MARKS:
         cause = f"fitting it anew needs {LEAST_MARKS} marked spindles in every fold"
         raise InputError("adaptive", cause, "Leave adaptive.training out, to calibrate")
     subjects: dict[str, list[Lesson]] = {}
