@@ -1,11 +1,13 @@
 """The look of every figure, and the plots that several of them share."""
 
+import io
 from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from spindleflow.core.spans import Spans
@@ -20,6 +22,7 @@ mpl.rcParams.update(
     {
         "font.size": 9,
         "axes.titlesize": 9.5,
+        "axes.titley": 1.0,  # nothing lies above the axes, and looking for it is slow
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.prop_cycle": mpl.cycler(color=PALETTE),  # type: ignore[attr-defined]
@@ -39,6 +42,7 @@ def panels(
 ) -> tuple[Figure, Any]:
     """A figure of the report's width, and its axes as a flat array."""
     figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    FigureCanvasAgg(figure)  # one renderer, whose measured texts layout and drawing then share
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
@@ -81,6 +85,7 @@ def image(axis: Axes, values: np.ndarray, time_s: Any, hz: Any, top: float = 99.
         "magma_r",
         aspect="auto",
         origin="lower",
+        interpolation_stage="data",
         extent=extent,
         vmin=0,
         vmax=np.percentile(values, top) or 1,
@@ -108,3 +113,11 @@ def busiest(events: Spans, length_s: float, duration_s: float) -> float:
     onsets = np.sort(events[:, 0])
     counts = np.searchsorted(onsets, onsets + length_s - 3.5) - np.arange(len(onsets))
     return float(np.clip(np.floor(onsets[counts.argmax()] - 1), 0, max(duration_s - length_s, 0)))
+
+
+def warm_up() -> None:
+    """Load the fonts and the writers, which every first figure waits for."""
+    figure, (axis,) = panels(height_in=1)
+    axis.set_title("µV")
+    for kind in ("png", "svg"):
+        figure.savefig(io.BytesIO(), format=kind, dpi=20)

@@ -27,12 +27,17 @@ MAX_ROWS = 40
 
 def save_figure(figure: "Figure", path: str | Path) -> None:
     """Without a date, so that the same results give the same file."""
+    if engine := figure.get_layout_engine():
+        # While it has an engine, each format would draw the figure once more to lay it out.
+        figure.set_dpi(DPI)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     kind = Path(path).suffix[1:]
+    options: dict[str, Any] = {"metadata": {"Date": None}} if kind == "svg" else {}
+    if kind == "png":
+        options["pil_kwargs"] = {"compress_level": 3}
     with atomic(path) as temporary:
-        figure.savefig(
-            temporary, format=kind, dpi=DPI, metadata={"Date": None} if kind == "svg" else None
-        )
-    figure.set_layout_engine("none")  # it is laid out now; a second format need not repeat that
+        figure.savefig(temporary, format=kind, dpi=DPI, **options)
 
 
 def embedded(path: str | Path, quality: int = 85) -> str:
