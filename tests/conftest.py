@@ -20,6 +20,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("SPINDLEFLOW_CACHE", str(helpers.REPOSITORY / ".tests_cache"))
 threadpool_limits(1)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from spindleflow.core import simd
+from spindleflow.core.kernels import kernel
 from spindleflow.core.simd import LANES, load, splat, store
 
 CHUNK = 4 * LANES
@@ -71,7 +72,7 @@ def _refine(
     offsets: np.ndarray,
     slot: int,
 ) -> None:
-    """Replace the offset by the one that is exact for a linear chirp, where that is defined."""
+    """Replace the offset by the one that is exact for a linear sweep, where that is defined."""
     step = len(orders) * ROW
     v = _mix(rows, at, weights, group, orders)
     dv = _mix(rows, at + step, weights, group, orders)
@@ -85,7 +86,7 @@ def _refine(
     store(offsets, slot, simd.where_above(size, floor, refined, load(offsets, slot)))
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def squeeze(
     data: np.ndarray,
     windows: np.ndarray,

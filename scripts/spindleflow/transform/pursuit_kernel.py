@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit
 
 from spindleflow.core import simd
+from spindleflow.core.kernels import kernel
 from spindleflow.core.simd import LANES, load, splat, store
 
 REACH = 2.0
@@ -68,7 +69,7 @@ def _subtract(
     return rr, ii, ri
 
 
-@njit(nogil=True, cache=True)
+@kernel(nogil=True)
 def frames(residual: np.ndarray, centres: np.ndarray, window: np.ndarray, out: np.ndarray) -> None:
     """Windowed segments, (row, channel, n_fft), rotated so that phase refers to the centre."""
     half, n_fft = len(window) // 2, out.shape[2]
@@ -82,7 +83,7 @@ def frames(residual: np.ndarray, centres: np.ndarray, window: np.ndarray, out: n
                 target[n_fft - half + k] = piece[k] * window[k]
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def fill(grid: Grid, state: State, scale: int, first: int, spectra: np.ndarray) -> None:
     """Store the spectra of `frames` as the products of rows `first` onwards."""
     n_blocks, n_channels = grid.n_blocks[scale], spectra.shape[1]
@@ -105,7 +106,7 @@ def fill(grid: Grid, state: State, scale: int, first: int, spectra: np.ndarray) 
         ].max()
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _update(
     grid: Grid, state: State, scale: int, atom: tuple, weights: np.ndarray, work: np.ndarray
 ) -> None:
@@ -165,7 +166,7 @@ def _update(
         state.row_best[grid.first_row[scale] + row] = best
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _grid_atom(grid: Grid, state: State, scale: int, row: int) -> np.ndarray:
     """(centre, frequency, width) of the best atom in a row."""
     start = grid.first_block[scale] + row * grid.n_blocks[scale]
@@ -178,7 +179,7 @@ def _grid_atom(grid: Grid, state: State, scale: int, row: int) -> np.ndarray:
     return np.array([row * grid.hop[scale], frequency, grid.width[scale]])
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _project(residual: np.ndarray, margin: int, atom: np.ndarray, waves: np.ndarray) -> tuple:
     """(energy, phase, first sample, length) of an atom. Its cosine and sine are left in `waves`."""
     centre, omega, width = atom[0] + margin, 2 * np.pi * atom[1], atom[2]
@@ -210,7 +211,7 @@ def _project(residual: np.ndarray, margin: int, atom: np.ndarray, waves: np.ndar
     return 0.5 * (aa + bb) + np.hypot(0.5 * (aa - bb), ab), phase, first, length
 
 
-@njit(cache=True)
+@kernel()
 def _moved(atom: np.ndarray, step: np.ndarray) -> np.ndarray:
     """A step is in units that make the energy's peak round: of s, 1 / s, and a third of log s."""
     width = atom[2]
@@ -219,7 +220,7 @@ def _moved(atom: np.ndarray, step: np.ndarray) -> np.ndarray:
     )
 
 
-@njit(cache=True)
+@kernel()
 def _bounded(atom: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     for k in range(3):
         atom[k] = min(max(atom[k], bounds[0, k]), bounds[1, k])
@@ -227,7 +228,7 @@ def _bounded(atom: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     return atom
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
     """Newton's step, damped until `curvature` (minus the Hessian) is positive definite."""
     for damping in (0.02, 0.5, 2.0, 8.0, 50.0):
@@ -245,7 +246,7 @@ def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
     return np.zeros(3)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _refine(
     residual: np.ndarray, margin: int, atom: np.ndarray, bounds: np.ndarray, waves: np.ndarray
 ) -> tuple:
@@ -284,7 +285,7 @@ def _refine(
     return atom, level
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def pursue(
     grid: Grid,
     state: State,

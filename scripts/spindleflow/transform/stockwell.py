@@ -1,16 +1,16 @@
 """The modulus of the S-transform (O'Reilly and Nielsen, equation 1)."""
 
 import numpy as np
-from numba import njit
 
 from spindleflow.core import simd
+from spindleflow.core.kernels import kernel
 from spindleflow.core.simd import LANES, load, splat, store
 
 REACH = 4.5
 """The Gaussian window is cut at this many standard deviations."""
 
 
-@njit(nogil=True, cache=True)
+@kernel(nogil=True)
 def _moduli(data: np.ndarray, taps: np.ndarray, lengths: np.ndarray, out: np.ndarray) -> None:
     """`taps` is (frequency, lag, part), folded about lag zero: cosine is even and sine odd."""
     margin, width = taps.shape[1] - 1, out.shape[2]

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 from scipy import fft
 
 from spindleflow.core.dsp import excerpt
+from spindleflow.core.kernels import kernel
 from spindleflow.core.params import Range
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def _squeeze(
     coefficients: np.ndarray, slopes: np.ndarray, edges: np.ndarray, threshold: float
 ) -> np.ndarray:

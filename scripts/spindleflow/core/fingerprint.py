@@ -1,0 +1,66 @@
+"""A digest of the code that a step or a kernel uses."""
+
+import hashlib
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from spindleflow.aliases import MOVED
+from spindleflow.core.paths import PACKAGE
+
+_IMPORT = re.compile(r"^\s*from (spindleflow[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_WHOLE = re.compile(r"^\s*import (spindleflow[\w.]+)", re.MULTILINE)
+
+
+@cache
+def module_path(module: str) -> Path:
+    name = module.removeprefix("spindleflow.")
+    path = PACKAGE.joinpath(*MOVED.get(name, name).split(".")) if name != PACKAGE.name else PACKAGE
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+
+
+@cache
+def sources_of(module: str) -> tuple[Path, ...]:
+    """One of our modules; for a plug-in's, every file of its package."""
+    package = module.partition(".")[0]
+    if package == PACKAGE.name:
+        return (module_path(module),)
+    spec = find_spec(package)
+    if spec is None:
+        raise ModuleNotFoundError(package)
+    found = [path for at in spec.submodule_search_locations or () for path in Path(at).rglob("*")]
+    found = [path for path in found if path.is_file() and "__pycache__" not in path.parts]
+    return tuple(sorted(found) or [Path(str(spec.origin))])
+
+
+@cache
+def imports_of(path: Path) -> frozenset[Path]:
+    """The library's modules that a file imports, at its top or inside functions."""
+    text = path.read_text(encoding="utf-8")
+    found = set(map(module_path, _WHOLE.findall(text)))
+    for module, names in _IMPORT.findall(text):
+        found.add(module_path(module))
+        if module_path(module).name == "__init__.py":
+            found |= {module_path(f"{module}.{name}") for name in re.findall(r"\w+", names)}
+    return frozenset(filter(Path.is_file, found)) - {PACKAGE / "aliases.py"}  # it computes nothing
+
+
+def closure(*paths: Path) -> set[Path]:
+    seen, waiting = set(), list(paths)
+    while waiting:
+        if (path := waiting.pop()) not in seen:
+            seen.add(path)
+            waiting += imports_of(path) if path.suffix == ".py" else []
+    return seen
+
+
+@cache
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
+@cache
+def fingerprint(*paths: Path) -> str:
+    """Of the files and all that they import. It does not depend on where they are installed."""
+    return hashlib.sha256(b"".join(sorted(map(_digest, closure(*paths))))).hexdigest()[:16]
