@@ -1,5 +1,7 @@
 """Small statistical tools that give NaN, not an error, when there is too little data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -26,3 +28,9 @@ def correlation(a: ArrayLike, b: ArrayLike, *, ranks: bool = False) -> tuple[flo
         return np.nan, np.nan
     result = (stats.spearmanr if ranks else stats.pearsonr)(both["a"], both["b"])
     return float(result.statistic), float(result.pvalue)
+
+
+def rank_sum(a: Sequence[float] | pd.Series, b: Sequence[float] | pd.Series) -> float:
+    """The two-sided p-value of Wilcoxon's rank-sum test; NaN if a sample is empty."""
+    a, b = (pd.Series(x, dtype=float).dropna() for x in (a, b))
+    return float(stats.mannwhitneyu(a, b).pvalue) if len(a) and len(b) else np.nan

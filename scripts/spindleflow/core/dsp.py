@@ -52,3 +52,7 @@ def peak_frequency(segment: np.ndarray, sfreq: float, band: Range) -> float:
     high = min(int(band[1] * n_fft / sfreq), len(power) - 2)
     k = low + int(np.argmax(power[low : high + 1]))
     return float((k + np.clip(vertex(*power[k - 1 : k + 2]), -0.5, 0.5)) * sfreq / n_fft)
+
+
+def centred_times(count: int, sfreq: float) -> np.ndarray:
+    return (np.arange(count) - (count - 1) / 2) / sfreq

@@ -1,0 +1,83 @@
+"""The cohort tables that belong to no analysis, by the step that writes them."""
+
+from spindleflow.core.tables import Table
+
+SHARED: dict[str, tuple[Table, ...]] = {
+    "summarise_spindles": (
+        Table(
+            "recordings.tsv",
+            "Recording: minutes by stage, masked and analysed; or why it is excluded",
+            "recording subject cohort status simulated channels staging duration_min W_min"
+            " N1_min N2_min N3_min REM_min masked_min analysed_min scorers reason",
+        ),
+        Table(
+            "notes.tsv",
+            "Interpretation or warning. Those on the whole study have no recording",
+            "recording level text",
+        ),
+        Table(
+            "spindle_summary.tsv",
+            "Recording, detector, channel and stage: counts, densities, mean measures, and with"
+            " `adaptive` the channel's own frequencies. Only studies with `mp_dip` have the last"
+            " two columns",
+            "recording subject source channel stage staging minutes count slow_count fast_count"
+            " density_per_min slow_density_per_min fast_density_per_min duration_s sigma_ptp_uv"
+            " broadband_ptp_uv rms_uv frequency_hz cycles symmetry own_frequency_hz own_slow_hz"
+            " own_fast_hz merged_count reference",
+        ),
+        Table(
+            "events.parquet",
+            "Detected event, with the [columns of its detector](outputs.md#events)",
+            "recording subject source onset duration channel stage staging sigma_ptp_uv"
+            " broadband_ptp_uv rms_uv frequency_hz cycles symmetry kind *",
+        ),
+    ),
+    "summarise_calibration": (
+        Table(
+            "calibration.tsv",
+            "Detector and minutes learnt from: the held-out F1, with its range over five"
+            " choices of those minutes. Zero minutes is the shipped model",
+            "detector held_out minutes f1 f1_low f1_high seen_in_training",
+        ),
+    ),
+    "statistics": (
+        Table(
+            "measures.tsv",
+            "Recording, source, channel, stage and measure, of every analysis",
+            "recording subject cohort staging source channel stage measure value",
+        ),
+        Table(
+            "group_statistics.tsv",
+            "Test: estimate, 95% interval, effect size, p and FDR-corrected p; the recordings"
+            " `left_out`; the term's `meaning`, and the values that it `holds_at`",
+            "source channel stage measure term estimate low high effect_size p_value p_fdr"
+            " model n_subjects n_recordings df left_out meaning holds_at",
+        ),
+    ),
+    "check_truth": (
+        Table(
+            "truth_recovery.tsv",
+            "Quantity planted in the demo",
+            "quantity planted recovered",
+        ),
+    ),
+    "reproduction": (
+        Table(
+            "reproduction.tsv",
+            "Published figure: its [status](reproducing.md#statuses), with a note",
+            "paper item published measured status note",
+        ),
+    ),
+    "compare_variants": (
+        Table(
+            "variants.tsv",
+            "Variant and its changes",
+            "variant changes",
+        ),
+        Table(
+            "variant_findings.tsv",
+            "Headline figure, with a column per variant",
+            "finding *",
+        ),
+    ),
+}

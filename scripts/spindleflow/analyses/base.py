@@ -1,0 +1,200 @@
+"""What an analysis declares. The schema, the rules, the report and the manual follow from it.
+
+A *product* is a file that the workflow makes for a recording:
+
+- `signal` or `scalp`: the analysed channels, or every scalp channel;
+- `scoring` or `stages`: the hypnogram with the marks, or without them;
+- `events`: a table per detector; `scalp_events`: those of the `scalp_detector` on every channel;
+- `tfr` and `head`;
+- the name of a `Stage`, or `<stage>.<output>` if it makes several files.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from spindleflow.core.references import Reference
+from spindleflow.core.tables import Table
+from spindleflow.read.entry import Entry
+
+Settings = dict[str, Any]
+Inputs = dict[str, str | list[str]]
+Needs = Mapping[str, str]
+"""The name of an input, to a product."""
+
+NIGHT: Needs = {"signal": "signal", "scoring": "scoring"}
+EVENTS: Needs = {**NIGHT, "events": "events"}
+ON_SCALP: Needs = {"signal": "scalp", "scoring": "stages"}
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: Settings = field(default_factory=dict)
+    inputs: Inputs = field(default_factory=dict)
+
+
+class Cost(NamedTuple):
+    """Per hour of recording, above a base. Generous, since a cluster kills what overruns."""
+
+    mb: float = 0
+    minutes: float = 0
+    max_threads: int = 1
+    base_mb: int = 1000
+    base_minutes: int = 10
+    scale: Callable[[Settings], float] = lambda _: 1.0
+    """How much longer it takes under a job's settings than under the defaults."""
+
+
+OF_A_COHORT = Cost(mb=10, minutes=0.05, base_mb=1500)
+
+
+class Planner(Protocol):
+    """What a declaration can ask of a study. Asking for a file plans the job that makes it."""
+
+    settings: Settings
+
+    @property
+    def entries(self) -> list[Entry]: ...
+
+    @property
+    def marked(self) -> list[Entry]: ...
+
+    def nights_of(self, subject: str) -> list[Entry]: ...
+
+    def take(self, *keys: str) -> Settings: ...
+
+    def inputs(self, needs: Needs, entry: Entry) -> Inputs: ...
+
+    def gathered(self, needs: Needs, entries: list[Entry]) -> Inputs: ...
+
+    def tables(self, *names: str) -> Inputs: ...
+
+    def trains(self, detector: str) -> bool: ...
+
+    def model(self, detector: str) -> str: ...
+
+    def with_marks(self, detector: str) -> Job: ...
+
+    def own_head(self, entry: Entry, head: Settings | None = None) -> str: ...
+
+
+Further = Callable[[Planner, Entry], Job]
+"""Settings and inputs that depend on the study. A cohort's job is given the example recording."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A rule. Its job is kept under a key of its settings and inputs, and runs only if needed."""
+
+    name: str
+    run: Reference
+    """A function of a `Step`."""
+    needs: Needs = field(default_factory=dict)
+    settings: tuple[str, ...] = ()
+    """The study's keys that it sees. Changing one of them runs it again."""
+    makes: Mapping[str, str] = field(default_factory=lambda: {"table": ".parquet"})
+    """The name of each output, to the end of its file's name."""
+    cost: Cost = Cost(200, 1)
+    per_recording: bool = True
+    """Otherwise one job takes `needs` of every recording, and `further` asks for its file."""
+    further: Further | None = None
+    further_rules: tuple[str, ...] = ()
+    """The rules whose files `further` may add."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The rule `summarise_<analysis>`. It takes `needs` of every recording, and writes `tables`."""
+
+    run: Reference
+    needs: Needs
+    tables: tuple[Table, ...]
+    settings: tuple[str, ...] = ()
+    further: Further | None = None
+    further_rules: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Export:
+    """A product as a TSV file in each recording's folder."""
+
+    file: str
+    product: str
+    without: tuple[str, ...] = ()
+    view: Reference = ""
+    """From (table, settings) to the rows to write."""
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Columns of a table, whose means per recording, source, channel and stage are modelled."""
+
+    table: str
+    columns: tuple[str, ...]
+    prefix: str = ""
+    view: Reference = ""
+    """From (table, settings) to the rows to average."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A section of the report. It has the summary's files, and `needs` of the example recording."""
+
+    name: str
+    module: str
+    """With `TITLE`, `build(section)` and perhaps `INTRO`."""
+    needs: Needs = field(default_factory=dict)
+    settings: tuple[str, ...] = ()
+    further: Further | None = None
+    shown: Callable[[Settings], bool] | None = None
+    """In place of "whenever the analysis is run". It then gets the summary's files by `further`."""
+
+
+class Survey(NamedTuple):
+    """What `init` has found in a folder."""
+
+    has_marks: bool
+    n_scalp_channels: int
+    longest_s: float
+
+
+@dataclass(frozen=True)
+class Analysis:
+    summary: Summary
+    stages: tuple[Stage, ...] = ()
+    params: Mapping[str, Reference] = field(default_factory=dict)
+    """A section of the study file, to its frozen parameter class."""
+    exports: tuple[Export, ...] = ()
+    measures: tuple[Measures, ...] = ()
+    pages: tuple[Page, ...] = ()
+    headlines: str = ""
+    """A pattern of the findings that variants are compared by."""
+    methods: Callable[[Settings], str] | None = None
+    """Its sentence in the methods paragraph."""
+    paper: str = ""
+    """A key of config/papers.yaml, or a whole citation."""
+    uses: tuple[str, ...] = ()
+    """Other analyses whose code or tables it takes."""
+    band: str = ""
+    """The setting with the band in which it takes events. A detector outside it gets a warning."""
+    scalp_detector: str = ""
+    """The setting that names a detector to run on every scalp channel. `band` is then for that."""
+    notes: str = ""
+    """A product whose `attrs["notes"]` join the recording's."""
+    counts_atoms: bool = False
+    """Whether its counts depend on the reference, as matching pursuit's do."""
+    free_settings: tuple[str, ...] = ()
+    """Starts of keys that its paper leaves open, or that change no published figure."""
+    suggested: Callable[[Survey], str | None] = lambda _: None
+    """What `init` adds to a study file beside its name, or None if it leaves the analysis out."""
+    package: str = ""
+    """Where its references that start with a dot lie. The registry fills this in."""
+
+    def takes(self, product: str) -> bool:
+        needs = [self.summary.needs, *(stage.needs for stage in self.stages)]
+        return any(product in each.values() for each in needs)
+
+
+def roster(entries: list[Entry]) -> list[dict[str, str]]:
+    """The setting `nights` of a job that takes several recordings."""
+    return [{"recording": entry.recording, "subject": entry.subject} for entry in entries]

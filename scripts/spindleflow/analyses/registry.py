@@ -1,0 +1,120 @@
+"""The analyses, in the report's order. Each is a package that defines `ANALYSIS`."""
+
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from spindleflow.aggregate.tables import SHARED
+from spindleflow.analyses.base import Analysis, Settings, Stage
+from spindleflow.core.errors import InputError
+from spindleflow.core.paths import PACKAGE
+from spindleflow.core.plug_ins import add_plug_ins, stored_keys
+from spindleflow.core.references import name_of
+from spindleflow.detect.registry import all_detectors
+
+BUILT_IN = (
+    "evaluation",
+    "chirp",
+    "qps",
+    "coupling",
+    "propagation",
+    "dipoles",
+)
+DEFAULT = ("evaluation", "chirp", "qps")
+TRAIN_ON = "evaluation.train_on"
+"""The setting that says which marks detectors learn from, whether or not they are scored."""
+
+
+@cache
+def all_analyses() -> dict[str, Analysis]:
+    """Ours, then those of installed plug-ins."""
+    found = {name: _declared(import_module(f"{__package__}.{name}")) for name in BUILT_IN}
+
+    def add(name: str, module: Any) -> None:
+        analysis = _declared(module)
+        taken = _shared_names().union(*map(_names_in, found.values()))
+        if clashes := _names_in(analysis) & taken:
+            raise ValueError(f"there already is the {', '.join(sorted(clashes))}")
+        if f"stage {summary_rule(name)}" in taken:
+            raise ValueError(f"there already is the rule {summary_rule(name)}")
+        found[name] = analysis
+
+    add_plug_ins("spindleflow.analyses", set(found), add)
+    return found
+
+
+def _declared(module: Any) -> Analysis:
+    return replace(module.ANALYSIS, package=module.__package__ or module.__name__)
+
+
+def _shared_names() -> set[str]:
+    """As `_names_in`, of what belongs to no analysis."""
+    steps, pages = ((PACKAGE / folder).glob("*.py") for folder in ("steps", "report/sections"))
+    others = ("all", "events", "tables", "models", "stages", "scalp_events")
+    return {
+        *(f"section {name}" for name in (*stored_keys(), *all_detectors())),
+        *(f"stage {name}" for name in (*(path.stem for path in steps), *others)),
+        *(f"table {table.name}" for tables in SHARED.values() for table in tables),
+        *(f"page {name}" for name in (*(path.stem for path in pages), "truth")),
+    }
+
+
+def _names_in(analysis: Analysis) -> set[str]:
+    return {
+        *(f"section {name}" for name in analysis.params),
+        *(f"stage {stage.name}" for stage in analysis.stages),
+        *(f"table {table.name}" for table in analysis.summary.tables),
+        *(f"export {export.file}" for export in analysis.exports),
+        *(f"page {page.name}" for page in analysis.pages),
+    }
+
+
+@cache
+def all_stages() -> dict[str, tuple[Analysis, Stage]]:
+    return {stage.name: (each, stage) for each in all_analyses().values() for stage in each.stages}
+
+
+def summary_rule(name: str) -> str:
+    return f"summarise_{name}"
+
+
+def chosen(settings: Settings) -> dict[str, Analysis]:
+    """Those that the study runs, in its order."""
+    return {name: all_analyses()[name] for name in settings["analyses"]}
+
+
+def involved(settings: Settings) -> list[Analysis]:
+    """Those that the study runs, and those whose stages its detectors take."""
+    needs = (need for name in settings["detectors"] for need in all_detectors()[name].needs)
+    behind = [all_stages()[need][0] for need in needs if need in all_stages()]
+    return [*chosen(settings).values(), *behind]
+
+
+def value_of(settings: Settings, key: str) -> Any:
+    section, _, name = key.partition(".")
+    return settings[section][name]
+
+
+def scalp_detector(settings: Settings) -> str:
+    """The detector that is run on every scalp channel, if any is."""
+    keys = [each.scalp_detector for each in chosen(settings).values() if each.scalp_detector]
+    names = {value_of(settings, key) for key in keys}
+    if len(names) > 1:
+        cause = "a study runs one detector on the scalp, and these name several"
+        raise InputError(" and ".join(keys), cause, "Give them the same one")
+    return names.pop() if names else ""
+
+
+def uses_tfr(settings: Settings) -> bool:
+    of_detectors = any("tfr" in all_detectors()[name].needs for name in settings["detectors"])
+    return of_detectors or any(each.takes("tfr") for each in chosen(settings).values())
+
+
+def declared_measures(analyses: list[Analysis]) -> list[dict[str, Any]]:
+    """As plain data, for a job's settings."""
+    return [
+        {**vars(measures), "view": name_of(measures.view, analysis.package)}
+        for analysis in analyses
+        for measures in analysis.measures
+    ]

@@ -1,0 +1,36 @@
+"""What other installed packages add through entry points."""
+
+import json
+import sys
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module, metadata
+from typing import Any
+
+from spindleflow.core.paths import CONFIG
+
+
+@cache
+def _entry_points() -> Any:
+    return metadata.entry_points()
+
+
+def add_plug_ins(group: str, taken: set[str], add: Callable[[str, Any], None]) -> None:
+    """Call `add` with each name and module. One that fails must not stop studies without it."""
+    for point in _entry_points().select(group=group):
+        try:
+            if point.name in taken or not (point.name.isidentifier() and point.name.islower()):
+                raise ValueError("its name must be a new lower-case word")
+            add(point.name, import_module(point.module))
+        except Exception as error:
+            print(
+                f"warning: the plug-in {point.name} ({point.value}) is left out: {error}. Mend or"
+                " uninstall its package.",
+                file=sys.stderr,
+            )
+
+
+@cache
+def stored_keys() -> set[str]:
+    """The top-level keys of a study without plug-ins."""
+    return set(json.loads((CONFIG / "schema.json").read_text(encoding="utf-8"))["properties"])
