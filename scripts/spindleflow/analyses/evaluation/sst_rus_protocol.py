@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.evaluation.protocols import EvaluationParams
 from spindleflow.core import spans
 from spindleflow.core.errors import InputError
 from spindleflow.core.frames import frame, labelled, stack
@@ -16,7 +17,6 @@ from spindleflow.core.recording import Night
 from spindleflow.detect import boosting, sst_rus
 from spindleflow.detect.base import Example, Model
 from spindleflow.detect.sst_rus import SstRusParams
-from spindleflow.evaluate.protocols import EvaluationParams
 
 ROUNDS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 400)
 CLASS_RATIOS = range(1, 8)

@@ -1,8 +1,8 @@
 """The SST-RUS paper's figures and experiments."""
 
+from spindleflow.analyses.evaluation import draw
 from spindleflow.core.params import build as build_params
 from spindleflow.detect import base, sst_rus
-from spindleflow.draw import evaluation as draw
 from spindleflow.draw.style import busiest
 from spindleflow.report.section import Example, Section
 
@@ -56,7 +56,7 @@ def build(section: Section) -> None:
     section.figure(
         "sst_rus_transform",
         draw.wavelet_example(params),
-        "The paper's Figure 2: a simulated chirp and tone.",
+        "The paper's Figure 2: a simulated sweep and tone.",
     )
     found, start_s = (
         base.event_spans(example.detections["sst_rus"]),

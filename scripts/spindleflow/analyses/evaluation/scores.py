@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from spindleflow.aggregate.inference import rank_sum
+from spindleflow.analyses.evaluation.protocols import Case, EvaluationParams
 from spindleflow.core import spans
 from spindleflow.core.frames import frame, labelled, stack
 from spindleflow.core.matching import Score, match
 from spindleflow.core.results import Results
 from spindleflow.detect.registry import title_of
-from spindleflow.evaluate.protocols import Case, EvaluationParams
 
 RATIOS = ["sensitivity", "precision", "f1"]
 OVERLAPS = np.arange(10) / 10
@@ -31,12 +31,6 @@ def _names(case: Case) -> dict[str, str]:
         "recording": night.recording,
         "subject": night.subject,
     }
-
-
-def rank_sum(a: Sequence[float] | pd.Series, b: Sequence[float] | pd.Series) -> float:
-    """The two-sided p-value of Wilcoxon's rank-sum test; NaN if a sample is empty."""
-    a, b = (pd.Series(x, dtype=float).dropna() for x in (a, b))
-    return float(stats.mannwhitneyu(a, b).pvalue) if len(a) and len(b) else np.nan
 
 
 def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.DataFrame:

@@ -1,17 +1,17 @@
 """Score every detector and scorer under every protocol."""
 
 from spindleflow.aggregate.reproduction import name_conditions
+from spindleflow.analyses.evaluation import sst_rus_protocol
+from spindleflow.analyses.evaluation.overlap import flag_overlap
+from spindleflow.analyses.evaluation.protocols import EvaluationParams, cases
+from spindleflow.analyses.evaluation.scores import evaluate
 from spindleflow.core.frames import frame
 from spindleflow.core.recording import Marks
 from spindleflow.detect.base import event_spans, searched_time
-from spindleflow.evaluate import sst_rus_protocol
-from spindleflow.evaluate.overlap import flag_overlap
-from spindleflow.evaluate.protocols import EvaluationParams, cases
-from spindleflow.evaluate.scores import evaluate
+from spindleflow.job.loading import load_detections, load_nights
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import present, write_results
 from spindleflow.transform.conceft import ConceftParams
-from spindleflow.workflow.loading import load_detections, load_nights
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import present, write_results
 
 
 def main(step: Step) -> None:
@@ -32,6 +32,3 @@ def main(step: Step) -> None:
         results.findings, step.params(ConceftParams, "conceft"), step.settings["stored"]
     )
     write_results(step, results)
-
-
-run(main, globals())

@@ -1,8 +1,8 @@
 """Detectors against scorers."""
 
+from spindleflow.analyses.evaluation import draw
 from spindleflow.core.paths import default_model_path
 from spindleflow.detect.registry import title_of
-from spindleflow.draw import evaluation as draw
 from spindleflow.report.section import Section
 
 TITLE = "Detectors against scorers"

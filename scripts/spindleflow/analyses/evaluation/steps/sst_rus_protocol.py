@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from spindleflow.analyses.evaluation.protocols import EvaluationParams
+from spindleflow.analyses.evaluation.sst_rus_protocol import run_protocol, sample_segments
 from spindleflow.detect import sst_rus
 from spindleflow.detect.sst_rus import SstRusParams
-from spindleflow.evaluate.protocols import EvaluationParams
-from spindleflow.evaluate.sst_rus_protocol import run_protocol, sample_segments
+from spindleflow.job.loading import marked_channels
+from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
-from spindleflow.workflow.loading import marked_channels
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -30,6 +30,3 @@ def main(step: Step) -> None:
         run_protocol(nights, found, params, evaluation, step.settings["seed"], step.threads),
     )
     write_table(step.output.segments, sample_segments(nights, found["main"], params))
-
-
-run(main, globals())

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spindleflow.aliases import former_names
 from spindleflow.core.recording import Trace
 from spindleflow.core.spans import Spans
 from spindleflow.detect.registry import title_of
@@ -57,7 +58,7 @@ def density_and_duration(table: pd.DataFrame) -> Figure:
 
 
 def wavelet_example(params: SstRusParams) -> Figure:
-    """Figure 2: a chirp from 16 to 36 Hz and a tone of 8 Hz."""
+    """Figure 2: a sweep from 16 to 36 Hz and a tone of 8 Hz."""
     t = np.arange(0, 4, 1 / SFREQ)
     data = np.cos(2 * np.pi * (16 * t + 2.5 * t**2)) + np.cos(2 * np.pi * 8 * t)
     morlet = Morlet(SFREQ, (4, 48), params.mu, params.voices)
@@ -177,18 +178,4 @@ def experiments(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def learning_curve(curves: pd.DataFrame) -> Figure:
-    figure, (axis,) = panels(height_in=2.8)
-    for name, own in curves.groupby("detector", sort=False):
-        (line,) = axis.plot(own["minutes"], own["f1"], "o-", label=f"{title_of(name)}, calibrated")
-        colour = line.get_color()
-        axis.fill_between(
-            own["minutes"], own["f1_low"], own["f1_high"], color=colour, alpha=0.2, lw=0
-        )
-        axis.axhline(own["f1"].iloc[0], color=colour, ls=":", label=f"{title_of(name)}, as shipped")
-    low, high = axis.get_ylim()
-    axis.set(
-        xlabel="Minutes marked", ylabel="Held-out F1", ylim=(min(low, high - 0.2), high + 0.03)
-    )
-    axis.legend()
-    return figure
+__getattr__ = former_names(__name__)
