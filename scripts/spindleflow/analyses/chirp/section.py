@@ -1,7 +1,7 @@
 """Instantaneous frequency, and its control."""
 
+from spindleflow.analyses.chirp import draw
 from spindleflow.describe.sources import main_source
-from spindleflow.draw import chirp as draw
 from spindleflow.report.section import Section
 
 TITLE = "Instantaneous frequency"

@@ -6,15 +6,15 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
+from spindleflow.analyses.chirp.matched_bursts import BurstMatcher
 from spindleflow.core import spans
-from spindleflow.core.dsp import excerpt
+from spindleflow.core.dsp import centred_times, excerpt
 from spindleflow.core.frames import labelled, stack
+from spindleflow.core.kernels import kernel
 from spindleflow.core.params import setting
 from spindleflow.core.recording import Trace
 from spindleflow.core.tfr import LOG_STEP, Tfr
-from spindleflow.describe.matched_bursts import BurstMatcher
 from spindleflow.transform.conceft import Conceft, ConceftParams
 from spindleflow.transform.tfr_summary import encode_band, ridge_frequencies
 
@@ -37,7 +37,7 @@ class ChirpParams:
     n_controls: int = setting(200, "Control bursts of each kind per recording.", minimum=0)
 
 
-@njit(nogil=True, cache=True)
+@kernel(nogil=True)
 def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
     """Equation 10 solved exactly: the bins that maximise Σ gain - penalty Σ (Δ bin)².
 
@@ -74,10 +74,6 @@ def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
 def ridge(log_band: np.ndarray, hz: np.ndarray, sfreq: float, params: ChirpParams) -> np.ndarray:
     """The IF curve, Hz. The penalty is scaled to mean the same at any M and any rate."""
     return hz[best_path(log_band, params.penalty * ((hz[1] - hz[0]) * sfreq / 50) ** 2)]
-
-
-def centred_times(count: int, sfreq: float) -> np.ndarray:
-    return (np.arange(count) - (count - 1) / 2) / sfreq
 
 
 def polynomial_fits(curve: np.ndarray, sfreq: float) -> list[float]:

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from spindleflow.aggregate.inference import ALPHA, correlation, mean_test
+from spindleflow.analyses.chirp.method import FIT_COLUMNS
 from spindleflow.core.frames import frame, stack
 from spindleflow.core.params import Range
 from spindleflow.core.results import Results
-from spindleflow.describe.chirp import FIT_COLUMNS
 
 BETAS = FIT_COLUMNS[:3]
 EFFECTS = {

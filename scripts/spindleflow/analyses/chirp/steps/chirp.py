@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spindleflow.analyses.chirp.method import ChirpParams, control_chirps, fit_chirps
 from spindleflow.core.frames import labelled, stack
-from spindleflow.describe.chirp import ChirpParams, control_chirps, fit_chirps
 from spindleflow.describe.sources import (
     by_channel,
     gather_events,
@@ -12,11 +12,11 @@ from spindleflow.describe.sources import (
     spindle_free,
 )
 from spindleflow.detect.base import event_spans
+from spindleflow.job.loading import load_detections, load_night
+from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
 from spindleflow.store.tfr import read_tfr
 from spindleflow.transform.conceft import ConceftParams
-from spindleflow.workflow.loading import load_detections, load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -35,6 +35,3 @@ def main(step: Step) -> None:
         controls.append(labelled(control, source=source, channel=name))
     write_table(step.output.fits, stack(fits))
     write_table(step.output.control, stack(controls))
-
-
-run(main, globals())

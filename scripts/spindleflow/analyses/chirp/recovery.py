@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.chirp.method import ChirpParams, polynomial_fits, segment_ridge
+from spindleflow.analyses.qps.method import QpsParams, band_passed, fit_events
 from spindleflow.core import spans
 from spindleflow.core.dsp import bandpass
 from spindleflow.core.recording import Trace
-from spindleflow.describe.chirp import ChirpParams, polynomial_fits, segment_ridge
-from spindleflow.describe.qps import QpsParams, band_passed, fit_events
 from spindleflow.simulate.eeg import coloured_noise
 from spindleflow.transform.conceft import ConceftParams
 

@@ -1,8 +1,8 @@
 """The ConceFT paper's Figures 1-3, on the example recording."""
 
+from spindleflow.analyses.chirp.method import ChirpParams, fit_chirps
 from spindleflow.core import spans
 from spindleflow.core.params import build as build_params
-from spindleflow.describe.chirp import ChirpParams, fit_chirps
 from spindleflow.detect import conceft_s
 from spindleflow.detect.base import Channel
 from spindleflow.detect.training import model_for

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from spindleflow.describe.chirp import centred_times
+from spindleflow.analyses.chirp.method import centred_times
 from spindleflow.describe.sources import at_most
 from spindleflow.draw.style import BLUE, GREY, INK, MAX_PANELS, RED, boxes, grid, panels
 

@@ -1,13 +1,14 @@
 """Summarise instantaneous frequency, and measure the methods' bias on simulated spindles."""
 
-from spindleflow.aggregate.chirp import summarise_chirp
-from spindleflow.describe.chirp import ChirpParams
-from spindleflow.describe.qps import QpsParams
+from spindleflow.analyses.chirp.method import ChirpParams
+from spindleflow.analyses.chirp.recovery import recovery_by_snr
+from spindleflow.analyses.chirp.summary import summarise_chirp
+from spindleflow.analyses.qps.method import QpsParams
 from spindleflow.describe.sources import main_source
-from spindleflow.simulate.chirp_recovery import recovery_by_snr
+from spindleflow.job.remembered import remembered_table
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import stacked, write_results
 from spindleflow.transform.conceft import ConceftParams
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import stacked, write_results
 
 
 def main(step: Step) -> None:
@@ -20,8 +21,7 @@ def main(step: Step) -> None:
         step.params(ChirpParams, "chirp"),
         step.params(QpsParams, "qps"),
     )
-    results.tables["chirp_recovery"] = recovery_by_snr(*methods, step.rng())
+    results.tables["chirp_recovery"] = remembered_table(
+        step, (methods, step.settings["seed"]), lambda: recovery_by_snr(*methods, step.rng())
+    )
     write_results(step, results)
-
-
-run(main, globals())
