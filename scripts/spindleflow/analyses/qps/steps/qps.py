@@ -1,20 +1,20 @@
 """Fit the QPS model to every source's events, to other seconds, and to simulated spindles."""
 
-from spindleflow.core import spans
-from spindleflow.core.frames import labelled, stack
-from spindleflow.core.recording import combine
-from spindleflow.describe.qps import (
+from spindleflow.analyses.qps.method import (
     QpsParams,
     band_passed,
     delta_experiment,
     draw_seconds,
     fit_events,
 )
+from spindleflow.core import spans
+from spindleflow.core.frames import labelled, stack
+from spindleflow.core.recording import combine
 from spindleflow.describe.sources import by_channel, gather_events, spindle_free
 from spindleflow.detect.base import event_spans
+from spindleflow.job.loading import load_detections, load_night
+from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
-from spindleflow.workflow.loading import load_detections, load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -50,6 +50,3 @@ def main(step: Step) -> None:
             )
         )
     write_table(step.output[0], stack(tables))
-
-
-run(main, globals())

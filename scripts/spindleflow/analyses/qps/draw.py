@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spindleflow.describe.chirp import centred_times
-from spindleflow.describe.qps import GOODNESS, PARAMETERS, complex_model
+from spindleflow.analyses.qps.method import GOODNESS, PARAMETERS, complex_model
+from spindleflow.core.dsp import centred_times
 from spindleflow.draw.style import BLUE, GREY, INK, RED, boxes, panels
 
 LABELS = dict(

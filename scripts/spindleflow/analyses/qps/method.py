@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from spindleflow.analyses.qps.kernel import least_squares
 from spindleflow.core import spans
-from spindleflow.core.dsp import analytic, bandpass, excerpt, peak_frequency
+from spindleflow.core.dsp import analytic, bandpass, centred_times, excerpt, peak_frequency
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Trace
-from spindleflow.describe.chirp import centred_times
-from spindleflow.describe.qps_kernel import least_squares
 
 PARAMETERS = ["a", "b_per_s", "c_per_s2", "d_rad", "e_rad_per_s", "f_rad_per_s2"]
 BOUNDS = [f"{name}_{side}" for side in ("low", "high") for name in PARAMETERS]

@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spindleflow.core.frames import labelled, stack
-from spindleflow.describe.chirp import centred_times
-from spindleflow.describe.qps import (
+from spindleflow.analyses.qps.method import (
     BOUNDS,
     GOODNESS,
     PARAMETERS,
@@ -15,6 +13,8 @@ from spindleflow.describe.qps import (
     fit_in_background,
     fit_table,
 )
+from spindleflow.core.dsp import centred_times
+from spindleflow.core.frames import labelled, stack
 
 TABLE_1_SPINDLE = np.array([0.0, 0, -20, 0, 75, 0])
 SPINDLES = np.array(

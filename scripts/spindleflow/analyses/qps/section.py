@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.inference import correlation
-from spindleflow.aggregate.qps import KEY
-from spindleflow.core import spans
-from spindleflow.core.params import build as build_params
-from spindleflow.describe.chirp import centred_times
-from spindleflow.describe.qps import (
+from spindleflow.analyses.chirp import draw as draw_chirp
+from spindleflow.analyses.qps import draw
+from spindleflow.analyses.qps.experiments import TABLE_1_SPINDLE, noisy_spindle
+from spindleflow.analyses.qps.method import (
     PARAMETERS,
     TABLE_2_SPINDLE,
     QpsParams,
@@ -16,11 +15,12 @@ from spindleflow.describe.qps import (
     complex_model,
     fit_in_background,
 )
+from spindleflow.analyses.qps.summary import KEY
+from spindleflow.core import spans
+from spindleflow.core.dsp import centred_times
+from spindleflow.core.params import build as build_params
 from spindleflow.describe.sources import main_source
-from spindleflow.draw import chirp as draw_chirp
-from spindleflow.draw import qps as draw
 from spindleflow.report.section import Example, Section
-from spindleflow.simulate.qps_experiments import TABLE_1_SPINDLE, noisy_spindle
 
 TITLE = "The QPS model"
 INTRO = (

@@ -1,12 +1,13 @@
 """Levenberg-Marquardt for the QPS model, with its analytic Jacobian."""
 
 import numpy as np
-from numba import njit
+
+from spindleflow.core.kernels import kernel
 
 TOLERANCE = 1e-10
 
 
-@njit(cache=True, fastmath={"contract", "reassoc"})
+@kernel(fastmath={"contract", "reassoc"})
 def _normal_equations(y: np.ndarray, sfreq: float, p: np.ndarray) -> tuple:
     """SSE, JᵀJ and Jᵀr. The model is the exponential of a quadratic, so it obeys a recurrence."""
     linear, quadratic, dt = complex(p[1], p[4]), complex(p[2], p[5]), 1 / sfreq
@@ -36,7 +37,7 @@ def _normal_equations(y: np.ndarray, sfreq: float, p: np.ndarray) -> tuple:
     return sse, normal, gradient
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _solve(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
     """Gauss-Jordan elimination in place; `matrix` is positive definite and needs no pivoting."""
     for i in range(len(x)):
@@ -51,7 +52,7 @@ def _solve(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
     return x
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations: int) -> tuple:
     """(parameters, their variances per unit of noise variance, SSE, converged)."""
     p, damping, converged = start.copy(), 1e-3, False

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.inference import mean_test
+from spindleflow.aggregate.inference import mean_test, rank_sum
+from spindleflow.analyses.qps.method import PARAMETERS, TABLE_2_SPINDLE, QpsParams
 from spindleflow.core.frames import frame
 from spindleflow.core.results import Results
-from spindleflow.describe.qps import PARAMETERS, TABLE_2_SPINDLE, QpsParams
-from spindleflow.evaluate.scores import rank_sum
 
 ERRORS = ["energy_error_percent", "frequency_error_percent"]
 KEY = ["recording", "source", "channel", "onset", "duration"]

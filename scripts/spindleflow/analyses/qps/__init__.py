@@ -1,0 +1,63 @@
+"""The quadratic parameter sinusoid, fitted to each spindle (Palliyali et al.)."""
+
+from spindleflow.analyses.base import (
+    EVENTS,
+    Analysis,
+    Cost,
+    Export,
+    Job,
+    Measures,
+    Page,
+    Settings,
+    Stage,
+    Summary,
+)
+from spindleflow.analyses.qps.tables import TABLES
+from spindleflow.core.bands import hertz
+
+
+def _methods(settings: Settings) -> str:
+    own = settings["qps"]
+    return (
+        f"The quadratic parameter sinusoid was fitted to the {hertz(own['band_hz'])} signal by"
+        f" Levenberg-Marquardt from the {own['start']} start."
+    )
+
+
+ANALYSIS = Analysis(
+    params={"qps": ".method:QpsParams"},
+    stages=(
+        Stage(
+            "qps",
+            ".steps.qps:main",
+            needs=EVENTS,
+            settings=("qps", "detectors", "stages", "seed"),
+            cost=Cost(100, 1),
+        ),
+    ),
+    summary=Summary(
+        ".steps.summarise_qps:main",
+        needs={"fits": "qps"},
+        settings=("qps", "detectors", "seed"),
+        tables=TABLES,
+    ),
+    exports=(Export("qps.tsv", "qps", view=".views:reported_fits"),),
+    measures=(
+        Measures(
+            "qps",
+            ("a", "b_per_s", "c_per_s2", "frequency_hz", "chirp_hz_per_s"),
+            "qps_",
+            view=".views:sound_fits",
+        ),
+    ),
+    pages=(
+        Page("qps", ".section", EVENTS, ("qps",), lambda study, _: Job({}, study.tables("chirp"))),
+    ),
+    headlines=r"qps\.\w+\.median_frequency_error_percent",
+    methods=_methods,
+    paper="qps",
+    uses=("chirp",),
+    band="qps.band_hz",
+    free_settings=("qps.n_repeats",),
+    suggested=lambda _: "",
+)

@@ -1,0 +1,37 @@
+"""Summarise the QPS fits, and run its paper's simulations."""
+
+from functools import cache
+
+import pandas as pd
+
+from spindleflow.analyses.qps.experiments import sweeps, table_1
+from spindleflow.analyses.qps.method import QpsParams
+from spindleflow.analyses.qps.summary import summarise_qps
+from spindleflow.describe.sources import main_source
+from spindleflow.job.remembered import remembered_table
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import stacked, write_results
+
+
+def _simulations(step: Step, params: QpsParams) -> dict[str, pd.DataFrame]:
+    """They share one random stream, so both are made if either is needed."""
+
+    @cache
+    def made() -> dict[str, pd.DataFrame]:
+        rng = step.rng()
+        return {"qps_simulation": table_1(params, rng), "qps_sweeps": sweeps(params, rng)}
+
+    def table(name: str) -> pd.DataFrame:
+        return remembered_table(step, (name, params, step.settings["seed"]), lambda: made()[name])
+
+    return {name: table(name) for name in ("qps_simulation", "qps_sweeps")}
+
+
+def main(step: Step) -> None:
+    fits, params = stacked(step, "fits"), step.params(QpsParams, "qps")
+    source = main_source(set(fits["source"]), step.settings["detectors"])
+    results = summarise_qps(fits, source, params)
+    results.tables |= _simulations(step, params)
+    for row in results.tables["qps_simulation"].itertuples():
+        results.findings[f"qps.simulation.{row.parameter[0]}"] = row.mean_estimate
+    write_results(step, results)
