@@ -1,13 +1,13 @@
 """Find slow oscillations, and the phase of every source's spindles on them."""
 
+from spindleflow.analyses.coupling.method import SUMMARY, Coupling, CouplingParams
 from spindleflow.core.errors import Notes
 from spindleflow.core.frames import frame, stack
-from spindleflow.describe.coupling import SUMMARY, Coupling, CouplingParams
 from spindleflow.describe.sources import by_channel, gather_events
 from spindleflow.detect.base import event_spans
+from spindleflow.job.loading import load_detections, load_night
+from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
-from spindleflow.workflow.loading import load_detections, load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -34,6 +34,3 @@ def main(step: Step) -> None:
     summary = frame(rows, f"source channel stage staging {SUMMARY}")
     summary.attrs["notes"] = notes
     write_table(step.output.summary, summary)
-
-
-run(main, globals())

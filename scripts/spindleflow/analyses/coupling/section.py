@@ -1,6 +1,6 @@
 """Spindles on slow oscillations."""
 
-from spindleflow.draw import cohort as draw
+from spindleflow.analyses.coupling import draw
 from spindleflow.report.section import Section
 
 TITLE = "Coupling with slow oscillations"

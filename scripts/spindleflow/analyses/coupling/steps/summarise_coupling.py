@@ -1,8 +1,8 @@
 """Gather each recording's coupling."""
 
-from spindleflow.aggregate.coupling import summarise_coupling
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import stacked, write_results
+from spindleflow.analyses.coupling.summary import summarise_coupling
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import stacked, write_results
 
 
 def main(step: Step) -> None:
@@ -12,6 +12,3 @@ def main(step: Step) -> None:
             stacked(step, "summary"), stacked(step, "events"), step.settings["detectors"][0]
         ),
     )
-
-
-run(main, globals())
