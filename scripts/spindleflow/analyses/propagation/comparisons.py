@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from spindleflow.core import spans
 from spindleflow.core.dsp import vertex
+from spindleflow.core.kernels import kernel
 from spindleflow.core.parallel import ordered_map
 from spindleflow.core.params import Range, setting
 from spindleflow.core.simd import LANES, load, padded, splat, store
@@ -41,7 +41,7 @@ class ComparisonParams:
         return np.arange(self.band_hz[0], self.band_hz[1] + self.step_hz / 2, self.step_hz)
 
 
-@njit(nogil=True, cache=True)
+@kernel(nogil=True)
 def _correlate(
     moduli: np.ndarray, reference: int, start: int, stop: int, first_lag: int, out: np.ndarray
 ) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtr, chdtri
 
+from spindleflow.analyses.propagation.fields import build_fields
+from spindleflow.analyses.propagation.phase_delay import clustered_mean, phase_columns
 from spindleflow.core.frames import stack
 from spindleflow.core.params import setting
-from spindleflow.describe.fields import build_fields
-from spindleflow.describe.phase_delay import clustered_mean, phase_columns
 
 PAIR = ["reference", "test"]
 

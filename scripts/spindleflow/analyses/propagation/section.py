@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.propagation import draw
+from spindleflow.analyses.propagation.comparisons import Comparer, ComparisonParams
 from spindleflow.core import spans
 from spindleflow.core.params import build as build_params
-from spindleflow.describe.comparisons import Comparer, ComparisonParams
 from spindleflow.describe.sources import at_most
-from spindleflow.draw import propagation as draw
 from spindleflow.draw.head import Flat, flat_positions
 from spindleflow.prepare.montage import neighbours
 from spindleflow.report.section import Section

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from spindleflow.aggregate.propagation import add_origins, summarise_propagation
-from spindleflow.describe.propagation import PAIR, PropagationParams, assess
-from spindleflow.prepare.montage import neighbours
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import (
+from spindleflow.analyses.propagation.method import PAIR, PropagationParams, assess
+from spindleflow.analyses.propagation.summary import add_origins, summarise_propagation
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import (
     scalp_positions,
     stacked,
     stacked_comparisons,
     write_results,
 )
+from spindleflow.prepare.montage import neighbours
 
 
 def main(step: Step) -> None:
@@ -29,6 +29,3 @@ def main(step: Step) -> None:
     add_origins(results, stacked(step, "fields"), params)
     results.extra["positions"] = positions
     write_results(step, results)
-
-
-run(main, globals())

@@ -1,12 +1,16 @@
 """Compare each spindle with every other scalp channel, and do the same for zero-delay controls."""
 
+from spindleflow.analyses.propagation.comparisons import (
+    ComparisonParams,
+    compare_events,
+    zero_delay_control,
+)
+from spindleflow.analyses.propagation.phase_delay import with_cross_spectra
 from spindleflow.core.frames import stack
-from spindleflow.describe.comparisons import ComparisonParams, compare_events, zero_delay_control
-from spindleflow.describe.phase_delay import with_cross_spectra
 from spindleflow.describe.sources import spindle_free
+from spindleflow.job.loading import load_night
+from spindleflow.job.step import Step
 from spindleflow.store.tables import read_table, write_table
-from spindleflow.workflow.loading import load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -20,6 +24,3 @@ def main(step: Step) -> None:
     table = stack([real.assign(control=False), control.assign(control=True)])
     table.attrs = real.attrs
     write_table(step.output[0], table)
-
-
-run(main, globals())

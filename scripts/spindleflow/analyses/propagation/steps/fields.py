@@ -1,11 +1,17 @@
 """Apply the criteria to a subject's comparisons, and build this recording's fields."""
 
-from spindleflow.describe.fields import build_fields, summarise_fields
-from spindleflow.describe.origins import with_origins
-from spindleflow.describe.propagation import PAIR, PropagationParams, assess, by_pair, pair_table
+from spindleflow.analyses.propagation.fields import build_fields, summarise_fields
+from spindleflow.analyses.propagation.method import (
+    PAIR,
+    PropagationParams,
+    assess,
+    by_pair,
+    pair_table,
+)
+from spindleflow.analyses.propagation.origins import with_origins
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import stacked_comparisons
 from spindleflow.store.tables import read_table, write_table
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import stacked_comparisons
 
 
 def main(step: Step) -> None:
@@ -26,6 +32,3 @@ def main(step: Step) -> None:
     table = with_origins(summarise_fields(fields), own, about, subject, params.min_confidence)
     write_table(step.output.fields, table)
     write_table(step.output.links, fields.links)
-
-
-run(main, globals())

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.inference import correlation
+from spindleflow.analyses.propagation.method import PAIR, PropagationParams, mcd
 from spindleflow.core.frames import frame, labelled, stack
 from spindleflow.core.results import Results
-from spindleflow.describe.propagation import PAIR, PropagationParams, mcd
 
 POOLED = "pooled"
 

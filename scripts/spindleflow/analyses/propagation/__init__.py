@@ -1,0 +1,115 @@
+"""How spindles travel across the scalp (O'Reilly and Nielsen)."""
+
+from spindleflow.analyses.base import (
+    ON_SCALP,
+    Analysis,
+    Cost,
+    Entry,
+    Export,
+    Job,
+    Page,
+    Planner,
+    Settings,
+    Stage,
+    Summary,
+    Survey,
+    roster,
+)
+from spindleflow.analyses.propagation.tables import TABLES
+from spindleflow.core.bands import hertz
+from spindleflow.detect.registry import title_of
+
+COMPARISONS = {"comparisons": "comparisons"}
+LEAST_CHANNELS, SHORT_S = 6, 3600
+_POOL = """\
+# These recordings are too short for delays of their own, so also treat them as one subject,
+# and use a detector that keeps more spindles than the paper's rms.
+propagation:
+  pool: true
+  detector: a7
+"""
+
+
+def _all_nights(study: Planner, entry: Entry) -> Job:
+    """Thresholds are per subject, so a night takes the comparisons of all the subject's nights."""
+    nights, own = study.nights_of(entry.subject), study.settings["propagation"]
+    criteria = {key: value for key, value in own.items() if key not in ("detector", "pool")}
+    settings = {"propagation": criteria, "nights": roster(nights)}
+    return Job(settings, study.gathered(COMPARISONS, nights))
+
+
+def _if_pooled(study: Planner, _: Entry) -> Job:
+    pool = study.settings["propagation"]["pool"]
+    return Job(inputs=study.gathered(COMPARISONS, study.entries) if pool else {})
+
+
+def _methods(settings: Settings) -> str:
+    comparisons, criteria = settings["comparisons"], settings["propagation"]
+    pooled = ", pooled over subjects" if criteria["pool"] else ""
+    return (
+        "Delays between channels came from cross-correlated S-transforms"
+        f" ({hertz(comparisons['band_hz'])}, {comparisons['norm']} norm) of"
+        f" {title_of(criteria['detector'])} spindles, with α = {criteria['alpha']:g}{pooled}."
+    )
+
+
+def _suggested(found: Survey) -> str | None:
+    if found.n_scalp_channels < LEAST_CHANNELS:
+        return None
+    return _POOL if found.longest_s < SHORT_S else ""
+
+
+ANALYSIS = Analysis(
+    params={
+        "comparisons": ".comparisons:ComparisonParams",
+        "propagation": ".method:PropagationParams",
+    },
+    stages=(
+        Stage(
+            "comparisons",
+            ".steps.comparisons:main",
+            needs={**ON_SCALP, "events": "scalp_events"},
+            settings=("comparisons", "stages", "seed"),
+            cost=Cost(50, 1, max_threads=4),
+        ),
+        Stage(
+            "fields",
+            ".steps.fields:main",
+            makes={part: f".{part}.parquet" for part in ("pairs", "subject", "fields", "links")},
+            cost=Cost(100, 0.3),
+            further=_all_nights,
+            further_rules=("comparisons",),
+        ),
+    ),
+    summary=Summary(
+        ".steps.summarise_propagation:main",
+        needs={
+            "pairs": "fields.pairs",
+            "subject": "fields.subject",
+            "fields": "fields.fields",
+            "scalp": "scalp",
+        },
+        settings=("propagation",),
+        tables=TABLES,
+        further=_if_pooled,
+        further_rules=("comparisons",),
+    ),
+    exports=(
+        Export("propagation_fields.tsv", "fields.fields", ("member_onsets", "member_durations")),
+        Export("propagation_pairs.tsv", "fields.pairs"),
+    ),
+    pages=(
+        Page(
+            "propagation",
+            ".section",
+            {"fields": "fields.fields", "links": "fields.links", "scalp": "scalp", **COMPARISONS},
+            settings=("comparisons", "propagation", "scalp"),
+        ),
+    ),
+    headlines=r"propagation\..*",
+    methods=_methods,
+    paper="oreilly_nielsen",
+    band="comparisons.band_hz",
+    scalp_detector="propagation.detector",
+    suggested=_suggested,
+)
