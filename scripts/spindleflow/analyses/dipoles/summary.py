@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spindleflow.aggregate.gradients import GRADIENT, describe_direction
 from spindleflow.aggregate.inference import ALPHA
+from spindleflow.analyses.dipoles.accuracy import ERRORS
+from spindleflow.analyses.dipoles.gradients import GRADIENT, describe_direction
+from spindleflow.analyses.evaluation.protocols import MODA_MIN_DURATION_S
 from spindleflow.core import spans
 from spindleflow.core.frames import frame
 from spindleflow.core.matching import score
 from spindleflow.core.recording import Marks
 from spindleflow.core.results import Results
 from spindleflow.detect.mp_dip import atom_spans
-from spindleflow.evaluate.protocols import MODA_MIN_DURATION_S
-from spindleflow.simulate.dipole_accuracy import ERRORS
 
 PROPERTIES = [
     "snr_db",

@@ -1,13 +1,14 @@
 """Fit one current dipole to a topography, against the boundary element model itself."""
 
 import numpy as np
-from numba import njit
+
+from spindleflow.core.kernels import kernel
 
 STEP_MM = 0.5
 """Of the finite differences: large enough for float32 lead fields."""
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def lead_field(vertices: np.ndarray, transfer: np.ndarray, position: np.ndarray) -> np.ndarray:
     """(axis, channel). `vertices` is (axis, vertex) and `transfer` (channel, vertex), float32."""
     count = vertices.shape[1]
@@ -28,7 +29,7 @@ def lead_field(vertices: np.ndarray, transfer: np.ndarray, position: np.ndarray)
     return out
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def depth(skull: np.ndarray, position: np.ndarray) -> float:
     """How far inside the inner skull a point lies, mm: a smooth blend of the nearest planes."""
     total = weights = 0.0
@@ -40,7 +41,7 @@ def depth(skull: np.ndarray, position: np.ndarray) -> float:
     return total / weights
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _regress(rows: np.ndarray, y: np.ndarray, damping: float) -> np.ndarray:
     """Least squares for three unknowns, by Cramer's rule."""
     gram, right = np.zeros((3, 3)), np.zeros(3)
@@ -61,7 +62,7 @@ def _regress(rows: np.ndarray, y: np.ndarray, damping: float) -> np.ndarray:
     return out
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     """The residual at the best moment, with a last entry that keeps the dipole off the skull."""
     vertices, transfer, skull, clearance = model
@@ -75,7 +76,7 @@ def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     return residual, moment
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def refine(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     """Levenberg-Marquardt for `y` of unit norm: (position, moment, share explained)."""
     residual, moment = _misfit(model, y, position)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.inference import ALPHA
+from spindleflow.analyses.dipoles import draw
 from spindleflow.core.params import build as build_params
-from spindleflow.draw import dipoles as draw
 from spindleflow.draw.head import flat_positions
 from spindleflow.report.section import Section
 from spindleflow.store.arrays import ArrayFile, SignalFile

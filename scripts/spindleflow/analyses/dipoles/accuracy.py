@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.dipoles.method import POSITION, DipoleParams, dipole_atoms, spindle_like
 from spindleflow.core import spans
 from spindleflow.core.dsp import bandpass, excerpt
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.head import Head
 from spindleflow.core.params import Range, setting
-from spindleflow.describe.dipoles import POSITION, DipoleParams, dipole_atoms, spindle_like
 from spindleflow.transform.gabor import amplitude_columns, gabor
 from spindleflow.transform.pursuit import PursuitParams, atom_snr_db, decompose_recording
 

@@ -2,10 +2,10 @@
 
 from spindleflow.core import spans
 from spindleflow.core.electrodes import MIN_DIPOLE_CHANNELS
+from spindleflow.job.loading import load_night
+from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
 from spindleflow.transform.pursuit import PursuitParams, decompose_recording
-from spindleflow.workflow.loading import load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -18,6 +18,3 @@ def main(step: Step) -> None:
     )
     atoms.attrs["channels"] = channels
     write_table(step.output[0], atoms)
-
-
-run(main, globals())

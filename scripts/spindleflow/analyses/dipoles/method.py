@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from spindleflow.analyses.dipoles import kernel
 from spindleflow.core.head import Head
 from spindleflow.core.params import Range, setting
-from spindleflow.describe import dipole_kernel as kernel
 from spindleflow.transform.gabor import amplitude_columns
 
 POSITION = ["x_mm", "y_mm", "z_mm"]

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from spindleflow.aggregate.inference import correlation
+from spindleflow.analyses.dipoles.method import POSITION
 from spindleflow.core import spans
 from spindleflow.core.frames import frame
 from spindleflow.core.params import generator, setting
-from spindleflow.describe.dipoles import POSITION
 from spindleflow.detect.mp_dip import atom_spans
 
 GRADIENT = ["x_hz_per_mm", "y_hz_per_mm", "z_hz_per_mm"]
@@ -117,3 +117,15 @@ def describe_direction(gradient: np.ndarray) -> str:
         if abs(gradient[k]) > 0.3 * np.linalg.norm(gradient)
     ]
     return " and ".join(words[k][int(gradient[k] > 0)] for k in order)
+
+
+def by_recording(dipoles: pd.DataFrame, settings: dict) -> pd.DataFrame:
+    """The gradient of each recording and stage that has enough spindles, as measures."""
+    rows = []
+    for (recording, stage), own in dipoles[dipoles["spindle"].astype(bool)].groupby(
+        ["recording", "stage"]
+    ):
+        if len(own) >= settings["gradients"]["min_spindles"]:
+            fitted = fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())
+            rows.append((recording, "mp_dip", "scalp", stage, *fitted[:3]))
+    return pd.DataFrame(rows, columns=["recording", "source", "channel", "stage", *GRADIENT])

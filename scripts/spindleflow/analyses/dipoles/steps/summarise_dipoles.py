@@ -2,23 +2,23 @@
 
 import pandas as pd
 
-from spindleflow.aggregate.atom_counts import add_to_dipoles
-from spindleflow.aggregate.dipoles import summarise_dipoles
-from spindleflow.aggregate.gradients import GradientParams, gradient_table
+from spindleflow.analyses.dipoles.counts import add_to_dipoles
+from spindleflow.analyses.dipoles.gradients import GradientParams, gradient_table
+from spindleflow.analyses.dipoles.summary import summarise_dipoles
 from spindleflow.core.electrodes import MIN_DIPOLE_CHANNELS
 from spindleflow.core.frames import frame
 from spindleflow.core.recording import Marks
 from spindleflow.detect.base import event_spans, searched_time
-from spindleflow.store.tables import read_table
-from spindleflow.workflow.loading import load_detections, load_nights
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import (
+from spindleflow.job.loading import load_detections, load_nights
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import (
     present,
     scalp_positions,
     scalp_references,
     stacked,
     write_results,
 )
+from spindleflow.store.tables import read_table
 
 
 def main(step: Step) -> None:
@@ -55,6 +55,3 @@ def main(step: Step) -> None:
         )
         results.statements = [*results.statements * (len(skipped) < len(nights)), reason]
     write_results(step, results)
-
-
-run(main, globals())

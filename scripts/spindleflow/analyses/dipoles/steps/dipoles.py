@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from spindleflow.analyses.dipoles.method import DipoleParams, dipole_atoms, spindle_like
 from spindleflow.core import spans
-from spindleflow.describe.dipoles import DipoleParams, dipole_atoms, spindle_like
 from spindleflow.detect.mp_dip import atom_spans
+from spindleflow.job.loading import load_night
+from spindleflow.job.step import Step
 from spindleflow.store.head import read_head
 from spindleflow.store.tables import read_table, write_table
-from spindleflow.workflow.loading import load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -26,6 +26,3 @@ def main(step: Step) -> None:
     table = dipole_atoms(candidates, channels, read_head(step.input.head), params)
     table.attrs = {"searched": clean if channels else []}
     write_table(step.output[0], table)
-
-
-run(main, globals())

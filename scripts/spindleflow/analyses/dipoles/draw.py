@@ -5,13 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spindleflow.aggregate.dipoles import PROPERTIES
-from spindleflow.aggregate.gradients import DIRECTIONS, GRADIENT
-from spindleflow.describe.dipoles import POSITION
+from spindleflow.analyses.dipoles.accuracy import ERRORS
+from spindleflow.analyses.dipoles.gradients import DIRECTIONS, GRADIENT
+from spindleflow.analyses.dipoles.method import POSITION
+from spindleflow.analyses.dipoles.summary import PROPERTIES
 from spindleflow.describe.sources import at_most
 from spindleflow.draw.head import VIEWS, Flat, brain, scalp_map
 from spindleflow.draw.style import BLUE, GREY, INK, ORANGE, RED, WIDTH_IN, boxes, image, panels
-from spindleflow.simulate.dipole_accuracy import ERRORS
 from spindleflow.transform.gabor import amplitude_columns, reconstruct, wigner_map
 
 LABELS = dict(

@@ -1,0 +1,114 @@
+"""Matching pursuit, dipoles and the gradient of frequency (Durka et al.)."""
+
+from spindleflow.analyses.base import (
+    EVENTS,
+    ON_SCALP,
+    Analysis,
+    Cost,
+    Entry,
+    Export,
+    Job,
+    Measures,
+    Page,
+    Planner,
+    Settings,
+    Stage,
+    Summary,
+    roster,
+)
+from spindleflow.analyses.dipoles.tables import TABLES
+from spindleflow.core.electrodes import MIN_DIPOLE_CHANNELS
+
+
+def _backgrounds(study: Planner, example: Entry) -> Job:
+    """A few recordings, in case the first have no clean N2; and one or two heads."""
+    simulation, heads = study.settings["dipole_simulation"], [study.own_head(example)]
+    if simulation["other_bem"]:
+        other = {
+            name: simulation[f"other_{name}"] for name in ("bem", "coregistration", "talairach")
+        }
+        heads.append(study.own_head(example, study.settings["head"] | other))
+    sources = list({entry.recording: entry for entry in [example, *study.entries[:2]]}.values())
+    return Job({"nights": roster(sources)}, study.gathered(ON_SCALP, sources) | {"heads": heads})
+
+
+def _if_simulated(study: Planner, example: Entry) -> Job:
+    enabled = study.settings["dipole_simulation"]["enabled"]
+    return Job(inputs=study.inputs({"accuracy": "dipole_simulation"}, example) if enabled else {})
+
+
+def _methods(settings: Settings) -> str:
+    pursuit, head = settings["pursuit"], "the given head model"
+    if not settings["head"]["bem"]:
+        head = "a three-layer fsaverage model with an approximate outer skull"
+    return (
+        f"Multivariate matching pursuit took {pursuit['n_atoms']} Gabor atoms from each"
+        f" {pursuit['epoch_s']:g} s epoch; a dipole was fitted to each spindle-like atom in {head}."
+    )
+
+
+ANALYSIS = Analysis(
+    params={
+        "pursuit": "spindleflow.transform.pursuit:PursuitParams",
+        "dipoles": ".method:DipoleParams",
+        "gradients": ".gradients:GradientParams",
+        "dipole_simulation": ".accuracy:DipoleSimulationParams",
+    },
+    stages=(
+        Stage(
+            "atoms",
+            ".steps.atoms:main",
+            needs=ON_SCALP,
+            settings=("pursuit", "stages"),
+            cost=Cost(50, 4, max_threads=8, scale=lambda own: own["pursuit"]["n_atoms"] / 200),
+        ),
+        Stage(
+            "dipoles",
+            ".steps.dipoles:main",
+            needs={**ON_SCALP, "atoms": "atoms", "head": "head"},
+            settings=("dipoles", "stages"),
+            cost=Cost(50, 0.1),
+        ),
+        Stage(
+            "dipole_simulation",
+            ".steps.dipole_simulation:main",
+            settings=("dipole_simulation", "pursuit", "dipoles", "seed"),
+            cost=Cost(max_threads=8, base_mb=2000, base_minutes=30),
+            per_recording=False,
+            further=_backgrounds,
+            further_rules=("scalp", "scoring", "head"),
+        ),
+    ),
+    summary=Summary(
+        ".steps.summarise_dipoles:main",
+        needs={**EVENTS, "dipoles": "dipoles", "scalp": "scalp"},
+        settings=("gradients", "detectors", "stages", "seed"),
+        tables=TABLES,
+        further=_if_simulated,
+        further_rules=("dipole_simulation",),
+    ),
+    exports=(Export("dipoles.tsv", "dipoles"),),
+    measures=(
+        Measures(
+            "dipoles",
+            ("x_hz_per_mm", "y_hz_per_mm", "z_hz_per_mm"),
+            "gradient_",
+            view=".gradients:by_recording",
+        ),
+    ),
+    pages=(
+        Page(
+            "dipoles",
+            ".section",
+            needs={"scalp": "scalp", "atoms": "atoms", "head": "head"},
+            settings=("pursuit",),
+        ),
+    ),
+    headlines=r"gradient\.[yz]_hz_per_mm",
+    methods=_methods,
+    paper="mp_dip",
+    uses=("evaluation",),
+    counts_atoms=True,
+    free_settings=("dipole_simulation.other_",),
+    suggested=lambda found: "" if found.n_scalp_channels >= MIN_DIPOLE_CHANNELS else None,
+)
