@@ -7,12 +7,12 @@ import pandas as pd
 
 from spindleflow.core.recording import Night
 from spindleflow.detect.base import Channel, Example
-from spindleflow.detect.registry import load_detector
+from spindleflow.detect.registry import all_detectors, load_detector
+from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.scoring import read_scoring
 from spindleflow.store.tables import read_table
 from spindleflow.store.tfr import read_tfr
-from spindleflow.workflow.step import Step
 
 
 def load_night(step: Step, index: int = 0, prefix: str = "") -> tuple[Night, SignalFile]:
@@ -35,16 +35,18 @@ def load_detections(step: Step, index: int = 0, prefix: str = "") -> dict[str, p
     return {name: read_table(path) for name, path in zip(names, paths, strict=False)}
 
 
+def needed_tables(step: Step, index: int = 0) -> dict[str, pd.DataFrame]:
+    """The analyses' products that the job's detector is built on."""
+    listing = all_detectors().get(step.settings.get("detector", ""))
+    names = [name for name in listing.needs if name != "tfr"] if listing else []
+    return {name: read_table(step.paths(name)[index]) for name in names}
+
+
 def load_channel(
     step: Step, night: Night, signal: SignalFile, name: str, index: int = 0
 ) -> Channel:
-    tfr, dipoles = step.paths("tfr"), step.paths("dipoles")
-    return Channel(
-        signal.trace(name),
-        night.analysed(name),
-        read_tfr(tfr[index], name) if tfr else None,
-        read_table(dipoles[index]) if dipoles else None,
-    )
+    tfr = read_tfr(step.paths("tfr")[index], name) if step.paths("tfr") else None
+    return Channel(signal.trace(name), night.analysed(name), tfr, **needed_tables(step, index))
 
 
 def marked_channels(step: Step) -> Iterator[tuple[Night, Channel]]:

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from spindleflow.core.results import Results
+from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json, write_json
 from spindleflow.store.tables import read_stacked, read_table, write_table
-from spindleflow.workflow.step import Step
 
 
 def stacked(step: Step, name: str) -> pd.DataFrame:

@@ -1,32 +1,30 @@
-"""How a rule's script runs: its view of the job, its log, and how it fails."""
+"""How a step runs: its view of the job, its log, and how it fails."""
 
 import errno
 import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from spindleflow.aliases import former_names
 from spindleflow.core.errors import DamagedFile, InputError
 from spindleflow.core.parallel import log
 from spindleflow.core.params import build, generator
-from spindleflow.store.files import write_json
+from spindleflow.job.failures import FULL_DISK, PROGRESS_MARK, record_failure
 
 T = TypeVar("T")
-FAILURES = Path("logs", "failures")
-PROGRESS_MARK = "[spindleflow] "
-FULL_DISK = "The disk is full. Finished files are kept: free some space, then run the same command."
 
 
 class Step:
     def __init__(self, snakemake: Any) -> None:
         self.input, self.output, self.threads = snakemake.input, snakemake.output, snakemake.threads
         self.settings: dict[str, Any] = snakemake.params.settings
+        self.code: str = getattr(snakemake.params, "code", "")
+        """A fingerprint of the code that it runs."""
         self.recording: str = snakemake.wildcards.get("recording", "")
         self.key: str = snakemake.wildcards.get("key", "")
         self.name: str = snakemake.rule
@@ -44,7 +42,7 @@ class Step:
 
 
 def run(main: Callable[[Step], None], script_globals: Mapping[str, Any]) -> None:
-    """Call `main`. A failure is logged, said in a line, and left in `FAILURES` for the command."""
+    """Call `main`. A failure is logged, said in a line, and left for the command to read."""
     snakemake = script_globals["snakemake"]
     step = Step(snakemake)
     # Our own threads are the only ones: libraries' pools would oversubscribe and reorder sums.
@@ -55,25 +53,27 @@ def run(main: Callable[[Step], None], script_globals: Mapping[str, Any]) -> None
         _start_log(snakemake.log[0], step.recording)
         main(step)
     except Exception as error:
-        failure = {"recording": step.recording, "message": str(error), "damaged": ""}
+        message, blame, damaged = str(error), True, ""
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            failure |= {"recording": "", "message": FULL_DISK}
+            message, blame = FULL_DISK, False
         elif isinstance(error, DamagedFile):
-            failure |= {"recording": "", "damaged": str(error.path)}
+            blame, damaged = False, str(error.path)
         elif not isinstance(error, InputError):
-            failure["message"] = f"The step {step.name} failed ({error!r}). See {snakemake.log[0]}."
+            message = f"The step {step.name} failed ({error!r}). See {snakemake.log[0]}."
         logging.raiseExceptions = False
         log.debug("The step failed.", exc_info=error)
-        with suppress(OSError):
-            write_json(FAILURES / f"{step.name}-{step.recording}-{step.key}.json", failure)
-        sys.exit(f"error: {failure['message']}")
+        record_failure(step.name, step.recording, step.key, message, blame=blame, damaged=damaged)
+        sys.exit(f"error: {message}")
 
 
 def _start_log(path: str, recording: str) -> None:
-    logging.basicConfig(filename=path, filemode="w", format="%(asctime)s %(message)s")
+    logging.basicConfig(filename=path, filemode="w", format="%(asctime)s %(message)s", force=True)
     logging.captureWarnings(True)
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.INFO)
     terminal.setFormatter(logging.Formatter(f"{PROGRESS_MARK}{recording or 'cohort'}: %(message)s"))
     log.addHandler(terminal)
     log.setLevel(logging.DEBUG)
+
+
+__getattr__ = former_names(__name__)

@@ -1,0 +1,1 @@
+"""What a running job has: its settings, its inputs as objects, and its outputs."""

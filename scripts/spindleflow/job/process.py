@@ -1,0 +1,90 @@
+"""The life of a job's process: its request, its benchmark, and its end."""
+
+import datetime as dt
+import json
+import os
+import resource
+import socket
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from spindleflow.core.references import load
+from spindleflow.job.step import run
+from spindleflow.store.files import write_text
+
+
+class Files(list[str]):
+    """A job's inputs or outputs: by position, by name, or as an attribute."""
+
+    def __init__(self, paths: list[str], named: dict[str, Any]) -> None:
+        super().__init__(paths)
+        self._named = named
+        self.get, self.items = named.get, named.items
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._named[key] if isinstance(key, str) else super().__getitem__(key)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._named:
+            raise AttributeError(f"The job has no file called {name}.")
+        return self._named[name]
+
+
+def _end_with(connection: socket.socket) -> None:
+    """So that a killed scheduler leaves no job behind to race the next run."""
+    with suppress(OSError):
+        connection.recv(1)
+    os._exit(1)
+
+
+def _write_benchmark(log: str, seconds: float) -> None:
+    """In Snakemake's format. Its own would measure the scheduler, in which a rule's `run` waits."""
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    cpu_s = used.ru_utime + used.ru_stime
+    row = {
+        "s": f"{seconds:.4f}",
+        "h:m:s": dt.timedelta(seconds=int(seconds)),
+        "max_rss": f"{used.ru_maxrss / 1024:.2f}",
+        **dict.fromkeys(("max_vms", "max_uss", "max_pss"), "NA"),
+        "io_in": f"{used.ru_inblock / 2048:.2f}",
+        "io_out": f"{used.ru_oublock / 2048:.2f}",
+        "mean_load": f"{100 * cpu_s / seconds:.2f}",
+        "cpu_time": f"{cpu_s:.2f}",
+    }
+    parts = list(Path(log).with_suffix(".tsv").parts)
+    parts[2 if parts[0] == "variants" else 0] = "benchmarks"
+    write_text(Path(*parts), "".join("\t".join(map(str, x)) + "\n" for x in (row, row.values())))
+
+
+def _report_imports(request: dict[str, Any], before: set[str], server: socket.socket) -> None:
+    """The next job of this kind then finds them done."""
+    if imported := [name for name in list(sys.modules) if name not in before]:
+        with suppress(OSError):
+            server.send(json.dumps([request["modules"], imported]).encode(), socket.MSG_DONTWAIT)
+
+
+def serve_job(request: dict[str, Any], connection: socket.socket, server: socket.socket) -> None:
+    connection.sendall(b"started ")
+    threading.Thread(target=_end_with, args=[connection], daemon=True).start()
+    os.chdir(request["folder"])
+    job = SimpleNamespace(**request | {"params": SimpleNamespace(**request["params"])})
+    job.input, job.output, job.log = (Files(**request[x]) for x in ("input", "output", "log"))
+    before, start, outcome = set(sys.modules), time.perf_counter(), b"done"
+    try:
+        run(lambda step: load(request["function"])(step), {"snakemake": job})
+        with suppress(OSError):
+            _write_benchmark(job.log[0], time.perf_counter() - start)
+        _report_imports(request, before, server)
+    except SystemExit as stop:
+        print(stop.code, file=sys.stderr)
+        outcome = b"failed"
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    connection.sendall(outcome)
+    connection.shutdown(socket.SHUT_WR)

@@ -1,0 +1,89 @@
+"""A process that has done the imports, and forks a copy of itself for each job.
+
+Importing takes longer than most jobs do. A job still has a process of its own, so its failure or
+death harms no other. The server runs no job and starts no thread, so it is safe to fork. Unlike
+`multiprocessing`'s fork server, it imports as jobs ask, so the first need not wait for the last.
+"""
+
+import gc
+import json
+import os
+import select
+import signal
+import socket
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib import import_module
+
+from spindleflow.job.process import serve_job
+
+
+class Server:
+    def __init__(self, channel: socket.socket) -> None:
+        self.channel = channel
+        self.ahead: list[str] = []
+        self.reports, self.reporting = socket.socketpair(type=socket.SOCK_DGRAM)
+        self.learnt: dict[tuple[str, ...], list[str]] = {}
+        """By a job's modules, the libraries that it went on to import."""
+        self.warm: set[str] = set()
+
+    def load(self, modules: Iterable[str]) -> None:
+        """A module that fails here fails again in its job, which reports it."""
+        before = len(sys.modules)
+        for name in modules:
+            with suppress(Exception):
+                import_module(name)
+        if len(sys.modules) == before:
+            return
+        for name in [x for x in sys.modules if x.startswith("spindleflow.") and x not in self.warm]:
+            self.warm.add(name)
+            with suppress(Exception):
+                vars(sys.modules[name]).get("warm_up", lambda: None)()
+        gc.freeze()
+
+    def launch(self, connection: socket.socket) -> None:
+        with connection.makefile("rb") as file:
+            line = file.readline()
+        if not line.endswith(b"\n"):
+            return
+        request = json.loads(line)
+        if "ahead" in request:
+            self.ahead += request["ahead"]
+            return
+        self.load([*request["modules"], *self.learnt.pop(tuple(request["modules"]), ())])
+        if os.fork() == 0:
+            try:
+                self.channel.close()
+                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+                signal.signal(signal.SIGINT, signal.SIG_DFL)
+                gc.enable()
+                serve_job(request, connection, self.reporting)
+            finally:
+                os._exit(0)
+
+    def serve(self) -> None:
+        """Until Snakemake's end of the channel closes."""
+        while True:
+            ready = select.select([self.reports, self.channel], [], [], 0 if self.ahead else None)[
+                0
+            ]
+            if self.reports in ready:
+                modules, imported = json.loads(self.reports.recv(1 << 18))
+                self.learnt[tuple(modules)] = imported
+            elif ready:
+                descriptors = socket.recv_fds(self.channel, 1, 1)[1]
+                if not descriptors:
+                    return
+                with socket.socket(fileno=descriptors[0]) as connection, suppress(OSError):
+                    self.launch(connection)
+            else:
+                self.load([self.ahead.pop(0)])
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished jobs need no waiting for
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.disable()  # imports make little garbage, and much to search through
+    Server(socket.socket(fileno=int(sys.argv[1]))).serve()
+    os._exit(0)

@@ -1,0 +1,72 @@
+"""Hand Snakemake's jobs to the warm process of `job.server`, and wait for them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spindleflow.job.client import CLIENT
+from spindleflow.job.failures import record_failure
+from spindleflow.workflow.plan import ByWildcards, Plan, function_of, modules_of
+
+
+class StepFailed(Exception):
+    """The job has said why."""
+
+
+def _plain(files: Any) -> dict[str, Any]:
+    named = {name: x if isinstance(x, str) else list(x) for name, x in files.items()}
+    return {"paths": list(files), "named": named}
+
+
+def tuning(workflow: Any, inputs: ByWildcards) -> ByWildcards:
+    """An input function that also sets two of Snakemake's options, which do not exist any sooner.
+
+    Without threads, each `run` starts a second Snakemake, although here it only waits. And under
+    the limit on jobs per second, every finished job leaves a timer that wakes the scheduler each
+    second from then on. Only a cluster needs that limit.
+    """
+
+    def files(wildcards: Any) -> Any:
+        if workflow.execution_settings:
+            workflow.execution_settings.use_threads = True
+            if workflow.local_exec:
+                workflow.scheduling_settings.max_jobs_per_timespan = None
+        return inputs(wildcards)
+
+    return files
+
+
+class Launcher:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    def prepare(self, jobs: Any) -> None:
+        """Start on the imports of the `jobs` that Snakemake is about to run here."""
+        wanted = {
+            (job.name, *map(job.wildcards.get, ("variant", "recording", "key"))) for job in jobs
+        }
+        wanted = {tuple(part or "" for part in key) for key in wanted}
+        planned = (modules_of(key[0], job) for key, job in self.plan.jobs.items() if key in wanted)
+        CLIENT.import_ahead(dict.fromkeys(module for modules in planned for module in modules))
+
+    def run(
+        self, rule: str, wildcards: Any, files: Mapping[str, Any], params: Any, threads: int
+    ) -> None:
+        """`files` are the job's `input`, `output` and `log`."""
+        request = {
+            "rule": rule,
+            "function": function_of(rule),
+            "modules": modules_of(rule, self.plan.job(rule, wildcards)),
+            "folder": str(Path.cwd()),
+            "wildcards": dict(wildcards.items()),
+            "params": dict(params.items()),
+            "threads": threads,
+            **{kind: _plain(own) for kind, own in files.items()},
+        }
+        # Without a word, the server died before it could start the job, and a new one may.
+        outcome = CLIENT.outcome(request) or CLIENT.outcome(request)
+        if not outcome.endswith((b"done", b"failed")):
+            message = f"The step {rule} was killed, perhaps for lack of memory. Run it again."
+            record_failure(rule, wildcards.get("recording", ""), wildcards.get("key", ""), message)
+        if not outcome.endswith(b"done"):
+            raise StepFailed(f"See {files['log'][0]}.")
