@@ -4,18 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from spindleflow.core import spans
+from spindleflow.aliases import former_names
 from spindleflow.core.electrodes import LINKED
-from spindleflow.core.frames import frame
 from spindleflow.core.results import Results
-from spindleflow.detect.mp_dip import atom_spans
 
 
-def _named(references: pd.Series | Mapping[str, str]) -> str:
+def named(references: pd.Series | Mapping[str, str]) -> str:
     return "; ".join(pd.Series(references, dtype=str).unique())
 
 
-def _beside(n_merged: int, reference: str) -> str:
+def beside(n_merged: int, reference: str) -> str:
     return f" The atoms merge into {n_merged:,} events. Reference: {reference}."
 
 
@@ -26,26 +24,10 @@ def reference_warning(references: Mapping[str, str]) -> str:
         return ""
     which = "" if len(others) == len(references) else f" in {', '.join(others)}"
     return (
-        f"MP-dip's paper uses linked ears, and the reference here is: {_named(others)}{which}. Its"
+        f"MP-dip's paper uses linked ears, and the reference here is: {named(others)}{which}. Its"
         " limits on amplitude make the count depend on the reference, by a factor of two or more."
         " To compare with the paper, set reference: [M1, M2]."
     )
-
-
-def add_to_dipoles(results: Results, nights: pd.DataFrame) -> None:
-    """`nights` has `recording`, `subject` and `reference`."""
-    dipoles, gradients = results.tables["dipoles"], results.tables["gradients"]
-    spindles, rows = dipoles[dipoles["spindle"].astype(bool)], []
-    for night in nights.to_dict("records"):
-        own = atom_spans(spindles[spindles["recording"] == night["recording"]])
-        rows.append(night | {"n_atoms": len(own), "n_merged": len(spans.merge(own))})
-    counts = frame(rows, "recording subject reference n_atoms n_merged")
-    results.tables["dipole_counts"] = counts
-    by_subject = nights.groupby("subject")["reference"].agg(_named).to_dict()
-    overall = _named(nights["reference"])
-    gradients["reference"] = [by_subject.get(name, overall) for name in gradients["subject"]]
-    results.findings["mp_dip.n_merged"] = counts["n_merged"].sum()
-    results.statements[0] += _beside(counts["n_merged"].sum(), overall)
 
 
 def add_to_summary(results: Results, references: Mapping[str, str], statement: int) -> None:
@@ -56,4 +38,7 @@ def add_to_summary(results: Results, references: Mapping[str, str], statement: i
     counts = [merged.get(tuple(row), 0) for row in summary[keys].to_numpy()]
     summary["merged_count"] = summary["count"].where(~own, pd.Series(counts, summary.index))
     summary["reference"] = summary["recording"].map(references).where(own, "")
-    results.statements[statement] += _beside(summary["merged_count"][own].sum(), _named(references))
+    results.statements[statement] += beside(summary["merged_count"][own].sum(), named(references))
+
+
+__getattr__ = former_names(__name__)

@@ -1,66 +1,44 @@
 """One tidy table of every measure, per recording, source, channel and stage."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.gradients import GRADIENT, GradientParams, fit_gradient
 from spindleflow.aggregate.spindles import OWN_FREQUENCIES, SUMMARY_MEASURES
+from spindleflow.aliases import former_names
 from spindleflow.core.frames import stack
-from spindleflow.describe.dipoles import POSITION
+from spindleflow.core.references import load
 
 KEYS = ["recording", "source", "channel", "stage"]
-UNTESTED = ("minutes", "count", "coupling_phase_deg", "own_slow_hz", "own_fast_hz")
-"""The first two reflect the recording's length, and a linear model does not suit an angle. Who has
-a slow or a fast peak depends on its frequency."""
+UNTESTED = ("minutes", "count", "own_slow_hz", "own_fast_hz")
+"""The first two reflect the recording's length. Who has a slow peak depends on its frequency."""
+ANGLE = "_deg"
+"""Ends the name of a measure that a linear model does not suit."""
 
 
 def _long(table: pd.DataFrame, columns: list[str], prefix: str = "") -> pd.DataFrame:
     means = table.astype(dict.fromkeys(columns, float)).groupby(KEYS, sort=False)[columns].mean()
-    return (
-        means.add_prefix(prefix).reset_index().melt(KEYS, var_name="measure").dropna(subset="value")
-    )
+    long = means.add_prefix(prefix).reset_index().melt(KEYS, var_name="measure")
+    return long.dropna(subset="value")
 
 
-def _gradients(dipoles: pd.DataFrame, params: GradientParams) -> pd.DataFrame:
-    rows = [
-        (
-            recording,
-            "mp_dip",
-            "scalp",
-            stage,
-            *fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())[:3],
-        )
-        for (recording, stage), own in dipoles[dipoles["spindle"].astype(bool)].groupby(
-            ["recording", "stage"]
-        )
-        if len(own) >= params.min_spindles
-    ]
-    return pd.DataFrame(rows, columns=KEYS + GRADIENT)
-
-
-def tidy_measures(tables: Mapping[str, pd.DataFrame], gradients: GradientParams) -> pd.DataFrame:
-    """From `recordings`, `spindle_summary` and any of `chirp`, `qps`, `coupling` and `dipoles`."""
+def all_measures(
+    tables: Mapping[str, pd.DataFrame], declared: Sequence[Mapping[str, Any]], settings: dict
+) -> pd.DataFrame:
+    """From `recordings`, `spindle_summary`, and the tables that the analyses have `declared`."""
     present = tables["spindle_summary"][tables["spindle_summary"]["minutes"] > 0]
     frequencies = [name for name in OWN_FREQUENCIES if name in present]
     parts = [_long(present, ["minutes", "count", *SUMMARY_MEASURES, *frequencies])]
-    if "chirp" in tables:
-        parts.append(
-            _long(tables["chirp"], ["beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2"], "chirp_")
-        )
-    if "qps" in tables:
-        sound = tables["qps"][tables["qps"]["flag"] == "ok"]
-        parts.append(
-            _long(sound, ["a", "b_per_s", "c_per_s2", "frequency_hz", "chirp_hz_per_s"], "qps_")
-        )
-    if "coupling" in tables:
-        parts.append(_long(tables["coupling"], ["slow_oscillations_per_min", "coupled_percent"]))
-        parts.append(
-            _long(tables["coupling"], ["phase_deg", "strength", "strength_z"], "coupling_")
-        )
-    if "dipoles" in tables:
-        parts.append(_long(_gradients(tables["dipoles"], gradients), GRADIENT, "gradient_"))
+    for measures in (each for each in declared if each["table"] in tables):
+        table = tables[measures["table"]]
+        if measures["view"]:
+            table = load(measures["view"])(table, settings)
+        parts.append(_long(table, list(measures["columns"]), measures["prefix"]))
     who = tables["recordings"][["recording", "subject", "cohort", "staging"]]
-    measures = who.merge(stack(parts).astype({"recording": str}), on="recording")
-    return measures[np.isfinite(measures["value"].astype(float))]
+    found = who.merge(stack(parts).astype({"recording": str}), on="recording")
+    return found[np.isfinite(found["value"].astype(float))]
+
+
+__getattr__ = former_names(__name__)

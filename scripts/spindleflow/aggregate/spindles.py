@@ -12,7 +12,7 @@ from spindleflow.describe.measures import MEASURES
 from spindleflow.detect.registry import title_of
 
 SCALP_SUFFIX = "_scalp"
-"""Marks the run of the propagation detector on every scalp channel."""
+"""Marks the run of a detector on every scalp channel."""
 SUMMARY_MEASURES = [
     *("density_per_min", "slow_density_per_min", "fast_density_per_min", "duration_s", *MEASURES)
 ]

@@ -8,12 +8,12 @@ from scipy import stats
 
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.linear_models import TOO_FEW, fit_terms
-from spindleflow.aggregate.measures import KEYS, UNTESTED
+from spindleflow.aggregate.measures import ANGLE, KEYS, UNTESTED
 from spindleflow.aggregate.spindles import SCALP_SUFFIX
 from spindleflow.core.frames import frame
 from spindleflow.core.params import setting
 from spindleflow.core.results import Results
-from spindleflow.detect.registry import DETECTORS
+from spindleflow.detect.registry import all_detectors
 
 COLUMNS = (
     "source channel stage measure term estimate low high effect_size p_value p_fdr model n_subjects"
@@ -54,12 +54,13 @@ def _chosen(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.D
     usual = (source == main) | source.str.endswith(SCALP_SUFFIX) | (measures["channel"] == "scalp")
     usual |= source.str.fullmatch(rf"{main}_[\d.]+hz")
     wanted = source.isin(params.sources) if params.sources else usual
-    return measures[wanted & ~measures["measure"].isin(UNTESTED)]
+    untested = measures["measure"].isin(UNTESTED) | measures["measure"].str.endswith(ANGLE)
+    return measures[wanted & ~untested]
 
 
 def _fixed_by_construction(measures: pd.DataFrame) -> pd.Series:
     """A percentile threshold marks the same share of everyone's time."""
-    by_percentile = [name for name, listing in DETECTORS.items() if listing.percentile]
+    by_percentile = [name for name, listing in all_detectors().items() if listing.percentile]
     source = measures["source"].str.removesuffix(SCALP_SUFFIX)
     return source.isin(by_percentile) & measures["measure"].str.endswith("density_per_min")
 

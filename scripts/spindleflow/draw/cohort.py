@@ -1,38 +1,13 @@
-"""Coupling, scalp maps, group effects and variants."""
+"""Scalp maps, group effects and variants."""
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spindleflow.aliases import former_names
 from spindleflow.draw.head import Flat, scalp_map
-from spindleflow.draw.style import BLUE, GREY, INK, RED, boxes, grid, panels
-
-
-def coupling(phases_deg: pd.Series, summary: pd.DataFrame) -> Figure:
-    figure, (histogram, strength) = panels(1, 2, 3, width_ratios=(2, 1))
-    counts = histogram.hist(phases_deg, np.arange(-180, 181, 15), color=BLUE)[0]
-    degrees = np.linspace(-180, 180, 100)
-    histogram.plot(
-        degrees,
-        counts.max() * (1 + np.cos(np.radians(degrees))) / 2,
-        color=GREY,
-        label="The slow wave",
-    )
-    histogram.set(
-        xlabel="Slow oscillation's phase at the spindle's peak (°)",
-        ylabel="Spindles",
-        xticks=range(-180, 181, 90),
-    )
-    histogram.legend()
-    boxes(
-        strength,
-        {"Observed": summary["strength"], "Shuffled": summary["null_strength"]},
-        points=True,
-    )
-    strength.set(ylabel="Strength (mean vector length)", ylim=(0, 1.03))
-    return figure
+from spindleflow.draw.style import BLUE, GREY, INK, RED, grid, panels
 
 
 def scalp_maps(
@@ -87,3 +62,6 @@ def variants(table: pd.DataFrame) -> Figure:
             ylim=(len(table) - 0.5, -0.5),
         )
     return figure
+
+
+__getattr__ = former_names(__name__)

@@ -89,3 +89,20 @@ def drivers(events: pd.DataFrame, channel: Trace, example: pd.Series) -> Figure:
     shade(raw, np.array([[onset, end]]), BLUE)
     raw.set(xlabel="Time (s)", title=f"That event: probability {example['probability']:.2f}")
     return figure
+
+
+def learning_curve(curves: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels(height_in=2.8)
+    for name, own in curves.groupby("detector", sort=False):
+        (line,) = axis.plot(own["minutes"], own["f1"], "o-", label=f"{title_of(name)}, calibrated")
+        colour = line.get_color()
+        axis.fill_between(
+            own["minutes"], own["f1_low"], own["f1_high"], color=colour, alpha=0.2, lw=0
+        )
+        axis.axhline(own["f1"].iloc[0], color=colour, ls=":", label=f"{title_of(name)}, as shipped")
+    low, high = axis.get_ylim()
+    axis.set(
+        xlabel="Minutes marked", ylabel="Held-out F1", ylim=(min(low, high - 0.2), high + 0.03)
+    )
+    axis.legend()
+    return figure

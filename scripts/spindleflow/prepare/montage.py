@@ -26,7 +26,7 @@ class ScalpParams:
     montage: str = setting(
         STANDARD, "`standard` (10-05), a montage of MNE's, or a file of positions.", format="path"
     )
-    sfreq: float = setting(128.0, "Rate of propagation and matching pursuit, Hz.", minimum=64)
+    sfreq: float = setting(128.0, "Rate of the analyses of the whole scalp, Hz.", minimum=64)
 
 
 def montage_positions(

@@ -102,6 +102,6 @@ def warn_of_faults(trace: Trace, nrem: Spans | None, no_sign: bool, notes: Notes
     posterior = re.fullmatch(r"(CP|TP|PO|[TPOIM])(z|\d+)", trace.name)
     if not (no_sign or posterior) and looks_inverted(trace, time, nrem is not None):
         notes.warn(
-            f"{trace.name} looks upside down, which turns coupling phases by 180°. If it is, set"
+            f"{trace.name} looks upside down, which turns slow waves by 180°. If it is, set"
             " invert: a column of the sheet, or an argument."
         )

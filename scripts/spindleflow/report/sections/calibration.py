@@ -1,6 +1,6 @@
 """What marking has gained."""
 
-from spindleflow.draw.evaluation import learning_curve
+from spindleflow.draw.spindles import learning_curve
 from spindleflow.report.section import Section
 
 TITLE = "Calibration to your scorer"

@@ -47,8 +47,8 @@ def _scalp_maps(section: Section, measures: pd.DataFrame, tests: pd.DataFrame) -
         section.figure(
             "scalp_maps",
             draw.scalp_maps(means, flat),
-            f"Means over subjects of {source} in {stage}. A source that ends in _scalp is the"
-            " propagation detector on every channel, so its density is not the main detector's.",
+            f"Means over subjects of {source} in {stage}. A source that ends in _scalp is a"
+            " detector that was run on every channel, so its density is not the main detector's.",
         )
     for k, (term, own) in enumerate(tests.groupby("term", sort=False)):
         rows = {

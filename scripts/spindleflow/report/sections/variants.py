@@ -6,10 +6,8 @@ from spindleflow.draw import cohort as draw
 from spindleflow.report.section import Section
 
 TITLE = "Variants"
-HEADLINES = re.compile(
-    r"(conceft|moda|sst_rus)\.\w+\.f1|spindles\.\w+\.density_per_min|chirp\.\w+\.beta1_hz_per_s|qps\.\w+\.median_frequency_error_percent"
-    r"|propagation\..*|gradient\.[yz]_hz_per_mm|coupling\..*|statistics\..*"
-)
+HEADLINES = (r"spindles\.\w+\.density_per_min", r"statistics\..*")
+"""Patterns of findings. The analyses add theirs."""
 MAX_FINDINGS = 6
 
 
@@ -21,7 +19,8 @@ def build(section: Section) -> None:
         limit=200,
     )
     findings = section.read("variant_findings").set_index("finding").T
-    shared = [name for name in findings if HEADLINES.fullmatch(name) and findings[name].count() > 1]
+    wanted = re.compile("|".join([*HEADLINES, *section.settings.get("headlines", ())]))
+    shared = [name for name in findings if wanted.fullmatch(name) and findings[name].count() > 1]
     shared.sort(key=lambda name: (findings[name].nunique() < 2, not name.endswith(".f1")))
     if shown := shared[:MAX_FINDINGS]:
         section.figure(

@@ -4,8 +4,8 @@ import pandas as pd
 
 from spindleflow.core.frames import frame
 from spindleflow.core.results import Results
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import findings_by_variant, write_results
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import findings_by_variant, write_results
 
 
 def main(step: Step) -> None:
@@ -23,6 +23,3 @@ def main(step: Step) -> None:
         "variant_findings": findings.reset_index(names="finding"),
     }
     write_results(step, Results(tables, {}, [f"Variants beside this study: {len(rows)}."]))
-
-
-run(main, globals())

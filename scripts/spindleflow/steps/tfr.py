@@ -1,10 +1,10 @@
 """Stream each channel's ConceFT to disk."""
 
+from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.tfr import write_tfr
 from spindleflow.transform.conceft import ConceftParams
 from spindleflow.transform.tfr_summary import ridge_frequencies, stream_tfr
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -14,6 +14,3 @@ def main(step: Step) -> None:
         for name in signal.names
     )
     write_tfr(step.output[0], channels, params.sfreq, ridge_frequencies(params))
-
-
-run(main, globals())

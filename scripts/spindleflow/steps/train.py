@@ -7,9 +7,9 @@ from spindleflow.detect.base import Example
 from spindleflow.detect.lineage import fingerprint
 from spindleflow.detect.registry import load_detector
 from spindleflow.detect.training import train_folds
+from spindleflow.job.loading import marked_channels
+from spindleflow.job.step import Step
 from spindleflow.store.files import write_json
-from spindleflow.workflow.loading import marked_channels
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -28,6 +28,3 @@ def main(step: Step) -> None:
     if "conceft" in step.settings:
         trained["conceft"] = step.settings["conceft"]
     write_json(step.output[0], trained, indent=None)
-
-
-run(main, globals())

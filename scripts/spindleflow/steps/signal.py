@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from spindleflow.job.step import Step
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.context import nrem_time
 from spindleflow.prepare.signal import prepare_analysed
 from spindleflow.read.channels import select_channels
+from spindleflow.read.entry import files_of
 from spindleflow.read.source import Limits
 from spindleflow.store.arrays import write_signal
-from spindleflow.study.check import files_of
 from spindleflow.workflow.reading import about, checksums, open_source
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -24,6 +24,3 @@ def main(step: Step) -> None:
     traces = prepare_analysed(source, channels, reference, entry.unit, artefacts, notes, nrem=nrem)
     sums = checksums(files_of(replace(entry, hypnogram="")))
     write_signal(step.output[0], traces, about(source, notes) | {"checksums": sums})
-
-
-run(main, globals())

@@ -2,11 +2,11 @@
 
 from spindleflow.detect.registry import title_of
 from spindleflow.draw.qc import overview
+from spindleflow.job.loading import load_night
+from spindleflow.job.step import Step
 from spindleflow.report.section import save_figure
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.tables import read_table
-from spindleflow.workflow.loading import load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -19,6 +19,3 @@ def main(step: Step) -> None:
         trace, night.scoring.hypnogram, onsets, title, cap.get("positions"), cap.get("outline")
     )
     save_figure(figure, step.output[0])
-
-
-run(main, globals())

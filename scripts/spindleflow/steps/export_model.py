@@ -3,8 +3,8 @@
 import yaml
 
 from spindleflow.core.paths import CONFIG
+from spindleflow.job.step import Step
 from spindleflow.store.files import read_json, to_json, write_json
-from spindleflow.workflow.step import Step, run
 
 READABLE = 10_000
 """A model with fewer characters is laid out for people."""
@@ -19,6 +19,3 @@ def main(step: Step) -> None:
         papers = yaml.safe_load((CONFIG / "papers.yaml").read_text(encoding="utf-8"))
         trained["trained_on"]["data"] = papers["dreams"]
     write_json(step.output[0], trained, indent=1 if len(to_json(trained)) < READABLE else None)
-
-
-run(main, globals())

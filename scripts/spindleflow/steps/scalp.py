@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from spindleflow.core.recording import Trace
+from spindleflow.job.step import Step
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.head_surfaces import HeadParams, scalp_outline
 from spindleflow.prepare.montage import ScalpParams, montage_positions, scalp_channels
@@ -11,7 +12,6 @@ from spindleflow.prepare.reference import reference_name
 from spindleflow.prepare.signal import prepare_channels
 from spindleflow.store.arrays import write_signal
 from spindleflow.workflow.reading import about, open_source
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -34,6 +34,3 @@ def main(step: Step) -> None:
     where = {"positions": positions, "outline": scalp_outline(head), "sfreq": params.sfreq}
     against = {"reference": reference_name(source, reference, channels.values())}
     write_signal(step.output[0], traces(), about(source, notes) | where | against)
-
-
-run(main, globals())

@@ -4,10 +4,10 @@ import pandas as pd
 
 from spindleflow.aggregate.reproduction import BY_VARIANT, reproduce
 from spindleflow.core.paths import CONFIG
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import findings_by_variant, write_results
 from spindleflow.store.tables import read_table
 from spindleflow.study.departures import Departures
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import findings_by_variant, write_results
 
 
 def main(step: Step) -> None:
@@ -22,6 +22,3 @@ def main(step: Step) -> None:
     findings |= by_variant[""]
     layout = step.settings["layout"]
     write_results(step, reproduce(published, findings, layout, simulated, departures))
-
-
-run(main, globals())

@@ -3,6 +3,7 @@
 import datetime as dt
 
 from spindleflow.detect.base import event_table
+from spindleflow.job.step import Step
 from spindleflow.simulate.eeg import (
     CHANNELS,
     COUPLING_PHASE_DEG,
@@ -16,7 +17,6 @@ from spindleflow.store.edf_export import write_edf
 from spindleflow.store.files import write_json
 from spindleflow.store.head import read_head
 from spindleflow.store.tables import write_table
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -43,6 +43,3 @@ def main(step: Step) -> None:
         "artefacts": sleeper.artefacts,
     }
     write_json(step.output.planted, planted)
-
-
-run(main, globals())

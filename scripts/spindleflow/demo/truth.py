@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.coupling import circular_mean_deg
-from spindleflow.aggregate.gradients import GRADIENT
 from spindleflow.aggregate.inference import correlation
+from spindleflow.analyses.coupling.summary import circular_mean_deg
+from spindleflow.analyses.dipoles.gradients import GRADIENT
+from spindleflow.analyses.propagation.origins import TIE_MS
 from spindleflow.core import spans
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.matching import match
 from spindleflow.core.results import Results
-from spindleflow.describe.origins import TIE_MS
 from spindleflow.detect.base import event_spans, event_table
 
 Row = tuple[str, float, float]

@@ -3,16 +3,15 @@
 from dataclasses import replace
 
 from spindleflow.core.errors import Notes
+from spindleflow.job.step import Step
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.scoring import gather_scoring
 from spindleflow.prepare.staging import stage_recording
 from spindleflow.read.channels import select_channels
-from spindleflow.read.entry import AUTO, split_paths
+from spindleflow.read.entry import AUTO, files_of, split_paths
 from spindleflow.read.source import Limits
 from spindleflow.store.scoring import write_scoring
-from spindleflow.study.check import files_of
 from spindleflow.workflow.reading import checksums, open_source
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -30,6 +29,3 @@ def main(step: Step) -> None:
         scoring = replace(scoring, hypnogram=stage_recording(source, channels, *how, notes))
     sums = checksums(files_of(entry)[len(split_paths(entry.signal)) :])
     write_scoring(step.output[0], scoring, {"notes": notes, "checksums": sums})
-
-
-run(main, globals())

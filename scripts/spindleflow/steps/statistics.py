@@ -2,24 +2,21 @@
 
 import pandas as pd
 
-from spindleflow.aggregate.gradients import GradientParams
-from spindleflow.aggregate.measures import tidy_measures
+from spindleflow.aggregate.measures import all_measures
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
-from spindleflow.workflow.step import Step, run
-from spindleflow.workflow.summaries import present, write_results
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import present, write_results
 
 
 def main(step: Step) -> None:
-    tables = present(step, "recordings", "spindle_summary", "chirp", "qps", "coupling", "dipoles")
+    declared = step.settings["declared"]
+    tables = present(step, "recordings", "spindle_summary", *(each["table"] for each in declared))
     given = step.settings["covariates"]
     covariates = pd.DataFrame(list(given.values()), index=list(given))
     covariates["cohort"] = tables["recordings"].set_index("recording")["cohort"]
-    measures = tidy_measures(tables, step.params(GradientParams, "gradients"))
+    measures = all_measures(tables, declared, step.settings)
     params = step.params(StatisticsParams, "statistics")
     write_results(
         step,
         group_statistics(measures, covariates, step.settings["detectors"][0], params),
     )
-
-
-run(main, globals())

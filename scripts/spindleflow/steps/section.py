@@ -2,13 +2,13 @@
 
 from importlib import import_module
 
+from spindleflow.job.step import Step
 from spindleflow.report.section import Section
 from spindleflow.store.files import write_json
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
-    module = import_module(f"spindleflow.report.sections.{step.key}")
+    module = import_module(step.settings["code"][0])
     section = Section(dict(step.input.items()), step.settings)
     if hasattr(module, "INTRO"):
         section.text(module.INTRO)
@@ -18,6 +18,3 @@ def main(step: Step) -> None:
         step.output[0],
         {"name": step.key, "title": module.TITLE, "summary": summary, "blocks": section.blocks},
     )
-
-
-run(main, globals())

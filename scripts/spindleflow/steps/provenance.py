@@ -5,10 +5,10 @@ from pathlib import Path
 import yaml
 
 from spindleflow.core.paths import CONFIG
-from spindleflow.report.provenance import cited, methods_paragraph, versions
+from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import checksum, read_json, write_json
-from spindleflow.workflow.step import Step, run
+from spindleflow.study.provenance import cited, methods_paragraph, versions
 
 
 def main(step: Step) -> None:
@@ -32,7 +32,7 @@ def main(step: Step) -> None:
         "methods": methods_paragraph(
             settings, len(inputs), step.settings["trained"], automatic, simulated
         ),
-        "cite": [papers[key] for key in cited(settings, automatic)],
+        "cite": [papers.get(key, key) for key in cited(settings, automatic)],
         "versions": versions(settings),
         "seeds": {"study": settings["seed"], "conceft_tapers": settings["conceft"]["seed"]},
         "input_sha256": inputs,
@@ -40,6 +40,3 @@ def main(step: Step) -> None:
         "parameters": settings,
     }
     write_json(step.output[0], content)
-
-
-run(main, globals())

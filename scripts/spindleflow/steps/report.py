@@ -1,9 +1,9 @@
 """Assemble the page."""
 
+from spindleflow.job.step import Step
 from spindleflow.report.page import render
 from spindleflow.store.files import read_json, write_text
 from spindleflow.store.tables import read_table
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -15,6 +15,3 @@ def main(step: Step) -> None:
     )
     page = render(step.settings["name"], sections, recordings, notes, provenance, missing)
     write_text(step.output[0], page)
-
-
-run(main, globals())

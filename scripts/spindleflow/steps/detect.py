@@ -13,10 +13,10 @@ from spindleflow.detect.base import event_table
 from spindleflow.detect.lineage import conceft_warning, was_trained_on
 from spindleflow.detect.models import applicable_content
 from spindleflow.detect.registry import load_detector, title_of
-from spindleflow.store.tables import read_table, write_table
+from spindleflow.job.loading import load_channel, load_night, needed_tables
+from spindleflow.job.step import Step
+from spindleflow.store.tables import write_table
 from spindleflow.transform.conceft import ConceftParams
-from spindleflow.workflow.loading import load_channel, load_night
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -47,14 +47,11 @@ def main(step: Step) -> None:
     tables = list(ordered_map(events_on, signal.names, label=title_of(name)))
     tables = tables or [describe_events(Trace("", np.empty(0), 1), nothing, hypnogram, measures)]
     events = stack(tables)
-    for path in step.paths("dipoles"):
-        events.attrs = read_table(path).attrs
+    for table in needed_tables(step).values():
+        events.attrs = table.attrs
     events.attrs["notes"] = list(notes)
     events.attrs["channels"] = of_channels
     if trained["model"]:
         recorded = "fingerprints" in trained.get("trained_on", {})
         events.attrs["seen_in_training"] = ("yes" if seen else "no") if recorded else "unknown"
     write_table(step.output[0], events)
-
-
-run(main, globals())

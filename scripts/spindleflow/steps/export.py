@@ -2,12 +2,13 @@
 
 import datetime as dt
 
+from spindleflow.core.references import load
+from spindleflow.job.loading import load_detections
+from spindleflow.job.step import Step
 from spindleflow.read.source import UNKNOWN_DATE
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.edf_export import write_edf
 from spindleflow.store.tables import read_table, write_table
-from spindleflow.workflow.loading import load_detections
-from spindleflow.workflow.step import Step, run
 
 
 def main(step: Step) -> None:
@@ -20,16 +21,8 @@ def main(step: Step) -> None:
             for row in events.itertuples()
         ]
         write_edf(next(outputs), dt.datetime.combine(UNKNOWN_DATE, clock), annotations)
-    for path, output in zip(step.paths("tables"), outputs, strict=True):
+    for path, declared in zip(step.paths("tables"), step.settings["declared"], strict=True):
         table = read_table(path)
-        if "start" in table:
-            table = table[
-                (table.pop("kind") == "spindle") & (table["start"] == step.settings["qps_start"])
-            ]
-        write_table(
-            output,
-            table.drop(columns=["if_hz", "member_onsets", "member_durations"], errors="ignore"),
-        )
-
-
-run(main, globals())
+        if declared["view"]:
+            table = load(declared["view"])(table, step.settings)
+        write_table(next(outputs), table.drop(columns=declared["without"], errors="ignore"))

@@ -1,0 +1,1 @@
+"""The demo's results against what was planted in it."""

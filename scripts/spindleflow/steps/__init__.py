@@ -1,0 +1,1 @@
+"""One module per shared rule: read inputs, call the library, write outputs."""

@@ -1,0 +1,113 @@
+"""List the recordings and their notes, and count and average their spindles."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from spindleflow.aggregate.atom_counts import add_to_summary, reference_warning
+from spindleflow.aggregate.spindles import (
+    SCALP_SUFFIX,
+    SUMMARY_COLUMNS,
+    headline,
+    outside_bands,
+    recording_row,
+    rows_by_centre,
+    summary_rows,
+)
+from spindleflow.core import spans
+from spindleflow.core.electrodes import differing_channels
+from spindleflow.core.frames import frame, labelled, stack
+from spindleflow.core.recording import Night
+from spindleflow.core.results import Results
+from spindleflow.detect.base import searched_time
+from spindleflow.job.loading import load_detections, load_night
+from spindleflow.job.step import Step
+from spindleflow.job.summaries import scalp_references, write_results
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import read_json
+from spindleflow.store.tables import read_table
+
+
+def _worth_repeating(level: str, text: str) -> bool:
+    """Of the notes on the scalp channels, most only say how each was read."""
+    return level == "warning" or text.startswith(("Positions", "The scalp"))
+
+
+def _notes(step: Step, index: int, night: Night, signal: SignalFile) -> list:
+    """Of reading the recording, and of its analyses."""
+    found = signal.info["notes"] + read_json(step.paths("scoring")[index])["notes"]
+    found += [["warning", text] for text in step.settings["warnings"].get(night.recording, [])]
+    for name in step.settings["noted"]:
+        found += read_table(step.paths(name)[index], []).attrs["notes"]
+    if not spans.total(night.analysed(signal.names[0])):
+        found.append(["warning", f"It has no clean {' or '.join(night.stages)} to analyse."])
+    return found
+
+
+def _detector_notes(source: str, events: pd.DataFrame, bands: dict) -> list:
+    found = [*events.attrs.get("notes", [])]
+    found += [["warning", text] for text in outside_bands(events, bands)]
+    if not len(searched_time(events)):
+        found.append(["warning", f"{source} has no time with enough clean channels to search."])
+    return found
+
+
+def _of_scalp(step: Step, index: int, night: Night) -> tuple[list, list[dict]]:
+    """The notes on the scalp channels, and the summary's rows for the detector on them."""
+    if not step.paths("scalp"):
+        return [], []
+    scalp = SignalFile(step.paths("scalp")[index])
+    notes = [note for note in scalp.info["notes"] if _worth_repeating(*note)]
+    notes.append(["info", f"Scalp channels: {', '.join(scalp.names) or 'none'}."])
+    if not (detector := step.settings["scalp_detector"]):
+        return notes, []
+    events = read_table(step.paths("scalp_events")[index])
+    night = replace(night, clean=scalp.clean())
+    return notes, list(summary_rows(night, detector + SCALP_SUFFIX, events))
+
+
+def _study_notes(step: Step, channels: dict[str, list[str]]) -> list[dict]:
+    texts = [*step.settings["warnings"].get("", [])]
+    if step.settings["compare_channels"]:
+        texts.append(differing_channels(channels))
+    if step.settings["counts_atoms"]:
+        texts.append(reference_warning(scalp_references(step)))
+    return [{"recording": "", "level": "warning", "text": text} for text in texts if text]
+
+
+def main(step: Step) -> None:
+    settings, recordings, notes, events, channels = step.settings, [], [], [], {}
+    rows: list[dict] = []
+    for index in range(len(settings["nights"])):
+        night, signal = load_night(step, index)
+        channels[night.recording] = signal.names
+        names = {"recording": night.recording, "subject": night.subject}
+        state = {
+            "cohort": settings["cohorts"][night.recording],
+            "status": "analysed",
+            "simulated": signal.info["simulated"],
+        }
+        recordings.append(names | state | recording_row(night, signal.info["duration_s"]))
+        found = _notes(step, index, night, signal)
+        for source, table in load_detections(step, index).items():
+            rows += summary_rows(night.within(searched_time(table)), source, table)
+            rows += rows_by_centre(night, source, table)
+            found += _detector_notes(source, table, settings["bands"])
+            events.append(labelled(table, **names, source=source))
+        scalp_notes, scalp_rows = _of_scalp(step, index, night)
+        rows += scalp_rows
+        for level, text in dict.fromkeys(map(tuple, found + scalp_notes)):
+            notes.append(names | {"level": level, "text": text})
+    for name, reason in settings["exclude"].items():
+        recordings.append({"recording": name, "status": "excluded", "reason": reason})
+    tables = {
+        "recordings": frame(recordings, " ".join(dict.fromkeys([*recordings[0], "reason"]))),
+        "notes": frame(notes + _study_notes(step, channels), "recording level text"),
+        "spindle_summary": frame(rows, SUMMARY_COLUMNS),
+        "events": stack(events),
+    }
+    detectors = settings["detectors"]
+    results = Results(tables, *headline(tables["spindle_summary"], detectors, settings["stages"]))
+    if "mp_dip" in detectors:
+        add_to_summary(results, scalp_references(step), detectors.index("mp_dip"))
+    write_results(step, results)
