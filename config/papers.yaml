@@ -2,7 +2,7 @@
 conceft: "Shimizu R, Wu H-T. Unveil sleep spindles with concentration of frequency and time."
 sst_rus: "Kinoshita T et al. (2020). Sleep spindle detection using RUSBoost and synchrosqueezed wavelet transform. IEEE Trans Neural Syst Rehabil Eng 28(2):390-398. doi:10.1109/TNSRE.2020.2964597"
 qps: "Palliyali AJ, Ahmed MN, Ahmed B (2015). Using a quadratic parameter sinusoid model to characterize the structure of EEG sleep spindles. Front Hum Neurosci 9:206. doi:10.3389/fnhum.2015.00206"
-propagation: "O'Reilly C, Nielsen T (2013). Assessing EEG sleep spindle propagation. Part 1: Theory and proposed methodology. J Neurosci Methods. doi:10.1016/j.jneumeth.2013.08.013"
+oreilly_nielsen: "O'Reilly C, Nielsen T (2013). Assessing EEG sleep spindle propagation. Part 1: Theory and proposed methodology. J Neurosci Methods. doi:10.1016/j.jneumeth.2013.08.013"
 mp_dip: "Durka P, Dovgialo M, Duszyk-Bogorodzka A, Biegański P (2024). Two-stage atomic decomposition of multichannel EEG and the previously undetectable sleep spindles. Sensors 24:842. doi:10.3390/s24030842"
 a7: "Lacourse K, Delfrate J, Beaudry J, Peppard P, Warby SC (2019). A sleep spindle detection algorithm that emulates human expert spindle scoring. J Neurosci Methods 316:3-11."
 sumo: "Kaulen L, Schwabedal JTC, Schneider J, Ritter P, Bialonski S (2022). Advanced sleep spindle identification with neural networks. Sci Rep 12:7686. For SUMOv2's weights, also Grieger, Mehrkanoon, Ritter and Bialonski, arXiv:2505.05371."

@@ -57,3 +57,14 @@ def split_paths(cell: str) -> list[str]:
 
 def hypnogram_files(entry: Entry) -> list[str]:
     return [] if entry.hypnogram in ("", AUTO, *STAGES) else split_paths(entry.hypnogram)
+
+
+def files_of(entry: Entry) -> list[str]:
+    """The signal's come first."""
+    others = [*entry.marks.values(), *entry.detections.values(), entry.artefact_file]
+    return [
+        *split_paths(entry.signal),
+        *hypnogram_files(entry),
+        *(path for cell in others if cell for path in split_paths(cell)),
+        *filter(None, [entry.positions_file]),
+    ]

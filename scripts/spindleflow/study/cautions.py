@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 
+from spindleflow.analyses.registry import chosen, value_of
 from spindleflow.core.bands import Band, covers, hertz, measured_band
 from spindleflow.detect.registry import DETECTORS, SIGMA_HZ, section_of
 from spindleflow.read.entry import Entry, hypnogram_files
 from spindleflow.study.schema import study_schema
 from spindleflow.study.settings import Settings
-from spindleflow.study.study import detectors_run, formula_columns, uses_scalp
+from spindleflow.study.usage import detectors_run, formula_columns, uses_scalp
 
-_ANALYSIS_BANDS = {
-    "chirp": "conceft.ridge_hz",
-    "qps": "qps.band_hz",
-    "coupling": "coupling.sigma_hz",
-}
 _LIKE_SETTINGS = {
     **dict.fromkeys(("reference", "ref", "derivation", "label", "electrode"), "channel"),
     **dict.fromkeys(("stage", "stages", "staging", "scoring"), "hypnogram"),
@@ -27,14 +23,9 @@ _LIKE_SETTINGS = {
 }
 
 
-def _value(settings: Settings, key: str) -> Band:
-    section, _, name = key.partition(".")
-    return settings[section][name]
-
-
 def band_of(detector: str, settings: Settings) -> Band:
     key = DETECTORS[detector].band
-    return _value(settings, key) if key else SIGMA_HZ
+    return value_of(settings, key) if key else SIGMA_HZ
 
 
 def measures_for(detector: str, settings: Settings) -> tuple[Settings, str]:
@@ -49,17 +40,19 @@ def measures_for(detector: str, settings: Settings) -> tuple[Settings, str]:
 
 def analysis_bands(settings: Settings) -> dict[str, Band]:
     """The bands in which the study's analyses take every detector's events, by key."""
-    keys = [key for name, key in _ANALYSIS_BANDS.items() if name in settings["analyses"]]
-    return {key: _value(settings, key) for key in keys}
+    analyses = chosen(settings).values()
+    keys = [each.band for each in analyses if each.band and not each.scalp_detector]
+    return {key: value_of(settings, key) for key in keys}
 
 
 def study_warnings(settings: Settings, entries: list[Entry]) -> Iterator[str]:
     yield from filter(None, (measures_for(name, settings)[1] for name in detectors_run(settings)))
     used = [(name, key) for key in analysis_bands(settings) for name in settings["detectors"]]
-    if "propagation" in settings["analyses"]:
-        used.append((settings["propagation"]["detector"], "comparisons.band_hz"))
+    for each in chosen(settings).values():
+        if each.band and each.scalp_detector:
+            used.append((value_of(settings, each.scalp_detector), each.band))
     for detector, key in used:
-        band, measured = band_of(detector, settings), _value(settings, key)
+        band, measured = band_of(detector, settings), value_of(settings, key)
         if not covers(measured, band, slack_hz=1):
             yield f"{detector} looks in {hertz(band)}, but {key} is {hertz(measured)}. Widen that."
 

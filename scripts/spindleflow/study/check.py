@@ -18,14 +18,15 @@ from spindleflow.prepare.montage import STANDARD, ScalpParams, montage_positions
 from spindleflow.prepare.scoring import gather_scoring, marked_channel, marks_in
 from spindleflow.prepare.signal import check_usable, prepare_analysed, reference_channels
 from spindleflow.read.channels import Lead, select_channels, signals_of
-from spindleflow.read.entry import Entry, hypnogram_files, split_paths
+from spindleflow.read.entry import Entry, files_of
 from spindleflow.read.exclusions import with_exclusions
 from spindleflow.read.signals import open_signal
 from spindleflow.read.source import Limits, Source
 from spindleflow.read.text import read_bytes
 from spindleflow.study import cautions
 from spindleflow.study.settings import Settings
-from spindleflow.study.study import Study, formula_columns, head_of, uses_scalp
+from spindleflow.study.study import Study
+from spindleflow.study.usage import formula_columns, head_of, uses_scalp
 
 
 @dataclass
@@ -42,17 +43,6 @@ class Verdict:
         except InputError as error:
             if str(error) not in self.errors:
                 self.errors.append(str(error))
-
-
-def files_of(entry: Entry) -> list[str]:
-    """The signal's come first."""
-    others = [*entry.marks.values(), *entry.detections.values(), entry.artefact_file]
-    return [
-        *split_paths(entry.signal),
-        *hypnogram_files(entry),
-        *(path for cell in others if cell for path in split_paths(cell)),
-        *filter(None, [entry.positions_file]),
-    ]
 
 
 def check_recording(entry: Entry, settings: Settings, *, samples: bool) -> Verdict:

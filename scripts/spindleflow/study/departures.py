@@ -2,16 +2,14 @@
 
 from typing import Any
 
+from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.paths import CONFIG
 from spindleflow.study.schema import defaults, study_schema
 from spindleflow.study.settings import Settings, merged, read_settings
 
 N_RECORDINGS = {"dreams": 6, "mass-ss2": 15, "mass-moda": 147}
 _PREPARATION = ("stages", "channels", "reference", "artefacts")
-_FREE = (
-    *("conceft.seed", "qps.n_repeats", "chirp.n_controls", "dipole_simulation.other_"),
-    *("evaluation.n_bootstrap", "evaluation.protocols", "evaluation.sst_rus_experiments"),
-)
+_FREE = ("conceft.seed", *(key for x in all_analyses().values() for key in x.free_settings))
 """Starts of keys that the papers leave open, or that change no published figure."""
 
 

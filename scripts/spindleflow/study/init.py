@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from spindleflow.core.electrodes import MIN_DIPOLE_CHANNELS
+from spindleflow.analyses.base import Survey
+from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.read.entry import Entry, hypnogram_files
 from spindleflow.read.signals import TEXT_SUFFIXES
@@ -22,7 +23,7 @@ _TEMPLATE = """\
 name: '{name}'
 recordings: recordings.tsv  # a row per recording; add columns such as group or age
 
-# For the single-channel analyses. Propagation and dipoles take every 10-20 channel.
+# For the single-channel analyses. Those of the scalp take every 10-20 channel.
 # A name such as C3-M2 is that derivation, whether a file stores it or its two electrodes.
 channels: [{channels}]
 # Channels whose mean is subtracted. Empty: the files' own reference is kept.
@@ -36,29 +37,19 @@ stages: [N2]  # also N3, N1, REM, W
 # The first is the main one. Marks calibrate adaptive to your scorer.
 # Also fusion, conceft_s, a7, rms, yasa, wavelet, mp_dip; with marks, sst_rus and sumo.
 detectors: [adaptive]
-# Any of evaluation (needs marks), chirp, qps, coupling, propagation, dipoles.
+# Any of {known}.
 analyses: [{analyses}]
-{pool}
+{further}
 # These differ from the paper's. Even tapers need no seed, and its 10-15 Hz clips fast spindles.
 conceft:
   tapers: even
   ridge_hz: [9, 17]
 conceft_s:
   epsilon_grid: [0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6]
-# As wide as the frequencies that adaptive finds.
-coupling:
-  sigma_hz: [9, 16.5]
 
 # Contrasts and covariates: columns of the sheet.
 # statistics:
 #   formula: group + age
-"""
-_POOL = """
-# These recordings are too short for delays of their own, so also treat them as one subject,
-# and use a detector that keeps more spindles than the paper's rms.
-propagation:
-  pool: true
-  detector: a7
 """
 
 
@@ -95,25 +86,23 @@ def _described(entry: Entry) -> str:
     return f"{entry.recording}: {'; '.join([Path(entry.signal).name, stages, *parts])}."
 
 
-def _analyses(entries: list[Entry], proposal: Proposal) -> list[str]:
-    wanted = {
-        "evaluation": any(entry.marks for entry in entries),
-        **dict.fromkeys(("chirp", "qps", "coupling"), True),
-        "propagation": proposal.n_scalp >= 6,
-        "dipoles": proposal.n_scalp >= MIN_DIPOLE_CHANNELS,
-    }
-    return [name for name in wanted if wanted[name]]
+def _suggested(entries: list[Entry], proposal: Proposal, sources: list[Source]) -> dict[str, str]:
+    """The analyses that suit the folder, each with its lines for the study file."""
+    longest_s = max((source.duration_s for source in sources), default=0)
+    survey = Survey(any(entry.marks for entry in entries), proposal.n_scalp, longest_s)
+    texts = {name: analysis.suggested(survey) for name, analysis in all_analyses().items()}
+    return {name: text for name, text in texts.items() if text is not None}
 
 
-def _study_text(name: str, proposal: Proposal, analyses: list[str], sources: list[Source]) -> str:
-    short = "propagation" in analyses and max(source.duration_s for source in sources) < 3600
+def _study_text(name: str, proposal: Proposal, analyses: dict[str, str]) -> str:
     return _TEMPLATE.format(
         name=name.replace("'", "''"),
         channels=", ".join(proposal.channels),
         reference=", ".join(proposal.reference),
         montage=f"scalp:\n  montage: {proposal.montage}\n" if proposal.montage else "",
+        known=", ".join(all_analyses()),
         analyses=", ".join(analyses),
-        pool=_POOL if short else "",
+        further="".join(f"\n{text}" for text in analyses.values() if text),
     )
 
 
@@ -126,13 +115,13 @@ def init_study(folder: Path, target: Path, notes: Notes, *, force: bool = False)
     entries = find_recordings(folder, notes)
     sources = [source for entry in entries if (source := contents.opened(entry))]
     proposal = propose(sources, entries[0].positions_file, notes) if sources else Proposal()
-    analyses = _analyses(entries, proposal)
-    if "propagation" not in analyses:
+    analyses = _suggested(entries, proposal, sources)
+    if not any(all_analyses()[name].takes("scalp") for name in analyses):
         entries = [replace(entry, positions_file="") for entry in entries]
     notes += [("info", _described(entry)) for entry in entries]
     blank = ["hypnogram", "stage_codes"]
     if any(entry.signal.lower().endswith(TEXT_SUFFIXES) for entry in entries):
         blank += ["sfreq", "unit", "channel"]
     write_text(sheet, format_sheet(entries, target, blank))
-    write_text(study, _study_text(folder.name, proposal, analyses, sources))
+    write_text(study, _study_text(folder.name, proposal, analyses))
     return study

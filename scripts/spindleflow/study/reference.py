@@ -1,10 +1,14 @@
-"""Write config/schema.json and docs/parameters.md: `python -m spindleflow.study.reference`."""
+"""Write what follows from the declarations: `python -m spindleflow.study.reference`."""
 
 import json
 from pathlib import Path
 from typing import Any
 
+from spindleflow.aggregate.tables import SHARED
+from spindleflow.analyses.registry import BUILT_IN, all_analyses
+from spindleflow.analyses.rules import rules_of
 from spindleflow.core.paths import ROOT
+from spindleflow.core.tables import Table
 from spindleflow.study.schema import derive_schema
 
 _HEADING = """# Parameters
@@ -12,6 +16,18 @@ _HEADING = """# Parameters
 Every key of a study file, with its default. Write a section's key nested in the file, or as
 `--set conceft.n_bins=4000`. `python -m spindleflow.study.reference` writes this page and
 `config/schema.json` from the parameter objects in the library.
+"""
+_TABLES_HEADING = """# Tables
+
+Every file in `tables/`, from the analyses' declarations. A `*` stands for names that the study
+decides, and a TSV ends in `format_version`. [Outputs](outputs.md) says how to read them.
+"""
+_RULES = """# An analysis's rules follow from its declaration, a plug-in's too.
+# Ours are listed here by `python -m spindleflow.study.reference`.
+{flow}
+
+for declared in declared_rules().values():
+    step(declared.name, input=declared.input, output=declared.output)
 """
 
 
@@ -31,6 +47,34 @@ def _table(title: str, schema: dict[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _columns(table: Table) -> str:
+    units = ((name, table.unit_of(name)) for name in table.columns.split())
+    return ", ".join(f"`{name}` ({unit})" if unit else f"`{name}`" for name, unit in units)
+
+
+def _tables_page() -> str:
+    groups = {"Of every study": [table for own in SHARED.values() for table in own]}
+    groups |= {f"`{name}`": list(all_analyses()[name].summary.tables) for name in BUILT_IN}
+    lines = [_TABLES_HEADING]
+    for title, tables in groups.items():
+        lines += [f"## {title}\n", "| File | A row per | Columns |", "|---|---|---|"]
+        lines += [f"| `{table.file}` | {table.row} | {_columns(table)} |" for table in tables]
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _rules_file() -> str:
+    lines = []
+    for name in BUILT_IN:
+        lines.append("#")
+        for rule in rules_of(name, all_analyses()[name]):
+            lines.append(f"# {rule.name}: takes {', '.join(rule.input)}")
+            whole = "findings" in rule.output
+            made = [f"the tables of {name} in docs/tables.md"] if whole else rule.output.values()
+            lines += [f"#     makes {path}" for path in made]
+    return _RULES.format(flow="\n".join(lines))
+
+
 def generated_files() -> dict[Path, str]:
     schema = derive_schema()
     sections = [
@@ -39,6 +83,8 @@ def generated_files() -> dict[Path, str]:
     return {
         ROOT / "config" / "schema.json": json.dumps(schema, indent=1, ensure_ascii=False) + "\n",
         ROOT / "docs" / "parameters.md": _HEADING + _table("Top level", schema) + "".join(sections),
+        ROOT / "docs" / "tables.md": _tables_page(),
+        ROOT / "rules" / "analyses.smk": _rules_file(),
     }
 
 

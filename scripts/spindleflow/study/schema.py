@@ -4,11 +4,12 @@ import dataclasses
 import json
 from functools import cache
 from types import UnionType
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+from spindleflow.analyses.registry import BUILT_IN, all_analyses
 from spindleflow.core.paths import CONFIG
-from spindleflow.detect.registry import DETECTORS, load_detector, section_of
-from spindleflow.study.sections import StudyParams, section_classes
+from spindleflow.detect.registry import all_detectors, load_detector, section_of
+from spindleflow.study.sections import StudyParams, section_classes, sections_of
 
 _TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
 
@@ -17,11 +18,11 @@ def _of_type(kind: Any) -> dict[str, Any]:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Literal:
         return {"enum": list(arguments)}
-    if origin is UnionType:
+    if origin in (UnionType, Union):
         return {"type": [_TYPES[arguments[0]], "null"]}
     if origin is dict:
         return {"type": "object", "additionalProperties": _of_type(arguments[1])}
-    if origin is tuple and arguments[1] is Ellipsis:
+    if origin is list or (origin is tuple and arguments[1] is Ellipsis):
         items = _of_type(arguments[0])
         return {"type": "array", "items": items}
     if origin is tuple:
@@ -32,8 +33,13 @@ def _of_type(kind: Any) -> dict[str, Any]:
 
 def schema_of(cls: Any) -> dict[str, Any]:
     defaults = json.loads(json.dumps(dataclasses.asdict(cls())))
+    types = get_type_hints(cls)
     properties = {
-        field.name: {**_of_type(field.type), "default": defaults[field.name], **field.metadata}
+        field.name: {
+            **_of_type(types[field.name]),
+            "default": defaults[field.name],
+            **field.metadata,
+        }
         for field in dataclasses.fields(cls)
     }
     closed = {"type": "object", "additionalProperties": False}
@@ -43,18 +49,26 @@ def schema_of(cls: Any) -> dict[str, Any]:
 def derive_schema() -> dict[str, Any]:
     schema = schema_of(StudyParams)
     schema["properties"] |= {name: schema_of(cls) for name, cls in section_classes().items()}
+    schema["properties"]["analyses"]["items"] = {"enum": list(BUILT_IN)}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 @cache
 def study_schema() -> dict[str, Any]:
-    """The stored schema, completed from the registry of detectors."""
+    """The stored schema, completed from the registries."""
     schema = json.loads((CONFIG / "schema.json").read_text(encoding="utf-8"))
-    properties = schema["properties"]
-    for name in set(map(section_of, DETECTORS)) - properties.keys():
-        properties[name] = schema_of(load_detector(name).params)
-    properties["detectors"]["items"] = {"enum": list(DETECTORS)}
-    properties["propagation"]["properties"]["detector"]["enum"] = list(DETECTORS)
+    properties, detectors, analyses = schema["properties"], all_detectors(), all_analyses()
+    for name, listing in detectors.items():
+        if listing.module or section_of(name) not in properties:
+            properties[section_of(name)] = schema_of(load_detector(name).params)
+    for name, analysis in analyses.items():
+        if name not in BUILT_IN:
+            properties |= {key: schema_of(cls) for key, cls in sections_of(analysis).items()}
+        if analysis.scalp_detector:
+            section, _, key = analysis.scalp_detector.partition(".")
+            properties[section]["properties"][key]["enum"] = list(detectors)
+    properties["detectors"]["items"] = {"enum": list(detectors)}
+    properties["analyses"]["items"] = {"enum": list(analyses)}
     return schema
 
 

@@ -1,13 +1,13 @@
 """The top-level settings of a study, and the parameter object behind each of its sections."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, Literal
 
+from spindleflow.analyses.base import Analysis
+from spindleflow.analyses.registry import BUILT_IN, DEFAULT, all_analyses
 from spindleflow.core.params import setting
+from spindleflow.core.references import load, name_of
 from spindleflow.detect.registry import DETECTORS, load_detector, section_of
-
-Analysis = Literal["evaluation", "chirp", "qps", "propagation", "dipoles", "coupling"]
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,7 @@ class StudyParams:
         ("N2",), "The stages analysed.", minItems=1
     )
     detectors: tuple[str, ...] = setting(("fusion",), "The first is the main one.", minItems=1)
-    analyses: tuple[Analysis, ...] = setting(
-        ("evaluation", "chirp", "qps"), "What to run on the events."
-    )
+    analyses: tuple[str, ...] = setting(DEFAULT, "What to run on the events.")
     models: dict[str, str] = setting(
         {},
         "Detector to stored model, or to `default`. It is then not trained on the marks.",
@@ -67,33 +65,28 @@ class ReportParams:
 
 
 _SECTIONS = {
-    "limits": "read.source.Limits",
-    "artefacts": "prepare.artefacts.ArtefactParams",
-    "scalp": "prepare.montage.ScalpParams",
-    "conceft": "transform.conceft.ConceftParams",
-    "measures": "describe.measures.MeasureParams",
-    "evaluation": "evaluate.protocols.EvaluationParams",
-    "chirp": "describe.chirp.ChirpParams",
-    "qps": "describe.qps.QpsParams",
-    "comparisons": "describe.comparisons.ComparisonParams",
-    "propagation": "describe.propagation.PropagationParams",
-    "pursuit": "transform.pursuit.PursuitParams",
-    "head": "prepare.head_surfaces.HeadParams",
-    "dipoles": "describe.dipoles.DipoleParams",
-    "gradients": "aggregate.gradients.GradientParams",
-    "dipole_simulation": "simulate.dipole_accuracy.DipoleSimulationParams",
-    "coupling": "describe.coupling.CouplingParams",
-    "statistics": "aggregate.statistics.StatisticsParams",
-    "report": "study.sections.ReportParams",
-    "demo": "simulate.eeg.DemoParams",
-    "download": "read.download.DownloadParams",
+    "limits": ".read.source:Limits",
+    "artefacts": ".prepare.artefacts:ArtefactParams",
+    "scalp": ".prepare.montage:ScalpParams",
+    "head": ".prepare.head_surfaces:HeadParams",
+    "conceft": ".transform.conceft:ConceftParams",
+    "measures": ".describe.measures:MeasureParams",
+    "statistics": ".aggregate.statistics:StatisticsParams",
+    "report": ".study.sections:ReportParams",
+    "demo": ".simulate.eeg:DemoParams",
+    "download": ".read.download:DownloadParams",
 }
 
 
+def sections_of(analysis: Analysis) -> dict[str, type]:
+    return {name: load(name_of(cls, analysis.package)) for name, cls in analysis.params.items()}
+
+
 def section_classes() -> dict[str, type]:
-    """Imports the whole library, so planning reads the stored schema instead."""
-    found = {section_of(name): load_detector(name).params for name in DETECTORS}
-    for name, where in _SECTIONS.items():
-        module, _, attribute = where.rpartition(".")
-        found[name] = getattr(import_module(f"spindleflow.{module}"), attribute)
+    """Without plug-ins. Imports the whole library, so planning reads the stored schema instead."""
+    own = [name for name, listing in DETECTORS.items() if not listing.module]
+    found = {section_of(name): load_detector(name).params for name in own}
+    found |= {name: load(name_of(cls, "spindleflow")) for name, cls in _SECTIONS.items()}
+    for name in BUILT_IN:
+        found |= sections_of(all_analyses()[name])
     return found

@@ -1,0 +1,30 @@
+"""A study as Snakemake takes it, so that it is read and checked only once."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from spindleflow.core.paths import CONFIG
+from spindleflow.read.entry import Entry
+from spindleflow.study.settings import canonical, merged, read_settings
+from spindleflow.study.study import Study, resolve
+
+RESOLVED = "resolved_study"
+
+
+def as_config(study: Study) -> dict[str, Any]:
+    """For Snakemake, which then need not read or check anything again."""
+    return {RESOLVED: asdict(study)}
+
+
+def study_from_config(config: Mapping[str, Any], path: Path | None) -> Study:
+    """From `as_config`, from the study file at `path`, or else the demo; with `--config`'s keys."""
+    if path is None:
+        return resolve(read_settings(CONFIG / "demo.yaml") | dict(config), CONFIG / "demo.yaml")
+    changes = dict(config)
+    if (stored := changes.pop(RESOLVED, None)) is None:
+        return resolve(config, path)
+    if changes:
+        return resolve(merged(stored["given"], canonical(changes, "--config", Path.cwd())), path)
+    return Study(**dict(stored, entries=[Entry(**entry) for entry in stored["entries"]]))

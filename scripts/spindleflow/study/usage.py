@@ -1,0 +1,25 @@
+"""What a study's settings make use of."""
+
+import re
+
+from spindleflow.analyses import registry
+from spindleflow.study.settings import Settings
+
+
+def detectors_run(settings: Settings) -> list[str]:
+    names = [*settings["detectors"], registry.scalp_detector(settings)]
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def uses_scalp(settings: Settings) -> bool:
+    return any(analysis.takes("scalp") for analysis in registry.involved(settings))
+
+
+def head_of(head: Settings, subject: str) -> Settings:
+    """The `head` section, with one subject's files."""
+    files = ("bem", "coregistration", "talairach")
+    return head | {name: head[name].replace("{subject}", subject) for name in files}
+
+
+def formula_columns(formula: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(r"\w+", formula.rpartition("~")[2].lower())))

@@ -1,0 +1,99 @@
+"""The mistakes that no schema can see: between settings, and against the sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from spindleflow.analyses import registry
+from spindleflow.core.errors import InputError, nearest
+from spindleflow.detect.registry import DETECTORS
+from spindleflow.read.entry import Entry
+from spindleflow.study.settings import Settings
+from spindleflow.study.usage import detectors_run, formula_columns
+
+
+def listing_errors(entries: list[Entry], settings: Settings, path: Path) -> Iterator[InputError]:
+    where = ", ".join(settings["recordings"]) or path
+    for name, count in Counter(entry.recording.lower() for entry in entries).items():
+        if count > 1:
+            yield InputError(
+                where, f"{count} recordings are called '{name}'", "Give each its own name"
+            )
+    names = [entry.recording for entry in entries]
+    for name in {*settings["exclude"], settings["report"]["recording"]} - {"", *names}:
+        yield InputError(path, f"there is no recording '{name}'", nearest(name, names))
+
+
+def _model_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterator[InputError]:
+    marked = {entry.subject for entry in entries if entry.marks}
+    trainable = [name for name, listing in DETECTORS.items() if listing.training != "none"]
+    for name in settings["models"].keys() - trainable:
+        yield InputError(
+            path, f"models.{name} is not a detector that takes a model", nearest(name, trainable)
+        )
+    for name in detectors_run(settings):
+        model = settings["models"].get(name, "")
+        if DETECTORS[name].training == "required" and (
+            model == "default" or (not model and len(marked) < 2)
+        ):
+            cause = (
+                f"{name} has no default model, and trains only on the marks of two or more subjects"
+            )
+            yield InputError(path, cause, f"Add marks, or name a stored model under models.{name}")
+    rules = {"union", "intersection", *(name for entry in entries for name in entry.marks)}
+    if (rule := registry.value_of(settings, registry.TRAIN_ON)) not in rules:
+        yield InputError(path, f"{registry.TRAIN_ON} is '{rule}'", nearest(rule, rules))
+
+
+def _transform_errors(settings: Settings, path: Path) -> Iterator[InputError]:
+    conceft = settings["conceft"]
+    if conceft["max_hz"] > conceft["sfreq"] / 2:
+        yield InputError(path, "conceft.max_hz is above half of conceft.sfreq", "Lower it")
+    low, high = conceft["ridge_hz"]
+    if (min(high, conceft["max_hz"]) - low) * conceft["n_bins"] < 2 * conceft["max_hz"]:
+        yield InputError(path, "conceft.ridge_hz holds fewer than two bins", "Widen it")
+
+
+def _formula_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterator[InputError]:
+    formula = settings["statistics"]["formula"]
+    columns = {name for entry in entries for name in entry.covariates} | {"cohort"}
+    term = r"\s*[^\W\d]\w*\s*"
+    if formula and not re.fullmatch(rf"(\s*(value)?\s*~)?{term}([+*:]{term})*", formula):
+        yield InputError(
+            path,
+            f"statistics.formula is '{formula}'",
+            "Join columns of the sheet by +, * and :. It is fitted to every measure",
+        )
+        return
+    for name in {*formula_columns(formula), *settings["statistics"]["baseline"]} - columns:
+        yield InputError(
+            path,
+            f"statistics names '{name}', which the sheet does not have",
+            nearest(name, columns),
+        )
+    for name in set(formula_columns(formula)) & columns:
+        yield from _column_errors(name, settings, entries, path)
+
+
+def _column_errors(
+    name: str, settings: Settings, entries: list[Entry], path: Path
+) -> Iterator[InputError]:
+    values = {str(e.covariates.get(name, e.cohort if name == "cohort" else "")) for e in entries}
+    values.discard("")
+    level = settings["statistics"]["baseline"].get(name)
+    if level and not {level, f"{level}.0"} & values:
+        yield InputError(path, f"no recording has {name} '{level}'", nearest(level, values))
+    texts = sorted(value for value in values if not re.fullmatch(r"[-+\d.,e]+", value))
+    mixed_kinds = 0 < len(texts) < len(values) / 2
+    if mixed_kinds or len({value.lower() for value in values}) < len(values):
+        shown = ", ".join(texts[:5])
+        cause = f"the column {name} mixes numbers and words, or letter cases: {shown}"
+        fix = "Make it uniform; leave a missing value empty"
+        yield InputError(", ".join(settings["recordings"]), cause, fix)
+
+
+def setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterator[InputError]:
+    yield from _model_errors(settings, entries, path)
+    yield from _transform_errors(settings, path)
+    yield from _formula_errors(settings, entries, path)
