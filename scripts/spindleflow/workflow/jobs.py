@@ -6,22 +6,15 @@ Snakemake still decides what is out of date.
 
 import hashlib
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from spindleflow.analyses.base import Inputs, Job
 from spindleflow.core.errors import InputError
 from spindleflow.read import bids
 from spindleflow.read.dialects import description_of
 
-Inputs = dict[str, str | list[str]]
 _COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",), ".tsv": (".json",)}
-
-
-@dataclass(frozen=True)
-class Job:
-    settings: dict[str, Any]
-    inputs: Inputs
 
 
 class Jobs(dict[tuple[str, str, str, str], Job]):
@@ -36,9 +29,8 @@ class Jobs(dict[tuple[str, str, str, str], Job]):
         files: list[str] | None = None,
     ) -> str:
         """Add a job, which reruns if the user's `files` change. Returns its path, less a suffix."""
-        key = hashlib.sha256(json.dumps([settings, inputs], sort_keys=True).encode()).hexdigest()[
-            :12
-        ]
+        text = json.dumps([settings, inputs], sort_keys=True)
+        key = hashlib.sha256(text.encode()).hexdigest()[:12]
         if (step, "", recording, key) not in self:
             self[step, "", recording, key] = Job(settings | {"stamps": stamps(files or [])}, inputs)
         return f"recordings/{recording}/{step}/{key}" if recording else f"cohort/{step}/{key}"

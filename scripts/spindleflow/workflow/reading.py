@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from spindleflow.core.errors import Notes
+from spindleflow.job.step import Step
 from spindleflow.read.entry import Entry
 from spindleflow.read.exclusions import with_exclusions
 from spindleflow.read.signals import open_signal
 from spindleflow.read.source import Limits, Source
 from spindleflow.store.files import checksum
 from spindleflow.workflow.jobs import with_companions
-from spindleflow.workflow.step import Step
 
 
 def open_source(step: Step) -> tuple[Entry, Source, Notes]:

@@ -1,0 +1,250 @@
+"""The products of a recording: which file each is, and the settings and inputs of its job."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from spindleflow.analyses import registry
+from spindleflow.analyses.base import Inputs, Job, Needs, Settings, Stage, roster
+from spindleflow.analyses.outputs import outputs
+from spindleflow.detect.registry import DETECTORS, section_of
+from spindleflow.prepare.context import marks_with_exclusions
+from spindleflow.prepare.montage import STANDARD
+from spindleflow.prepare.staging import PERSON
+from spindleflow.read.entry import AUTO, Entry, files_of, split_paths
+from spindleflow.study.cautions import measures_for
+from spindleflow.study.study import Study
+from spindleflow.study.usage import head_of
+from spindleflow.workflow.jobs import Jobs
+
+_OF_SIGNAL = (
+    *("signal", "sfreq", "unit", "channel", "start_time", "duration_s", "bad_channels", "invert"),
+    # The hypnogram's file may mark artefacts too.
+    *("hypnogram", "stage_codes", "stage_column", "epoch_s", "hypnogram_start", "artefact_file"),
+)
+_OF_MARKS = ("marked_channel", "marks", "mark_label", "scored", "detections")
+
+
+class Graph:
+    """The jobs of a study or one of its variants. Asking for a file adds the job that makes it."""
+
+    def __init__(self, study: Study, settings: Settings, jobs: Jobs, variant: str = "") -> None:
+        self.study, self.settings, self.jobs = study, settings, jobs
+        self.prefix = f"variants/{variant}/" if variant else ""
+        self.steps: list[str] = []
+        """Those that write the cohort's tables."""
+        self._known: dict[tuple, Any] = {}
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self.study.entries
+
+    @cached_property
+    def marked(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.marks]
+
+    @cached_property
+    def example(self) -> Entry:
+        """The recording that figures and simulations draw on."""
+        named = [e for e in self.entries if e.recording == self.settings["report"]["recording"]]
+        return (named or self.marked or self.entries)[0]
+
+    def nights_of(self, subject: str) -> list[Entry]:
+        if ("nights",) not in self._known:
+            self._known["nights",] = nights = defaultdict(list)
+            for entry in self.entries:
+                nights[entry.subject].append(entry)
+        return self._known["nights",][subject]
+
+    def take(self, *keys: str) -> Settings:
+        return {key: self.settings[key] for key in keys}
+
+    def _once(self, key: tuple, make: Callable[[], Any]) -> Any:
+        if key not in self._known:
+            self._known[key] = make()
+        return self._known[key]
+
+    def product(self, name: str, entry: Entry) -> Any:
+        """The path of a product that `analyses.base` lists; for `events`, one per detector."""
+        shared: dict[str, Callable[[Entry], Any]] = {
+            "signal": self.signal,
+            "scalp": self.scalp,
+            "scoring": self.scoring,
+            "stages": self.stages,
+            "head": self.own_head,
+            "tfr": lambda e: self.tfr(e, self.signal(e)),
+            "events": lambda e: [self.detect(e, name) for name in self.settings["detectors"]],
+            "scalp_events": self.scalp_events,
+        }
+        if name in shared:
+            return self._once((name, entry.recording), lambda: shared[name](entry))
+        stage_name, _, part = name.partition(".")
+        stage = registry.all_stages()[stage_name][1]
+        return self.stem(stage, entry) + stage.makes[part or next(iter(stage.makes))]
+
+    def inputs(self, needs: Needs, entry: Entry) -> Inputs:
+        return {name: self.product(product, entry) for name, product in needs.items()}
+
+    def gathered(self, needs: Needs, entries: list[Entry]) -> Inputs:
+        return transposed([self.inputs(needs, entry) for entry in entries])
+
+    def stem(self, stage: Stage, entry: Entry) -> str:
+        """The path of an analysis's job, less a suffix."""
+        recording = entry.recording if stage.per_recording else ""
+
+        def add() -> str:
+            settings = self.take(*stage.settings)
+            inputs = self.inputs(stage.needs, entry) if recording else {}
+            if stage.needs and not recording:
+                settings["nights"] = roster(self.entries)
+                inputs = self.gathered(stage.needs, self.entries)
+            further = (
+                stage.further(self, entry if recording else self.example)
+                if stage.further
+                else Job()
+            )
+            settings, inputs = settings | further.settings, inputs | further.inputs
+            return self.jobs.keyed(stage.name, recording, settings, inputs)
+
+        return self._once(("stage", stage.name, recording), add)
+
+    def _reading(
+        self,
+        step: str,
+        entry: Entry,
+        fields: tuple[str, ...],
+        settings: Settings,
+        watched: Sequence[str] = (),
+    ) -> str:
+        """A job that opens the user's files."""
+
+        def add() -> str:
+            given = {name: value for name in fields if (value := getattr(entry, name))}
+            files, generated = files_of(Entry(**given)), self.study.generated
+            own = {"entry": given, **self.take("limits"), **settings}
+            if "artefacts" in own:
+                leave_out = tuple(own["artefacts"]["exclude_labels"])
+                marks = {} if generated else marks_with_exclusions(entry, leave_out)
+                own["marks_with_exclusions"] = marks
+                files += [path for cell in marks.values() for path in split_paths(cell)]
+            if generated:
+                return self.jobs.keyed(step, entry.recording, own, {"generated": files}, [*watched])
+            return self.jobs.keyed(step, entry.recording, own, {}, [*files, *watched])
+
+        return self._once((step, entry.recording, fields), add)
+
+    def signal(self, entry: Entry) -> str:
+        settings = self.take("channels", "reference", "artefacts")
+        return self._reading("signal", entry, _OF_SIGNAL, settings) + ".h5"
+
+    def montage(self, entry: Entry) -> str:
+        return entry.positions_file or self.settings["scalp"]["montage"]
+
+    def scalp(self, entry: Entry) -> str:
+        """Positions other than the standard ones are fitted to the head, so they depend on it."""
+        settings, montage = self.take("scalp", "reference", "artefacts"), self.montage(entry)
+        head = {} if montage == STANDARD else head_of(self.settings["head"], entry.subject)
+        settings |= {"scalp": settings["scalp"] | {"montage": montage}, "head": head}
+        watched = _files_among(montage, *head.values())
+        return self._reading("scalp", entry, _OF_SIGNAL, settings, watched) + ".h5"
+
+    def _scoring(self, entry: Entry, with_marks: bool) -> str:
+        settings = self.take("channels") if with_marks else {}
+        if entry.hypnogram == AUTO:
+            settings = self.take("channels", "reference", "artefacts")
+            settings["person"] = {k: v for k, v in entry.covariates.items() if k in PERSON}
+        fields = _OF_SIGNAL + _OF_MARKS if with_marks else _OF_SIGNAL
+        return self._reading("scoring", entry, fields, settings) + ".json"
+
+    def scoring(self, entry: Entry) -> str:
+        return self._scoring(entry, bool(entry.marks or entry.detections))
+
+    def stages(self, entry: Entry) -> str:
+        """The scoring without marks, so that editing marks repeats nothing heavy."""
+        return self._scoring(entry, with_marks=False)
+
+    def tfr(self, entry: Entry, signal: str) -> str:
+        stem = self.jobs.keyed("tfr", entry.recording, self.take("conceft"), {"signal": signal})
+        return f"{stem}.h5"
+
+    def head(self, subject: str, head: Settings | None = None, montage: str = "") -> str:
+        head = head_of(head or self.settings["head"], subject)
+        montage = montage or self.settings["scalp"]["montage"]
+        watched = _files_among(montage, *head.values())
+        return self.jobs.keyed("head", "", {"head": head, "montage": montage}, {}, watched) + ".h5"
+
+    def own_head(self, entry: Entry, head: Settings | None = None) -> str:
+        return self.head(entry.subject, head, self.montage(entry))
+
+    def _for_detector(self, entry: Entry, detector: str, signal: str) -> Inputs:
+        inputs: Inputs = {"signal": signal}
+        for need in DETECTORS[detector].needs:
+            inputs[need] = self.tfr(entry, signal) if need == "tfr" else self.product(need, entry)
+        return inputs
+
+    def _of_detector(self, detector: str) -> Settings:
+        shared = ("stages", "conceft") if "tfr" in DETECTORS[detector].needs else ("stages",)
+        own = {"detector": detector, detector: self.settings[section_of(detector)]}
+        return own | self.take(*shared)
+
+    def trains(self, detector: str) -> bool:
+        learns = DETECTORS[detector].training != "none"
+        return learns and bool(self.marked) and detector not in self.settings["models"]
+
+    def with_marks(self, detector: str) -> Job:
+        """A cohort job on a detector's inputs from every marked recording."""
+        each = [
+            self._for_detector(entry, detector, self.signal(entry))
+            | {"scoring": self.scoring(entry)}
+            for entry in self.marked
+        ]
+        settings = self._of_detector(detector) | self.take("seed")
+        return Job(settings | {"nights": roster(self.marked)}, transposed(each))
+
+    def model(self, detector: str) -> str:
+        def add() -> str:
+            job, rule = (
+                self.with_marks(detector),
+                registry.value_of(self.settings, registry.TRAIN_ON),
+            )
+            return self.jobs.keyed("train", "", job.settings | {"train_on": rule}, job.inputs)
+
+        return self._once(("train", detector), add) + ".json"
+
+    def detect(self, entry: Entry, detector: str, signal: str | None = None) -> str:
+        inputs = self._for_detector(entry, detector, signal or self.signal(entry))
+        inputs["scoring"] = self.stages(entry)
+        stored = self.settings["models"].get(detector, "default")
+        settings = self._of_detector(detector) | {"stored_model": stored}
+        settings["measures"] = measures_for(detector, self.settings)[0]
+        if self.trains(detector):
+            inputs["model"], settings["subject"] = self.model(detector), entry.subject
+        watched = [] if stored == "default" else [stored]
+        return self.jobs.keyed("detect", entry.recording, settings, inputs, watched) + ".parquet"
+
+    def scalp_events(self, entry: Entry) -> str:
+        return self.detect(entry, registry.scalp_detector(self.settings), self.scalp(entry))
+
+    def summarise(self, step: str, settings: Settings, inputs: Inputs) -> None:
+        """Add a job that writes cohort tables."""
+        self.steps.append(step)
+        self.jobs.fixed(step, {"nights": roster(self.entries), **settings}, inputs, self.prefix)
+
+    def files(self, step: str) -> dict[str, str]:
+        return outputs(step, self.prefix)
+
+    def tables(self, *names: str) -> Inputs:
+        """Those of the named tables that the jobs so far write."""
+        made = {name: path for step in self.steps for name, path in self.files(step).items()}
+        return {name: made[name] for name in names if name in made}
+
+
+def _files_among(*values: object) -> list[str]:
+    return [value for value in values if isinstance(value, str) and "/" in value]
+
+
+def transposed(each: list[Inputs]) -> Inputs:
+    """From each recording's inputs to a list of paths per name."""
+    flat = [{k: v if isinstance(v, list) else [v] for k, v in inputs.items()} for inputs in each]
+    return {name: [path for inputs in flat for path in inputs[name]] for name in flat[0]}

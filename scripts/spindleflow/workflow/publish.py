@@ -1,0 +1,140 @@
+"""The jobs that write what users open: each recording's exports, the report and its provenance."""
+
+from collections.abc import Iterator
+
+from spindleflow.aliases import former_names
+from spindleflow.analyses import registry
+from spindleflow.analyses.base import EVENTS, NIGHT, Analysis, Inputs, Job, Page
+from spindleflow.core.references import name_of
+from spindleflow.read.entry import Entry
+from spindleflow.study.usage import uses_scalp
+from spindleflow.workflow.cohort import for_views
+from spindleflow.workflow.graph import Graph
+
+_SECTIONS = "spindleflow.report.sections"
+
+
+def export_names(graph: Graph) -> list[str]:
+    """Within a recording's folder."""
+    detectors, analyses = graph.settings["detectors"], registry.chosen(graph.settings).values()
+    events = [f"events/{name}.{kind}" for name in detectors for kind in ("tsv", "edf")]
+    return events + [export.file for analysis in analyses for export in analysis.exports]
+
+
+def _add_export(graph: Graph, entry: Entry) -> None:
+    settings, declared, tables = graph.take("detectors"), [], []
+    for analysis in registry.chosen(graph.settings).values():
+        for export in analysis.exports:
+            view = name_of(export.view, analysis.package)
+            declared.append({"view": view, "without": export.without})
+            tables.append(graph.product(export.product, entry))
+            settings |= for_views(graph, analysis) if view else {}
+    settings |= {"declared": declared, "code": [x["view"] for x in declared if x["view"]]}
+    inputs = graph.inputs(EVENTS, entry) | {"tables": tables}
+    graph.jobs.fixed("export", settings, inputs, recording=entry.recording)
+
+
+def _add_qc(graph: Graph, entry: Entry) -> None:
+    inputs = graph.inputs(NIGHT, entry) | {"events": graph.product("events", entry)[0]}
+    if uses_scalp(graph.settings):
+        inputs["scalp"] = graph.scalp(entry)
+    settings = graph.take("stages") | {"detector": graph.settings["detectors"][0]}
+    graph.jobs.fixed("qc", settings, inputs, recording=entry.recording)
+
+
+def _page(graph: Graph, name: str, analysis: Analysis, page: Page) -> Job:
+    further = page.further(graph, graph.example) if page.further else Job()
+    inputs = graph.inputs(page.needs, graph.example) | further.inputs
+    if not page.shown:
+        inputs |= graph.files(registry.summary_rule(name))
+    code = {"code": [name_of(page.module, analysis.package)]}
+    return Job(graph.take(*page.settings) | further.settings | code, inputs)
+
+
+def _sections(graph: Graph) -> Iterator[tuple[str, Job]]:
+    """In the report's order. The setting `code` names the module that builds each."""
+
+    def of(step: str, module: str, *keys: str) -> Job:
+        return Job(graph.take(*keys) | {"code": [module]}, dict(graph.files(step)))
+
+    spindles, example = of("summarise_spindles", f"{_SECTIONS}.spindles"), graph.example
+    spindles.inputs.update({f"example_{k}": v for k, v in graph.inputs(EVENTS, example).items()})
+    yield "spindles", spindles
+    if "summarise_calibration" in graph.steps:
+        yield "calibration", of("summarise_calibration", f"{_SECTIONS}.calibration")
+    for name, analysis in registry.all_analyses().items():
+        for page in analysis.pages:
+            if page.shown(graph.settings) if page.shown else name in graph.settings["analyses"]:
+                yield page.name, _page(graph, name, analysis, page)
+    yield "statistics", of("statistics", f"{_SECTIONS}.statistics", "statistics", "scalp")
+    if "check_truth" in graph.steps:
+        yield "truth", of("check_truth", "spindleflow.demo.section")
+    if "compare_variants" in graph.steps:
+        variants = of("compare_variants", f"{_SECTIONS}.variants")
+        analyses = registry.all_analyses().values()
+        variants.settings["headlines"] = [each.headlines for each in analyses if each.headlines]
+        yield "variants", variants
+    yield "reproduction", of("reproduction", f"{_SECTIONS}.reproduction")
+
+
+def _add_sections(graph: Graph) -> list[str]:
+    shared = graph.take("detectors", "stages")
+    shared |= {"example": graph.example.recording, "subject": graph.example.subject}
+    paths = []
+    for name, job in _sections(graph):
+        graph.jobs.fixed("section", shared | job.settings, job.inputs, key=name)
+        paths.append(f"sections/{name}.json")
+    return paths
+
+
+def _add_comparisons(graph: Graph, variants: dict[str, Graph], resolved: dict) -> None:
+    """Of every finding: between the variants, and with the published figures."""
+    graphs = (graph, *variants.values())
+    findings: Inputs = {"findings": [g.files(step)["findings"] for g in graphs for step in g.steps]}
+    if variants:
+        graph.summarise("compare_variants", {"variants": graph.study.given["variants"]}, findings)
+    declared = {"code": [each.package for each in registry.all_analyses().values()]}
+    graph.summarise("reproduction", resolved | declared, findings | graph.tables("recordings"))
+
+
+def _add_provenance(graph: Graph, resolved: dict, trained: list[str]) -> None:
+    settings = {
+        "resolved": resolved,
+        "trained": trained,
+        "recordings": [entry.recording for entry in graph.entries],
+        "code": [each.package for each in registry.chosen(graph.settings).values()],
+    }
+    graph.jobs.fixed("provenance", settings, graph.gathered(NIGHT, graph.entries))
+
+
+def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
+    """Returns the files that a whole run ends in."""
+    resolved = {key: value for key, value in graph.settings.items() if key != "out"}
+    trained = [name for name in graph.settings["detectors"] if graph.trains(name)]
+    _add_comparisons(graph, variants, resolved)
+    _add_provenance(graph, resolved, trained)
+    for name in trained:
+        model: Inputs = {"model": graph.model(name)}
+        graph.jobs.fixed("export_model", graph.take("name", "layout"), model, key=name)
+    for entry in graph.entries:
+        _add_export(graph, entry)
+        _add_qc(graph, entry)
+
+    folders = [f"recordings/{entry.recording}" for entry in graph.entries]
+    parts = graph.tables("recordings", "notes") | {
+        "sections": _add_sections(graph),
+        "provenance": "provenance.json",
+        "statistics": graph.files("statistics")["findings"],
+        "qc": [f"{folder}/qc.png" for folder in folders],
+    }
+    graph.jobs.fixed("report", graph.take("name", "exclude"), parts)
+    graphs, names = (graph, *variants.values()), export_names(graph)
+    return [
+        "report.html",
+        *(path for each in graphs for step in each.steps for path in each.files(step).values()),
+        *(f"{folder}/{name}" for folder in folders for name in names),
+        *(f"models/{name}.json" for name in trained),
+    ]
+
+
+__getattr__ = former_names(__name__)
