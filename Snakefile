@@ -2,14 +2,17 @@
 
 from snakemake.utils import min_version
 
+from spindleflow.analyses.rules import declared_rules
+from spindleflow.workflow.flow import ANALYSES, Flow, log_of
 from spindleflow.workflow.interpreter import quote_interpreter
-from spindleflow.workflow.outputs import outputs
+from spindleflow.workflow.launcher import Launcher, tuning
+from spindleflow.analyses.outputs import outputs
 from spindleflow.workflow.plan import Plan
 
 min_version("9.20")
 quote_interpreter()
 
-# Validates the study, and lists each job with its inputs and its own settings.
+# Lists each job of the study, with its inputs and its own settings.
 plan = Plan.from_config(config, workflow.configfiles)
 
 
@@ -42,11 +45,9 @@ rule models:
         plan.targets("models/*"),
 
 
-include: "rules/data.smk"
+include: "rules/common.smk"
 include: "rules/prepare.smk"
-include: "rules/transform.smk"
 include: "rules/detect.smk"
-include: "rules/describe.smk"
-include: "rules/evaluate.smk"
+include: "rules/analyses.smk"
 include: "rules/aggregate.smk"
 include: "rules/report.smk"

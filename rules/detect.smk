@@ -1,41 +1,12 @@
 # Every detector goes through these rules; its name is one of their settings.
+# One that is built on an analysis, as MP-dip is, takes that analysis's files too.
 
+step("tfr", input=["signal", "scalp"], output="recordings/{recording}/tfr/{key}.h5")
 
-rule train:
-    input:
-        unpack(plan.inputs("train")),
-    output:
-        "cohort/train/{key}.json",
-    log:
-        "logs/train/{key}.log",
-    benchmark:
-        "benchmarks/train/{key}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("train")
-    resources:
-        **plan.resources("train"),
-    params:
-        **plan.params("train"),
-    script:
-        "../scripts/steps/train.py"
+step("train", input=["signal", "scoring", "tfr", ANALYSES], output="cohort/train/{key}.json")
 
-
-rule detect:
-    input:
-        unpack(plan.inputs("detect")),
-    output:
-        "recordings/{recording}/detect/{key}.parquet",
-    log:
-        "logs/detect/{recording}-{key}.log",
-    benchmark:
-        "benchmarks/detect/{recording}-{key}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("detect")
-    resources:
-        **plan.resources("detect"),
-    params:
-        **plan.params("detect"),
-    script:
-        "../scripts/steps/detect.py"
+step(
+    "detect",
+    input=["signal", "scalp", "scoring", "tfr", "train", ANALYSES],
+    output="recordings/{recording}/detect/{key}.parquet",
+)

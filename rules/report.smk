@@ -1,121 +1,30 @@
 # What users open.
 
+# recordings/{recording}/events/<detector>.tsv and .edf, and the analyses' tables beside them.
+step("export", input=["signal", "scoring", "detect", ANALYSES], output=plan.exports)
 
-rule export:
-    input:
-        unpack(plan.inputs("export")),
-    output:
-        plan.exports,
-    log:
-        "logs/export/{recording}.log",
-    benchmark:
-        "benchmarks/export/{recording}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("export")
-    resources:
-        **plan.resources("export"),
-    params:
-        **plan.params("export"),
-    script:
-        "../scripts/steps/export.py"
+step("export_model", input=["train"], output="models/{key}.json")
 
+step(
+    "qc",
+    input=["signal", "scalp", "scoring", "detect"],
+    output="recordings/{recording}/qc.png",
+    priority=LAST,
+)
 
-rule export_model:
-    input:
-        unpack(plan.inputs("export_model")),
-    output:
-        "models/{key}.json",
-    log:
-        "logs/export_model/{key}.log",
-    benchmark:
-        "benchmarks/export_model/{key}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("export_model")
-    resources:
-        **plan.resources("export_model"),
-    params:
-        **plan.params("export_model"),
-    script:
-        "../scripts/steps/export_model.py"
+# A section draws a summary's tables, and examples from one recording.
+step(
+    "section",
+    input=[*SUMMARIES, "compare_variants", "reproduction"]
+    + ["signal", "scalp", "scoring", "head", "tfr", "train", "detect"],
+    output="sections/{key}.json",
+    priority=LAST,
+)
 
+step("provenance", input=["signal", "scoring"], output="provenance.json")
 
-rule qc:
-    input:
-        unpack(plan.inputs("qc")),
-    output:
-        "recordings/{recording}/qc.png",
-    log:
-        "logs/qc/{recording}.log",
-    benchmark:
-        "benchmarks/qc/{recording}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("qc")
-    resources:
-        **plan.resources("qc"),
-    params:
-        **plan.params("qc"),
-    script:
-        "../scripts/steps/qc.py"
-
-
-rule section:
-    input:
-        unpack(plan.inputs("section")),
-    output:
-        "sections/{key}.json",
-    log:
-        "logs/section/{key}.log",
-    benchmark:
-        "benchmarks/section/{key}.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("section")
-    resources:
-        **plan.resources("section"),
-    params:
-        **plan.params("section"),
-    script:
-        "../scripts/steps/section.py"
-
-
-rule provenance:
-    input:
-        unpack(plan.inputs("provenance")),
-    output:
-        "provenance.json",
-    log:
-        "logs/provenance.log",
-    benchmark:
-        "benchmarks/provenance.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("provenance")
-    resources:
-        **plan.resources("provenance"),
-    params:
-        **plan.params("provenance"),
-    script:
-        "../scripts/steps/provenance.py"
-
-
-rule report:
-    input:
-        unpack(plan.inputs("report")),
-    output:
-        "report.html",
-    log:
-        "logs/report.log",
-    benchmark:
-        "benchmarks/report.tsv"
-    conda:
-        "../envs/conda.yaml"
-    threads: plan.threads("report")
-    resources:
-        **plan.resources("report"),
-    params:
-        **plan.params("report"),
-    script:
-        "../scripts/steps/report.py"
+step(
+    "report",
+    input=["section", "qc", "provenance", "summarise_spindles", "statistics"],
+    output="report.html",
+)

@@ -1,0 +1,47 @@
+# An analysis's rules follow from its declaration, a plug-in's too.
+# Ours are listed here by `python -m spindleflow.study.reference`.
+#
+# sst_rus_protocol: takes signal, scoring
+#     makes cohort/sst_rus_protocol/{key}.parquet
+#     makes cohort/sst_rus_protocol/{key}.segments.parquet
+# summarise_evaluation: takes signal, scoring, detect, sst_rus_protocol
+#     makes the tables of evaluation in docs/tables.md
+#
+# chirp: takes signal, scoring, detect, tfr
+#     makes recordings/{recording}/chirp/{key}.fits.parquet
+#     makes recordings/{recording}/chirp/{key}.control.parquet
+# summarise_chirp: takes chirp
+#     makes the tables of chirp in docs/tables.md
+#
+# qps: takes signal, scoring, detect
+#     makes recordings/{recording}/qps/{key}.parquet
+# summarise_qps: takes qps
+#     makes the tables of qps in docs/tables.md
+#
+# coupling: takes signal, scoring, detect
+#     makes recordings/{recording}/coupling/{key}.events.parquet
+#     makes recordings/{recording}/coupling/{key}.summary.parquet
+# summarise_coupling: takes coupling
+#     makes the tables of coupling in docs/tables.md
+#
+# comparisons: takes scalp, scoring, detect
+#     makes recordings/{recording}/comparisons/{key}.parquet
+# fields: takes comparisons
+#     makes recordings/{recording}/fields/{key}.pairs.parquet
+#     makes recordings/{recording}/fields/{key}.subject.parquet
+#     makes recordings/{recording}/fields/{key}.fields.parquet
+#     makes recordings/{recording}/fields/{key}.links.parquet
+# summarise_propagation: takes fields, scalp, comparisons
+#     makes the tables of propagation in docs/tables.md
+#
+# atoms: takes scalp, scoring
+#     makes recordings/{recording}/atoms/{key}.parquet
+# dipoles: takes scalp, scoring, atoms, head
+#     makes recordings/{recording}/dipoles/{key}.parquet
+# dipole_simulation: takes scalp, scoring, head
+#     makes cohort/dipole_simulation/{key}.parquet
+# summarise_dipoles: takes signal, scoring, detect, dipoles, scalp, dipole_simulation
+#     makes the tables of dipoles in docs/tables.md
+
+for declared in declared_rules().values():
+    step(declared.name, input=declared.input, output=declared.output)
