@@ -3,6 +3,7 @@
 # with a local run's. For a throw-away Debian machine, as root:
 #   apt-get install slurmctld slurmd slurm-client munge
 #   tests/slurm.sh [FOLDER]      # a local run already in FOLDER/local is reused
+# STUDY names a study file to run in place of the demo, and COMMAND another spindleflow.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(realpath -m "${1:-$(mktemp -d)}")
@@ -52,8 +53,9 @@ slurmctld
 slurmd
 for _ in $(seq 30); do [[ $(sinfo --noheader --format %t) == idle ]] && break; sleep 1; done
 
-"$root/spindleflow" run demo --out "$work/local"
-"$root/spindleflow" run demo --out "$work/slurm" --profile slurm --cores "$(nproc)" -- \
+"${COMMAND:-$root/spindleflow}" run "${STUDY:-demo}" --out "$work/local"
+"${COMMAND:-$root/spindleflow}" run "${STUDY:-demo}" --out "$work/slurm" \
+  --profile slurm --cores "$(nproc)" -- \
   --slurm-no-account --slurm-status-command squeue --slurm-init-seconds-before-status-checks 3 \
   --seconds-between-status-checks 3
 echo "Jobs that SLURM completed: $(squeue --noheader --states COMPLETED | wc -l)"

@@ -12,11 +12,11 @@ from spindleflow import __version__
 from spindleflow.cli.run import EXIT_ERROR, run_study
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.paths import CONFIG
+from spindleflow.job.failures import FULL_DISK
 from spindleflow.study.check import check_recording, study_notes
 from spindleflow.study.init import init_study
 from spindleflow.study.settings import canonical, merged, parse_yaml, read_settings
 from spindleflow.study.study import Study, resolve
-from spindleflow.workflow.step import FULL_DISK
 
 BUNDLED = sorted(path.stem for path in CONFIG.glob("*.yaml") if path.stem != "papers")
 

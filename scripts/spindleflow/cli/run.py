@@ -11,16 +11,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from spindleflow.analyses.base import NIGHT
 from spindleflow.cli.snakemake import only_informs, run_snakemake
 from spindleflow.core.errors import InputError
 from spindleflow.core.paths import ROOT
+from spindleflow.job.failures import FAILURES, FULL_DISK
+from spindleflow.read.entry import files_of
 from spindleflow.store.files import PARTIAL_SUFFIX, read_json
-from spindleflow.study.check import check_recording, files_of
-from spindleflow.study.settings import merged
-from spindleflow.study.study import Study, resolve
+from spindleflow.study.check import check_recording
+from spindleflow.study.study import Study, without
+from spindleflow.workflow.graph import Graph
 from spindleflow.workflow.jobs import Jobs
-from spindleflow.workflow.recording_graph import RecordingGraph
-from spindleflow.workflow.step import FAILURES, FULL_DISK
 
 MAX_SHOWN = 5
 EXIT_ERROR = 1
@@ -59,11 +60,12 @@ def _ensure_torch() -> None:
 
 def _preflight(study: Study) -> dict[str, str]:
     """The problems of the recordings that have not been read since their files changed."""
-    graph, bad = RecordingGraph(study, study.settings, Jobs()), {}
+    graph, bad = Graph(study, study.settings, Jobs()), {}
     for entry in [] if study.generated else study.entries:
         try:
             read = min(
-                (study.out / str(path)).stat().st_mtime for path in graph.night(entry).values()
+                (study.out / str(path)).stat().st_mtime
+                for path in graph.inputs(NIGHT, entry).values()
             )
             if all(Path(path).stat().st_ctime < read for path in files_of(entry)):
                 continue
@@ -84,11 +86,7 @@ def _without(study: Study, bad: dict[str, str]) -> Study | None:
         return None
     if bad:
         _say(f"Going on without {', '.join(bad)}.")
-    return (
-        resolve(merged(study.given, {"exclude": bad}), Path(study.settings["name"]))
-        if bad
-        else study
-    )
+    return without(study, bad) if bad else study
 
 
 def _take_failures(out: Path) -> list[dict]:
