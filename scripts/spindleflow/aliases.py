@@ -1,0 +1,97 @@
+"""Released import paths whose code has moved. `spindleflow` installs the finder on import."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "aggregate.chirp": "analyses.chirp.summary",
+    "aggregate.coupling": "analyses.coupling.summary",
+    "aggregate.dipoles": "analyses.dipoles.summary",
+    "aggregate.gradients": "analyses.dipoles.gradients",
+    "aggregate.propagation": "analyses.propagation.summary",
+    "aggregate.qps": "analyses.qps.summary",
+    "aggregate.truth": "demo.truth",
+    "describe.chirp": "analyses.chirp.method",
+    "describe.comparisons": "analyses.propagation.comparisons",
+    "describe.coupling": "analyses.coupling.method",
+    "describe.dipole_kernel": "analyses.dipoles.kernel",
+    "describe.dipoles": "analyses.dipoles.method",
+    "describe.fields": "analyses.propagation.fields",
+    "describe.matched_bursts": "analyses.chirp.matched_bursts",
+    "describe.origins": "analyses.propagation.origins",
+    "describe.phase_delay": "analyses.propagation.phase_delay",
+    "describe.propagation": "analyses.propagation.method",
+    "describe.qps": "analyses.qps.method",
+    "describe.qps_kernel": "analyses.qps.kernel",
+    "draw.chirp": "analyses.chirp.draw",
+    "draw.dipoles": "analyses.dipoles.draw",
+    "draw.evaluation": "analyses.evaluation.draw",
+    "draw.propagation": "analyses.propagation.draw",
+    "draw.qps": "analyses.qps.draw",
+    "evaluate.overlap": "analyses.evaluation.overlap",
+    "evaluate.protocols": "analyses.evaluation.protocols",
+    "evaluate.scores": "analyses.evaluation.scores",
+    "evaluate.sst_rus_protocol": "analyses.evaluation.sst_rus_protocol",
+    "report.provenance": "study.provenance",
+    "report.sections.chirp": "analyses.chirp.section",
+    "report.sections.conceft": "analyses.chirp.conceft_section",
+    "report.sections.coupling": "analyses.coupling.section",
+    "report.sections.dipoles": "analyses.dipoles.section",
+    "report.sections.evaluation": "analyses.evaluation.section",
+    "report.sections.propagation": "analyses.propagation.section",
+    "report.sections.qps": "analyses.qps.section",
+    "report.sections.sst_rus": "analyses.evaluation.sst_rus_section",
+    "report.sections.truth": "demo.section",
+    "simulate.chirp_recovery": "analyses.chirp.recovery",
+    "simulate.dipole_accuracy": "analyses.dipoles.accuracy",
+    "simulate.qps_experiments": "analyses.qps.experiments",
+    "workflow.cohort_graph": "released",
+    "workflow.fingerprint": "core.fingerprint",
+    "workflow.loading": "job.loading",
+    "workflow.outputs": "analyses.outputs",
+    "workflow.recording_graph": "released",
+    "workflow.report_graph": "workflow.publish",
+    "workflow.step": "job.step",
+    "workflow.summaries": "job.summaries",
+}
+_BY_FULL_NAME = {f"spindleflow.{old}": f"spindleflow.{new}" for old, new in MOVED.items()}
+
+
+class Finder:
+    """Gives a module under its former name too: the same object, so that patches reach both."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _BY_FULL_NAME else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_BY_FULL_NAME[module.__name__])
+
+
+MOVED_NAMES = {
+    "study.study": dict.fromkeys(("formula_columns", "head_of", "uses_scalp"), "study.usage"),
+    "analyses.outputs": {"TABLES": "released"},
+    "analyses.evaluation.draw": {"learning_curve": "draw.spindles"},
+    "workflow.publish": {"EXPORTS": "released"},
+    "job.step": {"FAILURES": "job.failures"},
+    "draw.cohort": {"coupling": "analyses.coupling.draw"},
+    "aggregate.measures": {"tidy_measures": "released"},
+    "aggregate.atom_counts": {"add_to_dipoles": "analyses.dipoles.counts"},
+}
+
+
+def former_names(module: str) -> Any:
+    """The `__getattr__` of a module that single names have left."""
+
+    def find(name: str) -> Any:
+        home = MOVED_NAMES[module.removeprefix("spindleflow.")].get(name)
+        if home is None:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(f"spindleflow.{home}"), name)
+
+    return find
