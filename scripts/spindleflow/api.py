@@ -15,7 +15,13 @@ from spindleflow.describe.measures import MeasureParams, describe_found
 from spindleflow.detect.base import Channel
 from spindleflow.detect.lineage import conceft_warning
 from spindleflow.detect.models import stored_content
-from spindleflow.detect.registry import DETECTORS, SIGMA_HZ, load_detector, section_of
+from spindleflow.detect.registry import (
+    DETECTORS,
+    SIGMA_HZ,
+    all_detectors,
+    load_detector,
+    section_of,
+)
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.context import NREM
 from spindleflow.prepare.signal import prepare_analysed
@@ -49,7 +55,7 @@ def detect_spindles(
     would warn of is raised as a `ResultWarning`, and `attrs["notes"]` has every note.
     `attrs["channels"]` has what the detector measured of each, such as its own frequencies.
     """
-    usable = [name for name, listing in DETECTORS.items() if "dipoles" not in listing.needs]
+    usable = [name for name, listing in all_detectors().items() if set(listing.needs) <= {"tfr"}]
     if detector not in usable:
         raise ValueError(f"The detector must be one of {', '.join(usable)}.")
     if DETECTORS[detector].training == "required" and model == "default":

@@ -1,7 +1,10 @@
 """The detectors. Each is the module of its name in this package, which defines `DETECTOR`."""
 
+from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from spindleflow.core.plug_ins import add_plug_ins, stored_keys
 
 if TYPE_CHECKING:
     from spindleflow.detect.base import Detector
@@ -11,16 +14,19 @@ class Listing(NamedTuple):
     """What planning needs to know, without importing the detector."""
 
     title: str
-    needs: tuple[Literal["tfr", "dipoles"], ...] = ()
+    needs: tuple[str, ...] = ()
+    """The fields of `Channel` that it takes beside the signal, such as `tfr`."""
     training: Literal["none", "optional", "required"] = "none"
     paper: str = ""
-    """Its key in config/papers.yaml."""
+    """Its key in config/papers.yaml, or a whole citation."""
     band: str = ""
     """The setting that holds the band in which it looks, if that is not `SIGMA_HZ`."""
     percentile: bool = False
     """Whether its threshold is a percentile of the recording, which fixes its density."""
     calibrates: bool = False
     """Whether its training also measures what the marks have gained."""
+    module: str = ""
+    """A plug-in's. The registry fills this in."""
 
 
 SIGMA_HZ = (11.0, 16.0)
@@ -29,7 +35,7 @@ DETECTORS = {
     "fusion": Listing("Fusion", ("tfr",), "optional", "a7"),
     "conceft_s": Listing("ConceFT-S", ("tfr",), "optional", "conceft", "conceft.sigma_hz"),
     "a7": Listing("A7", paper="a7", band="a7.sigma_hz"),
-    "rms": Listing("RMS", paper="propagation", band="rms.band_hz", percentile=True),
+    "rms": Listing("RMS", paper="oreilly_nielsen", band="rms.band_hz", percentile=True),
     "yasa": Listing("YASA", paper="yasa", band="yasa.sigma_hz"),
     "wavelet": Listing("Wavelet", paper="wavelet"),
     "sst_rus": Listing("SST-RUS", training="required", paper="sst_rus", band="sst_rus.sigma_hz"),
@@ -46,13 +52,34 @@ DETECTORS |= {
 }
 
 
+@cache
+def all_detectors() -> dict[str, Listing]:
+    """`DETECTORS`, once those of installed plug-ins are added to it."""
+
+    def add(name: str, module: Any) -> None:
+        listing = getattr(module, "LISTING", Listing(name))
+        if name in stored_keys() or name.endswith(TUNED):
+            raise ValueError("a study already has a key of that name")
+        if module.DETECTOR.train and listing.training == "none":
+            listing = listing._replace(training="required")
+        DETECTORS[name] = listing._replace(module=module.__name__)
+
+    add_plug_ins("spindleflow.detectors", set(DETECTORS), add)
+    return DETECTORS
+
+
+def _listing(name: str) -> Listing | None:
+    return DETECTORS.get(name) or all_detectors().get(name)
+
+
 def section_of(name: str) -> str:
     """The section of the study that holds a detector's settings."""
     return name.removesuffix(TUNED)
 
 
 def module_of(name: str) -> str:
-    return f"spindleflow.detect.{name}"
+    listing = _listing(name)
+    return (listing and listing.module) or f"spindleflow.detect.{name}"
 
 
 def load_detector(name: str) -> "Detector":
@@ -60,4 +87,4 @@ def load_detector(name: str) -> "Detector":
 
 
 def title_of(name: str) -> str:
-    return DETECTORS[name].title if name in DETECTORS else name
+    return listing.title if (listing := _listing(name)) else name
