@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import yasa
 
+from spindleflow.analyses.coupling.method import CouplingParams, slow_oscillations
 from spindleflow.api import detect_spindles
 from spindleflow.core.errors import InputError, Notes, ResultWarning
 from spindleflow.core.foreign import heeding
 from spindleflow.core.recording import Hypnogram, Trace
-from spindleflow.describe.coupling import CouplingParams, slow_oscillations
 from tests.helpers import as_raw, background, eeg, written
 
 LABELS = ["W", "N2", "N2", "N3"]

@@ -1,35 +1,32 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
+from spindleflow import aliases
+from spindleflow.analyses.outputs import tables_by_step
+from spindleflow.analyses.registry import BUILT_IN, all_analyses
+from spindleflow.core.fingerprint import closure, imports_of
 from spindleflow.core.paths import PACKAGE, ROOT
 from spindleflow.study.reference import generated_files
 from spindleflow.study.sections import section_classes
 from spindleflow.study.sheet import COLUMNS
-from spindleflow.workflow.fingerprint import closure, imports_of
-from spindleflow.workflow.outputs import TABLES, outputs
 
 LAYERS = [
-    "core",
-    "store",
-    "read",
-    "prepare",
-    "transform",
-    "detect",
-    "describe",
-    "simulate",
-    "evaluate",
-    "aggregate",
-    "draw",
-    "report",
-    "study",
-    "workflow",
-    "cli",
+    *("core", "store", "read", "prepare", "transform", "detect", "describe", "simulate"),
+    *("evaluate", "aggregate", "draw", "report", "job", "analyses", "demo", "study", "workflow"),
+    *("steps", "cli"),
 ]
 MODULES = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE]
 SOURCE = {path: path.read_text() for path in (ROOT / "scripts").rglob("*.py")}
+MAY_NAME_ANY = (
+    *("analyses/registry.py", "aliases.py", "released.py"),
+    *("demo/", "simulate/eeg.py", "steps/simulate.py", "steps/check_truth.py"),  # planted truth
+)
+MP_DIP = ("detect/mp_dip.py", "detect/registry.py", "detect/base.py")
+"""That detector is built on the analysis `dipoles`: its module, its listing and its input."""
 
 
 def layer(path):
@@ -37,29 +34,50 @@ def layer(path):
 
 
 def test_imports_point_only_backwards():
-    assert [(a, b) for a in MODULES for b in imports_of(a) if layer(b) > layer(a)] == []
+    pairs = [(a, b) for a in MODULES for b in imports_of(a) if b.parent != PACKAGE]
+    assert [(a, b) for a, b in pairs if layer(b) > layer(a)] == []
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_nothing_else_names_an_analysis(name):
+    users = [other for other, analysis in all_analyses().items() if name in analysis.uses]
+    allowed = (*MAY_NAME_ANY, *(f"analyses/{each}/" for each in (name, *users)))
+    allowed += MP_DIP if name == "dipoles" else ()
+    naming = [
+        str(path.relative_to(PACKAGE)) for path, text in SOURCE.items() if name in text.lower()
+    ]
+    assert f"analyses/{name}/__init__.py" in naming
+    assert [path for path in naming if not path.startswith(allowed)] == []
+
+
+def test_former_import_paths_give_the_same_objects():
+    for old, new in aliases.MOVED.items():
+        assert import_module(f"spindleflow.{old}") is import_module(f"spindleflow.{new}")
+    for module, names in aliases.MOVED_NAMES.items():
+        for name in names:
+            assert getattr(import_module(f"spindleflow.{module}"), name)
 
 
 @pytest.mark.parametrize(
     ("library", "allowed"),
-    [("torch", {"sumo_network.py"}), ("snakemake", set()), ("pickle", set())],
+    [("torch", {"sumo_network.py"}), ("snakemake", {"snakemake.py"}), ("pickle", {"kernels.py"})],
 )
 def test_who_may_import_what(library, allowed):
-    assert {
-        path.name
-        for path, text in SOURCE.items()
-        if re.search(rf"^\s*(import|from) {library}\b", text, re.M)
-    } == allowed
+    importing = re.compile(rf"^\s*(import|from) {library}\b", re.M)
+    assert {path.name for path, text in SOURCE.items() if importing.search(text)} == allowed
 
 
 def test_planning_loads_nothing_heavy():
-    code = "import sys, spindleflow.cli.main, spindleflow.workflow.plan; print(*sys.modules)"
+    code = (
+        "import sys, spindleflow.cli.main; from spindleflow.workflow import flow, launcher, plan;"
+        "plan.Plan.from_config({}, []); print(*sys.modules)"
+    )
     loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
     assert not {"pandas", "scipy", "numba", "mne", "matplotlib"} & set(loaded)
 
 
 def test_the_tfrs_fingerprint_has_its_kernel_and_no_detector_or_figure():
-    used = closure(ROOT / "scripts" / "steps" / "tfr.py")
+    used = closure(PACKAGE / "steps" / "tfr.py")
     assert {"conceft_kernel.py", "simd.py"} <= {path.name for path in used}
     assert not {"detect", "draw"} & {path.parent.name for path in used}
 
@@ -88,14 +106,9 @@ def test_every_parameter_is_used():
 
 def test_every_table_and_sheet_column_is_documented():
     described, sheet = (
-        (ROOT / "docs" / name).read_text() for name in ("outputs.md", "your-cohort.md")
+        (ROOT / "docs" / name).read_text() for name in ("tables.md", "your-cohort.md")
     )
-    names = [
-        path.removeprefix("tables/")
-        for step in TABLES
-        for key, path in outputs(step, "").items()
-        if key != "findings"
-    ]
+    names = [table.file for tables in tables_by_step().values() for table in tables]
     assert [name for name in names if f"`{name}`" not in described] == []
     assert [name for name in COLUMNS if f"`{name}`" not in sheet] == []
 

@@ -5,7 +5,6 @@ the absolute amount in `FLOORS`.
 """
 
 from dataclasses import replace
-from typing import get_args
 
 import mne
 import numpy as np
@@ -14,12 +13,18 @@ import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
+from spindleflow.analyses.chirp import method as chirp
+from spindleflow.analyses.coupling import method as coupling
+from spindleflow.analyses.dipoles import method as dipoles
+from spindleflow.analyses.propagation import comparisons
+from spindleflow.analyses.qps import method as qps
+from spindleflow.analyses.registry import BUILT_IN
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
 from spindleflow.core.errors import Notes
 from spindleflow.core.matching import score
 from spindleflow.core.recording import Marks
-from spindleflow.describe import chirp, comparisons, coupling, dipoles, measures, qps
+from spindleflow.describe import measures
 from spindleflow.detect.base import Channel, Example, event_spans
 from spindleflow.detect.models import stored_model
 from spindleflow.detect.registry import DETECTORS, load_detector
@@ -28,7 +33,6 @@ from spindleflow.prepare.signal import prepare_channels
 from spindleflow.read.channels import select_channels
 from spindleflow.read.signals import source_from_raw
 from spindleflow.simulate.eeg import CHANNELS
-from spindleflow.study.sections import Analysis
 from spindleflow.transform.conceft import ConceftParams
 from spindleflow.transform.gabor import gabor
 from spindleflow.transform.pursuit import PursuitParams, decompose_recording
@@ -147,9 +151,7 @@ def analyse(eeg, head, data):
             name: event_spans(d.run(replace(channel), m, p))
             for name, (d, m, p) in detectors.items()
         }
-        return events, {
-            name: ANALYSES[name](channel, traces).median() for name in get_args(Analysis)
-        }
+        return events, {name: ANALYSES[name](channel, traces).median() for name in BUILT_IN}
 
     return run
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from spindleflow.aggregate.gradients import GradientParams, gradient_table
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
+from spindleflow.analyses.dipoles.gradients import GradientParams, gradient_table
 
 
 def cohort(n_measures, nights, effect=0.0, n_subjects=16):

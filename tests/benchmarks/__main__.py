@@ -21,7 +21,7 @@ KERNELS = (
     "dipoles",
 )
 DETECTORS = ("accuracy", "agreement", "calibration", "speed")
-WORKFLOWS = ("demo", "planning", "night")
+WORKFLOWS = ("first_channel", "demo", "planning", "night")
 
 
 def main(names):

@@ -74,7 +74,7 @@ def sst():
 
 
 def ridge():
-    from spindleflow.describe.chirp import ChirpParams, fit_chirps
+    from spindleflow.analyses.chirp.method import ChirpParams, fit_chirps
 
     events = spans.from_onsets(np.arange(1000) / 10, 1.0)
     for n_bins in (400, 4000):
@@ -86,9 +86,9 @@ def ridge():
 def qps():
     from scipy.optimize import curve_fit
 
+    from spindleflow.analyses.chirp.method import centred_times
+    from spindleflow.analyses.qps import method as model
     from spindleflow.core.dsp import analytic
-    from spindleflow.describe import qps as model
-    from spindleflow.describe.chirp import centred_times
 
     params, cases = model.QpsParams(), []
     for night, channel in load_dreams(DATA / "dreams"):
@@ -133,9 +133,13 @@ def _direct_delays(comparer, data, window, reference):
 
 
 def propagation():
+    from spindleflow.analyses.propagation.comparisons import (
+        Comparer,
+        ComparisonParams,
+        compare_events,
+    )
+    from spindleflow.analyses.propagation.method import PropagationParams, assess
     from spindleflow.core.electrodes import TEN_TWENTY
-    from spindleflow.describe.comparisons import Comparer, ComparisonParams, compare_events
-    from spindleflow.describe.propagation import PropagationParams, assess
     from spindleflow.store.arrays import SignalFile, write_signal
 
     rng, params = np.random.default_rng(0), ComparisonParams()
@@ -199,8 +203,8 @@ def pursuit():
 
 
 def dipoles():
+    from spindleflow.analyses.dipoles.method import DipoleFitter, DipoleParams
     from spindleflow.core.electrodes import TEN_TWENTY
-    from spindleflow.describe.dipoles import DipoleFitter, DipoleParams
     from spindleflow.prepare.head import build_head
     from spindleflow.prepare.head_surfaces import HeadParams
     from spindleflow.prepare.montage import montage_positions

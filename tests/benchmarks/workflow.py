@@ -3,10 +3,11 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from tests.benchmarks.timing import seconds
-from tests.helpers import small_study, spindleflow
+from tests.helpers import DATA, small_study, spindleflow, write_edf
 
 EVERYTHING = "analyses: [evaluation, chirp, qps, propagation, dipoles, coupling]\n"
 
@@ -15,8 +16,19 @@ def timed(*words, cwd):
     return seconds(lambda: spindleflow("run", "--cores", 2, *words, cwd=cwd), 2, 1)
 
 
+def first_channel():
+    """From `init` to the report. A first run fills the machine's cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        data = np.loadtxt(DATA / "dreams" / "excerpt5.txt", skiprows=1)
+        write_edf(Path(folder, "p1_N2.edf"), {"C3": data}, 200)
+        init = seconds(lambda: spindleflow("init", ".", cwd=folder), 2, 1)
+        timed("--out", "first", cwd=folder)
+        yield f"30 minutes: {init + timed('--out', 'second', cwd=folder):.1f} s"
+
+
 def demo():
     with tempfile.TemporaryDirectory() as folder:
+        yield f"filling the machine's cache: {timed('demo', '--out', 'first', cwd=folder):.0f} s"
         yield f"every analysis: {timed('demo', cwd=folder):.0f} s"
         yield f"nothing to do: {timed('demo', cwd=folder):.1f} s"
 

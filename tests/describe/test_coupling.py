@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from spindleflow.analyses.coupling.method import Coupling, CouplingParams
 from spindleflow.core import spans
 from spindleflow.core.recording import Trace
-from spindleflow.describe.coupling import Coupling, CouplingParams
 from spindleflow.transform.gabor import gabor
 
 

@@ -3,17 +3,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spindleflow.core.electrodes import TEN_TWENTY
-from spindleflow.describe.dipoles import (
+from spindleflow.analyses.dipoles.accuracy import mvar_background
+from spindleflow.analyses.dipoles.method import (
     POSITION,
     DipoleFitter,
     DipoleParams,
     dipole_atoms,
     spindle_like,
 )
+from spindleflow.core.electrodes import TEN_TWENTY
 from spindleflow.prepare.head import build_head
 from spindleflow.prepare.head_surfaces import HeadParams
-from spindleflow.simulate.dipole_accuracy import mvar_background
 from spindleflow.transform.gabor import amplitude_columns
 from tests.references import empi_topographies, mne_dipole_fitter
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import butter, hilbert, sosfiltfilt
 
+from spindleflow.analyses.propagation.phase_delay import cross_spectra
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
-from spindleflow.describe.phase_delay import cross_spectra
 from tests.helpers import prepared
 from tests.verdicts.delays import SFREQ, SPACING_S, analysed, bursts, recording, shared_background
 

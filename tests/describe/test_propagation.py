@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 from sklearn.covariance import MinCovDet
 
-from spindleflow.aggregate.propagation import summarise_propagation
+from spindleflow.analyses.propagation.comparisons import Comparer, ComparisonParams, compare_events
+from spindleflow.analyses.propagation.fields import build_fields, summarise_fields
+from spindleflow.analyses.propagation.method import PropagationParams, assess, mcd
+from spindleflow.analyses.propagation.phase_delay import COLUMNS as PHASE_COLUMNS
+from spindleflow.analyses.propagation.summary import summarise_propagation
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
 from spindleflow.core.electrodes import TEN_TWENTY
-from spindleflow.describe.comparisons import Comparer, ComparisonParams, compare_events
-from spindleflow.describe.fields import build_fields, summarise_fields
-from spindleflow.describe.phase_delay import COLUMNS as PHASE_COLUMNS
-from spindleflow.describe.propagation import PropagationParams, assess, mcd
 from spindleflow.prepare.montage import neighbours
 from spindleflow.transform.gabor import gabor
 from tests.verdicts.delays import recording

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 from scipy.stats import t as student
 
+from spindleflow.analyses.chirp import method as chirp
+from spindleflow.analyses.qps import method as qps
+from spindleflow.analyses.qps.experiments import noisy_spindle, table_1
 from spindleflow.core import spans
 from spindleflow.core.recording import Trace
-from spindleflow.describe import chirp, qps
 from spindleflow.describe.measures import MeasureParams, measure
-from spindleflow.simulate.qps_experiments import noisy_spindle, table_1
 from spindleflow.transform.conceft import ConceftParams
 from spindleflow.transform.gabor import gabor
 from spindleflow.transform.tfr_summary import compute_tfr

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from spindleflow.analyses.evaluation.overlap import flag_overlap
 from spindleflow.core.recording import Trace
 from spindleflow.core.results import Results
 from spindleflow.detect.lineage import conceft_warning, fingerprint, was_trained_on
 from spindleflow.detect.models import stored_content
-from spindleflow.evaluate.overlap import flag_overlap
 from spindleflow.transform.conceft import ConceftParams
 from tests.helpers import eeg
 

@@ -3,13 +3,13 @@ import pytest
 from sklearn.ensemble import AdaBoostClassifier
 from sklearn.tree import DecisionTreeClassifier
 
+from spindleflow.analyses.evaluation.protocols import EvaluationParams
+from spindleflow.analyses.evaluation.scores import evaluate
+from spindleflow.analyses.evaluation.sst_rus_protocol import run_protocol
 from spindleflow.core import spans
 from spindleflow.core.recording import Marks
 from spindleflow.detect import boosting, sst_rus
 from spindleflow.detect.base import Example
-from spindleflow.evaluate.protocols import EvaluationParams
-from spindleflow.evaluate.scores import evaluate
-from spindleflow.evaluate.sst_rus_protocol import run_protocol
 from tests.helpers import eeg, whole_channel
 
 PARAMS = sst_rus.SstRusParams()

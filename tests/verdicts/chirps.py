@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from spindleflow.aggregate.chirp import summarise_chirp
+from spindleflow.analyses.chirp import method as chirp
+from spindleflow.analyses.chirp.summary import summarise_chirp
 from spindleflow.core import spans
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.recording import Trace
-from spindleflow.describe import chirp
 from spindleflow.simulate.eeg import coloured_noise
 from spindleflow.transform.conceft import ConceftParams
 from tests.verdicts.trial import Trial

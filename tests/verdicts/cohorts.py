@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.coupling import summarise_coupling
-from spindleflow.aggregate.dipoles import summarise_dipoles
-from spindleflow.aggregate.gradients import GradientParams, gradient_table
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
+from spindleflow.analyses.coupling.method import Coupling, CouplingParams
+from spindleflow.analyses.coupling.summary import summarise_coupling
+from spindleflow.analyses.dipoles.gradients import GradientParams, gradient_table
+from spindleflow.analyses.dipoles.summary import summarise_dipoles
+from spindleflow.analyses.evaluation.scores import rank_sum
 from spindleflow.core import spans
 from spindleflow.core.frames import frame
 from spindleflow.core.recording import Trace
-from spindleflow.describe.coupling import Coupling, CouplingParams
-from spindleflow.evaluate.scores import rank_sum
 from tests.helpers import background
 from tests.verdicts.trial import Trial
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.propagation.comparisons import ComparisonParams, compare_events
+from spindleflow.analyses.propagation.fields import build_fields, summarise_fields
+from spindleflow.analyses.propagation.method import PropagationParams, assess
+from spindleflow.analyses.propagation.origins import with_origins
+from spindleflow.analyses.propagation.phase_delay import with_cross_spectra
 from spindleflow.core import spans
 from spindleflow.core.dsp import excerpt
 from spindleflow.core.frames import stack
-from spindleflow.describe.comparisons import ComparisonParams, compare_events
-from spindleflow.describe.fields import build_fields, summarise_fields
-from spindleflow.describe.origins import with_origins
-from spindleflow.describe.phase_delay import with_cross_spectra
-from spindleflow.describe.propagation import PropagationParams, assess
 from spindleflow.simulate.eeg import coloured_noise
 from tests.verdicts.trial import Trial
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from spindleflow.aggregate.qps import _non_spindles
+from spindleflow.analyses.qps.method import QpsParams, band_passed, fit_events
+from spindleflow.analyses.qps.summary import _non_spindles
 from spindleflow.core import spans
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.recording import Trace
-from spindleflow.describe.qps import QpsParams, band_passed, fit_events
 from spindleflow.simulate.eeg import coloured_noise
 from tests.verdicts.trial import Trial
 

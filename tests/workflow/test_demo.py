@@ -5,6 +5,8 @@ import pandas as pd
 import pyedflib
 import pytest
 
+from spindleflow.analyses.outputs import tables_by_step
+from spindleflow.store.tables import read_table
 from tests.helpers import spindleflow, table
 
 DETECTORS = {"fusion", "conceft_s", "a7", "rms", "yasa", "sst_rus", "mp_dip"}
@@ -128,3 +130,16 @@ def test_provenance(out):
 
 def test_a_second_run_does_nothing(out):
     assert "Nothing to be done" in spindleflow("run", "demo", cwd=out.parents[1])
+
+
+def test_every_table_has_its_declared_columns(out):
+    declared = [each for own in tables_by_step().values() for each in own]
+    written = {path.name for path in (out / "tables").iterdir()}
+    assert written == {x.file for x in declared} - {
+        "calibration.tsv",
+        "variants.tsv",
+        "variant_findings.tsv",
+    }
+    for each in (x for x in declared if x.file in written):
+        pattern = re.escape(each.columns).replace(r"\*", ".*")
+        assert re.fullmatch(pattern, " ".join(read_table(out / "tables" / each.file))), each.file

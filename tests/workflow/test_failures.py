@@ -4,11 +4,13 @@ import signal
 import struct
 import subprocess
 import threading
+import time
 import zlib
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from spindleflow.study.check import files_of
@@ -43,19 +45,21 @@ def test_no_patient_field_reaches_an_output(finished):
 
 def test_killed_runs_resume_and_a_second_run_is_refused(finished, tmp_path):
     out = small_study(tmp_path)
-    for steps in (2, 3, 1):
+    for kill, late_s in enumerate(np.random.default_rng(0).uniform(0, 0.1, 5)):
         with subprocess.Popen(
             [*COMMAND, "run", "--cores", "1", *TABLES],
             cwd=tmp_path,
             stdout=subprocess.PIPE,
             start_new_session=True,
         ) as run:
-            for _ in range(steps):
-                assert run.stdout.readline().startswith(b"[")
-            if steps == 2:
+            assert run.stdout.readline().startswith(b"[")
+            time.sleep(late_s)
+            if kill == 0:
                 os.killpg(run.pid, signal.SIGSTOP)
                 assert "another run is using it" in spindleflow("run", cwd=tmp_path, status=1)
-            os.killpg(run.pid, signal.SIGKILL)
+                os.killpg(run.pid, signal.SIGKILL)
+            else:
+                run.kill()  # the command alone: its scheduler and jobs must end by themselves
     spindleflow("run", "--cores", 1, *TABLES, cwd=tmp_path)
     assert tables(out) == tables(finished)
     assert not list(out.rglob("*.partial"))

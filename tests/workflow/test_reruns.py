@@ -119,6 +119,5 @@ def test_a_wheel_runs_from_another_folder(tmp_path, monkeypatch):
         len((tmp_path / "results/demo/recordings/sim01/events/fusion.tsv").read_text().splitlines())
         > 3
     )
-    assert list((tmp_path / "site/spindleflow/transform/__pycache__").glob("*.nbi")), (
-        "the wheel's own code ran"
-    )
+    log = (tmp_path / "results/demo/logs/snakemake.log").read_text()
+    assert str(tmp_path / "site/spindleflow/_workflow/Snakefile") in log, "the wheel's own code ran"
