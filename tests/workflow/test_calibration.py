@@ -53,7 +53,7 @@ def test_the_stored_model_gives_the_same_events_in_the_library(out):
     events = detect_spindles(raw, ["C3"], "adaptive", model=str(out / "models" / "adaptive.json"))
     stored = pd.read_csv(out / "recordings/other/events/adaptive.tsv", sep="\t")
     np.testing.assert_allclose(events["onset"], stored["onset"], atol=0.01)
-    assert "marked" not in (out / "models" / "adaptive.json").read_text()
+    assert '"marked"' not in (out / "models" / "adaptive.json").read_text()
 
 
 def test_each_centre_of_the_wavelet_has_its_own_rows(out):

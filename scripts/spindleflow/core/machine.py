@@ -22,7 +22,7 @@ def cache_folder() -> Path | None:
         with suppress(OSError):
             folder.mkdir(0o700, parents=True, exist_ok=True)
             status = folder.stat()
-            private = status.st_uid == os.getuid() and not status.st_mode & 0o002
+            private = status.st_uid == os.getuid() and not status.st_mode & 0o022
             if private and os.access(folder, os.W_OK):
                 return folder
     return None
