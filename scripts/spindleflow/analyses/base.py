@@ -82,6 +82,10 @@ Further = Callable[[Planner, Entry], Job]
 """Settings and inputs that depend on the study. A cohort's job is given the example recording."""
 
 
+def nothing_further(_study: Planner, _entry: Entry) -> Job:
+    return Job()
+
+
 @dataclass(frozen=True)
 class Stage:
     """A rule. Its job is kept under a key of its settings and inputs, and runs only if needed."""
@@ -97,7 +101,7 @@ class Stage:
     cost: Cost = Cost(200, 1)
     per_recording: bool = True
     """Otherwise one job takes `needs` of every recording, and `further` asks for its file."""
-    further: Further | None = None
+    further: Further = nothing_further
     further_rules: tuple[str, ...] = ()
     """The rules whose files `further` may add."""
 
@@ -110,7 +114,7 @@ class Summary:
     needs: Needs
     tables: tuple[Table, ...]
     settings: tuple[str, ...] = ()
-    further: Further | None = None
+    further: Further = nothing_further
     further_rules: tuple[str, ...] = ()
 
 
@@ -145,7 +149,7 @@ class Page:
     """With `TITLE`, `build(section)` and perhaps `INTRO`."""
     needs: Needs = field(default_factory=dict)
     settings: tuple[str, ...] = ()
-    further: Further | None = None
+    further: Further = nothing_further
     shown: Callable[[Settings], bool] | None = None
     """In place of "whenever the analysis is run". It then gets the summary's files by `further`."""
 

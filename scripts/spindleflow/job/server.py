@@ -65,9 +65,8 @@ class Server:
     def serve(self) -> None:
         """Until Snakemake's end of the channel closes."""
         while True:
-            ready = select.select([self.reports, self.channel], [], [], 0 if self.ahead else None)[
-                0
-            ]
+            timeout_s = 0 if self.ahead else None
+            ready = select.select([self.reports, self.channel], [], [], timeout_s)[0]
             if self.reports in ready:
                 modules, imported = json.loads(self.reports.recv(1 << 18))
                 self.learnt[tuple(modules)] = imported

@@ -1,7 +1,7 @@
 """The jobs that write the cohort's tables, for a study or one of its variants."""
 
 from spindleflow.analyses import registry
-from spindleflow.analyses.base import EVENTS, Analysis, Inputs, Job, Settings
+from spindleflow.analyses.base import EVENTS, Analysis, Inputs, Settings
 from spindleflow.detect.registry import DETECTORS
 from spindleflow.study import cautions
 from spindleflow.study.schema import defaults, study_schema
@@ -18,7 +18,8 @@ def _warnings(graph: Graph) -> dict[str, list[str]]:
 
 
 def _add_spindles(graph: Graph) -> None:
-    settings, needs = graph.settings, dict(EVENTS)
+    settings = graph.settings
+    noted = {f"notes_{name}": x.notes for name, x in registry.chosen(settings).items() if x.notes}
     own = graph.take("detectors", "stages", "exclude") | {
         "cohorts": {entry.recording: entry.cohort for entry in graph.entries},
         "warnings": _warnings(graph),
@@ -26,9 +27,9 @@ def _add_spindles(graph: Graph) -> None:
         "compare_channels": cautions.channels_may_differ(settings, graph.entries),
         "counts_atoms": any(each.counts_atoms for each in registry.involved(settings)),
         "scalp_detector": registry.scalp_detector(settings),
-        "noted": [f"notes_{name}" for name, x in registry.chosen(settings).items() if x.notes],
+        "noted": list(noted),
     }
-    needs |= {f"notes_{name}": x.notes for name, x in registry.chosen(settings).items() if x.notes}
+    needs = {**EVENTS, **noted}
     if own["scalp_detector"]:
         needs["scalp_events"] = "scalp_events"
     if uses_scalp(settings):
@@ -38,7 +39,7 @@ def _add_spindles(graph: Graph) -> None:
 
 def _add_analysis(graph: Graph, name: str, analysis: Analysis) -> None:
     summary = analysis.summary
-    further = summary.further(graph, graph.example) if summary.further else Job()
+    further = summary.further(graph, graph.example)
     settings = graph.take(*summary.settings) | further.settings
     inputs = graph.gathered(summary.needs, graph.entries) | further.inputs
     graph.summarise(registry.summary_rule(name), settings, inputs)

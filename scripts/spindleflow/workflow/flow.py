@@ -12,11 +12,9 @@ Output = str | list[str] | dict[str, str]
 
 
 def _paths(files: Output) -> list[str]:
-    return (
-        [files]
-        if isinstance(files, str)
-        else [*(files.values() if isinstance(files, dict) else files)]
-    )
+    if isinstance(files, dict):
+        return list(files.values())
+    return [files] if isinstance(files, str) else files
 
 
 class Flow:

@@ -50,12 +50,15 @@ class Graph:
         named = [e for e in self.entries if e.recording == self.settings["report"]["recording"]]
         return (named or self.marked or self.entries)[0]
 
+    @cached_property
+    def _nights(self) -> dict[str, list[Entry]]:
+        nights = defaultdict(list)
+        for entry in self.entries:
+            nights[entry.subject].append(entry)
+        return nights
+
     def nights_of(self, subject: str) -> list[Entry]:
-        if ("nights",) not in self._known:
-            self._known["nights",] = nights = defaultdict(list)
-            for entry in self.entries:
-                nights[entry.subject].append(entry)
-        return self._known["nights",][subject]
+        return self._nights[subject]
 
     def take(self, *keys: str) -> Settings:
         return {key: self.settings[key] for key in keys}
@@ -99,11 +102,7 @@ class Graph:
             if stage.needs and not recording:
                 settings["nights"] = roster(self.entries)
                 inputs = self.gathered(stage.needs, self.entries)
-            further = (
-                stage.further(self, entry if recording else self.example)
-                if stage.further
-                else Job()
-            )
+            further = stage.further(self, entry if recording else self.example)
             settings, inputs = settings | further.settings, inputs | further.inputs
             return self.jobs.keyed(stage.name, recording, settings, inputs)
 
@@ -204,10 +203,8 @@ class Graph:
 
     def model(self, detector: str) -> str:
         def add() -> str:
-            job, rule = (
-                self.with_marks(detector),
-                registry.value_of(self.settings, registry.TRAIN_ON),
-            )
+            job = self.with_marks(detector)
+            rule = registry.value_of(self.settings, registry.TRAIN_ON)
             return self.jobs.keyed("train", "", job.settings | {"train_on": rule}, job.inputs)
 
         return self._once(("train", detector), add) + ".json"

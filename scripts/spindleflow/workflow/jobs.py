@@ -62,3 +62,9 @@ def stamps(files: list[str]) -> list[list[int]]:
         return [[(s := path.stat()).st_size, s.st_mtime_ns] for path in with_companions(files)]
     except OSError as error:
         raise InputError(error.filename, "there is no such file", "Check the path") from None
+
+
+def key_of(step: str, wildcards: Any) -> tuple[str, str, str, str]:
+    """Where `Jobs` has the job of a rule with those wildcards."""
+    variant, recording, key = (wildcards.get(x, "") for x in ("variant", "recording", "key"))
+    return step, variant, recording, key

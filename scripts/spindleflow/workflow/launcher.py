@@ -6,6 +6,7 @@ from typing import Any
 
 from spindleflow.job.client import CLIENT
 from spindleflow.job.failures import record_failure
+from spindleflow.workflow.jobs import key_of
 from spindleflow.workflow.plan import ByWildcards, Plan, function_of, modules_of
 
 
@@ -42,10 +43,7 @@ class Launcher:
 
     def prepare(self, jobs: Any) -> None:
         """Start on the imports of the `jobs` that Snakemake is about to run here."""
-        wanted = {
-            (job.name, *map(job.wildcards.get, ("variant", "recording", "key"))) for job in jobs
-        }
-        wanted = {tuple(part or "" for part in key) for key in wanted}
+        wanted = {key_of(job.name, job.wildcards) for job in jobs}
         planned = (modules_of(key[0], job) for key, job in self.plan.jobs.items() if key in wanted)
         CLIENT.import_ahead(dict.fromkeys(module for modules in planned for module in modules))
 

@@ -19,7 +19,7 @@ from spindleflow.study.handover import study_from_config
 from spindleflow.study.study import Study
 from spindleflow.workflow.cohort import add_demo, add_summaries
 from spindleflow.workflow.graph import Graph
-from spindleflow.workflow.jobs import Jobs
+from spindleflow.workflow.jobs import Jobs, key_of
 from spindleflow.workflow.publish import add_report, export_names
 from spindleflow.workflow.resources import cost_of, hours_of, workload
 
@@ -89,8 +89,7 @@ class Plan:
         return [path for path in self.everything if any(map(Path(path).match, patterns))]
 
     def job(self, step: str, wildcards: Any) -> Job:
-        variant, recording, key = (wildcards.get(x, "") for x in ("variant", "recording", "key"))
-        return self.jobs[step, variant, recording, key]
+        return self.jobs[key_of(step, wildcards)]
 
     def inputs(self, step: str) -> ByWildcards:
         return lambda wildcards: self.job(step, wildcards).inputs

@@ -43,7 +43,7 @@ def _add_qc(graph: Graph, entry: Entry) -> None:
 
 
 def _page(graph: Graph, name: str, analysis: Analysis, page: Page) -> Job:
-    further = page.further(graph, graph.example) if page.further else Job()
+    further = page.further(graph, graph.example)
     inputs = graph.inputs(page.needs, graph.example) | further.inputs
     if not page.shown:
         inputs |= graph.files(registry.summary_rule(name))
