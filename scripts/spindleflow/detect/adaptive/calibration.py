@@ -157,7 +157,7 @@ class Calibration:
     def curve(self, rng: np.random.Generator) -> list[dict]:
         """Held-out F1 by the minutes that were learnt from: none first, and all of them last."""
         kind, groups = self.held_out()
-        rests = [[p for other in groups if other is not own for p in other] for own in groups]
+        rests = [_all_but(own, groups) for own in groups]
         most = float(np.mean([_minutes(rest) for rest in rests]))
         rows = [(0.0, [self._tested([self.shipped] * len(groups), groups)])]
         for minutes in (x for x in MINUTES if x < 0.9 * most):
@@ -176,12 +176,16 @@ class Calibration:
         kind, groups = self.held_out()
         models: dict[str, Model] = {}
         for group in groups if kind == "blocks" else ():
-            without = self.fit([p for other in groups if other is not group for p in other])
+            without = self.fit(_all_but(group, groups))
             block = {key: without[key] for key in ("events", "edges_s", "threshold")}
             for index, marks in self.marks(group).items():
                 model = models.setdefault(self.examples[index].recording, whole | {"blocks": []})
                 model["blocks"].append(block | {"time": marks.scored.tolist()})
         return models
+
+
+def _all_but(held_out: list[Piece], groups: list[list[Piece]]) -> list[Piece]:
+    return [piece for group in groups if group is not held_out for piece in group]
 
 
 def _minutes(pieces: Sequence[Piece]) -> float:

@@ -41,7 +41,7 @@ TRACES = (
     *("sigma", *BANDS_HZ, "z_score", "local_z_score", "over_aperiodic", "over_usual_eeg"),
     *("share", "share_with_delta", "purity"),
 )
-"""docs/methods.md says what each is."""
+"""docs/detectors.md says what each is."""
 
 
 @dataclass(frozen=True)
@@ -104,13 +104,13 @@ def evidence(x: Features) -> list[Evidence]:
         in_sigma = _weights(SIGMA_HZ, scale)
         sigma, fast = short @ in_sigma, short @ _weights(FAST_HZ, scale)
         fine = _highest(power(x.signal, centres, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
-        envelope = np.sqrt(sigma)
+        envelope, level = np.sqrt(sigma), relative(sigma)
         analysed = envelope[x.baseline]
         rows = {
-            "sigma": relative(sigma),
+            "sigma": level,
             **{name: relative(long @ _weights(band, scale)) for name, band in BANDS_HZ.items()},
             "z_score": np.arcsinh((envelope - analysed.mean()) / max(analysed.std(), 1e-12)),
-            "local_z_score": _local_z_score(relative(sigma)),
+            "local_z_score": _local_z_score(level),
             "over_aperiodic": np.log(_highest(long, in_sigma / background)).clip(-5, 7),
             "over_usual_eeg": np.log(sigma / np.median(fast[usual])).clip(-6, 4),
             "share": sigma / fast,
