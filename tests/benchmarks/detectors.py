@@ -146,7 +146,19 @@ def speed():
         for name in names:
             took = _seconds_for(name, night)
             yield beside(f"{name}, 8 h at {sfreq:g} Hz", took, "yasa.spindles_detect", peer)
+    yield beside(
+        "sst_rus, 8 h at 256 Hz", _seconds_for_sst_rus(marked, night), "yasa.spindles_detect", peer
+    )
     yield f"Luna, with reading the file: {luna([night])[0][1]:.3g} s"
+
+
+def _seconds_for_sst_rus(marked, night):
+    """It has no shipped model, so one of 200 rounds is trained first."""
+    detector, (channel, marks) = load_detector("sst_rus"), marked[0]
+    params = detector.params(rounds=(200,), class_ratios=(1.0,))
+    example = Example("", "", detector.features(channel, params), marks)
+    model = detector.train([example], params, np.random.default_rng(0))
+    return seconds(lambda: detector.run(night, model, params), repeats=1)
 
 
 def _seconds_for(name, night):
