@@ -24,9 +24,16 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("SPINDLEFLOW_CACHE", str(helpers.REPOSITORY / ".tests_cache"))
 threadpool_limits(1)
 
+SLOW_FOLDERS = ("workflow", "view", "verdicts")
+"""Their tests run whole studies, a browser or many simulations."""
 
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A module's tests share a worker, and so its fixtures. The long workflow runs start first."""
+    for item in items:
+        if item.path.parent.name in SLOW_FOLDERS:
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: item.path.parent.name != "workflow")
 
 

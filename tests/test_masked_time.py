@@ -183,6 +183,7 @@ def plain(eeg, analyse):
     return events, values
 
 
+@pytest.mark.slow
 @settings(max_examples=4, phases=(Phase.explicit, Phase.generate))
 @example(junk_uv=400, junk_hz=13, offset_uv=0, ramp_uv=0, wave_uv=0, jump_uv=0)
 @example(junk_uv=0, junk_hz=1, offset_uv=-2e5, ramp_uv=6000, wave_uv=500, jump_uv=3e4)

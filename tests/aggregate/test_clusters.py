@@ -24,6 +24,7 @@ def greatest_mass(first, second, adjacent):
     return max(masses)
 
 
+@pytest.mark.slow
 def test_p_is_that_of_every_division_into_two_groups(positions):
     rng, patient = np.random.default_rng(1), np.arange(10) < 5
     values = rng.normal(size=(10, 19)) - 0.7 * np.outer(patient, np.arange(19) < 7)

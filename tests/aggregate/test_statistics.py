@@ -60,6 +60,7 @@ def test_one_night_each_gives_the_t_test_and_cohens_d():
     assert (turned["term"], turned["estimate"]) == ("group[a]", pytest.approx(-row["estimate"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nights", "formula", "count"), [(1, "group + age", 600), (3, "group + night", 300)]
 )
@@ -183,6 +184,7 @@ def test_a_planted_gradient_is_fitted():
     assert pooled["p_permutation"] == 0.01
 
 
+@pytest.mark.slow
 def test_without_a_gradient_only_the_permutation_test_keeps_its_level():
     table = gradients([0, 0, 0], 200)
     assert (

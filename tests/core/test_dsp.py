@@ -37,6 +37,7 @@ def test_peak_frequency_is_interpolated():
     assert peak_frequency(tone, 200, (10, 16)) == pytest.approx(12.34, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sfreq", [256.00123, 199.97, 500])
 def test_resampling_does_not_drift_over_a_night(sfreq):
     t = np.arange(round(8 * 3600 * sfreq)) / sfreq

@@ -52,6 +52,7 @@ def test_without_any_folder_nothing_is_kept_and_nothing_fails(folder):
     assert machine.recall("kind", 1) is None
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_once_per_code_and_processor(folder):
     def run(factor, **environment):
         (script := folder.parent / "script.py").write_text(KERNEL.format(factor=factor))

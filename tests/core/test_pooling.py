@@ -28,6 +28,7 @@ def test_a_sample_is_even_and_whole_while_it_fits(sizes, most):
     assert sample.rows["k"].tolist() == list(range(0, count, stride))
 
 
+@pytest.mark.slow
 @given(sizes=SIZES)
 def test_means_and_variances_are_exact_beyond_the_rows_kept(sizes):
     values = 1e6 + np.random.default_rng(0).standard_normal(sum(sizes))

@@ -20,6 +20,7 @@ from tests.references import empi_topographies, mne_dipole_fitter
 CHANNELS = list(TEN_TWENTY)
 
 
+@pytest.mark.slow
 def test_a_known_dipole_is_recovered_against_any_reference(head):
     position, moment = np.array([-30.0, -20, 40]), np.array([0.0, 60, 80])
     topography = head.lead_field(CHANNELS, position) @ moment + 17
@@ -30,6 +31,7 @@ def test_a_known_dipole_is_recovered_against_any_reference(head):
     )
 
 
+@pytest.mark.slow
 def test_real_atoms_agree_with_mne(data, head, positions):
     topographies = empi_topographies(data)[::2]
     theirs, to_mri = mne_dipole_fitter(positions)(topographies)
@@ -42,6 +44,7 @@ def test_real_atoms_agree_with_mne(data, head, positions):
     assert np.median(theirs.amplitude * 1e9 / ours["moment_nam"]) == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.slow
 def test_another_mri_gives_nearby_mni_positions(data, head, positions):
     files = ("sample-1280-1280-1280-bem.fif", "sample-fiducials.fif", "talairach.xfm")
     other = build_head(HeadParams(*(str(data / "head" / name) for name in files)), positions)

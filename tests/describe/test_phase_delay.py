@@ -38,6 +38,7 @@ def real_errors(folder, test_channel):
     return np.array(errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", ["Fz", "Pz", "C3"])
 def test_delays_planted_in_real_eeg_come_out_within_1_ms(data, channel):
     errors = real_errors(data / "nrem", channel)

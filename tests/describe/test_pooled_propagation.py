@@ -35,6 +35,7 @@ def night(number, count=60, similarity=0.6):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shares", "similarity"), [(2, 0.6), (13, 0.6), (2, -1)])
 def test_shares_give_the_table_of_the_whole(tmp_path, monkeypatch, shares, similarity):
     nights = [night(k, count, similarity) for k, count in enumerate([90, 0, 90, 60, 3, 90])]

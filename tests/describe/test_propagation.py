@@ -64,6 +64,7 @@ def cohort(delays_ms, count, threads=1):
     return found.assign(recording="a", subject="a", control=False)
 
 
+@pytest.mark.slow
 def test_signed_delays_are_recovered_within_2_ms():
     delays = [2, -5, 10, 20, -30, 40]
     pairs = assess(cohort(delays, 3000), CRITERIA)[1].query("reference == 'c0'")

@@ -132,6 +132,7 @@ def test_gain_polarity_and_rate_change_nothing(gain, sfreq, flip):
     np.testing.assert_allclose(other, run(data)[0], atol=0.02)
 
 
+@pytest.mark.slow
 def test_the_length_of_a_real_recording_hardly_matters(dreams):
     channel = dreams[4][1]
     whole, part = (

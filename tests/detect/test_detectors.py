@@ -65,6 +65,7 @@ def test_untrained_detectors_find_clear_spindles_and_nothing_in_no_time(people, 
     assert detector.run(replace(channel, analysed=spans.as_spans()), model, params).empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["adaptive", "fusion", "conceft_s", "sst_rus", "sumo"])
 def test_a_subjects_marks_cannot_change_that_subjects_detections(people, name):
     detector, params, examples = setup(name, people)

@@ -41,6 +41,7 @@ def test_each_centre_finds_its_own_spindles_and_no_muscle():
     assert centres.groupby(events["centre_hz"]).agg(list).to_dict() == {11: [5] * 10, 15: [15] * 10}
 
 
+@pytest.mark.slow
 def test_sumov2_gives_its_authors_detections(data, dreams):
     pytest.importorskip("torch")
     params = sumo.SumoParams()

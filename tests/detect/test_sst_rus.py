@@ -50,6 +50,7 @@ def test_the_three_indices_follow_equations_4_to_6():
     assert teager[700] == pytest.approx(data[700] ** 2 - data[699] * data[701])
 
 
+@pytest.mark.slow
 def test_its_protocol_on_dreams(dreams):
     nights, evaluation = (
         [night for night, _ in dreams],

@@ -62,6 +62,7 @@ def test_simulated_background_raises_nothing():
     assert {faults(trace, trace.clean) for trace in traces} == {""}
 
 
+@pytest.mark.slow
 def test_real_sleep_raises_only_the_heartbeat_of_dreams_2(data, dreams):
     found = {
         n.recording: faults(c.trace, n.scoring.hypnogram.during(["N2", "N3"])) for n, c in dreams
@@ -79,6 +80,7 @@ def stage(channels, person=None, notes=None):
     return stage_recording(source, {"": 0}, (), "", ArtefactParams(), person or {}, notes)
 
 
+@pytest.mark.slow
 def test_a_loose_electrode_changes_no_other_stage(cycle):
     loose = 400 * np.sin(2 * np.pi * 2 * np.arange(60000) / 100)
     plain, longer = stage({"C3": cycle}), stage({"C3": np.r_[cycle, loose]})

@@ -85,6 +85,7 @@ def test_a_dead_channel_is_dropped_with_a_warning(tmp_path):
         prepared(path, ["C4"])
 
 
+@pytest.mark.slow
 def test_the_same_real_eeg_at_other_rates_and_units_gives_the_same_events(tmp_path, dreams):
     night, channel = dreams[4]
     found = {}

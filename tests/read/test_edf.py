@@ -132,6 +132,7 @@ def test_annotations_of_another_file_are_shifted_by_the_difference_of_the_starts
     assert read_annotations(marks, opened(signal), Limits(), Notes()) == [(71.5, 0.5, "x")]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     offset=st.integers(0, 1023),

@@ -168,6 +168,7 @@ def test_bids_with_its_participants(tmp_path):
     assert find_recordings(tmp_path, Notes())[0].covariates == {"age": "30"}
 
 
+@pytest.mark.slow
 def test_dreams_is_recognised_and_checks_clean(data, tmp_path, capsys):
     assert main(["init", str(data / "dreams"), "--out", str(tmp_path)]) == 0
     assert main(["check", str(tmp_path)]) == 0

@@ -37,6 +37,7 @@ def literal_conceft(f, params):
     return out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n_bins", "n_hermite", "n_tapers"), [(400, 3, 30), (40, 2, 5), (4000, 3, 3), (130, 4, 9)]
 )

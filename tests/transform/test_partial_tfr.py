@@ -28,6 +28,7 @@ def real(dreams):
     return trace, compute_tfr(trace.at(50), PARAMS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["conceft_s", "fusion"])
 def test_the_analysed_time_alone_gives_the_events_of_the_whole(real, name):
     (trace, whole), detector = real, load_detector(name)
