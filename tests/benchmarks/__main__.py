@@ -7,7 +7,15 @@ import os
 import subprocess
 import sys
 
-from tests.benchmarks import cohorts, detectors, kernels, night_measures, viewer, workflow
+from tests.benchmarks import (
+    cohorts,
+    confounds,
+    detectors,
+    kernels,
+    night_measures,
+    viewer,
+    workflow,
+)
 
 KERNELS = (
     *("conceft", "conceft_memory", "a7", "sst", "ridge", "qps", "propagation"),
@@ -19,6 +27,7 @@ COHORTS = ("routine", "scalp", "dense", "hundred")
 MODULES = {KERNELS: kernels, DETECTORS: detectors, WORKFLOWS: workflow, COHORTS: cohorts}
 MODULES["peers", "night_measures"] = night_measures
 MODULES[("viewer",)] = viewer
+MODULES["confounds", "false_coupling"] = confounds
 
 
 def main(names):
