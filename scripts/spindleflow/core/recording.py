@@ -58,6 +58,9 @@ class Trace:
     masked: Spans = field(default_factory=spans.as_spans)
     origin: tuple[np.ndarray, Levelling] | None = field(default=None, compare=False, repr=False)
     """The values that `data` was levelled from, and how. It lets a store keep the trace small."""
+    uncounted: Spans = field(default_factory=spans.as_spans)
+    """The time just before masked spikes. Methods see it, but it is not `clean`: an event that
+    starts there would be dropped for touching the spike, which would lower the density."""
 
     @property
     def duration_s(self) -> float:
@@ -65,7 +68,8 @@ class Trace:
 
     @property
     def clean(self) -> Spans:
-        return spans.subtract(spans.as_spans([0, self.duration_s]), self.masked)
+        left_out = spans.union(self.masked, self.uncounted)
+        return spans.subtract(spans.as_spans([0, self.duration_s]), left_out)
 
     def at(self, sfreq: float) -> np.ndarray:
         """What methods take: at their rate, and without what lies in masked time."""
@@ -105,6 +109,11 @@ class Hypnogram:
     def analysed(self, stages: Iterable[str], clean: Spans) -> Spans:
         """The clean time in the given stages."""
         return spans.intersect(self.during([*stages, UNSTAGED]), clean)
+
+    def by_stage(self, clean: Spans) -> dict[str, Spans]:
+        """The clean time of each stage that has any."""
+        times = {x: spans.intersect(self.during([x]), clean) for x in (*STAGES, UNSTAGED)}
+        return {stage: time for stage, time in times.items() if len(time)}
 
     def stage_at(self, times: np.ndarray) -> np.ndarray:
         return np.append(self.stages.astype(str), UNSCORED)[spans.locate(self.spans, times)]

@@ -13,6 +13,7 @@ from spindleflow.analyses.rules import declared_rules
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.recording import UNSTAGED, Hypnogram, Marks, Scoring
 from spindleflow.core.references import load
+from spindleflow.core.spans import Spans
 from spindleflow.job.process import Files
 from spindleflow.job.step import Step
 from spindleflow.prepare.artefacts import ArtefactParams
@@ -40,6 +41,10 @@ class Held(NamedTuple):
     hypnogram: Hypnogram
     marks: dict[str, Marks]
 
+    @property
+    def nrem(self) -> Spans | None:
+        return None if UNSTAGED in self.hypnogram.stages else self.hypnogram.during(NREM)
+
 
 class HeldGraph(Graph):
     """Its reading jobs name no file of a recording."""
@@ -59,16 +64,15 @@ class Runner:
         self.notes = Notes()
 
     def _signal(self, step: Step) -> None:
-        source, hypnogram, _ = self.held
+        source = self.held.source
         leads, notes = select_channels(source, tuple(step.settings["channels"])), Notes()
-        nrem = None if UNSTAGED in hypnogram.stages else hypnogram.during(NREM)
         how = tuple(step.settings["reference"]), "", step.params(ArtefactParams, "artefacts")
-        traces = prepare_analysed(source, leads, *how, notes, nrem=nrem)
+        traces = prepare_analysed(source, leads, *how, notes, nrem=self.held.nrem)
         write_signal(step.output[0], traces, about(source, notes))
         self.notes += notes
 
     def _scalp(self, step: Step) -> None:
-        write_scalp(step, self.held.source, "", notes := Notes())
+        write_scalp(step, self.held.source, "", notes := Notes(), self.held.nrem)
         self.notes += notes
 
     def _scoring(self, step: Step) -> None:

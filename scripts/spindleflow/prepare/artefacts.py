@@ -1,6 +1,7 @@
 """Find the stretches of a channel that cannot be analysed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,18 +11,21 @@ from spindleflow.core.spans import Spans
 from spindleflow.prepare.levelling import resample_raw
 
 MOVEMENT_SFREQ = 100
+ADULT_LIMIT_UV = 600.0
 
 
 @dataclass(frozen=True)
 class ArtefactParams:
     """Artefact masking. Gaps, missing samples and what the files mark as bad are always masked."""
 
-    enabled: bool = setting(True, "Mask flat, clipped and movement stretches.")
+    enabled: bool = setting(True, "Mask flat, clipped and movement stretches, and spikes.")
     flat_s: float = setting(1.0, "A value that holds this long is flat, s.", above=0)
     clipped_s: float = setting(
         0.03, "An extreme value that holds this long is clipped, s.", above=0
     )
-    movement_uv: float = setting(600.0, "Peak-to-peak limit within one second, µV.", above=0)
+    movement_uv: float = setting(
+        ADULT_LIMIT_UV, "Peak-to-peak limit within one second, µV.", above=0
+    )
     muscle_ratio: float = setting(
         6.0, "Limit on a second's RMS above 20 Hz, as a multiple of its median.", above=1
     )
@@ -32,6 +36,13 @@ class ArtefactParams:
     exclude_labels: tuple[str, ...] = setting(
         (), "Also mask annotations with one of these words in their label, such as `arousal`."
     )
+    dropout_s: float = setting(
+        0.04, "A value that holds this long is masked too, unless rounding explains it, s.", above=0
+    )
+    scale_limit: bool = setting(
+        True, "Raise the default `movement_uv` for an EEG that is larger than an adult's."
+    )
+    spikes: bool = setting(True, "Mask epileptiform spikes, on the channels that have them.")
 
 
 def _held(same: np.ndarray, sfreq: float, least_s: float) -> Spans:
@@ -48,18 +59,54 @@ def clipped(data: np.ndarray, sfreq: float, params: ArtefactParams) -> Spans:
     return _held(extreme[1:] & extreme[:-1], sfreq, params.clipped_s)
 
 
-def movement(data: np.ndarray, sfreq: float, masked: Spans, params: ArtefactParams) -> Spans:
-    """Whole seconds with a very large swing, or a burst of fast activity."""
+def dropouts(data: np.ndarray, sfreq: float, params: ArtefactParams) -> Spans:
+    """Constant stretches that are too short to be flat, and too long to come from rounding."""
+    same = data[1:] == data[:-1]
+    runs = _held(same, sfreq, params.dropout_s)
+    if not len(runs):
+        return runs
+    elsewhere = same[~spans.to_mask(runs, sfreq, len(same))]
+    chance = (elsewhere.sum() + 1) / (len(elsewhere) + 2)
+    # Equal samples come together at the tops of waves, so each counts as half an independent one.
+    least_samples = 2 * np.log(100 * len(data)) / -np.log(chance)
+    return spans.lasting(runs, (least_samples / sfreq, np.inf))
+
+
+class Movement(NamedTuple):
+    spans: Spans
+    too_large: Spans
+    """The part of them that exceeds `limit_uv`."""
+    limit_uv: float
+
+
+def _limit_uv(sizes_uv: np.ndarray, params: ArtefactParams) -> float:
+    """From the peak-to-peak amplitudes of the seconds. A limit that the user has set stays."""
+    if not params.scale_limit or params.movement_uv != ADULT_LIMIT_UV or not len(sizes_uv):
+        return params.movement_uv
+    median, quartile = np.percentile(sizes_uv, [50, 75])
+    # The median bounds it where artefacts fill more than a quarter of the time.
+    return float(max(ADULT_LIMIT_UV, min(4 * quartile, 7 * median)))
+
+
+def find_movement(
+    data: np.ndarray, masked: Spans, params: ArtefactParams, nrem: Spans | None = None
+) -> Movement:
+    """Whole seconds with a very large swing, or a burst of fast activity, at `MOVEMENT_SFREQ`."""
     rate = MOVEMENT_SFREQ
-    x = resample_raw(data, sfreq, rate)
-    seconds = np.pad(x, (0, -len(x) % rate), "edge").reshape(-1, rate)
+    seconds = np.pad(data, (0, -len(data) % rate), "edge").reshape(-1, rate)
     spectrum = np.abs(np.fft.rfft(np.diff(seconds) * np.hanning(rate - 1), rate))
     fast = np.sqrt(np.square(spectrum[:, 20:45]).sum(axis=1))
-    swings = np.ptp(seconds, axis=1) > params.movement_uv
-    usable = ~spans.to_mask(masked, 1, len(seconds)) & ~swings
-    if not usable.any():
-        return spans.from_mask(swings, 1)
-    # The floor is for signals with nothing up there.
-    floor = 0.02 * np.median(np.linalg.norm(spectrum[usable], axis=1))
-    bursts = fast > params.muscle_ratio * max(np.median(fast[usable]), floor)
-    return spans.from_mask(swings | bursts, 1)
+    sizes_uv, clean = np.ptp(seconds, axis=1), ~spans.to_mask(masked, 1, len(seconds))
+    asleep = clean if nrem is None else clean & spans.to_mask(nrem, 1, len(seconds))
+    limit_uv = _limit_uv(sizes_uv[asleep], params)
+    swings = moved = sizes_uv > limit_uv
+    if (usable := clean & ~swings).any():
+        # The floor is for signals with nothing up there.
+        floor = 0.02 * np.median(np.linalg.norm(spectrum[usable], axis=1))
+        moved = swings | (fast > params.muscle_ratio * max(np.median(fast[usable]), floor))
+    return Movement(spans.from_mask(moved, 1), spans.from_mask(swings & clean, 1), limit_uv)
+
+
+def movement(data: np.ndarray, sfreq: float, masked: Spans, params: ArtefactParams) -> Spans:
+    """The spans of `find_movement`, for a signal at any rate."""
+    return find_movement(resample_raw(data, sfreq, MOVEMENT_SFREQ), masked, params).spans

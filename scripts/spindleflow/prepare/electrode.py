@@ -42,7 +42,8 @@ def load(source: Source, index: int, unit: str, params: ArtefactParams) -> Trace
     if missing.all() or lost - known >= params.dead_fraction * (source.duration_s - known):
         return None
     if params.enabled:
-        masked = spans.union(masked, flat, artefacts.clipped(data, sfreq, params))
+        clipped = artefacts.clipped(data, sfreq, params)
+        masked = spans.union(masked, flat, clipped, artefacts.dropouts(data, sfreq, params))
     data = to_microvolts(data, source, index, unit)
     if missing.any():
         data[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), data[~missing])

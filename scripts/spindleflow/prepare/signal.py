@@ -9,10 +9,11 @@ from spindleflow.core import spans
 from spindleflow.core.electrodes import MASTOIDS, TEN_TWENTY, electrode_of, parse_label
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.recording import Trace
-from spindleflow.prepare import artefacts, quality
+from spindleflow.prepare import quality
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.electrode import check_usable, combined, load
 from spindleflow.prepare.levelling import find_levelling
+from spindleflow.prepare.masking import with_masks
 from spindleflow.prepare.reference import Reference, load_reference, reference_channels
 from spindleflow.prepare.units import ImplausibleChannel
 from spindleflow.read.channels import Lead, is_bad, label_of, signals_of
@@ -32,6 +33,7 @@ def prepare_channels(
     notes: Notes,
     *,
     drop_implausible: bool = False,
+    nrem: spans.Spans | None = None,
 ) -> Iterator[Trace]:
     """The live channels, one at a time, each at its own rate.
 
@@ -59,7 +61,8 @@ def prepare_channels(
         if trace is None or not np.ptp(trace.data):
             notes.warn(f"{name} is dropped: '{label}' is flat or missing nearly throughout.")
             continue
-        trace = _cleaned(replace(trace, name=name), source, params, notes)
+        trace = with_masks(replace(trace, name=name), source.duration_s, nrem, params, notes)
+        trace = _levelled(trace, source, notes)
         units = unit or source.units[signals_of(lead)[0]]
         read_as = " less ".join(f"'{source.labels[k]}'" for k in signals_of(lead))
         notes.info(
@@ -83,18 +86,13 @@ def _referenced(
     return against[0] and combined(trace, against[0], -1)
 
 
-def _cleaned(trace: Trace, source: Source, params: ArtefactParams, notes: Notes) -> Trace:
-    masked = trace.masked
-    if params.enabled:
-        masked = spans.union(masked, artefacts.movement(trace.data, trace.sfreq, masked, params))
-    whole = spans.as_spans([0, source.duration_s])
-    masked = spans.intersect(spans.widen(masked, params.margin_s), whole)
-    levelling, drift_uv = find_levelling(trace.data, trace.sfreq, masked)
+def _levelled(trace: Trace, source: Source, notes: Notes) -> Trace:
+    levelling, drift_uv = find_levelling(trace.data, trace.sfreq, trace.masked)
     if drift_uv:
         notes.info(f"{trace.name}: a slow drift of {drift_uv:.0f} µV is removed.")
     levelling = levelling._replace(sign=-1.0 if source.inverted else 1.0)
     origin = trace.data, levelling
-    return replace(trace, data=levelling.applied(trace.data), masked=masked, origin=origin)
+    return replace(trace, data=levelling.applied(trace.data), origin=origin)
 
 
 def prepare_analysed(
@@ -110,7 +108,7 @@ def prepare_analysed(
     """As `prepare_channels`, but at least one must be alive. `nrem` is N2 and N3, if known."""
     _warn_of_bank_names(source, channels, reference, notes)
     alive = False
-    for trace in prepare_channels(source, channels, reference, unit, params, notes):
+    for trace in prepare_channels(source, channels, reference, unit, params, notes, nrem=nrem):
         alive = True
         derivation = parse_label(label_of(source, channels[trace.name]))
         no_sign = bool(source.net or (derivation and derivation.bipolar))

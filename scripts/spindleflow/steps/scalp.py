@@ -1,26 +1,32 @@
 """Prepare every scalp channel that has a position, at one rate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from spindleflow.core.errors import Notes
 from spindleflow.core.recording import Trace
+from spindleflow.core.spans import Spans
 from spindleflow.job.step import Step
 from spindleflow.prepare.artefacts import ArtefactParams
+from spindleflow.prepare.context import nrem_time
 from spindleflow.prepare.head_surfaces import HeadParams, scalp_outline
 from spindleflow.prepare.montage import ScalpParams, montage_positions, scalp_channels
 from spindleflow.prepare.reference import reference_name
 from spindleflow.prepare.signal import prepare_channels
-from spindleflow.read.source import Source
+from spindleflow.read.source import Limits, Source
 from spindleflow.store.arrays import write_signal
 from spindleflow.workflow.reading import about, open_source
 
 
 def main(step: Step) -> None:
     entry, source, notes = open_source(step)
-    write_scalp(step, source, entry.unit, notes)
+    nrem = nrem_time(entry, source, step.params(Limits, "limits"))
+    write_scalp(step, source, entry.unit, notes, nrem)
 
 
-def write_scalp(step: Step, source: Source, unit: str, notes: Notes) -> None:
+def write_scalp(
+    step: Step, source: Source, unit: str, notes: Notes, nrem: Spans | None = None
+) -> None:
     params, artefacts = step.params(ScalpParams, "scalp"), step.params(ArtefactParams, "artefacts")
     head = step.params(HeadParams, "head")
     known, positions = montage_positions(params.montage, head, notes), {}
@@ -31,10 +37,10 @@ def write_scalp(step: Step, source: Source, unit: str, notes: Notes) -> None:
 
     def traces() -> Iterator[Trace]:
         for trace in prepare_channels(
-            source, channels, reference, unit, artefacts, notes, drop_implausible=True
+            source, channels, reference, unit, artefacts, notes, drop_implausible=True, nrem=nrem
         ):
             positions[trace.name] = known[trace.name]
-            yield Trace(trace.name, trace.at(params.sfreq), params.sfreq, trace.masked)
+            yield replace(trace, data=trace.at(params.sfreq), sfreq=params.sfreq, origin=None)
 
     where = {"positions": positions, "outline": scalp_outline(head), "sfreq": params.sfreq}
     against = {"reference": reference_name(source, reference, channels.values())}

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from spindleflow.core.recording import Trace
-from spindleflow.core.spans import as_spans, subtract
+from spindleflow.core.spans import as_spans, subtract, union
 from spindleflow.store.files import (
     FORMAT_VERSION,
     VERSION_KEY,
@@ -96,6 +96,7 @@ def write_signal(path: str | Path, traces: Iterable[Trace], info: Mapping[str, A
         channels = {}
         for index, trace in enumerate(traces):
             channels[trace.name] = {"sfreq": trace.sfreq, "masked": trace.masked}
+            channels[trace.name]["uncounted"] = trace.uncounted
             if not (small := packed(trace)):
                 writer.append(f"data/{index}", trace.data.astype(np.float32))
                 continue
@@ -128,16 +129,20 @@ class SignalFile(ArrayFile):
     def masked(self, name: str) -> np.ndarray:
         return as_spans(self.info["channels"][name]["masked"])
 
+    def uncounted(self, name: str) -> np.ndarray:
+        return as_spans(self.info["channels"][name].get("uncounted", ()))
+
     def sfreq(self, name: str) -> float:
         return self.info["channels"][name]["sfreq"]
 
     def clean(self) -> dict[str, np.ndarray]:
         """The unmasked time of each channel."""
         whole = as_spans([0, self.info["duration_s"]])
-        return {name: subtract(whole, self.masked(name)) for name in self.names}
+        return {x: subtract(whole, union(self.masked(x), self.uncounted(x))) for x in self.names}
 
     def trace(self, name: str) -> Trace:
-        return Trace(name, self.samples(name)[:], self.sfreq(name), self.masked(name))
+        data, uncounted = self.samples(name)[:], self.uncounted(name)
+        return Trace(name, data, self.sfreq(name), self.masked(name), uncounted=uncounted)
 
     def window(self, start: int, stop: int) -> np.ndarray:
         """(channel, sample) of channels that share a rate, with zeros outside the recording."""
