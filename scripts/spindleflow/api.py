@@ -103,7 +103,7 @@ def detect_spindles(
         if "tfr" in DETECTORS[detector].needs:
             time = None if DETECTORS[detector].module else time_for(vars(settings), analysed)
             tfr = partial_tfr(trace.at(conceft.sfreq), conceft, time)
-        channel = Channel(trace, analysed, tfr, notes=notes)
+        channel = Channel(trace, analysed, tfr, notes=notes, stages=scored.by_stage(trace.clean))
         found = chosen.run(channel, trained["model"], settings)
         tables.append(describe_found(channel, found, scored, measures))
         of_channels[trace.name] = channel.measures

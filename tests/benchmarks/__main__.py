@@ -13,6 +13,7 @@ from tests.benchmarks import (
     detectors,
     kernels,
     night_measures,
+    shipped_models,
     viewer,
     workflow,
 )
@@ -27,6 +28,7 @@ COHORTS = ("routine", "scalp", "dense", "hundred")
 MODULES = {KERNELS: kernels, DETECTORS: detectors, WORKFLOWS: workflow, COHORTS: cohorts}
 MODULES["peers", "night_measures"] = night_measures
 MODULES[("viewer",)] = viewer
+MODULES[("single_scorers",)] = shipped_models
 MODULES["confounds", "false_coupling"] = confounds
 
 

@@ -35,8 +35,8 @@ class Ours:
 
 
 def _change(before, after):
-    """The mean over people."""
-    return 100 * float(np.mean(np.divide(after, before) - 1))
+    """Of the sum over people."""
+    return 100 * float(np.sum(after) / np.sum(before) - 1)
 
 
 def _density_change(program, people, change):

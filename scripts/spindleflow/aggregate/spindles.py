@@ -10,6 +10,7 @@ from spindleflow.core import spans
 from spindleflow.core.bands import Band, covers, hertz
 from spindleflow.core.recording import STAGES, Night
 from spindleflow.describe.measures import KINDS, MEASURES, RELATIVE
+from spindleflow.detect.base import FAST_FROM
 from spindleflow.detect.registry import title_of
 
 SUMMARY_MEASURES = [
@@ -22,6 +23,7 @@ SUMMARY_COLUMNS = (
 )
 EVENT_MEASURES = ("duration_s", *MEASURES, RELATIVE)
 BY_KIND = [RELATIVE, *(f"{kind}_{name}" for kind in KINDS for name in EVENT_MEASURES)]
+FURTHER = [*BY_KIND, FAST_FROM]
 """Further columns of the summary."""
 
 
@@ -46,7 +48,8 @@ def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[di
             by_kind = relative, *mean(own[~fast[own]]), *mean(own[fast[own]])
             names = night.recording, night.subject, source, channel, stage, hypnogram.staging
             row = *names, minutes, *counts, *counts / (minutes or np.nan), *means, *frequencies
-            yield dict(zip([*SUMMARY_COLUMNS.split(), *BY_KIND], [*row, *by_kind], strict=True))
+            further = *by_kind, measured.get(FAST_FROM, np.nan)
+            yield dict(zip([*SUMMARY_COLUMNS.split(), *FURTHER], [*row, *further], strict=True))
 
 
 def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:

@@ -18,8 +18,9 @@ SHARED: dict[str, tuple[Table, ...]] = {
         Table(
             "spindle_summary.tsv",
             "Recording, detector, channel and stage: counts, densities, mean measures, and with"
-            " `adaptive` the channel's own frequencies. Only studies with `mp_dip` have"
-            " `merged_count` and `reference`. The last are each measure for one kind alone",
+            " `adaptive` the individual peak frequencies. Only studies with `mp_dip` have"
+            " `merged_count` and `reference`. The last are each measure for one kind alone,"
+            " and `fast_from_hz`, the limit between the kinds",
             "recording subject source channel stage staging minutes count slow_count fast_count"
             " density_per_min slow_density_per_min fast_density_per_min duration_s sigma_ptp_uv"
             " broadband_ptp_uv rms_uv frequency_hz cycles symmetry own_frequency_hz own_slow_hz"

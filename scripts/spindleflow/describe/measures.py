@@ -1,5 +1,6 @@
 """The size and shape of each event, whatever found it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +11,18 @@ from spindleflow.core.bands import measured_band
 from spindleflow.core.dsp import bandpass, peak_frequency
 from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Hypnogram, Trace
-from spindleflow.detect.base import Channel, event_spans
+from spindleflow.detect.base import FAST_FROM, Channel, event_spans
 
 SFREQ = 200.0
 REACH_HZ = 1.5
 """How far spindles lie from the frequency that they are searched around."""
 MEASURES = ("sigma_ptp_uv", "broadband_ptp_uv", "rms_uv", "frequency_hz", "cycles", "symmetry")
 RELATIVE = "relative_amplitude"
-"""An event's RMS over that of the channel's background, in the same band."""
+"""An event's RMS over that of the channel's background, in the same band and stage."""
 KINDS = ("slow", "fast")
+USUAL_FAST_HZ = 13.0
+SLOW_BAND_HZ = (8.0, 14.5)
+"""For the events of a search for slow spindles. It is as wide as the default `sigma_hz`."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +31,56 @@ class MeasureParams:
 
     sigma_hz: Range = setting((10.0, 16.5), "Band of the sigma measures (-6 dB), Hz.")
     broadband_hz: Range = setting((0.3, 30.0), "Band of the broadband amplitude, Hz.")
-    fast_hz: float = setting(13.0, "Spindles from this frequency up are fast, Hz.", above=0)
+    fast_hz: float | None = setting(
+        None,
+        "Spindles from this frequency up are fast, Hz. Unset: `adaptive` takes the limit from the"
+        " person's peak frequencies, and all other sources take 13.",
+        above=0,
+    )
 
 
-def _background_uv(sigma: np.ndarray, time: spans.Spans) -> float:
-    """The median RMS of the seconds in `time`. Spindles fill too few of them to move it much."""
+def _backgrounds_uv(sigma: np.ndarray, times: Sequence[spans.Spans]) -> list[float]:
+    """The median RMS of the seconds in each. Spindles fill too few of them to move it much."""
     seconds = sigma[: len(sigma) // round(SFREQ) * round(SFREQ)].reshape(-1, round(SFREQ))
-    power = np.einsum("ij,ij->i", seconds, seconds)[spans.to_mask(time, 1, len(seconds))] / SFREQ
-    return float(np.sqrt(np.median(power))) if len(power) and np.median(power) else np.nan
+    power, found = np.einsum("ij,ij->i", seconds, seconds) / SFREQ, []
+    for time in times:
+        own = power[spans.to_mask(time, 1, len(seconds))]
+        found.append(float(np.sqrt(np.median(own))) if len(own) and np.median(own) else np.nan)
+    return found
+
+
+def _of_event(sigma: np.ndarray, broad: np.ndarray, band: Range) -> tuple[float, ...]:
+    sizes = np.ptp(sigma), np.ptp(broad), np.sqrt(np.mean(sigma**2))
+    cycles, peak = np.sum(np.diff(sigma > 0)) / 2, (np.abs(sigma).argmax() + 0.5) / len(sigma)
+    return *sizes, peak_frequency(sigma, SFREQ, band), cycles, peak
+
+
+def _measured(
+    trace: Trace,
+    events: spans.Spans,
+    bands: Sequence[Range],
+    broadband_hz: Range,
+    stages: Sequence[spans.Spans],
+) -> pd.DataFrame:
+    """Each event is measured in its own band, against the background of its own stage."""
+    values = np.empty((len(events), len(MEASURES)))
+    background_uv = np.full(len(events), np.nan)
+    if len(events):
+        data = trace.at(SFREQ)
+        broad, edges = (
+            bandpass(data, SFREQ, broadband_hz),
+            spans.to_samples(events, SFREQ, len(data)),
+        )
+    for band in dict.fromkeys(bands):
+        sigma, in_band = bandpass(data, SFREQ, band), np.array([x == band for x in bands])
+        for time, level_uv in zip(stages, _backgrounds_uv(sigma, stages), strict=True):
+            background_uv[in_band & spans.starting_in(events, time)] = level_uv
+        for k in np.flatnonzero(in_band):
+            start, stop = edges[k]
+            piece = slice(min(start, len(data) - 2), max(stop, start + 2))
+            values[k] = _of_event(sigma[piece], broad[piece], band)
+    table = pd.DataFrame(values, columns=list(MEASURES))
+    return table.assign(**{RELATIVE: table["rms_uv"] / background_uv})
 
 
 def measure(
@@ -42,28 +88,15 @@ def measure(
 ) -> pd.DataFrame:
     """`MEASURES` for each event. Symmetry is where the largest wave lies: 0 start, 1 end.
 
-    With the `analysed` time, also `RELATIVE`.
+    With the `analysed` time, also `RELATIVE` for the events in it.
     """
-    values, background_uv = np.empty((len(events), len(MEASURES))), np.nan
-    if len(events):
-        data = trace.at(SFREQ)
-        sigma, broad = (bandpass(data, SFREQ, b) for b in (params.sigma_hz, params.broadband_hz))
-        background_uv = np.nan if analysed is None else _background_uv(sigma, analysed)
-        edges = spans.to_samples(events, SFREQ, len(data))
-        for row, (start, stop) in zip(values, edges, strict=True):
-            piece = slice(min(start, len(data) - 2), max(stop, start + 2))
-            x = sigma[piece]
-            sizes = np.ptp(x), np.ptp(broad[piece]), np.sqrt(np.mean(x**2))
-            cycles, peak = np.sum(np.diff(x > 0)) / 2, (np.abs(x).argmax() + 0.5) / len(x)
-            row[:] = *sizes, peak_frequency(x, SFREQ, params.sigma_hz), cycles, peak
-    table = pd.DataFrame(values, columns=list(MEASURES))
-    if analysed is not None:
-        table[RELATIVE] = table["rms_uv"] / background_uv
-    return table
+    bands, stages = [params.sigma_hz] * len(events), [] if analysed is None else [analysed]
+    table = _measured(trace, events, bands, params.broadband_hz, stages)
+    return table.drop(columns=RELATIVE) if analysed is None else table
 
 
-def kinds_of(frequency_hz: pd.Series, fast_hz: float) -> np.ndarray:
-    return np.where(frequency_hz >= fast_hz, "fast", "slow")
+def kinds_of(frequency_hz: pd.Series, fast_hz: float | pd.Series | None) -> np.ndarray:
+    return np.where(frequency_hz >= (USUAL_FAST_HZ if fast_hz is None else fast_hz), "fast", "slow")
 
 
 def describe_events(
@@ -72,10 +105,16 @@ def describe_events(
     hypnogram: Hypnogram,
     params: MeasureParams,
     analysed: spans.Spans | None = None,
+    bands: Sequence[Range] = (),
 ) -> pd.DataFrame:
-    """A detector's table, with channel, stage and measures before the detector's own columns."""
+    """A detector's table, with channel, stage and measures before the detector's own columns.
+
+    `bands` has a band for each event, in place of `params.sigma_hz`.
+    """
     found = event_spans(events)
-    measures = measure(trace, found, params, trace.clean if analysed is None else analysed)
+    stages = hypnogram.by_stage(trace.clean if analysed is None else analysed).values()
+    bands = bands or [params.sigma_hz] * len(events)
+    measures = _measured(trace, found, bands, params.broadband_hz, list(stages))
     table = events[["onset", "duration"]].assign(
         channel=trace.name,
         **hypnogram.stage_columns(found[:, 0]),
@@ -85,17 +124,40 @@ def describe_events(
     return table.join(events.drop(columns=["onset", "duration"])).join(measures[RELATIVE])
 
 
+def _band_around(channel: Channel, searched_hz: Sequence[float], band: Range) -> Range:
+    """`band`, which is widened to cover those frequencies unless the user has set it."""
+    if not searched_hz:
+        return band
+    looked = np.round([min(searched_hz) - REACH_HZ, max(searched_hz) + REACH_HZ], 1)
+    where, default = f"on {channel.trace.name} it", MeasureParams().sigma_hz
+    (low, high), text = measured_band(where, looked.tolist(), band, default)
+    if text:
+        (channel.notes.info if band == default else channel.notes.warn)(text)
+    return low, high
+
+
+def _bands_by_search(channel: Channel, events: pd.DataFrame, band: Range) -> list[Range]:
+    """One band for each kind, so that a slow peak does not widen the band of fast spindles."""
+    limit_hz = channel.measures[FAST_FROM]
+    fast = _band_around(channel, [hz for hz in channel.searched_hz if hz >= limit_hz], band)
+    lowest_hz = min(channel.searched_hz, default=np.inf)
+    slow = min(SLOW_BAND_HZ[0], round(lowest_hz - 1, 1)), SLOW_BAND_HZ[1]
+    return [fast if hz >= limit_hz else slow for hz in events["searched_hz"]]
+
+
 def describe_found(
     channel: Channel, events: pd.DataFrame, hypnogram: Hypnogram, params: MeasureParams
 ) -> pd.DataFrame:
-    """As `describe_events`, in a band that follows the frequencies that were searched."""
-    if channel.searched_hz:
-        looked = np.round(
-            [min(channel.searched_hz) - REACH_HZ, max(channel.searched_hz) + REACH_HZ], 1
-        )
-        where, default = f"on {channel.trace.name} it", MeasureParams().sigma_hz
-        band, text = measured_band(where, looked.tolist(), params.sigma_hz, default)
-        if text:
-            (channel.notes.info if params.sigma_hz == default else channel.notes.warn)(text)
-        params = replace(params, sigma_hz=(band[0], band[1]))
-    return describe_events(channel.trace, events, hypnogram, params, channel.analysed)
+    """As `describe_events`, in a band that follows the frequencies that were searched.
+
+    The limit between slow and fast spindles is noted among the channel's measures.
+    """
+    has_searches = FAST_FROM in channel.measures and "searched_hz" in events
+    if has_searches and params.sigma_hz == MeasureParams().sigma_hz:
+        bands = _bands_by_search(channel, events, params.sigma_hz)
+    else:
+        bands = [_band_around(channel, channel.searched_hz, params.sigma_hz)] * len(events)
+    limit_hz = params.fast_hz or channel.measures.get(FAST_FROM, USUAL_FAST_HZ)
+    channel.measures[FAST_FROM] = limit_hz
+    params = replace(params, fast_hz=limit_hz)
+    return describe_events(channel.trace, events, hypnogram, params, channel.analysed, bands)

@@ -15,6 +15,8 @@ from spindleflow.core.spans import Spans
 from spindleflow.core.tfr import Tfr
 
 MANY_TOO_LONG = 0.15
+FAST_FROM = "fast_from_hz"
+"""Among a channel's `measures`: the frequency between this person's slow and fast spindles."""
 Model = dict[str, Any]
 """What training gives: only numbers, strings, lists and dicts, so that it can be stored as JSON."""
 
@@ -34,6 +36,8 @@ class Channel:
     """What it has measured of the channel as a whole."""
     searched_hz: list[float] = field(default_factory=list)
     """The frequencies around which it has looked, if it has no fixed band."""
+    stages: dict[str, Spans] = field(default_factory=dict)
+    """The clean time of every stage that the recording has, analysed or not."""
 
     def baseline(self, sfreq: float, n_samples: int) -> np.ndarray:
         """`analysed` as a mask; everything, if that is empty."""
@@ -67,6 +71,8 @@ class Detector:
     """(model, params): the parameters, with those filled in that the model decides."""
     review: Callable[[Sequence[Example], Model, Any, np.random.Generator], Model] | None = None
     """(examples, their model, params, rng): further entries of the model file."""
+    shipped: Callable[[Any], str] | None = None
+    """(params): the name of the shipped model, if that is not always the detector's own."""
 
     def run(self, channel: Channel, model: Model, params: Any) -> pd.DataFrame:
         """The events that start in the analysed time and touch no masked time.

@@ -6,6 +6,7 @@ from typing import Any
 from spindleflow.core.errors import DamagedFile, InputError
 from spindleflow.core.paths import default_model_path
 from spindleflow.detect.base import Model
+from spindleflow.detect.registry import load_detector
 from spindleflow.detect.training import check_applicable, model_for
 from spindleflow.read.checkpoint import read_tensors
 from spindleflow.store.files import read_json
@@ -15,7 +16,10 @@ CHECKPOINTS = (".ckpt", ".pt", ".pth")
 
 def stored_content(detector: str, source: str, params: Any) -> dict[str, Any]:
     """A model file's content, or a checkpoint's. `default` is the shipped one, if any."""
-    path = default_model_path(detector) if source == "default" else Path(source)
+    path = Path(source)
+    if source == "default":
+        shipped = load_detector(detector).shipped
+        path = default_model_path(shipped(params) if shipped else detector)
     if source == "default" and not path.exists():
         return {"model": {}}
     if path.suffix in CHECKPOINTS and detector == "sumo":

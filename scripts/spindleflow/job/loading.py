@@ -40,7 +40,8 @@ def load_channel(
         is_ours = not all_detectors()[detector].module
         time = time_for(step.settings[detector], analysed) if is_ours else None
         tfr = read_tfr(step.paths("tfr")[index], name, time)
-    return Channel(signal.trace(name), analysed, tfr, **needed_tables(step, index))
+    stages = night.scoring.hypnogram.by_stage(night.clean[name])
+    return Channel(signal.trace(name), analysed, tfr, stages=stages, **needed_tables(step, index))
 
 
 def marked_channels(step: Step) -> Iterator[tuple[Night, Channel]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from spindleflow.aggregate.atom_counts import add_to_summary, merged_counts, reference_warning
 from spindleflow.aggregate.spindles import (
-    BY_KIND,
+    FURTHER,
     SCALP_SUFFIX,
     SUMMARY_COLUMNS,
     headline,
@@ -120,6 +120,6 @@ def main(step: Step) -> None:
     results = Results(tables, *headline(tables["spindle_summary"], detectors, settings["stages"]))
     if "mp_dip" in detectors:
         add_to_summary(results, scalp_references(step), detectors.index("mp_dip"), merged)
-    results.tables["spindle_summary"][BY_KIND] = pd.DataFrame(rows, columns=BY_KIND, dtype=float)
+    results.tables["spindle_summary"][FURTHER] = pd.DataFrame(rows, columns=FURTHER, dtype=float)
     results.streamed["events"] = Parts(lambda: _events(step))
     write_results(step, results)

@@ -68,7 +68,9 @@ def methods_paragraph(
             )
         )
     sentences.append(
-        "Flat, clipped and movement stretches were masked."
+        "Flat, clipped and movement stretches were masked"
+        + ", as were epileptiform spikes on channels that had them" * s["artefacts"]["spikes"]
+        + "."
         if s["artefacts"]["enabled"]
         else "Artefacts were not searched for."
     )

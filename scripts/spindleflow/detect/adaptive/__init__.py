@@ -1,11 +1,11 @@
-"""Adaptive: finds a person's own spindle frequencies, and weighs the evidence around them.
+"""Adaptive: finds a person's spindle peak frequencies, and weighs the evidence around them.
 
 One logistic regression gives the log odds that a moment lies in a spindle. Its peaks are the
 candidates, and a second gives the probability that scorers mark each.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,18 +16,21 @@ from spindleflow.core.errors import InputError
 from spindleflow.core.frames import stack
 from spindleflow.core.params import Range, setting
 from spindleflow.core.paths import default_model_path
+from spindleflow.detect.adaptive import versions
 from spindleflow.detect.adaptive.calibration import Calibration
+from spindleflow.detect.adaptive.equalised_traces import EqualisedFeatures
 from spindleflow.detect.adaptive.events import Candidates, accepted, candidates
+from spindleflow.detect.adaptive.reporting import FAST_FROM_HZ, report
 from spindleflow.detect.adaptive.spectra import SFREQ
-from spindleflow.detect.adaptive.traces import TYPICAL_HZ, Features, prepare
+from spindleflow.detect.adaptive.traces import Features
 from spindleflow.detect.adaptive.training import fit_anew
 from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
 from spindleflow.store.files import read_json
 
+__all__ = ["DETECTOR", "FAST_FROM_HZ", "AdaptiveParams"]
+
 PEAK_LIMITS_HZ = (7.0, 17.0)
 """Beyond these the bands around a peak would leave the spectrum."""
-FAST_FROM_HZ = 13.0
-"""A single peak is called fast from here up."""
 
 
 @dataclass(frozen=True)
@@ -51,35 +54,13 @@ class AdaptiveParams:
     use_amplitude: bool = setting(
         False, "Let calibration weigh the amplitude in µV, which ties the model to your amplifier."
     )
-
-
-def _report(channel: Channel, x: Features, params: AdaptiveParams) -> None:
-    name, notes, peaks = channel.trace.name, channel.notes, sorted(x.rhythms.peaks_hz)
-    kinds = (
-        ["slow", "fast"] if len(peaks) != 1 else ["fast" if peaks[0] >= FAST_FROM_HZ else "slow"]
+    version: int = setting(
+        2,
+        "Version 1 gives the events of earlier releases, which depend on the spectral slope. A"
+        " stored model brings its own version.",
+        minimum=1,
+        maximum=2,
     )
-    own = dict(zip(kinds, peaks, strict=False))
-    channel.searched_hz.extend(peaks)
-    channel.measures.update({f"own_{kind}_hz": own.get(kind, np.nan) for kind in ("slow", "fast")})
-    channel.measures["own_frequency_hz"] = (*x.rhythms.peaks_hz, np.nan)[0]
-    if own:
-        found = " and ".join(f"{hz:.1f} Hz ({kind})" for kind, hz in own.items())
-        notes.info(f"the spindles on {name} are at {found}.")
-    else:
-        low, high = params.peak_hz
-        notes.warn(
-            f"{name} has no sigma peak: its {x.rhythms.minutes:.1f} analysed minutes show no bursts"
-            f" at one frequency within {low:g}-{high:g} Hz. It is searched around"
-            f" {TYPICAL_HZ:.0f} Hz, and its events may be no spindles."
-        )
-    if np.isfinite(hz := x.rhythms.sustained_hz):
-        text = f"{name} has a lasting rhythm at {hz:.1f} Hz, such as alpha."
-        if own:
-            notes.info(f"{text} It is not taken for a spindle frequency.")
-        else:
-            notes.warn(f"{text} If the person is awake, correct the stages.")
-    for hz in x.lines_hz:
-        notes.info(f"a steady line at {hz:.1f} Hz on {name} is filtered out for detection.")
 
 
 def features(channel: Channel, params: AdaptiveParams) -> Features:
@@ -89,9 +70,10 @@ def features(channel: Channel, params: AdaptiveParams) -> Features:
             "adaptive.peak_hz", "it is too wide", f"Keep it within {low:g}-{high:g} Hz"
         )
     signal = channel.trace.at(SFREQ)
-    x = prepare(signal, channel.baseline(SFREQ, len(signal)), params.peak_hz)
+    baseline = channel.baseline(SFREQ, len(signal))
+    x = versions.prepare(params.version, signal, baseline, params.peak_hz, channel.stages)
     if len(channel.analysed):
-        _report(channel, x, params)
+        report(channel, x, params.peak_hz)
     return x
 
 
@@ -102,24 +84,39 @@ def _table(found: Candidates, model: Model, params: AdaptiveParams) -> pd.DataFr
 
 def detect(x: Features, model: Model, params: AdaptiveParams) -> pd.DataFrame:
     """A model's `blocks` are times with a calibration of their own."""
+    x = versions.as_version(x, versions.version_of(model["moments"]), params.peak_hz)
     found, tables = candidates(x, model["moments"]), []
     for block in model.get("blocks", ()):
         inside = spans.starting_in(found.spans, spans.as_spans(block["time"]))
         tables.append(_table(found.subset(inside), block, params))
         found = found.subset(~inside)
     events = stack([*tables, _table(found, model, params)])
-    return events if x.rhythms.peaks_hz else events.assign(own_frequency_hz=np.nan)
+    searched_hz = events["own_frequency_hz"]
+    events["own_frequency_hz"] = searched_hz.where(searched_hz.isin(x.rhythms.peaks_hz))
+    if isinstance(x, EqualisedFeatures):
+        events["searched_hz"] = searched_hz
+    return events
+
+
+def settled(model: Model, params: AdaptiveParams) -> AdaptiveParams:
+    return replace(params, version=versions.version_of(model["moments"]))
+
+
+def shipped(params: AdaptiveParams) -> str:
+    return "adaptive_v1" if params.version == 1 else "adaptive"
 
 
 def _start(params: AdaptiveParams) -> dict[str, Any]:
     """The content of the model file that training starts from."""
-    name = {"calibrate": "adaptive", "retrain": "adaptive_start"}.get(params.training)
+    name = {"calibrate": shipped(params), "retrain": f"{shipped(params)}_start"}.get(
+        params.training
+    )
     return read_json(default_model_path(name)) if name else {}
 
 
 def _calibration(examples: Sequence[Example], params: AdaptiveParams) -> Calibration:
-    shipped, least_s = _start(params)["model"], params.duration_s[0]
-    return Calibration(examples, shipped, least_s, params.use_amplitude, params.threshold)
+    start, least_s = _start(params)["model"], params.duration_s[0]
+    return Calibration(examples, start, least_s, params.use_amplitude, params.threshold)
 
 
 def train(examples: Sequence[Example], params: AdaptiveParams, _: np.random.Generator) -> Model:
@@ -144,4 +141,6 @@ def review(
     return inherited | tested
 
 
-DETECTOR = Detector(AdaptiveParams, features, detect, train, review=review)
+DETECTOR = Detector(
+    AdaptiveParams, features, detect, train, settled=settled, review=review, shipped=shipped
+)

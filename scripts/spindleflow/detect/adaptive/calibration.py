@@ -11,12 +11,11 @@ from spindleflow.core import spans
 from spindleflow.core.matching import Score, score
 from spindleflow.core.recording import Marks
 from spindleflow.detect.adaptive.events import (
-    EXTRAS,
-    PROPERTIES,
     Candidates,
     accepted,
     candidates,
     event_log_odds,
+    property_names,
 )
 from spindleflow.detect.adaptive.regression import fit_logistic, log_evidence
 from spindleflow.detect.adaptive.training import labelled_candidates
@@ -97,11 +96,11 @@ class Calibration:
 
     def _events(self, found: Candidates, hits: np.ndarray) -> Model | None:
         """The second regression, if the marks show that it should change."""
-        events, names = self.shipped["events"], (*PROPERTIES, *EXTRAS)
+        events, names = self.shipped["events"], property_names(found.version)
         offset = event_log_odds(found, events)
         # Centred on the doubtful candidates, so that a weight does not stand in for the bias.
         centre = np.average(found.properties, 0, expit(offset) * expit(-offset) + 1e-9)
-        fixed = ["richness"] + ["log_amplitude_uv"] * (not self.use_amplitude)
+        fixed = ["richness", "support"] + ["log_amplitude_uv"] * (not self.use_amplitude)
         per_sd = np.array([(name not in fixed) / self.shipped["spread"][name] for name in names])
         design = np.column_stack([(found.properties - centre) * per_sd, np.ones(len(hits))])
         precision = np.r_[np.full(len(names), WEIGHT_SD**-2), BIAS_SD**-2]

@@ -8,7 +8,8 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.special import expit
 
 from spindleflow.core import spans
-from spindleflow.detect.adaptive.traces import RATE, TRACES, Evidence, Features, evidence
+from spindleflow.detect.adaptive import versions
+from spindleflow.detect.adaptive.traces import RATE, TRACES, Evidence, Features
 from spindleflow.detect.base import Model
 
 VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
@@ -22,20 +23,28 @@ JOINED_RATIO = 0.6
 PROPERTIES = ("peak_log_odds", "log_area", "log_duration", "richness")
 EXTRAS = (*TRACES, "log_amplitude_uv")
 """Further properties, which only calibration gives a weight."""
+MAIN_PROPERTIES = {1: PROPERTIES, 2: (*PROPERTIES[:-1], "support")}
+"""By version. With `richness`, a spindle's probability depends on the number of others."""
+
+
+def property_names(version: int) -> tuple[str, ...]:
+    return (*MAIN_PROPERTIES[version], *versions.TRACES[version], "log_amplitude_uv")
 
 
 class Candidates(NamedTuple):
     spans: spans.Spans
     properties: np.ndarray
-    """(candidate, `PROPERTIES` and then `EXTRAS`)."""
+    """(candidate, `property_names`)."""
     own_hz: np.ndarray
+    version: int = 1
 
     def subset(self, kept: np.ndarray) -> "Candidates":
-        return Candidates(*(part[kept] for part in self))
+        return Candidates(self.spans[kept], self.properties[kept], self.own_hz[kept], self.version)
 
     @classmethod
     def joined(cls, several: list["Candidates"]) -> "Candidates":
-        return cls(*map(np.concatenate, zip(*several, strict=True)))
+        edges, properties, own_hz, versions = zip(*several, strict=True)
+        return cls(np.vstack(edges), np.vstack(properties), np.concatenate(own_hz), versions[0])
 
 
 def views(trace: np.ndarray) -> list[np.ndarray]:
@@ -46,7 +55,8 @@ def views(trace: np.ndarray) -> list[np.ndarray]:
 
 def log_odds(traces: np.ndarray, moments: Model) -> np.ndarray:
     """That each frame lies in a spindle. The means are linear, so they are taken after the sum."""
-    weights = np.array([moments["weights"][name] for name in TRACES], np.float32).T
+    names = versions.TRACES[versions.version_of(moments)]
+    weights = np.array([moments["weights"][name] for name in names], np.float32).T
     total = sum(uniform_filter1d(w @ traces, n) for w, n in zip(weights, (3, 11, 51), strict=False))
     total += weights[3] @ maximum_filter1d(uniform_filter1d(traces, 3), 11)
     return uniform_filter1d(total.astype(float), 3) + moments["bias"]
@@ -91,15 +101,18 @@ def candidates_at(seen: Evidence, baseline: np.ndarray, moments: Model) -> Candi
     running = np.cumsum(expit(z))
     area = spans.lengths(np.interp(edges, np.arange(len(z)) + 0.5, running))
     around = np.clip(tops[:, None] + np.arange(-3, 4), 0, len(z) - 1)
+    version = versions.version_of(moments)
+    of_channel = np.percentile(z[baseline], 98) if version == 1 else seen.support
     properties = [
         z[tops],
         np.log(area / RATE + 0.005),
         np.log(spans.lengths(edges) / RATE + 0.05),
-        np.full(len(tops), np.percentile(z[baseline], 98)),
+        np.full(len(tops), of_channel),
         *seen.traces[:, around].mean(axis=2),
         np.log(envelope[tops] + 1e-9),
     ]
-    return Candidates(edges / RATE, np.column_stack(properties), np.full(len(tops), seen.own_hz))
+    own_hz = np.full(len(tops), seen.own_hz)
+    return Candidates(edges / RATE, np.column_stack(properties), own_hz, version)
 
 
 def strongest(found: list[Candidates]) -> Candidates:
@@ -117,12 +130,13 @@ def strongest(found: list[Candidates]) -> Candidates:
 
 
 def candidates(x: Features, moments: Model) -> Candidates:
-    return strongest([candidates_at(seen, x.baseline, moments) for seen in evidence(x)])
+    x = versions.as_version(x, versions.version_of(moments))
+    return strongest([candidates_at(seen, x.baseline, moments) for seen in versions.evidence(x)])
 
 
 def event_log_odds(found: Candidates, events: Model) -> np.ndarray:
     """That scorers would mark each candidate."""
-    weights = [events["weights"].get(name, 0.0) for name in (*PROPERTIES, *EXTRAS)]
+    weights = [events["weights"].get(name, 0.0) for name in property_names(found.version)]
     return found.properties @ weights + events["bias"]
 
 

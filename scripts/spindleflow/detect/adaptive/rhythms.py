@@ -45,38 +45,63 @@ def burst_profile(blocks: np.ndarray, typical: np.ndarray) -> np.ndarray:
     return gaussian_filter1d(weights.mean(axis=(0, 1)), 1.5) * 60 * FRAMES_PER_S / STEP_HZ
 
 
-def _peaks(profile: np.ndarray, excess: np.ndarray, minutes: float, band: Range) -> list[float]:
-    # Noise gives 0.1, and a chance burst counts for more in a short recording.
-    least = max(0.5 + 2 / minutes, 3 * np.median(profile))
-    beside_sustained = maximum_filter1d(excess, 9) > SUSTAINED_RATIO
-    good = (profile == maximum_filter1d(profile, 5)) & (profile >= least)
-    good &= (profile >= RICH) | ~beside_sustained
-    good &= (band[0] <= HZ) & (band[1] >= HZ)
-    ranked = sorted(np.flatnonzero(good), key=lambda k: -profile[k])
-    others = [
-        k
-        for k in ranked[1:]
-        if abs(HZ[k] - HZ[ranked[0]]) >= APART_HZ
-        and profile[k] >= LEAST_SECOND * profile[ranked[0]]
-    ]
-    return [
-        float(HZ[k] + STEP_HZ * vertex(*profile[k - 1 : k + 2])) for k in ranked[:1] + others[:1]
-    ]
+@dataclass(frozen=True)
+class Bursts:
+    profile: np.ndarray
+    """At `HZ`, as `burst_profile` counts them."""
+    excess: np.ndarray
+    """The median power over the aperiodic background."""
+    minutes: float
+
+    @property
+    def chance(self) -> float:
+        """Noise gives 0.1, and a chance burst counts for more in a short recording."""
+        return max(0.5 + 2 / self.minutes, 3 * float(np.median(self.profile)))
+
+    def support(self, peak_hz: float) -> float:
+        """It rises from zero for a peak at the level of chance to one for a peak twice as high."""
+        return float(np.clip(np.interp(peak_hz, HZ, self.profile) / self.chance - 1, 0, 1))
+
+    def peaks(self, band: Range) -> list[int]:
+        """The bins of the peaks that exceed chance, the highest first."""
+        profile = self.profile
+        beside_sustained = maximum_filter1d(self.excess, 9) > SUSTAINED_RATIO
+        good = (profile == maximum_filter1d(profile, 5)) & (profile >= self.chance)
+        good &= (profile >= RICH) | ~beside_sustained
+        good &= (band[0] <= HZ) & (band[1] >= HZ)
+        return sorted(np.flatnonzero(good), key=lambda k: -profile[k])
+
+    def top_hz(self, k: int) -> float:
+        return float(HZ[k] + STEP_HZ * vertex(*self.profile[k - 1 : k + 2]))
+
+    def rhythms(self, peaks_hz: tuple[float, ...]) -> Rhythms:
+        top = np.argmax(self.excess * (HZ >= 7))
+        lasting = self.excess[top] > SUSTAINED_RATIO
+        lasting = lasting and all(abs(HZ[top] - hz) > 1 for hz in peaks_hz)
+        return Rhythms(peaks_hz, float(HZ[top]) if lasting else np.nan, self.minutes)
 
 
-def find_rhythms(signal: np.ndarray, centres: np.ndarray, band: Range) -> Rhythms:
-    """From the analysed samples `centres`, which are `FRAMES_PER_S` to the second."""
+def count_bursts(signal: np.ndarray, centres: np.ndarray) -> Bursts:
+    """Around the samples `centres`, which are `FRAMES_PER_S` to the second."""
     size = min(BLOCK_FRAMES, len(centres))
     chosen = spread_out(centres[: len(centres) // size * size].reshape(-1, size), MOST_BLOCKS)
     frames = power(signal, chosen.ravel(), 1.0, HZ)
     typical = np.median(spread_out(frames, 5000), axis=0)
     profile = burst_profile(frames.reshape(len(chosen), size, -1), typical)
-    excess = typical / aperiodic(HZ, typical)
-    minutes = len(centres) / FRAMES_PER_S / 60
-    peaks = _peaks(profile, excess, minutes, band)
-    top = np.argmax(excess * (HZ >= 7))
-    lasting = excess[top] > SUSTAINED_RATIO and all(abs(HZ[top] - hz) > 1 for hz in peaks)
-    return Rhythms(tuple(peaks), float(HZ[top]) if lasting else np.nan, minutes)
+    return Bursts(profile, typical / aperiodic(HZ, typical), len(centres) / FRAMES_PER_S / 60)
+
+
+def find_rhythms(signal: np.ndarray, centres: np.ndarray, band: Range) -> Rhythms:
+    """By the rule of version 1, in which a second peak must be large beside the first."""
+    bursts = count_bursts(signal, centres)
+    ranked = bursts.peaks(band)
+    others = [
+        k
+        for k in ranked[1:]
+        if abs(HZ[k] - HZ[ranked[0]]) >= APART_HZ
+        and bursts.profile[k] >= LEAST_SECOND * bursts.profile[ranked[0]]
+    ]
+    return bursts.rhythms(tuple(map(bursts.top_hz, ranked[:1] + others[:1])))
 
 
 def frame_centres(baseline: np.ndarray) -> np.ndarray:

@@ -30,6 +30,11 @@ def power(signal: np.ndarray, centres: np.ndarray, window_s: float, hz: np.ndarr
     return found
 
 
+def noise_power(window_s: float) -> float:
+    """What `power` gives on average for white noise of unit variance."""
+    return 6 / (2 * int(window_s * SFREQ / 2) + 2)
+
+
 def spread_out(values: np.ndarray, most: int) -> np.ndarray:
     """At most so many rows, evenly spaced: enough for a median."""
     return values[:: len(values) // most + 1]

@@ -1,4 +1,4 @@
-"""The evidence for a spindle at a person's own frequency, ten times a second.
+"""Version 1's evidence for a spindle at a person's peak frequency, ten times a second.
 
 Every trace is a ratio, so gain drops out. Every band moves in proportion to that frequency, so a
 child's EEG is seen as an adult's that runs slowly.
@@ -71,15 +71,17 @@ class Evidence:
     traces: np.ndarray
     """(trace, frame), in the order of `TRACES`."""
     envelope_uv: np.ndarray
+    support: float = 0.0
+    """In version 2, how clearly the person has a peak at `own_hz`."""
 
 
-def _weights(band: Range, scale: float) -> np.ndarray:
+def band_weights(band: Range, scale: float) -> np.ndarray:
     """Of each bin in a band. Those at an edge count in part."""
     inside = np.clip(2 * (HZ - band[0] * scale) + 0.5, 0, 1)
     return (inside * np.clip(2 * (band[1] * scale - HZ) + 0.5, 0, 1)).astype(np.float32)
 
 
-def _highest(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def highest(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Per frame, over the bins that have a weight."""
     return reduce(np.maximum, (spectra[:, k] * weights[k] for k in np.flatnonzero(weights)))
 
@@ -101,21 +103,21 @@ def evidence(x: Features) -> list[Evidence]:
 
     def around(own_hz: float) -> Evidence:
         scale = own_hz / TYPICAL_HZ
-        in_sigma = _weights(SIGMA_HZ, scale)
-        sigma, fast = short @ in_sigma, short @ _weights(FAST_HZ, scale)
-        fine = _highest(power(x.signal, centres, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
+        in_sigma = band_weights(SIGMA_HZ, scale)
+        sigma, fast = short @ in_sigma, short @ band_weights(FAST_HZ, scale)
+        fine = highest(power(x.signal, centres, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
         envelope, level = np.sqrt(sigma), relative(sigma)
         analysed = envelope[x.baseline]
         rows = {
             "sigma": level,
-            **{name: relative(long @ _weights(band, scale)) for name, band in BANDS_HZ.items()},
+            **{name: relative(long @ band_weights(band, scale)) for name, band in BANDS_HZ.items()},
             "z_score": np.arcsinh((envelope - analysed.mean()) / max(analysed.std(), 1e-12)),
             "local_z_score": _local_z_score(level),
-            "over_aperiodic": np.log(_highest(long, in_sigma / background)).clip(-5, 7),
+            "over_aperiodic": np.log(highest(long, in_sigma / background)).clip(-5, 7),
             "over_usual_eeg": np.log(sigma / np.median(fast[usual])).clip(-6, 4),
             "share": sigma / fast,
             "share_with_delta": np.sqrt(sigma / (short @ np.ones(len(HZ), np.float32))),
-            "purity": np.log(fine / _highest(short, in_sigma)).clip(-3, 2),
+            "purity": np.log(fine / highest(short, in_sigma)).clip(-3, 2),
         }
         return Evidence(own_hz, np.array([rows[name] for name in TRACES], np.float32), envelope)
 

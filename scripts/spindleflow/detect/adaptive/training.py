@@ -1,43 +1,42 @@
 """Fit both regressions on marked recordings and altered copies of them."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from spindleflow.core import spans
 from spindleflow.core.errors import InputError
 from spindleflow.core.matching import match, score
 from spindleflow.core.params import Range, generator
 from spindleflow.core.recording import Marks
-from spindleflow.detect.adaptive import augment
+from spindleflow.detect.adaptive import augment, versions
 from spindleflow.detect.adaptive.events import (
-    EXTRAS,
-    PROPERTIES,
+    MAIN_PROPERTIES,
     VIEWS,
     Candidates,
     accepted,
     candidates_at,
+    property_names,
     strongest,
     views,
 )
 from spindleflow.detect.adaptive.regression import log_loss, standardised_fit
 from spindleflow.detect.adaptive.spectra import SFREQ
-from spindleflow.detect.adaptive.traces import (
-    TRACES,
-    TYPICAL_HZ,
-    Evidence,
-    evidence,
-    frames_in,
-    prepare,
-)
+from spindleflow.detect.adaptive.traces import TYPICAL_HZ, Evidence, frames_in
 from spindleflow.detect.base import Example, Model
 
 SPEEDS = (0.75, 0.82, 0.9, 0.96, 1.06, 1.13)
 PENALTIES = (200.0, 2000.0, 20000.0)
 """On the first regression's distance from its start. One subject alone gets the first."""
+PENALTY = 20.0
+"""Version 2 takes this one from `N_GROUPS` subjects up."""
+LOUD = {1: 0.8, 2: 1.5}
+"""By version, the `sigma` trace of a frame that could be taken for a spindle."""
+THRESHOLDS = np.linspace(0.2, 0.7, 11)
 N_GROUPS = 3
 LONGEST_S = 3600.0
 """Of a recording's scored time. It bounds the time and memory of training."""
@@ -55,18 +54,27 @@ class Lesson(NamedTuple):
     """A sample of the scored frames: their views, then their label and their weight."""
 
 
-def _lesson(signal: np.ndarray, marks: Marks, band: Range, rng: np.random.Generator) -> Lesson:
+def _frames_to_learn(version: int, seen: list[Evidence], marked: np.ndarray) -> list[np.ndarray]:
+    """For each search that training uses. A mark belongs to the search that sees more in it."""
+    if version == 1 or len(seen) == 1:
+        return [np.ones(len(marked), bool)]
+    row = versions.TRACES[version].index("over_aperiodic")
+    of_second = uniform_filter1d(seen[1].traces[row] - seen[0].traces[row], 7) > 0
+    return [~(marked & of_second), ~marked | of_second]
+
+
+def _lesson(
+    version: int, signal: np.ndarray, marks: Marks, band: Range, rng: np.random.Generator
+) -> Lesson:
     """Quiet frames are many and alike, so few of them stand for the rest."""
-    x = prepare(signal, spans.to_mask(marks.scored, SFREQ, len(signal)), band)
-    seen = evidence(x)
-    traces = seen[0].traces
-    marked = frames_in(marks.events, traces.shape[1])
-    stands_for = np.where(marked | (traces[0] > 0.8), 1, 10)
-    kept = x.baseline & (rng.random(len(marked)) < 0.25 / stands_for)
-    columns = [view[kept] for trace in traces for view in views(trace)]
-    return Lesson(
-        seen, x.baseline, marks, np.column_stack([*columns, marked[kept], stands_for[kept]])
-    )
+    x = versions.prepare(version, signal, spans.to_mask(marks.scored, SFREQ, len(signal)), band)
+    seen, marked, tables = versions.evidence(x), frames_in(marks.events, len(x.baseline)), []
+    for own, usable in zip(seen, _frames_to_learn(version, seen, marked), strict=False):
+        stands_for = np.where(marked | (own.traces[0] > LOUD[version]), 1, 10)
+        kept = x.baseline & usable & (rng.random(len(marked)) < 0.25 / stands_for)
+        columns = [view[kept] for trace in own.traces for view in views(trace)]
+        tables.append(np.column_stack([*columns, marked[kept], stands_for[kept]]))
+    return Lesson(seen, x.baseline, marks, np.vstack(tables))
 
 
 def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
@@ -90,25 +98,25 @@ def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
 
 def _lessons(example: Example, band: Range) -> list[Lesson]:
     """The recording itself, then its altered copies. They are the same in every fold."""
-    x = example.features
+    x, version = example.features, versions.version_in(example.features)
     key = "lessons", example.marks.events.tobytes(), example.marks.scored.tobytes()
     with _COPYING:
         if key not in x.known:
             signal, marks = _excerpt(example)
             own_hz, rng = (*x.rhythms.peaks_hz, TYPICAL_HZ)[0], generator(0, example.recording)
-            x.known[key] = [_lesson(signal, marks, band, rng)]
+            x.known[key] = [_lesson(version, signal, marks, band, rng)]
             for speed in SPEEDS:
                 copy = augment.altered(signal, speed, own_hz, rng)
                 moved = Marks(marks.events / speed, marks.scored / speed)
-                x.known[key].append(_lesson(copy, moved, band, rng))
+                x.known[key].append(_lesson(version, copy, moved, band, rng))
         return x.known[key]
 
 
 @cache
-def _empty_lessons(band: Range) -> list[Lesson]:
+def _empty_lessons(version: int, band: Range) -> list[Lesson]:
     rng, nothing = generator(0, "no spindles"), Marks(spans.as_spans(), spans.as_spans([0, 1200]))
     noises = augment.without_spindles(round(1200 * SFREQ), rng)
-    return [_lesson(noise, nothing, band, rng) for noise in noises]
+    return [_lesson(version, noise, nothing, band, rng) for noise in noises]
 
 
 def labelled_candidates(found: Candidates, marks: Marks) -> tuple[Candidates, np.ndarray]:
@@ -138,17 +146,24 @@ def _best_penalty(subjects: list[np.ndarray], empty: np.ndarray, start: np.ndarr
     return min(PENALTIES, key=loss) if len(groups) > 1 else PENALTIES[0]
 
 
-def _fit_moments(subjects: list[list[Lesson]], empty: list[Lesson], start: Model | None) -> Model:
+def _fit_moments(
+    version: int, subjects: list[list[Lesson]], empty: list[Lesson], start: Model | None
+) -> Model:
+    names = versions.TRACES[version]
     *tables, noise = (np.vstack([x.moments for x in own]) for own in (*subjects, empty))
-    b = np.zeros(len(TRACES) * len(VIEWS) + 1)
+    b = np.zeros(len(names) * len(VIEWS) + 1)
     if start:
         b = np.append(
-            [start["moments"]["weights"][name] for name in TRACES], start["moments"]["bias"]
+            [start["moments"]["weights"][name] for name in names], start["moments"]["bias"]
         )
-    penalty = _best_penalty(tables, noise, b)
+    if version == 1:
+        penalty = _best_penalty(tables, noise, b)
+    else:
+        penalty = PENALTY if len(subjects) >= N_GROUPS else PENALTIES[0]
     b = _fit(np.vstack([*tables, noise]), penalty, b).round(4)
-    weights = dict(zip(TRACES, b[:-1].reshape(len(TRACES), -1).tolist(), strict=True))
-    return {"views": VIEWS, "weights": weights, "bias": b[-1], "penalty": penalty}
+    weights = dict(zip(names, b[:-1].reshape(len(names), -1).tolist(), strict=True))
+    fitted = {"views": VIEWS, "weights": weights, "bias": b[-1], "penalty": penalty}
+    return fitted | {"version": version}
 
 
 def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
@@ -156,15 +171,31 @@ def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
     properties = np.vstack([own.properties for own, _ in each])
     errors = np.vstack([partners - own.spans for own, partners in each])
     hits = np.isfinite(errors[:, 0])
-    main, zero = properties[:, : len(PROPERTIES)], np.zeros(len(PROPERTIES) + 1)
+    names = MAIN_PROPERTIES[found[0].version]
+    main, zero = properties[:, : len(names)], np.zeros(len(names) + 1)
     *weights, bias = standardised_fit(main, hits, 1.0, np.ones(len(hits)), zero).round(4).tolist()
-    events = {"weights": dict(zip(PROPERTIES, weights, strict=True)), "bias": bias}
+    events = {"weights": dict(zip(names, weights, strict=True)), "bias": bias}
     spread = properties[hits].std(axis=0).round(3).clip(0.01).tolist()
     return {
         "events": events,
         "edges_s": errors[hits].mean(axis=0).round(3).tolist(),
-        "spread": dict(zip((*PROPERTIES, *EXTRAS), spread, strict=True)),
+        "spread": dict(zip(property_names(found[0].version), spread, strict=True)),
     }
+
+
+def _half_of_f1(mean_f1: Callable[[float], float]) -> float:
+    """With calibrated probabilities, the pooled F1 is highest at a threshold of half that F1."""
+    threshold = 0.4
+    for _ in range(2):
+        threshold = round(max(mean_f1(threshold) / 2, 0.1), 3)
+    return threshold
+
+
+def _top_of_f1(mean_f1: Callable[[float], float]) -> float:
+    """The mean F1 over people is flat and noisy near its top, so a parabola is fitted to it."""
+    parabola = np.polyfit(THRESHOLDS, [mean_f1(threshold) for threshold in THRESHOLDS], 2)
+    fine = np.linspace(THRESHOLDS[0], THRESHOLDS[-1], 51)
+    return round(float(fine[np.polyval(parabola, fine).argmax()]), 3)
 
 
 def fit_anew(
@@ -176,19 +207,27 @@ def fit_anew(
     subjects: dict[str, list[Lesson]] = {}
     for example in examples:
         subjects.setdefault(example.subject, []).extend(_lessons(example, band))
-    moments = _fit_moments(list(subjects.values()), _empty_lessons(band), start)
-    lessons = [lesson for own in (*subjects.values(), _empty_lessons(band)) for lesson in own]
+    version = versions.version_in(examples[0].features)
+    empty = _empty_lessons(version, band)
+    moments = _fit_moments(version, list(subjects.values()), empty, start)
+    lessons = [lesson for own in (*subjects.values(), empty) for lesson in own]
     found = [
         strongest([candidates_at(seen, lesson.baseline, moments) for seen in lesson.seen])
         for lesson in lessons
     ]
-    model = {"moments": moments, **_fit_events(found, lessons), "threshold": 0.4}
-    # With calibrated probabilities, F1 is highest at a threshold of half that F1.
-    for _ in range(2):
+    model = {"moments": moments, **_fit_events(found, lessons)}
+
+    judged = list(zip(found, lessons, strict=True))
+    if version > 1:  # the scorers saw the recordings, not their altered copies
+        judged = judged[: len(examples) * (1 + len(SPEEDS)) : 1 + len(SPEEDS)]
+
+    def mean_f1(threshold: float) -> float:
         f1 = [
-            score(marks.events, accepted(c, model, None, least_s)[0].spans, marks.scored).f1
-            for c, (_, _, marks, _) in zip(found, lessons, strict=True)
+            score(marks.events, accepted(c, model, threshold, least_s)[0].spans, marks.scored).f1
+            for c, (_, _, marks, _) in judged
             if len(marks.events)
         ]
-        model["threshold"] = round(max(float(np.nanmean(f1)) / 2, 0.1), 3)
-    return model
+        return float(np.nanmean(f1))
+
+    choose = _half_of_f1 if version == 1 else _top_of_f1
+    return model | {"threshold": choose(mean_f1)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spindleflow.aggregate.spindles import BY_KIND, OWN_FREQUENCIES
+from spindleflow.aggregate.spindles import FURTHER, OWN_FREQUENCIES
 from spindleflow.core import spans
 from spindleflow.core.matching import match
 from spindleflow.describe.measures import KINDS
@@ -55,7 +55,7 @@ def build(section: Section) -> None:
     section.table(
         "spindle_summary",
         f"{title_of(detectors[0])} per recording, channel and stage; masked time is not counted.",
-        main.drop(columns=[*OWN_FREQUENCIES, *BY_KIND[1:]]),
+        main.drop(columns=[*OWN_FREQUENCIES, *FURTHER[1:]]),
     )
     of_kinds = (f"{kind}_{name}" for name in SHOWN_BY_KIND for kind in KINDS)
     section.table(
@@ -66,8 +66,9 @@ def build(section: Section) -> None:
     own = summary.dropna(subset="own_frequency_hz").drop_duplicates(["recording", "channel"])
     section.table(
         "spindle_summary",
-        "Each channel's own spindle frequencies. One without a sigma peak has no row.",
-        own[["recording", "channel", "own_slow_hz", "own_fast_hz"]],
+        "Each channel's spindle peak frequencies, and the limit between slow and fast spindles. A"
+        " channel without a sigma peak has no row.",
+        own[["recording", "channel", "own_slow_hz", "own_fast_hz", "fast_from_hz"]],
     )
     for name in detectors[:2]:
         _gallery(section, example, name)

@@ -1,0 +1,137 @@
+"""Version 2's evidence for a slow or a fast spindle, ten times a second.
+
+It is taken from the equalised signal, and only from the second around each moment. So it depends
+neither on the analysed stages nor on how many other spindles there are.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from spindleflow.core import spans
+from spindleflow.core.params import Range
+from spindleflow.core.spans import Spans
+from spindleflow.detect.adaptive.equalising import (
+    Backgrounds,
+    equalised,
+    find_backgrounds,
+)
+from spindleflow.detect.adaptive.modes import Modes, Search, find_modes
+from spindleflow.detect.adaptive.rhythms import count_bursts, frame_centres
+from spindleflow.detect.adaptive.spectra import (
+    SFREQ,
+    noise_power,
+    power,
+    steady_lines,
+    without_lines,
+)
+from spindleflow.detect.adaptive.traces import (
+    BANDS_HZ,
+    FAST_HZ,
+    FINE_S,
+    HOP,
+    HZ,
+    LONG_S,
+    SHORT_S,
+    TYPICAL_HZ,
+    Evidence,
+    Features,
+    band_weights,
+    highest,
+)
+
+SIGMA_HZ = (12.0, 14.5)
+BANDS = BANDS_HZ | {"beta": (16.5, 21.0)}
+LEAST_NREM_S = 30.0
+FLOOR = 0.3
+"""It is added to a power before the logarithm, since what lies below the background is noise."""
+TRACES = (
+    *("sigma", *BANDS, "amplitude", "over_aperiodic"),
+    *("share", "equalised_share", "share_with_delta", "purity"),
+)
+"""docs/detectors.md says what each is."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EqualisedFeatures(Features):
+    equalised: np.ndarray
+    backgrounds: Backgrounds
+    modes: Modes
+
+
+def _time_with_spindles(stages: Mapping[str, Spans]) -> Spans:
+    """N2 and N3, whether or not they are analysed. With too little of them, every stage."""
+    nrem = spans.union(*(stages[name] for name in ("N2", "N3") if name in stages))
+    everything = spans.union(*stages.values())
+    return nrem if spans.total(nrem) >= LEAST_NREM_S else everything
+
+
+def prepare(
+    signal: np.ndarray, baseline: np.ndarray, stages: Mapping[str, Spans], band: Range
+) -> EqualisedFeatures:
+    """`baseline` says which samples are analysed. Without `stages`, those are one stage."""
+    signal = signal.astype(np.float32)
+    stages = stages or {"": spans.from_mask(baseline, SFREQ)}
+    with_spindles = spans.to_mask(_time_with_spindles(stages), SFREQ, len(signal))
+    centres = frame_centres(with_spindles if with_spindles.any() else baseline)
+    lines = steady_lines(signal, centres)
+    signal = without_lines(signal, lines)
+    bursts = count_bursts(signal, centres)
+    modes = find_modes(bursts, band)
+    backgrounds = find_backgrounds(signal, stages, modes.peaks_hz)
+    return EqualisedFeatures(
+        signal,
+        baseline[::HOP] | ~baseline[::HOP].any(),
+        bursts.rhythms(modes.peaks_hz),
+        tuple(lines),
+        equalised=equalised(signal, backgrounds),
+        backgrounds=backgrounds,
+        modes=modes,
+    )
+
+
+def _over_background(x: EqualisedFeatures, window_s: float, hz: np.ndarray) -> np.ndarray:
+    centres = np.arange(0, len(x.equalised), HOP)
+    scaled = x.equalised / np.float32(np.sqrt(noise_power(window_s)))
+    return power(scaled, centres, window_s, hz)
+
+
+def _level(values: np.ndarray) -> np.ndarray:
+    return np.log(values + np.float32(FLOOR)).clip(max=6)
+
+
+def _mean_in(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return spectra @ (weights / max(weights.sum(), np.float32(1e-6)))
+
+
+def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.ndarray) -> Evidence:
+    scale = search.hz / TYPICAL_HZ
+    own_side = (x.modes.fast_from_hz, np.inf)
+    if search.kind == "slow":
+        own_side = (0, x.modes.fast_from_hz)
+    in_sigma = band_weights(SIGMA_HZ, scale) * band_weights(own_side, 1)
+    above_delta = band_weights(FAST_HZ, scale)
+    # Scorers see an EEG whose power falls with the square of the frequency.
+    as_seen = ((search.hz / HZ) ** 2).astype(np.float32)
+    sigma, sigma_as_seen = _mean_in(short, in_sigma), short @ (in_sigma * as_seen)
+    fine = highest(_over_background(x, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
+    rows = {name: _level(_mean_in(long, band_weights(band, scale))) for name, band in BANDS.items()}
+    rows |= {
+        "sigma": _level(sigma),
+        "amplitude": np.arcsinh(0.3 * np.sqrt(sigma)).clip(max=3),
+        "over_aperiodic": _level(highest(long, in_sigma)),
+        "share": sigma_as_seen / (short @ (above_delta * as_seen)),
+        "equalised_share": (short @ in_sigma) / (short @ above_delta),
+        "share_with_delta": np.sqrt(sigma_as_seen / (short @ as_seen)),
+        "purity": np.log(fine / highest(short, in_sigma)).clip(-3, 2),
+    }
+    envelope_uv = np.sqrt(sigma) * x.backgrounds.amplitude_uv(search.hz)
+    traces = np.array([rows[name] for name in TRACES], np.float32)
+    return Evidence(search.hz, traces, envelope_uv, search.support)
+
+
+def evidence(x: EqualisedFeatures) -> list[Evidence]:
+    """One for each of the searches."""
+    long, short = (_over_background(x, window_s, HZ) for window_s in (LONG_S, SHORT_S))
+    return [_around(search, x, long, short) for search in x.modes.searches]

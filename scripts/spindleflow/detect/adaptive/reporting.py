@@ -1,0 +1,62 @@
+"""What the detector has measured of a channel as a whole, and its notes on that."""
+
+import numpy as np
+
+from spindleflow.core.params import Range
+from spindleflow.detect.adaptive.equalised_traces import EqualisedFeatures
+from spindleflow.detect.adaptive.modes import SINGLE_FAST_FROM_HZ
+from spindleflow.detect.adaptive.traces import TYPICAL_HZ, Features
+from spindleflow.detect.base import FAST_FROM, Channel
+
+FAST_FROM_HZ = 13.0
+"""In version 1, a single peak is called fast from here up."""
+BORDERLINE_HZ = 0.3
+
+
+def _peaks_by_kind(x: Features) -> dict[str, float]:
+    if isinstance(x, EqualisedFeatures):
+        searches = sorted(x.modes.searches, key=lambda search: search.hz)
+        return {search.kind: search.hz for search in searches if search.at_peak}
+    peaks = sorted(x.rhythms.peaks_hz)
+    if len(peaks) == 1:
+        return {"fast" if peaks[0] >= FAST_FROM_HZ else "slow": peaks[0]}
+    return dict(zip(("slow", "fast"), peaks, strict=False))
+
+
+def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
+    channel.measures[FAST_FROM] = round(x.modes.fast_from_hz, 3)
+    peaks_hz, kind = x.modes.peaks_hz, x.modes.searches[0].kind
+    if len(peaks_hz) == 1 and abs(peaks_hz[0] - SINGLE_FAST_FROM_HZ) < BORDERLINE_HZ:
+        channel.notes.warn(
+            f"{channel.trace.name} has one spindle peak, at {peaks_hz[0]:.1f} Hz. It is classified"
+            f" as {kind}, but lies close to the limit of {SINGLE_FAST_FROM_HZ:g} Hz. Compare the"
+            " total density between people, not the density of slow or fast spindles."
+        )
+
+
+def report(channel: Channel, x: Features, band: Range) -> None:
+    name, notes, own = channel.trace.name, channel.notes, _peaks_by_kind(x)
+    channel.searched_hz.extend(own.values())
+    channel.measures.update({f"own_{kind}_hz": own.get(kind, np.nan) for kind in ("slow", "fast")})
+    channel.measures["own_frequency_hz"] = (*x.rhythms.peaks_hz, np.nan)[0]
+    searched_hz = TYPICAL_HZ
+    if isinstance(x, EqualisedFeatures):
+        searched_hz = x.modes.searches[0].hz
+        _report_limit(channel, x)
+    if own:
+        found = " and ".join(f"{hz:.1f} Hz ({kind})" for kind, hz in own.items())
+        notes.info(f"the spindles on {name} are at {found}.")
+    else:
+        notes.warn(
+            f"{name} has no sigma peak: its {x.rhythms.minutes:.1f} minutes show no bursts"
+            f" at one frequency within {band[0]:g}-{band[1]:g} Hz. It is searched around"
+            f" {searched_hz:.0f} Hz, and its events may be no spindles."
+        )
+    if np.isfinite(hz := x.rhythms.sustained_hz):
+        text = f"{name} has a lasting rhythm at {hz:.1f} Hz, such as alpha."
+        if own:
+            notes.info(f"{text} It is not taken for a spindle frequency.")
+        else:
+            notes.warn(f"{text} If the person is awake, correct the stages.")
+    for hz in x.lines_hz:
+        notes.info(f"a steady line at {hz:.1f} Hz on {name} is filtered out for detection.")

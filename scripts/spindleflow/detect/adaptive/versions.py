@@ -1,0 +1,47 @@
+"""The two versions differ in their evidence. A model says which it was fitted to."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spindleflow.core.params import Range
+from spindleflow.core.spans import Spans
+from spindleflow.detect.adaptive import equalised_traces, traces
+from spindleflow.detect.adaptive.equalised_traces import EqualisedFeatures
+from spindleflow.detect.adaptive.traces import HOP, Evidence, Features
+from spindleflow.detect.base import Model
+
+TRACES = {1: traces.TRACES, 2: equalised_traces.TRACES}
+USUAL_PEAK_HZ = (9.0, 16.0)
+
+
+def version_of(moments: Model) -> int:
+    """The first version's models have no number."""
+    return moments.get("version", 1)
+
+
+def version_in(x: Features) -> int:
+    return 2 if isinstance(x, EqualisedFeatures) else 1
+
+
+def prepare(
+    version: int,
+    signal: np.ndarray,
+    baseline: np.ndarray,
+    band: Range,
+    stages: Mapping[str, Spans] | None = None,
+) -> Features:
+    if version == 1:
+        return traces.prepare(signal, baseline, band)
+    return equalised_traces.prepare(signal, baseline, stages or {}, band)
+
+
+def as_version(x: Features, version: int, band: Range = USUAL_PEAK_HZ) -> Features:
+    """For a program that has made the features without looking at its model."""
+    if version_in(x) == version:
+        return x
+    return prepare(version, x.signal, np.repeat(x.baseline, HOP)[: len(x.signal)], band)
+
+
+def evidence(x: Features) -> list[Evidence]:
+    return equalised_traces.evidence(x) if isinstance(x, EqualisedFeatures) else traces.evidence(x)
