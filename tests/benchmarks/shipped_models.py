@@ -88,7 +88,10 @@ def _examples(recordings):
 
 
 def _fit(examples, training):
-    return DETECTOR.train(examples, AdaptiveParams(training=training), np.random.default_rng(0))
+    """Scorers with few marks decide the threshold too much, so it moves halfway to the pooled."""
+    model = DETECTOR.train(examples, AdaptiveParams(training=training), np.random.default_rng(0))
+    threshold = (model["threshold"] + model.pop("pooled_threshold")) / 2
+    return model | {"threshold": round(threshold, 3)}
 
 
 def _write(name, recordings, training, data):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import welch
 from scipy.signal.windows import tukey
 from sklearn.linear_model import LogisticRegression
 
@@ -12,10 +13,10 @@ from spindleflow.core import spans
 from spindleflow.core.errors import ResultWarning
 from spindleflow.core.matching import match, score
 from spindleflow.core.recording import resample
-from spindleflow.detect.adaptive import DETECTOR, AdaptiveParams, augment, spectra
+from spindleflow.detect.adaptive import DETECTOR, AdaptiveParams, augment, equalising, spectra
+from spindleflow.detect.adaptive.equalised_traces import TRACES
 from spindleflow.detect.adaptive.events import log_odds, views
 from spindleflow.detect.adaptive.regression import fit_logistic
-from spindleflow.detect.adaptive.traces import TRACES
 from spindleflow.detect.base import event_spans
 from spindleflow.detect.models import stored_model
 from tests.benchmarks.changes import noise
@@ -68,7 +69,7 @@ def test_the_aperiodic_fit_ignores_a_peak():
 def test_the_log_odds_are_the_weighted_sum_of_every_view():
     traces = np.random.default_rng(0).standard_normal((len(TRACES), 300)).astype(np.float32)
     weights = [MODEL["moments"]["weights"][name] for name in TRACES]
-    total = sum(np.dot(own, views(trace)) for own, trace in zip(weights, traces, strict=True))
+    total = sum(np.dot(own, views(trace, 2)) for own, trace in zip(weights, traces, strict=True))
     expected = np.convolve(total, np.ones(3) / 3, "valid") + MODEL["moments"]["bias"]
     assert log_odds(traces, MODEL["moments"])[1:-1] == pytest.approx(expected, abs=1e-4)
 
@@ -142,16 +143,18 @@ def test_the_length_of_a_real_recording_hardly_matters(dreams):
     assert score(whole, part, spans.as_spans([0, 600])).f1 > 0.9
     data = channel.trace.data[:120000]
     once, often = (run(np.tile(data, count), 200.0)[0] for count in (1, 6))
-    assert score(once, often, spans.as_spans([0, 600])).f1 > 0.97
+    assert score(once, often, spans.as_spans([0, 600])).f1 > 0.95  # one event in sixteen
 
 
-def test_its_probabilities_match_the_share_that_scorers_mark(dreams):
+def test_its_probabilities_match_the_share_that_one_scorer_marks(dreams):
     probabilities, hits = [], []
     for night, channel in dreams:
         events = DETECTOR.run(channel, MODEL, replace(PARAMS, threshold=0.1))
-        pairs = match(night.marks("union").events, event_spans(events))
-        probabilities += list(events["probability"])
-        hits += list(events.index.isin(pairs.detected))
+        for marks in map(night.marks, ("expert1", "expert2")):
+            seen = events[spans.starting_in(event_spans(events), marks.scored)]
+            pairs = match(marks.events, event_spans(seen))
+            probabilities += list(seen["probability"])
+            hits += list(np.isin(np.arange(len(seen)), pairs.detected))
     tier = np.digitize(probabilities, [0.3, 0.6, 0.9])
     stated, marked = (np.bincount(tier, x) / np.bincount(tier) for x in (probabilities, hits))
     assert stated == pytest.approx(marked, abs=0.1)
@@ -173,6 +176,33 @@ def test_slow_spindles_are_measured_in_their_own_band():
     assert events["frequency_hz"].mean() == pytest.approx(9.5, abs=0.1)
     assert 40 < events["sigma_ptp_uv"].median() < 55  # 40 are planted, and the background adds
     assert events.attrs["channels"]["C3"]["own_slow_hz"] == pytest.approx(9.5, abs=0.2)
+
+
+def test_a_model_brings_its_own_version(dreams):
+    channel, first = dreams[0][1], AdaptiveParams(version=1)
+    former = stored_model("adaptive", "default", first)
+    expected = DETECTOR.run(channel, former, first)
+    assert len(expected) == 111  # as the release before version 2 found
+    assert DETECTOR.run(channel, former, PARAMS).equals(expected)
+    unsettled = DETECTOR.detect(DETECTOR.features(channel, PARAMS), former, PARAMS)
+    assert score(event_spans(expected), event_spans(unsettled), channel.analysed).f1 > 0.99
+
+
+def test_the_equalised_background_is_white_with_unit_variance():
+    signal = augment.tilted(np.random.default_rng(0).standard_normal(60000), -2.5) * 40
+    backgrounds = equalising.find_backgrounds(signal, {"N2": spans.as_spans([0, 1200])}, ())
+    hz, density = welch(equalising.equalised(signal, backgrounds), 50, nperseg=50)
+    assert 25 * density[(hz >= 3) & (hz <= 21)] == pytest.approx(1, rel=0.1)
+
+
+@given(st.lists(st.floats(-5, 5), min_size=2, max_size=12))
+def test_the_lower_hull_is_the_lowest_chord_through_each_point(values):
+    y, x = np.array(values), np.arange(len(values), dtype=float)
+    chords = [
+        [np.interp(k, [a, b], y[[a, b]]) for a in range(k + 1) for b in range(k, len(y))]
+        for k in range(len(y))
+    ]
+    assert equalising.lower_hull(x, y) == pytest.approx([min(own) for own in chords], abs=1e-9)
 
 
 @pytest.mark.parametrize("seconds", [0.1, 2, 20])

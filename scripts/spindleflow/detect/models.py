@@ -42,9 +42,10 @@ def stored_model(detector: str, source: str, params: Any) -> Model:
 def applicable_content(
     settings: dict[str, Any], trained: list[str], params: Any, recording: str = ""
 ) -> dict[str, Any]:
-    """The fold that has not seen this subject, if the study trains; otherwise the stored model.
+    """The study's model if it trains one, and otherwise the stored model.
 
-    The only marked subject may have a model `by_recording`, which holds out time instead.
+    The setting `subject` asks for the fold that has not seen that subject. The only marked
+    subject may have a model `by_recording`, which holds out time instead.
     """
     content = read_json(trained[0]) if trained else {}
     model = model_for(content, settings["subject"]) if trained else None

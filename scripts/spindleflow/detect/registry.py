@@ -30,6 +30,8 @@ class Listing(NamedTuple):
     """A plug-in's. The registry fills this in."""
     threaded: bool = False
     """Whether it may run on several channels at once."""
+    sigma_only: bool = False
+    """Whether it looks at nothing outside the sigma band, so that slow waves do not bias it."""
 
 
 SIGMA_HZ = (11.0, 16.0)
@@ -38,7 +40,9 @@ DETECTORS = {
     "fusion": Listing("Fusion", ("tfr",), "optional", "a7"),
     "conceft_s": Listing("ConceFT-S", ("tfr",), "optional", "conceft", "conceft.sigma_hz"),
     "a7": Listing("A7", paper="a7", band="a7.sigma_hz"),
-    "rms": Listing("RMS", paper="oreilly_nielsen", band="rms.band_hz", percentile=True),
+    "rms": Listing(
+        "RMS", paper="oreilly_nielsen", band="rms.band_hz", percentile=True, sigma_only=True
+    ),
     "yasa": Listing("YASA", paper="yasa", band="yasa.sigma_hz"),
     "wavelet": Listing("Wavelet", paper="wavelet"),
     "sst_rus": Listing("SST-RUS", training="required", paper="sst_rus", band="sst_rus.sigma_hz"),

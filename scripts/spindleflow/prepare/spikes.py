@@ -7,7 +7,6 @@ changes and the peaks around it. This keeps them out of the analyses, and is no 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from spindleflow.core import spans
 from spindleflow.core.spans import Spans
@@ -17,7 +16,7 @@ FLANK = 4
 """Samples."""
 AROUND = np.r_[-24:-10, 11:25]
 """The samples in which a rhythm above 4 Hz has another peak, and a train of spikes has none."""
-POSSIBLE, CLEAR, LARGE = (3.5, 1.5), (5.0, 3.0), (9.0, 3.0)
+POSSIBLE, CLEAR, LARGE = (4.0, 1.8), (5.0, 3.0), (9.0, 3.0)
 """The least size in robust SDs, and the least ratio to the peaks around it."""
 CLEAR_PER_MIN, LARGE_PER_MIN, LEAST_COUNT = 0.75, 0.15, 5
 """Healthy sleep has a few sharp peaks. A channel has spikes only from one of these rates up."""
@@ -39,6 +38,8 @@ class Peaks(NamedTuple):
 
 def sharp_peaks(data: np.ndarray, time: Spans) -> Peaks:
     """Of either sign, in a signal at `SFREQ`. `time` gives the usual changes."""
+    from scipy.ndimage import maximum_filter1d
+
     change = (data[FLANK:] - data[:-FLANK]).astype(np.float32)
     usual = np.abs(change[spans.to_mask(time, SFREQ, len(change))])
     if not len(usual) or not (sd := 1.48 * np.median(usual[:: len(usual) // 200_000 + 1])):

@@ -135,6 +135,7 @@ def review(
     calibration = _calibration(examples, params)
     tested = {
         "calibration": calibration.curve(rng),
+        "outcomes": [calibration.outcome(calibration.shipped), calibration.outcome(whole)],
         "unmarked_minutes": calibration.unmarked_minutes(),
         "by_recording": calibration.by_recording(whole),
     }

@@ -18,6 +18,7 @@ from spindleflow.detect.adaptive.events import (
     property_names,
 )
 from spindleflow.detect.adaptive.regression import fit_logistic, log_evidence
+from spindleflow.detect.adaptive.traces import RATE
 from spindleflow.detect.adaptive.training import labelled_candidates
 from spindleflow.detect.base import Example, Model
 
@@ -169,6 +170,17 @@ class Calibration:
             | {"f1": np.mean(f1), "f1_low": min(f1), "f1_high": max(f1)}
             for minutes, f1 in rows
         ]
+
+    def outcome(self, model: Model) -> dict[str, float]:
+        """The density and mean duration of a model's events, in all the examples' analysed time."""
+        durations, minutes = [], 0.0
+        for index, example in enumerate(self.examples):
+            time = spans.from_mask(example.features.baseline, RATE)
+            found = accepted(self.found(index), model, self.threshold, self.least_s)[0].spans
+            durations += list(spans.lengths(found[spans.starting_in(found, time)]))
+            minutes += spans.total(time) / 60
+        mean_s = float(np.mean(durations)) if durations else np.nan
+        return {"density_per_min": len(durations) / minutes, "duration_s": mean_s}
 
     def by_recording(self, whole: Model) -> dict[str, Model]:
         """With one subject: models that judge each marked block without its own marks."""

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from scipy.special import expit
 
 from spindleflow.core import spans
@@ -13,6 +13,8 @@ from spindleflow.detect.adaptive.traces import RATE, TRACES, Evidence, Features
 from spindleflow.detect.base import Model
 
 VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
+VIEWS_OF = {1: VIEWS, 2: (*VIEWS, "floor_7_s")}
+"""The floor is the quietest second nearby: the background, whatever spindles lie on it."""
 LEAST_LOG_ODDS = -3.0
 EDGE_RATIO = 0.4
 """An event ends where the probability of its moments falls to this share of its peak."""
@@ -47,10 +49,20 @@ class Candidates(NamedTuple):
         return cls(np.vstack(edges), np.vstack(properties), np.concatenate(own_hz), versions[0])
 
 
-def views(trace: np.ndarray) -> list[np.ndarray]:
-    """In the order of `VIEWS`."""
+def _floor(traces: np.ndarray) -> np.ndarray:
+    return minimum_filter1d(uniform_filter1d(traces, 11), 71)
+
+
+def views(trace: np.ndarray, version: int = 1) -> list[np.ndarray]:
+    """In the order of `VIEWS_OF` that version."""
     short, middle, long = (uniform_filter1d(trace, size) for size in (3, 11, 51))
-    return [short, middle, long, maximum_filter1d(short, 11)]
+    return [
+        short,
+        middle,
+        long,
+        maximum_filter1d(short, 11),
+        *([_floor(trace)] if version > 1 else []),
+    ]
 
 
 def log_odds(traces: np.ndarray, moments: Model) -> np.ndarray:
@@ -59,6 +71,8 @@ def log_odds(traces: np.ndarray, moments: Model) -> np.ndarray:
     weights = np.array([moments["weights"][name] for name in names], np.float32).T
     total = sum(uniform_filter1d(w @ traces, n) for w, n in zip(weights, (3, 11, 51), strict=False))
     total += weights[3] @ maximum_filter1d(uniform_filter1d(traces, 3), 11)
+    if len(weights) > len(VIEWS):
+        total += weights[4] @ _floor(traces)
     return uniform_filter1d(total.astype(float), 3) + moments["bias"]
 
 

@@ -16,7 +16,7 @@ from spindleflow.core.recording import Marks
 from spindleflow.detect.adaptive import augment, versions
 from spindleflow.detect.adaptive.events import (
     MAIN_PROPERTIES,
-    VIEWS,
+    VIEWS_OF,
     Candidates,
     accepted,
     candidates_at,
@@ -36,6 +36,7 @@ PENALTY = 20.0
 """Version 2 takes this one from `N_GROUPS` subjects up."""
 LOUD = {1: 0.8, 2: 1.5}
 """By version, the `sigma` trace of a frame that could be taken for a spindle."""
+BESIDE_SIGMA = ("delta", "theta", "alpha", "beta")
 THRESHOLDS = np.linspace(0.2, 0.7, 11)
 N_GROUPS = 3
 LONGEST_S = 3600.0
@@ -63,6 +64,15 @@ def _frames_to_learn(version: int, seen: list[Evidence], marked: np.ndarray) -> 
     return [~(marked & of_second), ~marked | of_second]
 
 
+def _views_to_learn(version: int) -> np.ndarray:
+    """For each trace and view. Sigma over five seconds would let spindles hide their neighbours."""
+    names = versions.TRACES[version]
+    used = np.ones((len(names), len(VIEWS_OF[version])), np.float32)
+    if version > 1:
+        used[~np.isin(names, BESIDE_SIGMA), VIEWS_OF[version].index("mean_5_s")] = 0
+    return used.ravel()
+
+
 def _lesson(
     version: int, signal: np.ndarray, marks: Marks, band: Range, rng: np.random.Generator
 ) -> Lesson:
@@ -72,8 +82,9 @@ def _lesson(
     for own, usable in zip(seen, _frames_to_learn(version, seen, marked), strict=False):
         stands_for = np.where(marked | (own.traces[0] > LOUD[version]), 1, 10)
         kept = x.baseline & usable & (rng.random(len(marked)) < 0.25 / stands_for)
-        columns = [view[kept] for trace in own.traces for view in views(trace)]
-        tables.append(np.column_stack([*columns, marked[kept], stands_for[kept]]))
+        columns = [view[kept] for trace in own.traces for view in views(trace, version)]
+        learnt = np.column_stack(columns) * _views_to_learn(version)
+        tables.append(np.column_stack([learnt, marked[kept], stands_for[kept]]))
     return Lesson(seen, x.baseline, marks, np.vstack(tables))
 
 
@@ -151,7 +162,7 @@ def _fit_moments(
 ) -> Model:
     names = versions.TRACES[version]
     *tables, noise = (np.vstack([x.moments for x in own]) for own in (*subjects, empty))
-    b = np.zeros(len(names) * len(VIEWS) + 1)
+    b = np.zeros(len(names) * len(VIEWS_OF[version]) + 1)
     if start:
         b = np.append(
             [start["moments"]["weights"][name] for name in names], start["moments"]["bias"]
@@ -162,7 +173,7 @@ def _fit_moments(
         penalty = PENALTY if len(subjects) >= N_GROUPS else PENALTIES[0]
     b = _fit(np.vstack([*tables, noise]), penalty, b).round(4)
     weights = dict(zip(names, b[:-1].reshape(len(names), -1).tolist(), strict=True))
-    fitted = {"views": VIEWS, "weights": weights, "bias": b[-1], "penalty": penalty}
+    fitted = {"views": VIEWS_OF[version], "weights": weights, "bias": b[-1], "penalty": penalty}
     return fitted | {"version": version}
 
 
@@ -229,5 +240,6 @@ def fit_anew(
         ]
         return float(np.nanmean(f1))
 
-    choose = _half_of_f1 if version == 1 else _top_of_f1
-    return model | {"threshold": choose(mean_f1)}
+    if version == 1:
+        return model | {"threshold": _half_of_f1(mean_f1)}
+    return model | {"threshold": _top_of_f1(mean_f1), "pooled_threshold": _half_of_f1(mean_f1)}
