@@ -23,6 +23,7 @@ from spindleflow.detect.registry import (
     load_detector,
     section_of,
 )
+from spindleflow.prepare.acquisition import acquisition_of, filter_warnings
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.context import NREM
 from spindleflow.prepare.signal import prepare_analysed
@@ -96,6 +97,9 @@ def detect_spindles(
         notes.warn(f"The hypnogram has no {' or '.join(stages)}, so it gives no spindles.")
     nrem = None if UNSTAGED in scored.stages else scored.during(NREM)
     leads, tables, of_channels = select_channels(source, names), [], {}
+    recorded = acquisition_of(source, leads, _listed(reference))
+    for text in filter_warnings(recorded, {"measures.sigma_hz": measures.sigma_hz}):
+        notes.warn(text)
     for trace in prepare_analysed(
         source, leads, _listed(reference), "", artefacts, notes, nrem=nrem
     ):

@@ -40,7 +40,7 @@ def heeding(library: str, notes: Notes, harmless: str = "$^") -> Iterator[None]:
 def heeding_yasa(channel: str, notes: Notes) -> Iterator[None]:
     """YASA returns None both for no events and for a channel that it skips. Only its log tells."""
     own = Notes()
-    with heeding("YASA", own, r"No (spindles?|SW) were found"):
+    with heeding("YASA", own, r"No (spindles?|SW) were found|divide by zero"):
         yield
     if any("amplitude" in text for text in own.warnings):
         cause = "YASA skips it, because its amplitude is not that of EEG"

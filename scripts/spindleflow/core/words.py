@@ -45,8 +45,13 @@ def in_words(name: str, *, capital: bool = True) -> str:
     return " ".join(words) + (f" ({unit.replace('1/', 'per ')})" if unit else "")
 
 
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """For a sentence: the first few, and how many more there are."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def some_in_words(names: Iterable[str], most: int = 5) -> str:
     """For a sentence: without units or repeats."""
     words = [in_words(name, capital=False).partition(" (")[0] for name in dict.fromkeys(names)]
-    listed = ", ".join(words[:most])
-    return listed + (f" and {len(words) - most} more" if len(words) > most else "")
+    return listed(words, most)

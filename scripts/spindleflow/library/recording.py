@@ -19,12 +19,13 @@ from spindleflow.core.errors import InputError, InputErrors, Notes, ResultWarnin
 from spindleflow.core.recording import Marks
 from spindleflow.library.annotations import event_spans_of
 from spindleflow.library.runner import Held, HeldGraph, Runner
+from spindleflow.prepare.acquisition import filter_warnings
 from spindleflow.read.entry import Entry
 from spindleflow.read.given_signals import in_terms_of_arguments, is_raw, source_of, timeline_for
 from spindleflow.read.given_stages import codes_as_text, stage_names, with_stages
 from spindleflow.report.section import Section
 from spindleflow.store.tables import read_table
-from spindleflow.study.cautions import study_warnings
+from spindleflow.study.cautions import measured_bands, study_warnings
 from spindleflow.study.init import new_study_settings
 from spindleflow.study.schema import defaults, study_schema
 from spindleflow.study.settings import canonical, merged
@@ -60,8 +61,9 @@ def _settings(given: dict[str, Any]) -> Settings:
 class Recording:
     """An MNE `Raw`, or an array of (channels, samples) in µV with its rate `sfreq`.
 
-    `settings` are the keys of a study file, and start as `init` writes them. Prepared signals and
-    detections are shared between the calls. Random numbers follow from the seed and the `name`.
+    `settings` are the keys of a study file, and start as `init` writes them, except that only N2
+    is analysed and that slow oscillations have fixed thresholds. Prepared signals and detections
+    are shared between the calls. Random numbers follow from the seed and the `name`.
     """
 
     @in_terms_of_arguments()
@@ -120,6 +122,9 @@ class Recording:
     def _warn(self) -> None:
         for path in self._runner.folder.glob("recordings/*/*/*.parquet"):
             self._runner.notes += read_table(path, []).attrs.get("notes", [])
+        bands = measured_bands(self.settings | {"analyses": list(self._summaries)})
+        for text in filter_warnings(self._runner.acquisition, bands):
+            self._runner.notes.warn(text)
         for text in [text for text in self.notes.warnings if text not in self._warned]:
             self._warned.add(text)
             warnings.warn(text, ResultWarning, stacklevel=4)

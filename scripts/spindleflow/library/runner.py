@@ -16,6 +16,7 @@ from spindleflow.core.references import load
 from spindleflow.core.spans import Spans
 from spindleflow.job.process import Files
 from spindleflow.job.step import Step
+from spindleflow.prepare.acquisition import acquisition_of
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.context import NREM
 from spindleflow.prepare.signal import prepare_analysed
@@ -62,13 +63,16 @@ class Runner:
     def __init__(self, held: Held, folder: Path) -> None:
         self.held, self.folder, self.jobs = held, folder, Jobs()
         self.notes = Notes()
+        self.acquisition: list[dict[str, Any]] = []
 
     def _signal(self, step: Step) -> None:
         source = self.held.source
         leads, notes = select_channels(source, tuple(step.settings["channels"])), Notes()
         how = tuple(step.settings["reference"]), "", step.params(ArtefactParams, "artefacts")
         traces = prepare_analysed(source, leads, *how, notes, nrem=self.held.nrem)
-        write_signal(step.output[0], traces, about(source, notes))
+        self.acquisition = acquisition_of(source, leads, how[0])
+        further = {"acquisition": self.acquisition}
+        write_signal(step.output[0], traces, about(source, notes) | further)
         self.notes += notes
 
     def _scalp(self, step: Step) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from spindleflow.core.errors import InputError, Notes
+from spindleflow.read.filters import parse_filters
 from spindleflow.read.source import Source
 from spindleflow.read.stage_codes import code_key, stage_named
 from spindleflow.read.text import read_rows, read_text
@@ -119,12 +120,13 @@ def read_columns(path: Path, key: str) -> list[dict[str, str]]:
 
 
 def with_channel_table(source: Source, notes: Notes) -> Source:
-    """Each channel's status and type from `channels.tsv`, and its unit if the file has none."""
+    """Each channel's status and type from `channels.tsv`, and what the file lacks of the rest."""
     tables = applicable(source.path, "channels.tsv") if SIGNAL.fullmatch(source.path.name) else []
     if not tables:
         return source
     indices = {label.casefold(): k for k, label in enumerate(source.labels)}
     bads, types, units = set(source.bads), dict(source.types), list(source.units)
+    filters = dict(source.filters)
     for row in read_columns(tables[0], "name"):
         index, bad = indices.get(row["name"].casefold()), row.get("status", "").lower() == "bad"
         if index is None and source.names.count(row["name"]) == 1:
@@ -137,4 +139,8 @@ def with_channel_table(source: Source, notes: Notes) -> Source:
         if row.get("type", "").lower() not in ("", "n/a"):
             types[index] = row["type"].lower()
         units[index] = units[index] or row.get("units", "").replace("n/a", "")
-    return replace(source, bads=frozenset(bads), types=types, units=units)
+        edges = (row.get(name, "") for name in ("low_cutoff", "high_cutoff", "notch"))
+        stated = parse_filters("HP:{} LP:{} N:{}".format(*edges))
+        if not any(filters.get(index, ())):
+            filters[index] = stated
+    return replace(source, bads=frozenset(bads), types=types, units=units, filters=filters)

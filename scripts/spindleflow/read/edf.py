@@ -20,6 +20,7 @@ from spindleflow.core.recording import SIMULATED
 from spindleflow.read.annotations import Annotations, Note, split_channels
 from spindleflow.read.clock import shift_between
 from spindleflow.read.edf_header import EXPORT_AGAIN, Header, read_header
+from spindleflow.read.filters import parse_filters
 from spindleflow.read.numbers import DAY_S
 from spindleflow.read.source import Limits, Source
 
@@ -121,7 +122,8 @@ def open_edf(path: Path, limits: Limits, notes: Notes) -> Source:
     units = [header.fields["unit"][k] for k in signals]
     simulated = SIMULATED.encode() in header.recording_field
     source = Source(path, labels, units, sfreqs, duration_s, read, start, gaps, simulated)
-    return replace(source, annotations=partial(_own_annotations, header))
+    filters = dict(enumerate(parse_filters(header.fields["filter"][k]) for k in signals))
+    return replace(source, annotations=partial(_own_annotations, header), filters=filters)
 
 
 def _own_annotations(header: Header, notes: Notes) -> Annotations:

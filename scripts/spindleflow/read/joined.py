@@ -24,6 +24,9 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
     if lost := sorted({x for p in parts for x in p.labels} - {first.labels[k] for k in shared}):
         notes.warn(f"Not all of the night's files have {', '.join(lost)}: left out.")
     indices = [[_same_channel(first, k, part) for k in shared] for part in parts]
+    stated = {tuple(map(p.filters.get, own)) for p, own in zip(parts, indices, strict=True)}
+    if len(stated) > 1:
+        notes.warn("The night's files state different filters. Those of the first are reported.")
     placed = tuple(zip(_offsets(parts, notes), parts, strict=True))
     duration_s = placed[-1][0] + parts[-1].duration_s
     held = spans.as_spans([[at_s, at_s + part.duration_s] for at_s, part in placed])
@@ -66,6 +69,7 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
             if k in p.bads
         ),
         types={j: first.types[k] for j, k in enumerate(shared) if k in first.types},
+        filters={j: first.filters[k] for j, k in enumerate(shared) if k in first.filters},
     )
 
 

@@ -11,6 +11,7 @@ from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.foreign import heeding
 from spindleflow.read import brainvision, eeglab
 from spindleflow.read.annotations import Annotations, Note
+from spindleflow.read.filters import Filters
 from spindleflow.read.source import Limits, Source
 
 SUFFIXES = (".vhdr", ".set", ".fif", ".fif.gz")
@@ -20,7 +21,7 @@ _HARMLESS = "|".join(
         "'boundary' events",  # they are masked
         "Could not inspect|Data will be preloaded|Complex objects",  # how MATLAB's file is loaded
         "position|coordinate|head radius|[Ff]iducial",  # a signal's own positions are not used
-        "[Ff]ilter",  # the amplifier's settings, which nothing reads
+        "[Ff]ilter",  # channels with different filters, of which MNE keeps the narrowest
     )
 )
 
@@ -74,7 +75,15 @@ def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:
         first_time_s=raw.first_time,
         bads=frozenset(map(raw.ch_names.index, raw.info["bads"])),
         types=dict(enumerate(raw.get_channel_types())),
+        filters=dict.fromkeys(range(count), _filters_of(raw.info)),
     )
+
+
+def _filters_of(info: Any) -> Filters:
+    """Where a file states none, MNE has zero and the Nyquist frequency."""
+    highpass_hz, lowpass_hz = (round(float(info[x] or 0), 3) for x in ("highpass", "lowpass"))
+    stated = lowpass_hz < 0.499 * info["sfreq"]
+    return Filters.of_edges(highpass_hz or None, lowpass_hz if stated else None)
 
 
 def convert(found: Any) -> Annotations:

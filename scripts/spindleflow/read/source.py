@@ -14,6 +14,7 @@ from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.params import setting
 from spindleflow.core.spans import Spans, as_spans
 from spindleflow.read.annotations import Annotations
+from spindleflow.read.filters import Filters
 
 UNKNOWN_DATE = dt.date(1985, 1, 1)
 """EDF+'s stand-in for a date that is withheld."""
@@ -91,6 +92,7 @@ class Source:
     chosen: tuple[str, ...] = ()
     """Channels named for this very recording, in place of the study's."""
     inverted: bool = False
+    filters: dict[int, Filters] = field(default_factory=dict)
 
     @cached_property
     def net(self) -> str:

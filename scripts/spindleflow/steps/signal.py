@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from spindleflow.job.step import Step
+from spindleflow.prepare.acquisition import acquisition_of
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.context import nrem_time
 from spindleflow.prepare.signal import prepare_analysed
@@ -23,4 +24,5 @@ def main(step: Step) -> None:
     nrem = nrem_time(entry, source, step.params(Limits, "limits"))
     traces = prepare_analysed(source, channels, reference, entry.unit, artefacts, notes, nrem=nrem)
     sums = checksums(files_of(replace(entry, hypnogram="")), step.settings["sha256"])
-    write_signal(step.output[0], traces, about(source, notes) | {"checksums": sums})
+    further = {"checksums": sums, "acquisition": acquisition_of(source, channels, reference)}
+    write_signal(step.output[0], traces, about(source, notes) | further)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from spindleflow.aggregate import acquisition
 from spindleflow.aggregate.atom_counts import add_to_summary, merged_counts, reference_warning
 from spindleflow.aggregate.spindles import (
     FURTHER,
@@ -26,6 +27,7 @@ from spindleflow.detect.base import searched_time
 from spindleflow.job.loading import load_detections, load_night
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import scalp_references, write_results
+from spindleflow.prepare.acquisition import filter_warnings
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json
 from spindleflow.store.tables import read_table
@@ -69,8 +71,10 @@ def _of_scalp(step: Step, index: int, night: Night) -> tuple[list, list[dict]]:
     return notes, list(summary_rows(night, detector + SCALP_SUFFIX, events))
 
 
-def _study_notes(step: Step, channels: dict[str, list[str]]) -> list[dict]:
+def _study_notes(step: Step, channels: dict[str, list[str]], recorded: list[dict]) -> list[dict]:
     texts = [*step.settings["warnings"].get("", [])]
+    texts += acquisition.between_recordings(frame(recorded, acquisition.COLUMNS))
+    texts += filter_warnings(recorded, step.settings["measured_bands"])
     if step.settings["compare_channels"]:
         texts.append(differing_channels(channels))
     if step.settings["counts_atoms"]:
@@ -88,10 +92,12 @@ def main(step: Step) -> None:
     settings, recordings, notes, channels = step.settings, [], [], {}
     merged: dict[tuple, int] = {}
     rows: list[dict] = []
+    recorded: list[dict] = []
     for index in range(len(settings["nights"])):
         night, signal = load_night(step, index)
         channels[night.recording] = signal.names
         names = {"recording": night.recording, "subject": night.subject}
+        recorded += [names | x for x in signal.info["acquisition"] if x["channel"] in signal.names]
         state = {
             "cohort": settings["cohorts"][night.recording],
             "status": "analysed",
@@ -113,7 +119,8 @@ def main(step: Step) -> None:
         recordings.append({"recording": name, "status": "excluded", "reason": reason})
     tables = {
         "recordings": frame(recordings, " ".join(dict.fromkeys([*recordings[0], "reason"]))),
-        "notes": frame(notes + _study_notes(step, channels), "recording level text"),
+        "acquisition": frame(recorded, acquisition.COLUMNS),
+        "notes": frame(notes + _study_notes(step, channels, recorded), "recording level text"),
         "spindle_summary": frame(rows, SUMMARY_COLUMNS),
     }
     detectors = settings["detectors"]

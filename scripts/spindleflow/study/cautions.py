@@ -47,6 +47,13 @@ def analysis_bands(settings: Settings) -> dict[str, Band]:
     return {key: value_of(settings, key) for key in keys}
 
 
+def measured_bands(settings: Settings) -> dict[str, Band]:
+    """The bands that a recording's filters should leave alone, by key."""
+    keys = ["measures.sigma_hz"]
+    keys += [key for analysis in chosen(settings).values() for key in analysis.measured_bands]
+    return {key: value_of(settings, key) for key in keys}
+
+
 def study_warnings(settings: Settings, entries: list[Entry]) -> Iterator[str]:
     yield from filter(None, (measures_for(name, settings)[1] for name in detectors_run(settings)))
     yield from unused_marks(settings, entries)
