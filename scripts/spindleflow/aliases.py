@@ -85,7 +85,7 @@ MOVED_NAMES = {
     "job.step": {"FAILURES": "job.failures"},
     "draw.cohort": {"coupling": "analyses.coupling.draw"},
     "aggregate.spindles": {"SCALP_SUFFIX": "describe.sources"},
-    "aggregate.measures": {"tidy_measures": "released"},
+    "aggregate.measures": dict.fromkeys(("tidy_measures", "UNTESTED"), "released"),
     "aggregate.atom_counts": {"add_to_dipoles": "analyses.dipoles.counts"},
 }
 

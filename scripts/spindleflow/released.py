@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from spindleflow.aggregate.measures import NEVER_TESTED, all_measures
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import EVENTS, NIGHT, ON_SCALP, Inputs, roster
 from spindleflow.analyses.outputs import tables_by_step
@@ -25,6 +26,12 @@ EXPORTS = {
     for name, analysis in registry.all_analyses().items()
     if analysis.exports
 }
+UNTESTED = NEVER_TESTED + tuple(
+    measures.prefix + name
+    for analysis in registry.all_analyses().values()
+    for measures in analysis.measures
+    for name in measures.depend_on_count
+)
 
 
 class RecordingGraph(Graph):
@@ -76,7 +83,5 @@ class CohortGraph(RecordingGraph):
 
 
 def tidy_measures(tables: Mapping[str, Any], gradients: Any) -> Any:
-    from spindleflow.aggregate.measures import all_measures
-
     declared = registry.declared_measures(list(registry.all_analyses().values()))
     return all_measures(tables, declared, {"gradients": asdict(gradients)})

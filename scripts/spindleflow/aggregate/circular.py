@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spindleflow.aggregate.measures import KEYS
+from spindleflow.aggregate.measures import KEYS, SPINDLES
 from spindleflow.aggregate.subject_level import Contrast, contrast
 from spindleflow.core.frames import frame
 
-COLUMNS = "source channel stage measure term n_subjects phase_deg strength p_value p_fdr"
+COLUMNS = (
+    "source channel stage measure term n_subjects phase_deg strength p_value p_fdr family left_out"
+)
 PREFERRED = "preferred phase"
 LEAST_SUBJECTS = 3
 
@@ -50,11 +52,14 @@ def _tests(own: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
 
 def circular_tests(phases: pd.DataFrame, design: pd.DataFrame) -> pd.DataFrame:
     """`phases` are rows of the measures, in degrees. Without a model, `design` is empty."""
-    keys, rows = [*KEYS[1:], "measure"], []
+    keys, rows = [*KEYS[1:], "measure", "family"], []
+    phases = phases.assign(family=phases.get("family", SPINDLES))
     for names, own in phases.groupby(keys, sort=False):
-        rows += [dict(zip(keys, names, strict=True)) | row for row in _tests(own, design)]
+        about = dict(zip(keys, names, strict=True))
+        about["left_out"] = " ".join(design.index.difference(own["recording"]).astype(str))
+        rows += [about | row for row in _tests(own, design)]
     table = frame(rows, COLUMNS)
-    for _, own in table.groupby("term"):
+    for _, own in table.groupby(["term", "family"]):
         table.loc[own.index, "p_fdr"] = stats.false_discovery_control(own["p_value"])
     return table
 

@@ -1,6 +1,7 @@
 """Cluster permutation tests over the scalp (Maris and Oostenveld, 2007), through MNE."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from inspect import signature
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
+from spindleflow.aggregate.measures import SPINDLES
 from spindleflow.aggregate.statistics import StatisticsParams
 from spindleflow.aggregate.subject_level import Contrast, contrast
 from spindleflow.core.frames import frame
@@ -16,9 +18,10 @@ from spindleflow.core.words import some_in_words
 from spindleflow.prepare.montage import neighbours
 
 COLUMNS = "source stage measure term channels n_channels sign mass p_value p_fdr n_subjects"
+COLUMNS += " family left_out interpolated"
 LEAST_CHANNELS = 6
-LEAST_PRESENT = 0.8
-"""A channel that fewer recordings have is left out; then so are the recordings that lack one."""
+LEAST_PRESENT = 2 / 3
+"""A channel that fewer recordings have is left out; and so is a recording with fewer channels."""
 _MAP = ["source", "stage", "measure"]
 
 
@@ -54,6 +57,33 @@ def _clusters(
         yield channels, float(t_values[channels].sum()), float(p)
 
 
+def _interpolated(values: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
+    """A missing value is its channel's mean, plus how far the neighbours lie from their own.
+
+    The model has no part in this, so the permutations stay valid.
+    """
+    means, known = np.nanmean(values, axis=0), np.isfinite(values)
+    deviations = np.where(known, values - means, 0)
+    weights = adjacent + 1e-6  # without a neighbour, all other channels count alike
+    return np.where(known, values, means + deviations @ weights / (known @ weights))
+
+
+def _usable(own: pd.DataFrame) -> pd.DataFrame:
+    """A row per recording and a column per channel, of those that have enough values."""
+    wide = own.pivot(index=["recording", "subject"], columns="channel", values="value")
+    wide = wide.loc[:, wide.notna().mean() >= LEAST_PRESENT].astype(float)
+    return wide[wide.notna().mean(axis=1) >= LEAST_PRESENT].dropna(axis=1, how="all")
+
+
+def _corrected(table: pd.DataFrame, n_maps: Counter) -> None:
+    """A map without any cluster counts with a p-value of one."""
+    for (term, family), own in table.groupby(["term", "family"]):
+        maps = own.groupby(_MAP)["p_value"]
+        least = np.r_[maps.min(), np.ones(n_maps[term, family] - maps.ngroups)]
+        factors = stats.false_discovery_control(least) / least
+        table.loc[own.index, "p_fdr"] = np.minimum(own["p_value"] * factors[maps.ngroup()], 1)
+
+
 def cluster_tests(
     measures: pd.DataFrame,
     design: pd.DataFrame,
@@ -61,37 +91,60 @@ def cluster_tests(
     params: StatisticsParams,
     seed: int,
 ) -> pd.DataFrame:
-    """`p_value` is corrected for the channels, and `p_fdr` for a term's maps too."""
-    placed = measures[
-        measures["channel"].isin(positions) & measures["recording"].isin(design.index)
-    ]
-    rows, n_maps = [], dict.fromkeys(design.columns.drop("Intercept", errors="ignore"), 0)
-    for names, own in placed.groupby(_MAP, sort=False):
-        wide = own.pivot(index=["recording", "subject"], columns="channel", values="value")
-        wide = wide.loc[:, wide.notna().mean() >= LEAST_PRESENT].dropna()
+    """`p_value` is corrected for the channels, and `p_fdr` for a term's maps in a family too."""
+    placed = measures.assign(family=measures.get("family", SPINDLES))
+    placed = placed[placed["channel"].isin(positions) & placed["recording"].isin(design.index)]
+    terms, rows = list(design.columns.drop("Intercept", errors="ignore")), []
+    n_maps: Counter = Counter()
+    untested: dict[str, list[str]] = {term: [] for term in terms}
+    missing: dict[str, set[str]] = {"recordings": set(), "channels": set(), "interpolated": set()}
+    n_channels = placed.groupby(["source", "stage"])["channel"].transform("nunique")
+    for (*names, family), own in placed[n_channels >= LEAST_CHANNELS].groupby(
+        [*_MAP, "family"], sort=False
+    ):
+        wide = _usable(own)
         if wide.shape[1] < LEAST_CHANNELS:
+            for term in terms:
+                untested[term].append(names[-1])
             continue
+        recordings = wide.index.get_level_values("recording")
+        left_out, gaps = design.index.difference(recordings), recordings[wide.isna().any(axis=1)]
+        missing["recordings"] |= set(left_out)
+        missing["channels"] |= set(own["channel"]) - set(wide.columns)
+        missing["interpolated"] |= set(gaps)
+        about = dict(zip(_MAP, names, strict=True), family=family)
+        about |= {"left_out": " ".join(left_out), "interpolated": " ".join(gaps)}
         pairs = neighbours({name: positions[name] for name in wide.columns})
         adjacent = np.array([[(a, b) in pairs for b in wide.columns] for a in wide.columns])
-        x = design.loc[wide.index.get_level_values("recording")].to_numpy(float)
+        values, x = _interpolated(wide.to_numpy(), adjacent), design.loc[recordings].to_numpy(float)
         subjects = pd.factorize(wide.index.get_level_values("subject"))[0]
-        for term in n_maps:
-            tested = contrast(wide.to_numpy(float), x, design.columns.get_loc(term), subjects)
+        for term in terms:
+            tested = contrast(values, x, design.columns.get_loc(term), subjects)
             if tested is None:
+                untested[term].append(names[-1])
                 continue
-            n_maps[term] += 1
+            n_maps[term, family] += 1
             for mask, mass, p in _clusters(tested, adjacent, params, generator(seed, *names, term)):
-                row = dict(zip(_MAP, names, strict=True), term=term, n_subjects=len(tested.y))
+                row = about | {"term": term, "n_subjects": len(tested.y)}
                 row |= {"channels": " ".join(wide.columns[mask]), "n_channels": int(mask.sum())}
                 rows.append(row | {"sign": int(np.sign(mass)), "mass": mass, "p_value": p})
     table = frame(rows, COLUMNS)
-    for term, own in table.groupby("term"):
-        maps = own.groupby(_MAP)["p_value"]
-        least = np.r_[maps.min(), np.ones(n_maps[term] - maps.ngroups)]
-        factors = stats.false_discovery_control(least) / least
-        table.loc[own.index, "p_fdr"] = np.minimum(own["p_value"] * factors[maps.ngroup()], 1)
-    table.attrs["n_maps"] = n_maps
+    _corrected(table, n_maps)
+    table.attrs["n_maps"] = {x: sum(n for (own, _), n in n_maps.items() if own == x) for x in terms}
+    table.attrs["untested"] = untested
+    table.attrs["missing"] = {kind: sorted(names) for kind, names in missing.items()}
     return table
+
+
+def _of_missing(missing: Mapping[str, list[str]]) -> Iterator[str]:
+    sentences = {
+        "recordings": "Recordings left out of some cluster tests, for too few channels",
+        "channels": "Channels left out of some cluster tests, since too few recordings have them",
+        "interpolated": "In some cluster tests, missing channels are interpolated for",
+    }
+    for kind, names in missing.items():
+        if names:
+            yield f"{sentences[kind]}: {', '.join(names)}."
 
 
 def statements(table: pd.DataFrame, fdr: float, meanings: Mapping[str, str]) -> Iterator[str]:
@@ -99,4 +152,13 @@ def statements(table: pd.DataFrame, fdr: float, meanings: Mapping[str, str]) -> 
         found = table[(table["term"] == term) & (table["p_fdr"] <= fdr)].drop_duplicates(_MAP)
         which = f": {some_in_words(found['measure'])}" if len(found) else ""
         if count:
-            yield f"For {meanings[term]}, {len(found)} of {count} scalp maps have a cluster{which}."
+            yield (
+                f"For {meanings[term]}, {len(found)} of {count} tested scalp maps have a"
+                f" cluster{which}."
+            )
+        if untested := table.attrs.get("untested", {}).get(term):
+            yield (
+                f"For {meanings[term]}, too few recordings or channels have values to test for"
+                f" clusters of {some_in_words(untested)}. That is no evidence against an effect."
+            )
+    yield from _of_missing(table.attrs.get("missing", {}))

@@ -12,36 +12,62 @@ from spindleflow.aggregate.spindles import BY_KIND, OWN_FREQUENCIES, SUMMARY_MEA
 from spindleflow.aliases import former_names
 from spindleflow.core.frames import stack
 from spindleflow.core.references import load
-from spindleflow.describe.measures import KINDS, kinds_of
+from spindleflow.describe.measures import KINDS, USUAL_FAST_HZ, kinds_of
+from spindleflow.describe.sources import SCALP_SUFFIX
+from spindleflow.detect.base import FAST_FROM
 
 KEYS = ["recording", "source", "channel", "stage"]
-UNTESTED = ("minutes", "count", "own_slow_hz", "own_fast_hz")
+NEVER_TESTED = ("minutes", "count", "own_slow_hz", "own_fast_hz")
 """The first two reflect the recording's length. Who has a slow peak depends on its frequency."""
 ANGLE = "_deg"
 """Ends the name of a measure that a linear model does not suit."""
 SPINDLES, DETAILS = "spindles", "spindle_details"
 """Families of tests. The second has slow and fast spindles apart, and the relative amplitude."""
+ON_SCALP = {SPINDLES: "scalp_spindles", DETAILS: "scalp_spindle_details"}
+"""The families of a detector that an analysis runs on every scalp channel."""
+DEPENDS_ON_COUNT = "depends_on_count"
 OF_EEG, OF_STAGES = "eeg", "hypnogram"
 """The sources of measures that no events underlie."""
 NO_CHANNEL, WHOLE_NIGHT = "none", "night"
 LONGEST_NAME = 64
 
 
-def _long(table: pd.DataFrame, columns: list[str], prefix: str, family: str) -> pd.DataFrame:
+def _long(
+    table: pd.DataFrame, columns: list[str], prefix: str, family: str, by_count: Sequence[str] = ()
+) -> pd.DataFrame:
     means = table.astype(dict.fromkeys(columns, float)).groupby(KEYS, sort=False)[columns].mean()
     long = means.add_prefix(prefix).reset_index().melt(KEYS, var_name="measure")
-    return long.dropna(subset="value").assign(family=family)
+    long["family"] = family
+    long[DEPENDS_ON_COUNT] = long["measure"].isin([prefix + name for name in by_count])
+    return long.dropna(subset="value")
+
+
+def _of_detectors(summary: pd.DataFrame, columns: list[str], family: str) -> pd.DataFrame:
+    long = _long(summary, columns, "", family)
+    on_scalp = long["source"].astype(str).str.endswith(SCALP_SUFFIX)
+    return long.assign(family=np.where(on_scalp, ON_SCALP[family], family))
+
+
+def _limits_hz(rows: pd.DataFrame, summary: pd.DataFrame, settings: dict) -> np.ndarray:
+    """For each row, the frequency from which its source's spindles on its channel are fast."""
+    usual_hz = settings["measures"]["fast_hz"] or USUAL_FAST_HZ
+    own = summary.reindex(columns=[*KEYS, FAST_FROM]).astype(dict.fromkeys(KEYS, str))
+    joined = rows[KEYS].astype(str).merge(own.drop_duplicates(KEYS), "left", KEYS)
+    return joined[FAST_FROM].astype(float).fillna(usual_hz).to_numpy()
 
 
 def _declared(
-    rows: pd.DataFrame, measures: Mapping[str, Any], settings: dict
+    rows: pd.DataFrame, measures: Mapping[str, Any], summary: pd.DataFrame, settings: dict
 ) -> Iterator[pd.DataFrame]:
     columns, prefix = list(measures["columns"]), measures["prefix"]
-    yield _long(rows, columns, prefix, measures.get("family", SPINDLES))
+    family, by_count = measures.get("family", SPINDLES), measures.get("depend_on_count", ())
+    yield _long(rows, columns, prefix, family, by_count)
     if measures.get("frequency") and "measures" in settings:
-        kinds = kinds_of(rows[measures["frequency"]], settings["measures"]["fast_hz"])
+        kinds = kinds_of(rows[measures["frequency"]], _limits_hz(rows, summary, settings))
         for kind in KINDS:
-            yield _long(rows[kinds == kind], columns, f"{kind}_{prefix}", DETAILS)
+            yield _long(
+                rows[kinds == kind], columns, f"{kind}_{prefix}", f"{family}_details", by_count
+            )
 
 
 def all_measures(
@@ -55,13 +81,15 @@ def all_measures(
     frequencies, by_kind = (
         [x for x in names if x in present] for names in (OWN_FREQUENCIES, BY_KIND)
     )
-    parts = [_long(present, ["minutes", "count", *SUMMARY_MEASURES, *frequencies], "", SPINDLES)]
+    parts = [
+        _of_detectors(present, ["minutes", "count", *SUMMARY_MEASURES, *frequencies], SPINDLES)
+    ]
     for measures in (each for each in declared if each["table"] in tables):
         given = tables[measures["table"]]
         for table in [given] if isinstance(given, pd.DataFrame) else given:
             rows = load(measures["view"])(table, settings) if measures["view"] else table
-            parts += _declared(rows, measures, settings)
-    parts += [_long(present, by_kind, "", DETAILS)] if by_kind else []
+            parts += _declared(rows, measures, present, settings)
+    parts += [_of_detectors(present, by_kind, DETAILS)] if by_kind else []
     who = tables["recordings"][["recording", "subject", "cohort", "staging"]]
     found = who.merge(stack(parts).astype({"recording": str}), on="recording")
     return found[np.isfinite(found["value"].astype(float))]

@@ -8,7 +8,15 @@ from scipy import stats
 
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.linear_models import TOO_FEW, fit_terms
-from spindleflow.aggregate.measures import ANGLE, KEYS, OF_EEG, OF_STAGES, SPINDLES, UNTESTED
+from spindleflow.aggregate.measures import (
+    ANGLE,
+    DEPENDS_ON_COUNT,
+    KEYS,
+    NEVER_TESTED,
+    OF_EEG,
+    OF_STAGES,
+    SPINDLES,
+)
 from spindleflow.core.frames import frame
 from spindleflow.core.params import setting
 from spindleflow.core.results import Results
@@ -64,7 +72,7 @@ def _wanted(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.D
 
 def _chosen(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
     own = _wanted(measures, main, params)
-    return own[~own["measure"].isin(UNTESTED) & ~own["measure"].str.endswith(ANGLE)]
+    return own[~own["measure"].isin(NEVER_TESTED) & ~own["measure"].str.endswith(ANGLE)]
 
 
 def _fixed_by_construction(measures: pd.DataFrame) -> pd.Series:
@@ -74,8 +82,17 @@ def _fixed_by_construction(measures: pd.DataFrame) -> pd.Series:
     return source.isin(by_percentile) & measures["measure"].str.endswith("density_per_min")
 
 
+def testable(measures: pd.DataFrame) -> pd.DataFrame:
+    """Without the measures in which two groups would differ by their number of events alone."""
+    return (
+        measures[~measures[DEPENDS_ON_COUNT].astype(bool)]
+        if DEPENDS_ON_COUNT in measures
+        else measures
+    )
+
+
 def linear_measures(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
-    """The rows that the model is fitted to."""
+    """The rows that suit a linear model."""
     chosen = _chosen(measures, main, params)
     return chosen[~_fixed_by_construction(chosen)]
 
@@ -141,6 +158,7 @@ def group_statistics(
         ]
         return results
     chosen = _chosen(measures.assign(family=measures.get("family", SPINDLES)), main, params)
+    chosen = testable(chosen)
     fixed = _fixed_by_construction(chosen)
     tested, keys = chosen[~fixed], [*KEYS[1:], "measure", "family"]
     tested = tested.sort_values("family", key=lambda x: x != SPINDLES, kind="stable")
@@ -162,8 +180,10 @@ def group_statistics(
         results.findings[f"statistics.{name}.n_found"] = (adjusted <= params.fdr).sum()
     results.statements += _unfitted(rows, design, params.formula)
     results.statements += _how_fitted(table, chosen[fixed])
+    of_all_spindles = ~tested["source"].isin([OF_EEG, OF_STAGES])
+    of_all_spindles &= ~tested["measure"].str.startswith(("slow_", "fast_"))
     results.extra["warnings"] = list(
-        _who_is_missing(tested[tested["family"] == SPINDLES], covariates, design.matrix)
+        _who_is_missing(tested[of_all_spindles], covariates, design.matrix)
     )
     results.statements += results.extra["warnings"]
     return results

@@ -2,6 +2,8 @@
 
 from spindleflow.core.tables import Table
 
+SHARED_FAMILIES = ("spindles", "spindle_details", "scalp_spindles", "scalp_spindle_details")
+"""The families of tests that belong to no analysis."""
 SHARED: dict[str, tuple[Table, ...]] = {
     "summarise_spindles": (
         Table(
@@ -9,6 +11,12 @@ SHARED: dict[str, tuple[Table, ...]] = {
             "Recording: minutes by stage, masked and analysed; or why it is excluded",
             "recording subject cohort status simulated channels staging duration_min W_min"
             " N1_min N2_min N3_min REM_min masked_min analysed_min scorers reason",
+        ),
+        Table(
+            "acquisition.tsv",
+            "Recording and analysed channel: its lead, reference, sampling rate, and the filters"
+            " that the file states",
+            "recording channel lead reference sfreq_hz highpass_hz lowpass_hz notch_hz",
         ),
         Table(
             "notes.tsv",
@@ -37,15 +45,19 @@ SHARED: dict[str, tuple[Table, ...]] = {
         Table(
             "calibration.tsv",
             "Detector and minutes learnt from: the held-out F1, with its range over five"
-            " choices of those minutes. Zero minutes is the shipped model",
-            "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review",
+            " choices of those minutes. Zero minutes is the shipped model. It and the last row"
+            " have the density and mean duration of that model's events in the marked recordings",
+            "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review"
+            " density_per_min duration_s",
         ),
     ),
     "statistics": (
         Table(
             "measures.tsv",
-            "Recording, source, channel, stage and measure, of every analysis",
-            "recording subject cohort staging source channel stage measure value family",
+            "Recording, source, channel, stage and measure, of every analysis. One that"
+            " `depends_on_count` is not tested between groups",
+            "recording subject cohort staging source channel stage measure value family"
+            " depends_on_count",
         ),
         Table(
             "group_statistics.tsv",
@@ -66,13 +78,16 @@ SHARED: dict[str, tuple[Table, ...]] = {
         ),
         Table(
             "clusters.tsv",
-            "Cluster of adjacent channels on which a term has an effect",
-            "source stage measure term channels n_channels sign mass p_value p_fdr n_subjects",
+            "Cluster of adjacent channels on which a term has an effect; the recordings"
+            " `left_out`, and those with `interpolated` channels",
+            "source stage measure term channels n_channels sign mass p_value p_fdr n_subjects"
+            " family left_out interpolated",
         ),
         Table(
             "circular_statistics.tsv",
             "Test of a phase: Rayleigh's over subjects (`preferred phase`), and each term's",
-            "source channel stage measure term n_subjects phase_deg strength p_value p_fdr",
+            "source channel stage measure term n_subjects phase_deg strength p_value p_fdr"
+            " family left_out",
         ),
     ),
     "check_truth": (

@@ -5,11 +5,12 @@ A *product* is a file that the workflow makes for a recording:
 - `signal` or `scalp`: the analysed channels, or every scalp channel;
 - `scoring` or `stages`: the hypnogram with the marks, or without them;
 - `events`: a table per detector; `scalp_events`: those of the `scalp_detector` on every channel;
+- `held_out_events`: as `events`, from models that have not seen this subject's marks;
 - `tfr` and `head`;
 - the name of a `Stage`, or `<stage>.<output>` if it makes several files.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -24,6 +25,8 @@ Needs = Mapping[str, str]
 
 NIGHT: Needs = {"signal": "signal", "scoring": "scoring"}
 EVENTS: Needs = {**NIGHT, "events": "events"}
+HELD_OUT: Needs = {**NIGHT, "events": "held_out_events"}
+"""For comparisons with marks, and for nothing else."""
 ON_SCALP: Needs = {"signal": "scalp", "scoring": "stages"}
 
 
@@ -78,6 +81,8 @@ class Planner(Protocol):
     def tables(self, *names: str) -> Inputs: ...
 
     def detect(self, entry: Entry, detector: str, signal: str | None = None) -> str: ...
+
+    def detect_in_sigma(self, entry: Entry, detector: str, band: Sequence[float]) -> str: ...
 
     def trains(self, detector: str) -> bool: ...
 
@@ -148,10 +153,12 @@ class Measures:
     prefix: str = ""
     view: Reference = ""
     """From (table, settings) to the rows to average."""
-    family: str = "spindles"
-    """The false discovery rate is controlled within each family."""
+    family: str = ""
+    """The false discovery rate is controlled within each family. Default: the analysis's name."""
     frequency: str = ""
     """A column by which the rows are averaged for slow and fast spindles apart, too."""
+    depend_on_count: tuple[str, ...] = ()
+    """The columns whose expected value changes with the number of events. They are not tested."""
 
 
 @dataclass(frozen=True)
@@ -215,6 +222,8 @@ class Analysis:
     """Settings that the library starts from, so as not to run a paper's long simulation."""
     package: str = ""
     """Where its references that start with a dot lie. The registry fills this in."""
+    measured_bands: tuple[str, ...] = ()
+    """The settings with the bands that it measures. A recording's filters should not cut them."""
 
     def takes(self, product: str) -> bool:
         needs = [self.summary.needs, *(stage.needs for stage in self.stages)]

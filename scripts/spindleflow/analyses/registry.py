@@ -5,8 +5,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from spindleflow.aggregate.tables import SHARED
-from spindleflow.analyses.base import Analysis, Settings, Stage
+from spindleflow.aggregate.tables import SHARED, SHARED_FAMILIES
+from spindleflow.analyses.base import Analysis, Measures, Settings, Stage
 from spindleflow.core.errors import InputError
 from spindleflow.core.paths import PACKAGE
 from spindleflow.core.plug_ins import add_plug_ins, stored_keys
@@ -55,7 +55,7 @@ def _declared(module: Any) -> Analysis:
 def _shared_names() -> set[str]:
     """As `_names_in`, of what belongs to no analysis."""
     steps, pages = ((PACKAGE / folder).glob("*.py") for folder in ("steps", "report/sections"))
-    others = ("all", "events", "tables", "models", "stages", "scalp_events")
+    others = ("all", "events", "tables", "models", "stages", "scalp_events", "held_out_events")
     return {
         *(f"section {name}" for name in (*stored_keys(), *all_detectors())),
         *(f"stage {name}" for name in (*(path.stem for path in steps), *others)),
@@ -121,10 +121,34 @@ def uses_tfr(settings: Settings) -> bool:
     return by_stage or detects_on_tfr(settings)
 
 
+@cache
+def _family_owners() -> dict[str, str]:
+    """A family to the first analysis that names it."""
+    owners = dict.fromkeys(SHARED_FAMILIES, "") | {name: name for name in all_analyses()}
+    for name, analysis in all_analyses().items():
+        for measures in analysis.measures:
+            owners.setdefault(measures.family, name)
+    return owners
+
+
+def _family_of(measures: Measures, analysis: Analysis) -> str:
+    """No two analyses share one, so adding an analysis changes no other's corrected p-values."""
+    names = (name for name, each in all_analyses().items() if each is analysis)
+    name = next(names, analysis.package)
+    if not measures.family:
+        return name
+    is_own = _family_owners().get(measures.family, name) == name
+    return measures.family if is_own else f"{name}_{measures.family}"
+
+
 def declared_measures(analyses: list[Analysis]) -> list[dict[str, Any]]:
     """As plain data, for a job's settings."""
     return [
-        {**vars(measures), "view": name_of(measures.view, analysis.package)}
+        vars(measures)
+        | {
+            "view": name_of(measures.view, analysis.package),
+            "family": _family_of(measures, analysis),
+        }
         for analysis in analyses
         for measures in analysis.measures
     ]

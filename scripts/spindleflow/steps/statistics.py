@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from spindleflow.aggregate import circular, clusters, reliability
+from spindleflow.aggregate import acquisition, circular, clusters, reliability
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.measures import all_measures, wide_table
 from spindleflow.aggregate.statistics import (
@@ -13,6 +13,7 @@ from spindleflow.aggregate.statistics import (
     group_statistics,
     linear_measures,
     phases,
+    testable,
 )
 from spindleflow.core.pooling import Parts
 from spindleflow.core.results import Results
@@ -33,7 +34,7 @@ def _add_further_tests(
         if params.n_permutations and linear["channel"].nunique() >= clusters.LEAST_CHANNELS:
             positions = montage_positions(step.settings["scalp"]["montage"])
     over_scalp = clusters.cluster_tests(
-        linear, design.matrix, positions, params, step.settings["seed"]
+        testable(linear), design.matrix, positions, params, step.settings["seed"]
     )
     of_phases = circular.circular_tests(phases(measures, main, params), design.matrix)
     repeated = reliability.reliability(linear)
@@ -42,6 +43,9 @@ def _add_further_tests(
     results.statements += clusters.statements(over_scalp, params.fdr, design.meanings)
     results.statements += circular.statements(of_phases, params.fdr, design.meanings)
     results.statements += reliability.statements(repeated)
+    confounded = list(acquisition.along_terms(present(step, "acquisition")["acquisition"], design))
+    results.extra["warnings"][:0] = confounded
+    results.statements += confounded
 
 
 def main(step: Step) -> None:

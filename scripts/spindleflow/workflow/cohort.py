@@ -24,6 +24,7 @@ def _add_spindles(graph: Graph) -> None:
         "cohorts": {entry.recording: entry.cohort for entry in graph.entries},
         "warnings": _warnings(graph),
         "bands": cautions.analysis_bands(settings),
+        "measured_bands": cautions.measured_bands(settings),
         "compare_channels": cautions.channels_may_differ(settings, graph.entries),
         "counts_atoms": any(each.counts_atoms for each in registry.involved(settings)),
         "scalp_detector": registry.scalp_detector(settings),
@@ -68,7 +69,8 @@ def _add_statistics(graph: Graph) -> None:
     for analysis in analyses:
         if any(each.view for each in analysis.measures):
             settings |= for_views(graph, analysis)
-    tables = graph.tables("recordings", "spindle_summary", *(each["table"] for each in measures))
+    shared = "recordings", "acquisition", "spindle_summary"
+    tables = graph.tables(*shared, *(each["table"] for each in measures))
     graph.summarise("statistics", settings, tables)
 
 
