@@ -46,7 +46,8 @@ def _methods(settings: Settings) -> str:
     return (
         "Channels shared a spindle if their events overlapped in time. One on more than"
         f" {share:g}% of the clean channels was global. Chance came from shifting the channels"
-        " against each other by 10-60 s."
+        " against each other by 10-60 s. Groups were compared by the rise of sigma power on the"
+        " other channels during a spindle, relative to that on its own."
     )
 
 
@@ -69,7 +70,9 @@ ANALYSIS = Analysis(
         tables=TABLES,
     ),
     exports=(Export("cooccurrence.tsv", "cooccurrence.events"),),
-    measures=(Measures("cooccurrence", MEASURED, family="cooccurrence"),),
+    measures=(
+        Measures("cooccurrence", (*MEASURED, "sigma_spread_percent"), depend_on_count=MEASURED),
+    ),
     pages=(Page("cooccurrence", ".section"),),
     headlines=r"cooccurrence\..*",
     methods=_methods,

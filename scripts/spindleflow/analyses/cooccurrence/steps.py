@@ -4,6 +4,7 @@ import pandas as pd
 
 from spindleflow.aggregate.inference import ALPHA, beyond_chance, p_text, subject_means
 from spindleflow.analyses.cooccurrence.method import CooccurrenceParams, Sharing
+from spindleflow.analyses.cooccurrence.spread import sigma_energy, spread_percent
 from spindleflow.analyses.cooccurrence.tables import COLUMNS, EVENT_COLUMNS, PAIR_COLUMNS
 from spindleflow.core.errors import Notes
 from spindleflow.core.frames import frame, stack
@@ -23,12 +24,22 @@ def of_recording(step: Step) -> None:
     own = {name: events[events["channel"] == name] for name in signal.names}
     channels = {name: (event_spans(own[name]), night.analysed(name)) for name in own}
     rows, pairs, tables = [], [], [frame([], EVENT_COLUMNS)]
+    energies = {name: sigma_energy(signal.trace(name)) for name in own if len(own) > 1}
+    by_stage = {
+        stage: {
+            name: (energy, night.scoring.hypnogram.analysed([stage], night.clean[name]))
+            for name, energy in energies.items()
+        }
+        for stage in night.stages_present
+    }
     for channel in channels if len(channels) > 1 else ():
         others = {name: each for name, each in channels.items() if name != channel}
         for stage in night.stages_present:
             sharing = Sharing(own[channel][own[channel]["stage"] == stage], others, params)
             where = {"source": source, "channel": channel, "stage": stage}
-            rows.append(where | {"staging": night.scoring.hypnogram.staging} | sharing.summary())
+            spread = spread_percent(event_spans(sharing.events), channel, by_stage[stage])
+            row = {"staging": night.scoring.hypnogram.staging, "sigma_spread_percent": spread}
+            rows.append(where | row | sharing.summary())
             pairs += [where | row for row in sharing.pair_rows()]
             tables.append(sharing.event_table().assign(source=source)[EVENT_COLUMNS.split()])
     table = frame(rows, COLUMNS)

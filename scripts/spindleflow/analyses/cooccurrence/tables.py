@@ -10,7 +10,7 @@ MEASURED = (
 )
 COLUMNS = (
     f"source channel stage staging n_spindles {' '.join(MEASURED)} local_percent"
-    " chance_mean_channels chance_global_percent p_value"
+    " chance_mean_channels chance_global_percent p_value sigma_spread_percent"
 )
 PAIR_COLUMNS = "source stage channel other n_spindles shared_percent chance_percent p_value"
 EVENT_COLUMNS = "source channel stage onset duration kind n_channels n_clean shared_with extent"

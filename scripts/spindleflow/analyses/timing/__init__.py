@@ -10,7 +10,7 @@ from spindleflow.analyses.base import (
     Stage,
     Summary,
 )
-from spindleflow.analyses.timing.tables import OF_EVENTS, TABLES
+from spindleflow.analyses.timing.tables import OF_EVENTS, OF_PAIRS, TABLES
 
 _PARTS = ("timing", "course", "infraslow")
 
@@ -20,7 +20,8 @@ def _methods(settings: Settings) -> str:
     return (
         f"A train was two or more spindles whose {own['between']} lay at most {own['train_s']:g} s"
         f" apart in unbroken clean time, compared with {own['n_shuffles']} random placements of the"
-        " same spindles. The infraslow rhythm came from the spectrum of the sigma amplitude."
+        " same spindles. Groups were compared by the number of pairs that close, over its chance"
+        " level. The infraslow rhythm came from the spectrum of the sigma amplitude."
     )
 
 
@@ -43,7 +44,7 @@ ANALYSIS = Analysis(
         tables=TABLES,
     ),
     measures=(
-        Measures("timing", OF_EVENTS, family="timing"),
+        Measures("timing", (*OF_EVENTS, *OF_PAIRS), family="timing", depend_on_count=OF_EVENTS),
         Measures(
             "timing", ("infraslow_ratio", "infraslow_hz"), view=".steps:of_eeg", family="timing"
         ),

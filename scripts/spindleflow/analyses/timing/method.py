@@ -12,6 +12,8 @@ from spindleflow.core.spans import Spans
 
 LEAST_INTERVALS = 20
 """For the refractory period, which is a low percentile."""
+SHORT_PAUSE_S = 1.5
+"""The pairs with a shorter pause show the refractory period."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,41 @@ def _described(events: Spans, stretch: np.ndarray, params: TimingParams) -> dict
     return row
 
 
+def _pairs(events: Spans, stretch: np.ndarray, longest_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """The onset interval and the pause of every pair in one stretch with at most that pause."""
+    reach = np.column_stack([events[:, 0], events[:, 1] + longest_s + 1e-6])
+    first, second = spans.overlapping_pairs(reach, events)
+    kept = (second > first) & (stretch[first] == stretch[second])
+    first, second = events[first[kept]], events[second[kept]]
+    return second[:, 0] - first[:, 0], second[:, 0] - first[:, 1]
+
+
+def _chance_pairs(count: int, time: Spans, least_s: float, most_s: float) -> float:
+    """Among so many random onsets, the pairs in one stretch that lie that far apart."""
+    beyond = np.square((spans.lengths(time)[:, None] - [least_s, most_s]).clip(0)).sum(axis=0)
+    share = (beyond[0] - beyond[1]) / spans.total(time) ** 2
+    return count * (count - 1) / 2 * share if share > 0 else np.nan
+
+
+def _of_pairs(events: Spans, time: Spans, params: TimingParams) -> dict[str, float]:
+    """These take all pairs, not only neighbours. So losing spindles at random changes none."""
+    if len(events) < LEAST_INTERVALS:
+        return {}
+    count, length_s = len(events), float(spans.lengths(events).mean())
+    stretch = spans.locate(time, events[:, 0] + 1e-6)
+    intervals, pauses = _pairs(events, stretch, max(params.train_s, SHORT_PAUSE_S))
+    most_s = params.train_s
+    if params.between == "edges":
+        intervals, most_s = pauses, params.train_s + length_s
+    close = intervals[intervals <= params.train_s + spans.TOLERANCE_S]
+    chance_short = _chance_pairs(count, time, length_s, length_s + SHORT_PAUSE_S)
+    return {
+        "train_pair_ratio": len(close) / _chance_pairs(count, time, length_s, most_s),
+        "pair_interval_s": close.mean() if len(close) else np.nan,
+        "refractory_pair_ratio": np.sum(pauses <= SHORT_PAUSE_S) / chance_short,
+    }
+
+
 def _at_random(
     durations: np.ndarray, time: Spans, rng: np.random.Generator
 ) -> tuple[Spans, np.ndarray]:
@@ -74,6 +111,7 @@ def time_spindles(
     if not len(events):
         return row
     row |= _described(events, spans.locate(time, events[:, 0] + 1e-6), params)
+    row |= _of_pairs(events, time, params)
     placed = (_at_random(spans.lengths(events), time, rng) for _ in range(params.n_shuffles))
     shuffled = [_described(*each, params) for each in placed]
     for name in TIMED:

@@ -10,10 +10,11 @@ TIMED = (
     "refractory_s",
 )
 OF_EVENTS = (*TIMED, "excess_in_trains_percent")
+OF_PAIRS = ("train_pair_ratio", "pair_interval_s", "refractory_pair_ratio")
 _BESIDE_CHANCE = " ".join(f"{name} chance_{name}" for name in TIMED)
 COLUMNS = (
     f"source channel stage staging minutes n_spindles n_intervals n_trains {_BESIDE_CHANCE}"
-    " excess_in_trains_percent trains_p_value infraslow_ratio infraslow_hz"
+    f" excess_in_trains_percent trains_p_value infraslow_ratio infraslow_hz {' '.join(OF_PAIRS)}"
 )
 MEANS = (
     "duration_s sigma_ptp_uv broadband_ptp_uv rms_uv relative_amplitude frequency_hz cycles"
