@@ -1,7 +1,7 @@
 """The EEG's spectrum by stage: band power, the aperiodic slope and the sigma peaks."""
 
 from spindleflow.analyses.base import Analysis, Cost, Measures, Page, Settings, Stage, Summary
-from spindleflow.analyses.spectrum.tables import MEASURED, TABLES
+from spindleflow.analyses.spectrum.tables import BANDS, MEASURED, TABLES
 from spindleflow.core.bands import hertz
 
 
@@ -40,4 +40,5 @@ ANALYSIS = Analysis(
     paper="sigma_peaks",
     notes="spectrum.bands",
     suggested=lambda _: "",
+    measured_bands=tuple(f"spectrum.{band}_hz" for band in BANDS),
 )

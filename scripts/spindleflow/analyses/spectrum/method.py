@@ -1,5 +1,6 @@
 """Welch's spectrum of clean time, and what is read from it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -125,6 +126,15 @@ def aperiodic(spectrum: Spectrum, params: SpectrumParams) -> tuple[float, float,
         np.log10(hz[used]), np.log10(spectrum.mean[used]), 1, w=hz[used] ** -0.5
     )
     return slope, 10 * offset, np.r_[np.nan, 10**offset * hz[1:] ** slope]
+
+
+def without_lines(
+    spectrum: Spectrum, lines_hz: Iterable[float], params: SpectrumParams
+) -> Spectrum:
+    """The bins that a steady line reaches are interpolated from their neighbours."""
+    reach_hz = 2.2 / params.window_s  # the window's main lobe
+    free = np.abs(spectrum.hz[:, None] - list(lines_hz)).min(axis=1, initial=np.inf) > reach_hz
+    return spectrum._replace(mean=np.interp(spectrum.hz, spectrum.hz[free], spectrum.mean[free]))
 
 
 def sigma_peaks(spectrum: Spectrum, line: np.ndarray, params: SpectrumParams) -> dict[str, float]:

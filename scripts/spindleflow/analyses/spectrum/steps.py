@@ -13,6 +13,7 @@ from spindleflow.analyses.spectrum.method import (
     band_powers,
     sigma_peaks,
     welch,
+    without_lines,
 )
 from spindleflow.analyses.spectrum.tables import COLUMNS, DENSITY_COLUMNS, POWERS
 from spindleflow.core import spans
@@ -20,6 +21,8 @@ from spindleflow.core.errors import Notes
 from spindleflow.core.frames import frame, stack
 from spindleflow.core.recording import STAGES, UNSTAGED
 from spindleflow.core.results import Results
+from spindleflow.detect.adaptive.rhythms import frame_centres
+from spindleflow.detect.adaptive.spectra import SFREQ, steady_lines
 from spindleflow.job.nights import load_night
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import in_parts, stacked, write_results
@@ -27,6 +30,10 @@ from spindleflow.store.tables import write_table
 
 WITH_SPINDLES = ("N2", "N3", UNSTAGED)
 """In other stages, a peak there is alpha."""
+
+
+def _steady_lines_hz(data: np.ndarray, time: spans.Spans) -> list[float]:
+    return list(steady_lines(data, frame_centres(spans.to_mask(time, SFREQ, len(data)))))
 
 
 def of_recording(step: Step) -> None:
@@ -39,6 +46,7 @@ def of_recording(step: Step) -> None:
     )
     for channel, clean in night.clean.items():
         trace = signal.trace(channel)
+        resampled = trace.at(SFREQ).astype(np.float32)
         if trace.sfreq < 2 * params.gamma_hz[1]:
             notes.warn(
                 f"{channel} reaches only {trace.sfreq / 2:g} Hz, so its total and relative power"
@@ -48,12 +56,20 @@ def of_recording(step: Step) -> None:
             time = spans.intersect(hypnogram.during([stage]), clean)
             if not (spectrum := welch(trace, time, params)):
                 continue
-            slope, offset_db, line = aperiodic(spectrum, params)
+            lines_hz = _steady_lines_hz(resampled, time) if stage in WITH_SPINDLES else []
+            for hz in lines_hz:
+                notes.warn(
+                    f"{channel} has a steady line at {hz:.1f} Hz, as equipment gives. It is no"
+                    " sigma peak and is left out of the aperiodic fit, but it adds to the band"
+                    " power."
+                )
+            of_sleep = without_lines(spectrum, lines_hz, params)
+            slope, offset_db, line = aperiodic(of_sleep, params)
             row: dict[str, Any] = {"channel": channel, "stage": stage, "staging": hypnogram.staging}
             row |= {"minutes": spans.total(time) / 60, **band_powers(spectrum, params)}
             row |= {"aperiodic_slope": slope, "aperiodic_offset_db": offset_db}
             rows.append(
-                row | (sigma_peaks(spectrum, line, params) if stage in WITH_SPINDLES else {})
+                row | (sigma_peaks(of_sleep, line, params) if stage in WITH_SPINDLES else {})
             )
             columns = channel, stage, spectrum.hz, spectrum.mean, spectrum.median, line
             spectra.append(pd.DataFrame(dict(zip(DENSITY_COLUMNS.split(), columns, strict=True))))
