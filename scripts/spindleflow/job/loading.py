@@ -8,7 +8,7 @@ import pandas as pd
 from spindleflow.core.recording import Night
 from spindleflow.detect.base import Channel, Example
 from spindleflow.detect.registry import all_detectors, load_detector
-from spindleflow.job.nights import load_night, load_nights
+from spindleflow.job.nights import detectors_trace, load_night, load_nights
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.tables import read_table
@@ -41,7 +41,8 @@ def load_channel(
         time = time_for(step.settings[detector], analysed) if is_ours else None
         tfr = read_tfr(step.paths("tfr")[index], name, time)
     stages = night.scoring.hypnogram.by_stage(night.clean[name])
-    return Channel(signal.trace(name), analysed, tfr, stages=stages, **needed_tables(step, index))
+    trace = detectors_trace(step, night, signal, name)
+    return Channel(trace, analysed, tfr, stages=stages, **needed_tables(step, index))
 
 
 def marked_channels(step: Step) -> Iterator[tuple[Night, Channel]]:

@@ -1,7 +1,7 @@
 """Stream the band summaries of each channel's ConceFT to disk, around the analysed time."""
 
 from spindleflow.core import spans
-from spindleflow.job.nights import load_night
+from spindleflow.job.nights import detectors_trace, load_night
 from spindleflow.job.step import Step
 from spindleflow.store.tfr import Part, write_partial_tfr
 from spindleflow.transform.conceft import ConceftParams
@@ -12,7 +12,7 @@ def main(step: Step) -> None:
     (night, signal), params = load_night(step), step.params(ConceftParams, "conceft")
 
     def part(name: str) -> Part:
-        data = signal.trace(name).at(params.sfreq)
+        data = detectors_trace(step, night, signal, name).at(params.sfreq)
         time = spans.widen(night.analysed(name), STORED_MARGIN_S)
         stretches = stretches_of(None if step.settings["whole"] else time, params.sfreq, len(data))
         blocks = stream_summaries(data, params, stretches, step.threads)

@@ -30,7 +30,7 @@ recordings: recordings.tsv  # a row per recording; add columns such as group or 
 channels: [{channels}]
 # Channels whose mean is subtracted. Empty: the files' own reference is kept.
 reference: [{reference}]
-stages: [N2]  # also N3, N1, REM, W
+stages: [N2, N3]  # also N1, REM, W
 {montage}
 # Artefacts that the files mark are left out. So are annotations with these words:
 # artefacts:
@@ -112,11 +112,16 @@ def _study_text(name: str, proposal: Proposal, analyses: dict[str, str]) -> str:
 
 
 def new_study_settings() -> Settings:
-    """Where the file that `init` writes for whole nights differs from the defaults."""
+    """Where the file that `init` writes for whole nights differs from the defaults.
+
+    The stages are left out, since the library analyses N2 unless it is told otherwise.
+    """
     night = Survey(has_marks=True, n_scalp_channels=19, longest_s=8 * 3600, has_night=True)
     texts = {name: analysis.suggested(night) or "" for name, analysis in all_analyses().items()}
     written = parse_yaml(_study_text("", Proposal(), texts), "init")
-    own = {k: v for k, v in written.items() if k not in ("name", "recordings", "analyses")}
+    own = {
+        k: v for k, v in written.items() if k not in ("name", "recordings", "analyses", "stages")
+    }
     return canonical(own, "init", Path())
 
 

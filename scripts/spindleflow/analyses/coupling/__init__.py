@@ -1,18 +1,22 @@
 """Where spindles fall on slow oscillations."""
 
 from spindleflow.analyses.base import (
-    EVENTS,
+    NIGHT,
     Analysis,
     Cost,
+    Entry,
     Export,
+    Job,
     Measures,
     Page,
+    Planner,
     Settings,
     Stage,
     Summary,
 )
-from spindleflow.analyses.coupling.tables import BY_KIND, TABLES, WAVE_MEASURES
+from spindleflow.analyses.coupling.tables import BY_KIND, STRENGTHS, TABLES, WAVE_MEASURES
 from spindleflow.core.bands import hertz
+from spindleflow.detect.registry import all_detectors
 
 _PARTS = ("events", "summary", "kinds", "waves", "wave_summary", "locked")
 _FAMILY = "slow_oscillations"
@@ -20,8 +24,27 @@ _WIDER = """\
 # As wide as the frequencies that adaptive finds.
 coupling:
   sigma_hz: [9, 16.5]
-  thresholds: fixed  # or relative to each person, which suits the old
+  # Slow oscillations are judged against each person's own. `fixed` takes YASA's limits in µV.
+  thresholds: relative
+  baseline_stages: [N2, N3]
 """
+_KEPT_HZ = (8.5, 17.0)
+
+
+def _events(study: Planner, entry: Entry) -> Job:
+    """A detector that is built on another analysis cannot be run on a changed signal."""
+    own, events, sigma_only = study.settings["coupling"], [], []
+    band = min(_KEPT_HZ[0], own["sigma_hz"][0]), max(_KEPT_HZ[1], own["sigma_hz"][1])
+    for name in study.settings["detectors"]:
+        listing = all_detectors()[name]
+        again = own["spindles"] == "sigma_only" and set(listing.needs) <= {"tfr"}
+        again = again and not listing.sigma_only
+        events.append(
+            study.detect_in_sigma(entry, name, band) if again else study.detect(entry, name)
+        )
+        if again or listing.sigma_only:
+            sigma_only.append(name)
+    return Job({"sigma_only": sigma_only}, {"events": events})
 
 
 def _methods(settings: Settings) -> str:
@@ -29,11 +52,15 @@ def _methods(settings: Settings) -> str:
     limits = "fixed thresholds"
     if own["thresholds"] == "relative":
         limits = f"over {own['times_median']:g} times each channel's median amplitude"
+    again = (
+        " For this analysis, spindles were detected again after all activity outside the sigma"
+        " band had been shifted in time, so that slow waves could not affect their detection."
+    )
     return (
         f"Slow oscillations ({hertz(own['slow_hz'])}, {limits}) were detected with YASA, and"
         " the mean vector length of their phase at spindle peaks was compared with"
-        f" {own['n_shuffles']} shuffles."
-    )
+        f" {own['n_shuffles']} shuffles. Groups were compared by pairwise phase consistency."
+    ) + again * (own["spindles"] == "sigma_only")
 
 
 ANALYSIS = Analysis(
@@ -42,10 +69,12 @@ ANALYSIS = Analysis(
         Stage(
             "coupling",
             ".steps.coupling:main",
-            needs=EVENTS,
+            needs=NIGHT,
             settings=("coupling", "measures", "detectors", "stages", "seed"),
             makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(60, 0.008, per="channel hour", stored_mb=0.05, fixed_s=2),
+            further=_events,
+            further_rules=("detect",),
         ),
     ),
     summary=Summary(
@@ -57,7 +86,12 @@ ANALYSIS = Analysis(
     exports=(Export("coupling.tsv", "coupling.events"),),
     measures=(
         Measures("coupling", ("slow_oscillations_per_min", "coupled_percent")),
-        Measures("coupling", ("phase_deg", "strength", "strength_z"), "coupling_"),
+        Measures(
+            "coupling",
+            ("phase_deg", "strength", "strength_z", "phase_consistency"),
+            "coupling_",
+            depend_on_count=("strength", "strength_z"),
+        ),
         Measures(
             "coupling",
             ("excess_coupled_percent",),
@@ -69,6 +103,7 @@ ANALYSIS = Analysis(
             tuple(f"{kind}_{name}" for kind in ("slow", "fast") for name in BY_KIND),
             view=".summary:kinds_as_measures",
             family=_FAMILY,
+            depend_on_count=tuple(f"{kind}_{x}" for kind in ("slow", "fast") for x in STRENGTHS),
         ),
         Measures(
             "slow_oscillations",
@@ -85,4 +120,6 @@ ANALYSIS = Analysis(
     band="coupling.sigma_hz",
     notes="coupling.summary",
     suggested=lambda _: _WIDER,
+    in_library={"coupling": {"thresholds": "fixed", "baseline_stages": []}},
+    measured_bands=("coupling.slow_hz",),
 )

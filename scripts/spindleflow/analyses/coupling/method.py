@@ -7,29 +7,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from spindleflow.analyses.coupling.waves import AMPLITUDES, SFREQ, WaveSearch, waves_in
 from spindleflow.core import spans
 from spindleflow.core.dsp import analytic, bandpass
 from spindleflow.core.errors import Notes
-from spindleflow.core.foreign import heeding_yasa
 from spindleflow.core.params import Range, setting
 from spindleflow.core.recording import Trace
 
-SFREQ = 100.0
 SUMMARY = (
     "n_slow_oscillations slow_oscillations_per_min n_spindles n_coupled coupled_percent phase_deg"
     " strength null_strength strength_z p_value"
 )
 CHANCE_REACH_S = 30.0
-_OF_YASA = {
-    "Start": "onset",
-    "End": "end_s",
-    "Duration": "duration",
-    "NegPeak": "trough_s",
-    "ValNegPeak": "trough_uv",
-    "ValPosPeak": "crest_uv",
-    "PTP": "ptp_uv",
-    "Slope": "slope_uv_per_s",
-}
+ADULT_LARGE_UV = 220.0
+"""Nine in ten of an adult's slow oscillations are smaller, from peak to peak."""
+LEAST_TO_SCALE, MANY_TOO_LARGE = 20, 0.05
 
 
 @dataclass(frozen=True)
@@ -44,36 +36,80 @@ class CouplingParams:
     n_shuffles: int = setting(1000, "Size of the null distribution.", minimum=20)
     min_events: int = setting(5, "Fewer coupled spindles give no phase or strength.", minimum=2)
     thresholds: Literal["fixed", "relative"] = setting(
-        "fixed", "The amplitudes above, or relative to the channel's own waves, as the old need."
+        "fixed",
+        "The amplitudes above, or relative to the channel's own waves. The"
+        " second suits older adults and children.",
     )
     times_median: float = setting(
         2.0,
         "With `relative`: the trough and the peak to peak exceed their medians so much.",
         above=0,
     )
+    baseline_stages: tuple[Literal["N1", "N2", "N3"], ...] = setting(
+        (), "With `relative`: the stages whose waves give the medians. Empty: the analysed ones."
+    )
+    spindles: Literal["sigma_only", "as_detected"] = setting(
+        "sigma_only",
+        "`sigma_only` detects again, where the detector cannot see the true slow waves."
+        " `as_detected` takes the usual events, which lack spindles at certain phases.",
+    )
+
+
+def _scaled_limits(candidates: pd.DataFrame, params: CouplingParams) -> dict[str, Range]:
+    """The default upper limits rise with waves that are larger than an adult's."""
+    large_uv = candidates["ptp_uv"].quantile(0.9) if len(candidates) >= LEAST_TO_SCALE else 0
+    factor, limits = max(1, large_uv / ADULT_LARGE_UV), {}
+    for name in AMPLITUDES:
+        low, high = getattr(params, name)
+        is_default = high == getattr(CouplingParams, name)[1]
+        limits[name] = low, high * factor if is_default else high
+    return limits
+
+
+def _by_fixed_limits(
+    search: WaveSearch, analysed: spans.Spans, params: CouplingParams
+) -> pd.DataFrame:
+    unbounded = search.within({x: (getattr(params, x)[0], np.inf) for x in AMPLITUDES})
+    candidates = waves_in(unbounded, analysed)
+    limits = _scaled_limits(candidates, params)
+    if limits["ptp_uv"][1] > params.ptp_uv[1]:
+        search.notes.info(
+            f"{search.trace.name} has larger slow waves than an adult's scalp EEG, so the upper"
+            f" limits are raised, to {limits['ptp_uv'][1]:.0f} µV from peak to peak."
+        )
+    waves = waves_in(search.within(limits), analysed)
+    sizes = candidates[list(AMPLITUDES)].abs()
+    too_large = (sizes > [high for _, high in limits.values()]).any(axis=1)
+    too_large &= ~candidates["onset"].isin(waves["onset"])
+    waves.attrs["too_large_s"] = candidates["onset"][too_large].tolist()
+    if too_large.any() and too_large.mean() > MANY_TOO_LARGE:
+        search.notes.warn(
+            f"{too_large.sum()} of {len(candidates)} slow oscillations on {search.trace.name}"
+            " exceed an upper amplitude limit, and are dropped. Raise the limits, or set"
+            " coupling.thresholds to relative."
+        )
+    return waves
 
 
 def find_waves(
-    trace: Trace, analysed: spans.Spans, params: CouplingParams, notes: Notes
+    trace: Trace,
+    analysed: spans.Spans,
+    params: CouplingParams,
+    notes: Notes,
+    baseline: spans.Spans | None = None,
 ) -> pd.DataFrame:
-    """The slow oscillations, a row each."""
-    import yasa
+    """The slow oscillations, a row each. Relative thresholds come from the `baseline` time.
 
-    limits = {"amp_neg": params.trough_uv, "amp_pos": params.crest_uv, "amp_ptp": params.ptp_uv}
-    if params.thresholds == "relative":
-        limits = dict.fromkeys(limits, (0, np.inf))
-    with heeding_yasa(trace.name, notes):
-        found = yasa.sw_detect(
-            trace.at(SFREQ), SFREQ, freq_sw=params.slow_hz, verbose="warning", **limits
-        )
-    table = pd.DataFrame(columns=list(_OF_YASA)) if found is None else found.summary()
-    waves = table[list(_OF_YASA)].astype(float).rename(columns=_OF_YASA)
-    times = spans.as_spans(waves[["onset", "end_s"]])
-    waves = waves[spans.starting_in(times, analysed) & ~spans.overlaps(times, trace.masked)]
-    if params.thresholds == "relative":
-        sizes = waves[["trough_uv", "ptp_uv"]].abs()
-        waves = waves[(sizes >= params.times_median * sizes.median()).all(axis=1)]
-    return waves.reset_index(drop=True)
+    `attrs["too_large_s"]` has the onsets of those that an upper limit has removed.
+    """
+    search = WaveSearch(trace, params.slow_hz, notes)
+    if params.thresholds == "fixed":
+        return _by_fixed_limits(search, analysed, params)
+    every = search.within(dict.fromkeys(AMPLITUDES, (0, np.inf)))
+    waves, sizes = waves_in(every, analysed), ["trough_uv", "ptp_uv"]
+    usual = waves if baseline is None or not len(baseline) else waves_in(every, baseline)
+    large = waves[sizes].abs() >= params.times_median * usual[sizes].abs().median()
+    return waves[large.all(axis=1)].reset_index(drop=True)
 
 
 def slow_oscillations(
@@ -83,13 +119,29 @@ def slow_oscillations(
     return spans.as_spans(waves[["onset", "end_s"]])
 
 
+def phase_consistency(angles: np.ndarray) -> float:
+    """The mean cosine of the angle between two events (Vinck et al., 2010).
+
+    Unlike the mean vector length, its expected value does not depend on their number.
+    """
+    count = len(angles)
+    return float((abs(np.exp(1j * angles).sum()) ** 2 - count) / (count * (count - 1)))
+
+
 class Coupling:
     """Phase is 0° at the slow oscillation's crest, ±180° at its trough and negative on the rise."""
 
-    def __init__(self, trace: Trace, analysed: spans.Spans, params: CouplingParams) -> None:
+    def __init__(
+        self,
+        trace: Trace,
+        analysed: spans.Spans,
+        params: CouplingParams,
+        baseline: spans.Spans | None = None,
+    ) -> None:
         self.data = data = trace.at(SFREQ)
         self.params, self.notes = params, Notes()
-        self.wave_table = find_waves(trace, analysed, params, self.notes)
+        self.wave_table = find_waves(trace, analysed, params, self.notes, baseline)
+        self.too_large_s = np.array(self.wave_table.attrs.pop("too_large_s", ()))
         self.waves = spans.as_spans(self.wave_table[["onset", "end_s"]])
         self.inside = spans.to_mask(self.waves, SFREQ, len(data))
         self.phase = np.angle(analytic(bandpass(data, SFREQ, params.slow_hz, order=2)))
@@ -143,6 +195,7 @@ class Coupling:
         return row | {
             "phase_deg": np.degrees(np.angle(mean)),
             "strength": abs(mean),
+            "phase_consistency": phase_consistency(angles),
             "null_strength": null.mean(),
             "strength_z": (abs(mean) - null.mean()) / null.std(),
             "p_value": (1 + np.sum(null >= abs(mean))) / (1 + len(null)),

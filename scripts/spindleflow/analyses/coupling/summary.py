@@ -78,6 +78,14 @@ def kind_statements(by_kind: pd.DataFrame, source: str) -> Iterator[str]:
         yield f"{kind.capitalize()} spindles {verdict} ({p_text(p)})."
 
 
+def bias_statements(summary: pd.DataFrame, source: str) -> Iterator[str]:
+    if (summary["detection"][summary["source"] == source] == "as_detected").any():
+        yield (
+            f"{source_words(source)} could see the slow waves. Detectors miss spindles on them,"
+            " most of all at certain phases, which can give a coupling that is not there."
+        )
+
+
 def kinds_as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
     """Each row fills the columns of its own kind."""
     columns = {

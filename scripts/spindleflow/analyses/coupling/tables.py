@@ -3,23 +3,27 @@
 from spindleflow.core.tables import Table
 
 CHANCE_COLUMNS = "chance_coupled_percent coupled_p_value"
+FURTHER_COLUMNS = f"{CHANCE_COLUMNS} phase_consistency detection"
 KIND_COLUMNS = (
     "source channel stage kind n_spindles n_coupled coupled_percent phase_deg strength"
     " null_strength"
-    f" strength_z p_value {CHANCE_COLUMNS}"
+    f" strength_z p_value {FURTHER_COLUMNS}"
 )
-BY_KIND = ("coupled_percent", "coupling_phase_deg", "coupling_strength", "coupling_strength_z")
+STRENGTHS = ("coupling_strength", "coupling_strength_z")
+BY_KIND = ("coupled_percent", "coupling_phase_deg", *STRENGTHS, "coupling_phase_consistency")
 WAVE_MEASURES = ("duration_s", "trough_uv", "crest_uv", "ptp_uv", "slope_uv_per_s")
 WAVE_SUMMARY = f"channel stage staging minutes count density_per_min {' '.join(WAVE_MEASURES)}"
+WAVE_SUMMARY += " n_too_large"
 WAVE_COLUMNS = "channel stage onset duration trough_s trough_uv crest_uv ptp_uv slope_uv_per_s"
 LOCKED_COLUMNS = "n_waves time_s eeg_uv frequency_hz power_change_percent"
 TABLES = (
     Table(
         "coupling.tsv",
-        "Recording, source, channel and stage",
+        "Recording, source, channel and stage. `detection` says whether the spindles were found"
+        " in the sigma band alone",
         "recording subject source channel stage staging n_slow_oscillations"
         " slow_oscillations_per_min n_spindles n_coupled coupled_percent phase_deg strength"
-        f" null_strength strength_z p_value {CHANCE_COLUMNS}",
+        f" null_strength strength_z p_value {FURTHER_COLUMNS}",
     ),
     Table(
         "coupling_events.parquet",
@@ -34,7 +38,8 @@ TABLES = (
     ),
     Table(
         "slow_oscillations.tsv",
-        "Recording, channel and stage: density and mean measures",
+        "Recording, channel and stage: density, mean measures, and how many waves an upper"
+        " amplitude limit has removed",
         f"recording subject {WAVE_SUMMARY}",
     ),
     Table(

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.coupling.locked import locked_average
 from spindleflow.analyses.coupling.method import SUMMARY, Coupling, CouplingParams
 from spindleflow.analyses.coupling.tables import (
-    CHANCE_COLUMNS,
+    FURTHER_COLUMNS,
     KIND_COLUMNS,
     WAVE_COLUMNS,
     WAVE_MEASURES,
@@ -29,13 +30,16 @@ from spindleflow.store.tables import write_table
 FEW_PER_MIN = 0.3
 
 
-def _wave_rows(waves: pd.DataFrame, night: Night, channel: str) -> Iterator[dict]:
+def _wave_rows(
+    waves: pd.DataFrame, too_large_s: np.ndarray, night: Night, channel: str
+) -> Iterator[dict]:
     hypnogram, waves = night.scoring.hypnogram, waves.assign(duration_s=waves["duration"])
     for stage in night.stages_present:
         minutes = spans.total(hypnogram.analysed([stage], night.clean[channel])) / 60
         own = waves[waves["stage"] == stage]
         row = {"channel": channel, "stage": stage, "staging": hypnogram.staging, "minutes": minutes}
         row |= {"count": len(own), "density_per_min": len(own) / minutes if minutes else None}
+        row["n_too_large"] = np.sum(hypnogram.stage_at(too_large_s) == stage)
         yield row | own[list(WAVE_MEASURES)].mean().to_dict()
 
 
@@ -55,21 +59,21 @@ def main(step: Step) -> None:
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     rows: dict[str, list[dict]] = defaultdict(list)
     for name in signal.names:
-        coupling = Coupling(signal.trace(name), night.analysed(name), params)
+        baseline = spans.intersect(hypnogram.during(params.baseline_stages), night.clean[name])
+        coupling = Coupling(signal.trace(name), night.analysed(name), params, baseline)
         notes += coupling.notes
         waves = coupling.wave_table.assign(
             channel=name, **hypnogram.stage_columns(coupling.waves[:, 0])
         )
         tables["waves"].append(waves[WAVE_COLUMNS.split()])
-        rows["wave_summary"] += _wave_rows(waves, night, name)
+        rows["wave_summary"] += _wave_rows(waves, coupling.too_large_s, night, name)
         locked = locked_average(coupling.data, waves["trough_s"].to_numpy(), night.clean[name])
         tables["locked"].append(labelled(locked, channel=name))
         minutes = spans.total(night.analysed(name)) / 60
         if params.thresholds == "fixed" and minutes >= 30 and len(waves) < FEW_PER_MIN * minutes:
             notes.warn(
                 f"{name} has only {len(waves)} slow oscillations in {minutes:.0f} min. If its EEG"
-                " is"
-                " small, as in the old, set coupling.thresholds to relative."
+                " is small, as in older adults, set coupling.thresholds to relative."
             )
         own = [(x, _with_phases(coupling, x)) for x in sources if x.channel == name]
         tables["events"] += [events for _, events in own]
@@ -83,6 +87,8 @@ def main(step: Step) -> None:
             for found, events in own:
                 phases, seen = events[events["stage"] == stage], spans.intersect(time, found.time)
                 where = {"source": found.source, "channel": name, "stage": stage}
+                is_blind = found.source in step.settings["sigma_only"]
+                where["detection"] = "sigma_only" if is_blind else "as_detected"
                 row = coupling.summary(phases, time, rng) | coupling.against_chance(phases, seen)
                 rows["summary"].append(where | {"staging": hypnogram.staging} | row)
                 for kind in KINDS:
@@ -93,7 +99,7 @@ def main(step: Step) -> None:
                     rows["kinds"].append(where | {"kind": kind} | row)
     for part, pieces in tables.items():
         write_table(step.output[part], stack(pieces))
-    summary = frame(rows["summary"], f"source channel stage staging {SUMMARY} {CHANCE_COLUMNS}")
+    summary = frame(rows["summary"], f"source channel stage staging {SUMMARY} {FURTHER_COLUMNS}")
     summary.attrs["notes"] = notes
     write_table(step.output.summary, summary)
     write_table(step.output.kinds, frame(rows["kinds"], KIND_COLUMNS))

@@ -1,6 +1,7 @@
 """Gather each recording's coupling."""
 
 from spindleflow.analyses.coupling.summary import (
+    bias_statements,
     kind_statements,
     share_statements,
     summarise_coupling,
@@ -19,4 +20,5 @@ def main(step: Step) -> None:
     results.streamed["slow_oscillation_locked"] = in_parts(step, "locked")
     results.statements += share_statements(results.tables["coupling"], source)
     results.statements += kind_statements(results.tables["coupling_by_kind"], source)
+    results.statements += bias_statements(results.tables["coupling"], source)
     write_results(step, results)
