@@ -37,7 +37,7 @@ rule all:
 
 rule events:
     input:
-        plan.targets("events/*"),
+        plan.targets("events/*", "events/held_out/*"),
 
 
 rule tables:

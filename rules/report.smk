@@ -3,6 +3,12 @@
 # recordings/{recording}/events/<detector>.tsv and .edf, and the analyses' tables beside them.
 step("export", input=["signal", "scoring", "detect", ANALYSES], output=plan.exports)
 
+step(
+    "export_held_out",
+    input=["detect"],
+    output="recordings/{recording}/events/held_out/{key}.tsv",
+)
+
 step("export_model", input=["train"], output="models/{key}.json")
 
 step(

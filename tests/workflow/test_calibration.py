@@ -32,7 +32,7 @@ def out(tmp_path_factory):
 
 
 def test_both_people_get_the_scorers_detector_and_their_own_frequency(out):
-    summary = table(out, "spindle_summary").query("source == 'adaptive'")
+    summary = table(out, "spindle_summary").query("source == 'adaptive' and stage == 'N2'")
     assert summary["count"].between(60, 85).all()  # the shipped model finds all 120
     assert summary["own_frequency_hz"].tolist() == pytest.approx([13, 13], abs=0.1)
     assert not list(out.glob("recordings/*/tfr"))
@@ -46,6 +46,27 @@ def test_the_report_has_the_held_out_gain(out):
     assert own["f1"].item() == pytest.approx(curve["f1"].iloc[-1])
     assert "On held-out blocks of time" in (out / "report.html").read_text()
     assert (out / "figures" / "calibration.png").is_file()
+
+
+def test_the_marked_person_is_measured_with_the_cohorts_model(out):
+    raw = as_raw({"C3": person(0)[0].trace.data})
+    events = detect_spindles(raw, ["C3"], "adaptive", model=str(out / "models" / "adaptive.json"))
+    stored, held_out = (
+        pd.read_csv(out / "recordings/marked/events" / name, sep="\t")
+        for name in ("adaptive.tsv", "held_out/adaptive.tsv")
+    )
+    np.testing.assert_allclose(events["probability"], stored["probability"], atol=0.01)
+    assert not held_out["probability"].equals(stored["probability"])
+    assert not (out / "recordings/other/events/held_out").exists()
+
+
+def test_the_report_says_what_calibration_did_to_the_measures(out):
+    curve = table(out, "calibration")
+    marked = table(out, "spindle_summary").query("source == 'adaptive'").iloc[0]
+    assert curve["density_per_min"].iloc[0] == pytest.approx(12, abs=0.2)
+    for name in ("density_per_min", "duration_s"):
+        assert curve[name].iloc[-1] == pytest.approx(marked[name], rel=0.02)
+    assert "a minute before calibration" in (out / "report.html").read_text()
 
 
 def test_the_stored_model_gives_the_same_events_in_the_library(out):

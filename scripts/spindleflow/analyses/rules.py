@@ -9,7 +9,9 @@ from spindleflow.analyses.outputs import outputs
 from spindleflow.analyses.registry import all_analyses, summary_rule
 from spindleflow.core.references import name_of
 
-_RULE_OF = {"stages": "scoring", "events": "detect", "scalp_events": "detect"}
+_RULE_OF = {"stages": "scoring"} | dict.fromkeys(
+    ("events", "held_out_events", "scalp_events"), "detect"
+)
 """The products that do not have their rule's name."""
 
 

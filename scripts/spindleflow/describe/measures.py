@@ -95,7 +95,7 @@ def measure(
     return table.drop(columns=RELATIVE) if analysed is None else table
 
 
-def kinds_of(frequency_hz: pd.Series, fast_hz: float | pd.Series | None) -> np.ndarray:
+def kinds_of(frequency_hz: pd.Series, fast_hz: float | np.ndarray | None) -> np.ndarray:
     return np.where(frequency_hz >= (USUAL_FAST_HZ if fast_hz is None else fast_hz), "fast", "slow")
 
 

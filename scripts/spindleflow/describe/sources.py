@@ -13,6 +13,7 @@ from spindleflow.detect.registry import title_of
 
 SCALP_SUFFIX = "_scalp"
 """Marks the run of a detector on every scalp channel."""
+LEAST_SCORED = 0.75
 
 
 def reference_names(scoring: Scoring) -> list[str]:
@@ -32,8 +33,15 @@ def gather_events(night: Night, detections: Mapping[str, pd.DataFrame]) -> pd.Da
     return events.assign(**scoring.hypnogram.stage_columns(events["onset"].to_numpy(float)))
 
 
+def marks_cover(night: Night) -> bool:
+    """Whether scorers have seen enough of the analysed time for their marks to stand for it."""
+    analysed_s = spans.total(night.analysed(night.scoring.channel))
+    scored_s = spans.total(night.marks("union").scored)
+    return bool(night.scoring.scorers) and scored_s >= LEAST_SCORED * analysed_s
+
+
 def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:
-    """The one that figures and controls use: the scorers' union, or else the first detector."""
+    """The one that figures and controls use, of the `sources` that cover every recording."""
     return "union" if "union" in sources else detectors[0]
 
 

@@ -11,13 +11,29 @@ from spindleflow.core.results import Results
 from spindleflow.detect.lineage import is_among
 from spindleflow.detect.registry import title_of
 
-COLUMNS = "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review"
+COLUMNS = (
+    "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review"
+    " density_per_min duration_s"
+)
 FEW_MARKS, WORSE = 30, 0.02
 
 
 def _start_has_seen(trained: Mapping[str, Any]) -> bool:
     own = chain(*trained["fingerprints"].values())
     return any(is_among(fingerprint, trained["inherited"]) for fingerprint in own)
+
+
+def _effect(before: Mapping[str, float], after: Mapping[str, float]) -> str:
+    text = (
+        "In the marked recordings, the density is"
+        f" {before['density_per_min']:.2f} a minute before calibration and"
+        f" {after['density_per_min']:.2f} after"
+    )
+    if before["density_per_min"] and after["density_per_min"]:
+        text += (
+            f", and the mean duration {before['duration_s']:.2f} s and {after['duration_s']:.2f} s"
+        )
+    return f"{text}. Every recording is measured with the calibrated model."
 
 
 def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
@@ -41,6 +57,8 @@ def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
     minutes = marked["minutes"] - unmarked
     learnt = f"{marked['n_events']:,} marks in {round(minutes, 1):g} minutes"
     yield f"{title_of(name)} is calibrated on {learnt}. {tested}"
+    if "outcomes" in trained:
+        yield _effect(*trained["outcomes"])
     if marked["n_events"] < FEW_MARKS:
         yield f"With fewer than {FEW_MARKS} marks an F1 is uncertain by about 0.1 or more."
     if by != "subjects":
@@ -56,7 +74,10 @@ def summarise_calibration(models: Sequence[Mapping[str, Any]]) -> Results:
         name, curve = trained["detector"], trained["calibration"]
         about = {"detector": name, "seen_in_training": "yes" if _start_has_seen(trained) else "no"}
         about["marks_from_review"] = "yes" if trained.get("reviewed") else "no"
-        rows += [about | row for row in curve]
+        own = [about | row for row in curve]
+        for row, outcome in zip(own[:1] + own[1:][-1:], trained.get("outcomes", ()), strict=False):
+            row |= outcome
+        rows += own
         results.statements += _statements(trained)
         if about["seen_in_training"] == about["marks_from_review"] == "no":
             results.findings[f"calibration.{name}.f1_before"] = curve[0]["f1"]

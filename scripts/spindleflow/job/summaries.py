@@ -44,6 +44,12 @@ def sources_in(step: Step, name: str) -> set[str]:
     return {x for path in step.paths(name) for x in read_table(path, ["source"])["source"].unique()}
 
 
+def cohorts_source(step: Step, name: str) -> str:
+    """The scorers' union if it covers every recording's table `name`; else the main detector."""
+    covered = all(read_table(path, []).attrs["marks_cover"] for path in step.paths(name))
+    return "union" if covered else step.settings["detectors"][0]
+
+
 def present(step: Step, *names: str) -> dict[str, pd.DataFrame]:
     """Those of the named tables that the job has."""
     return {name: read_table(path) for name in names for path in step.paths(name)}

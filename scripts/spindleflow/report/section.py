@@ -104,9 +104,8 @@ def table_block(
 class Section:
     def __init__(self, inputs: Mapping[str, Any], settings: dict[str, Any]) -> None:
         self.inputs, self.settings = inputs, settings
-        self.statements = (
-            read_json(inputs["findings"])["statements"] if "findings" in inputs else []
-        )
+        self.findings = read_json(inputs["findings"]) if "findings" in inputs else {}
+        self.statements = self.findings.get("statements", [])
         self.blocks: list[dict[str, Any]] = []
         self.in_summary = bool(self.statements)
         self.level = LEAD

@@ -35,6 +35,13 @@ def _from_dreams(settings: Settings) -> list[str]:
     ]
 
 
+def _shipped_data(detector: str, settings: Settings) -> str:
+    dreams = "six subjects of the DREAMS database"
+    if detector == "adaptive" and settings["adaptive"]["version"] > 1:
+        return f"{dreams} and to two further people whose spindles were model-labelled by SUMOv2"
+    return dreams
+
+
 def cited(settings: Settings, automatic: bool) -> list[str]:
     """Keys of config/papers.yaml, or whole citations."""
     keys = ["conceft"] * uses_tfr(settings) + [
@@ -89,11 +96,11 @@ def methods_paragraph(
     if trained:
         sentences.append(
             f"{', '.join(map(title_of, trained))} learned from the marks"
-            f" ({value_of(s, TRAIN_ON)}), leaving each marked subject out in turn."
+            f" ({value_of(s, TRAIN_ON)}). One model was applied to all recordings, and its accuracy"
+            " was estimated by leave-one-subject-out cross-validation."
         )
     sentences += [
-        f"{title_of(name)} used its shipped coefficients, fitted to six subjects of the DREAMS"
-        " database."
+        f"{title_of(name)} used its shipped coefficients, fitted to {_shipped_data(name, s)}."
         for name in _from_dreams(s)
         if name not in trained
     ]

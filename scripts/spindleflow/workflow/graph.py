@@ -79,6 +79,7 @@ class Graph:
             "head": self.own_head,
             "tfr": lambda e: self.tfr(e, self.signal(e)),
             "events": lambda e: [self.detect(e, name) for name in self.settings["detectors"]],
+            "held_out_events": lambda e: [self.held_out(e, x) for x in self.settings["detectors"]],
             "scalp_events": self.scalp_events,
         }
         if name in shared:
@@ -164,12 +165,12 @@ class Graph:
         """The scoring without marks, so that editing marks repeats nothing heavy."""
         return self._scoring(entry, with_marks=False)
 
-    def tfr(self, entry: Entry, signal: str) -> str:
+    def tfr(self, entry: Entry, signal: str, changed: Settings | None = None) -> str:
         whole = any(
             self.settings[section_of(name)].get("baseline") == "whole"
             for name in detectors_run(self.settings)
         )
-        settings = self.take("conceft", "stages") | {"whole": whole}
+        settings = self.take("conceft", "stages") | {"whole": whole} | (changed or {})
         inputs: Inputs = {"signal": signal, "scoring": self.stages(entry)}
         return self.jobs.keyed("tfr", entry.recording, settings, inputs) + ".h5"
 
@@ -182,10 +183,13 @@ class Graph:
     def own_head(self, entry: Entry, head: Settings | None = None) -> str:
         return self.head(entry.subject, head, self.montage(entry))
 
-    def _for_detector(self, entry: Entry, detector: str, signal: str) -> Inputs:
+    def _for_detector(
+        self, entry: Entry, detector: str, signal: str, changed: Settings | None = None
+    ) -> Inputs:
         inputs: Inputs = {"signal": signal}
         for need in DETECTORS[detector].needs:
-            inputs[need] = self.tfr(entry, signal) if need == "tfr" else self.product(need, entry)
+            is_tfr = need == "tfr"
+            inputs[need] = self.tfr(entry, signal, changed) if is_tfr else self.product(need, entry)
         return inputs
 
     def _of_detector(self, detector: str) -> Settings:
@@ -216,13 +220,36 @@ class Graph:
         return self._once(("train", detector), add) + ".json"
 
     def detect(self, entry: Entry, detector: str, signal: str | None = None) -> str:
-        inputs = self._for_detector(entry, detector, signal or self.signal(entry))
+        """Every recording gets the same model."""
+        return self._detect(entry, detector, signal or self.signal(entry), {})
+
+    def detect_in_sigma(self, entry: Entry, detector: str, band: Sequence[float]) -> str:
+        """As `detect`, on a signal in which only `band` is at its true time."""
+        return self._detect(entry, detector, self.signal(entry), {"sigma_only_hz": list(band)})
+
+    def holds_out(self, entry: Entry, detector: str) -> bool:
+        return bool(entry.marks) and self.trains(detector)
+
+    def held_out(self, entry: Entry, detector: str) -> str:
+        """The events to score against marks, from a model that has not seen this subject."""
+        subject = entry.subject if self.holds_out(entry, detector) else None
+        return self._detect(entry, detector, self.signal(entry), {}, subject)
+
+    def _detect(
+        self,
+        entry: Entry,
+        detector: str,
+        signal: str,
+        changed: Settings,
+        without: str | None = None,
+    ) -> str:
+        inputs = self._for_detector(entry, detector, signal, changed)
         inputs["scoring"] = self.stages(entry)
         stored = self.settings["models"].get(detector, "default")
-        settings = self._of_detector(detector) | {"stored_model": stored}
+        settings = self._of_detector(detector) | {"stored_model": stored} | changed
         settings["measures"] = measures_for(detector, self.settings)[0]
         if self.trains(detector):
-            inputs["model"], settings["subject"] = self.model(detector), entry.subject
+            inputs["model"], settings["subject"] = self.model(detector), without
         watched = [] if stored == "default" else [stored]
         return self.jobs.keyed("detect", entry.recording, settings, inputs, watched) + ".parquet"
 

@@ -34,6 +34,15 @@ def _add_export(graph: Graph, entry: Entry) -> None:
     graph.jobs.fixed("export", settings, inputs, recording=entry.recording)
 
 
+def _add_held_out(graph: Graph) -> Iterator[str]:
+    """Yields the files."""
+    for entry in graph.entries:
+        for name in (x for x in graph.settings["detectors"] if graph.holds_out(entry, x)):
+            events: Inputs = {"events": graph.held_out(entry, name)}
+            graph.jobs.fixed("export_held_out", {}, events, recording=entry.recording, key=name)
+            yield f"recordings/{entry.recording}/events/held_out/{name}.tsv"
+
+
 def _add_qc(graph: Graph, entry: Entry) -> None:
     inputs = graph.inputs(NIGHT, entry) | {"events": graph.product("events", entry)[0]}
     if uses_scalp(graph.settings):
@@ -139,6 +148,7 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         "report.html",
         *(path for each in graphs for step in each.steps for path in each.files(step).values()),
         *(f"{folder}/{name}" for folder in folders for name in names),
+        *_add_held_out(graph),
         *(f"models/{name}.json" for name in trained),
     ]
 

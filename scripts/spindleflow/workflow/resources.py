@@ -46,6 +46,7 @@ COSTS = {
     "download": Cost(stored_mb=10, fixed_s=20),
     "qc": Cost(30, 0.002, stored_mb=0.04, fixed_s=1),
     "export": Cost(10, 0.0004, per="channel hour", stored_mb=0.05),
+    "export_held_out": Cost(),
     "section": OF_A_COHORT._replace(minutes=0.0001, stored_mb=0, fixed_s=3),
 }
 _AT_OWN_RATE = ("signal", "scalp", "detect", "qc")

@@ -1,7 +1,7 @@
 """Instantaneous frequency, and its control."""
 
 from spindleflow.analyses.chirp import draw
-from spindleflow.describe.sources import main_source, source_words
+from spindleflow.describe.sources import source_words
 from spindleflow.draw.style import MAX_PANELS
 from spindleflow.report.section import LEAD, MORE, PAPER, Section
 
@@ -16,7 +16,7 @@ def build(section: Section) -> None:
     section.state()
     section.level = MORE
     subjects = section.read("chirp_subjects")
-    source = main_source(set(subjects["source"]), section.settings["detectors"])
+    source = section.findings["source"]
     fits = section.sample("chirp", lambda x: x[x["source"] == source].dropna(subset="beta0_hz"))
     if len(fits):
         section.text(

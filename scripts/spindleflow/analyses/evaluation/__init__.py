@@ -1,7 +1,7 @@
 """Detectors against scorers, under the protocols of the ConceFT, SST-RUS and MODA papers."""
 
 from spindleflow.analyses.base import (
-    EVENTS,
+    HELD_OUT,
     Analysis,
     Cost,
     Entry,
@@ -60,7 +60,7 @@ ANALYSIS = Analysis(
     ),
     summary=Summary(
         ".steps.summarise_evaluation:main",
-        needs=EVENTS,
+        needs=HELD_OUT,
         settings=("evaluation", "detectors", "stages", "seed", "conceft"),
         tables=TABLES,
         further=_with_splits,
@@ -71,7 +71,7 @@ ANALYSIS = Analysis(
         Page(
             "sst_rus",
             ".sst_rus_section",
-            EVENTS,
+            HELD_OUT,
             ("sst_rus",),
             _all_tables,
             _has_sst_rus,

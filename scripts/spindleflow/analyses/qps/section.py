@@ -19,7 +19,7 @@ from spindleflow.analyses.qps.summary import KEY
 from spindleflow.core import spans
 from spindleflow.core.dsp import centred_times
 from spindleflow.core.params import build as build_params
-from spindleflow.describe.sources import main_source, source_words
+from spindleflow.describe.sources import source_words
 from spindleflow.report.section import MORE, PAPER, Example, Section
 
 TITLE = "The QPS model"
@@ -141,7 +141,7 @@ def build(section: Section) -> None:
     section.state()
     section.level = PAPER
     params, example = build_params(QpsParams, section.settings["qps"]), Example(section)
-    source = main_source(set(section.read("qps_errors")["source"]), section.settings["detectors"])
+    source = section.findings["source"]
 
     def of_example(fits: pd.DataFrame) -> pd.DataFrame:
         here = (fits["recording"] == example.name) & (fits["channel"] == example.trace.name)

@@ -7,8 +7,7 @@ from spindleflow.core.frames import labelled, stack
 from spindleflow.describe.sources import (
     by_channel,
     gather_events,
-    main_source,
-    reference_names,
+    marks_cover,
     spindle_free,
 )
 from spindleflow.detect.base import event_spans
@@ -21,17 +20,22 @@ from spindleflow.transform.conceft import ConceftParams
 def main(step: Step) -> None:
     night, signal = load_night(step)
     params, conceft = step.params(ChirpParams, "chirp"), step.params(ConceftParams, "conceft")
-    events, rng = gather_events(night, load_detections(step)), step.rng()
-    source = main_source(reference_names(night.scoring), step.settings["detectors"])
+    events, covered = gather_events(night, load_detections(step)), marks_cover(night)
+    # Which of them the cohort's verdict takes depends on the other recordings.
+    sources = [step.settings["detectors"][0], *(["union"] if covered else [])]
+    streams = {source: step.rng() for source in sources}
     fits, controls = [], []
     for name, own in by_channel(events, signal.names):
         trace = signal.trace(name)
         fits.append(own.join(fit_in_trace(trace, event_spans(own), conceft, params)))
-        models = event_spans(own[own["source"] == source])
-        count = params.n_controls // len(signal.names) if len(models) else 0
-        models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
         free = spindle_free(night.analysed(name), own)
-        control = control_chirps(trace, models, free, conceft, params, rng)
-        controls.append(labelled(control, source=source, channel=name))
-    write_table(step.output.fits, stack(fits))
+        for source, rng in streams.items():
+            models = event_spans(own[own["source"] == source])
+            count = params.n_controls // len(signal.names) if len(models) else 0
+            models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
+            control = control_chirps(trace, models, free, conceft, params, rng)
+            controls.append(labelled(control, source=source, channel=name))
+    table = stack(fits)
+    table.attrs["marks_cover"] = covered
+    write_table(step.output.fits, table)
     write_table(step.output.control, stack(controls))

@@ -10,7 +10,7 @@ from spindleflow.analyses.qps.method import (
 from spindleflow.core import spans
 from spindleflow.core.frames import labelled, stack
 from spindleflow.core.recording import combine
-from spindleflow.describe.sources import by_channel, gather_events, spindle_free
+from spindleflow.describe.sources import by_channel, gather_events, marks_cover, spindle_free
 from spindleflow.detect.base import event_spans
 from spindleflow.job.loading import load_detections, load_night
 from spindleflow.job.step import Step
@@ -49,4 +49,6 @@ def main(step: Step) -> None:
                 channel=name,
             )
         )
-    write_table(step.output[0], stack(tables))
+    table = stack(tables)
+    table.attrs["marks_cover"] = marks_cover(night)
+    write_table(step.output[0], table)

@@ -8,10 +8,9 @@ from spindleflow.analyses.qps.experiments import sweeps, table_1
 from spindleflow.analyses.qps.method import QpsParams
 from spindleflow.analyses.qps.summary import summarise_subjects
 from spindleflow.analyses.qps.views import reported_fits
-from spindleflow.describe.sources import main_source
 from spindleflow.job.remembered import remembered_table
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import by_subject, in_parts, sources_in, write_results
+from spindleflow.job.summaries import by_subject, cohorts_source, in_parts, write_results
 
 
 def _simulations(step: Step, params: QpsParams) -> dict[str, pd.DataFrame]:
@@ -30,10 +29,11 @@ def _simulations(step: Step, params: QpsParams) -> dict[str, pd.DataFrame]:
 
 def main(step: Step) -> None:
     params = step.params(QpsParams, "qps")
-    source = main_source(sources_in(step, "fits"), step.settings["detectors"])
+    source = cohorts_source(step, "fits")
     results = summarise_subjects(by_subject(step, "fits"), source, params)
     results.streamed["qps"] = in_parts(step, "fits").map(lambda x: reported_fits(x, step.settings))
     results.tables |= _simulations(step, params)
     for row in results.tables["qps_simulation"].itertuples():
         results.findings[f"qps.simulation.{row.parameter[0]}"] = row.mean_estimate
+    results.extra["source"] = source
     write_results(step, results)
