@@ -63,7 +63,7 @@ def with_n3_too(program, nights):
     return _change(before, after)
 
 
-def _with_modes(sleep, seed, modes):
+def with_modes(sleep, seed, modes):
     """`modes` are (Hz, spindles a minute). A lower rate keeps the first of the same spindles."""
     rng = np.random.default_rng(seed)
     background = signals.without_spindles(sleep.data, rng)
@@ -79,7 +79,7 @@ def fewer_fast(program, people):
     """The density of slow spindles, when 30% of the fast ones are gone."""
 
     def count(sleep, seed, fast_per_min):
-        both = _with_modes(sleep, seed, [(SLOW_HZ, 1), (FAST_HZ, fast_per_min)])
+        both = with_modes(sleep, seed, [(SLOW_HZ, 1), (FAST_HZ, fast_per_min)])
         return (program.events(both, hz=SLOW_HZ)["frequency_hz"] < 12.3).sum()
 
     before = sum(count(sleep, seed, 4) for seed, sleep in enumerate(people))
@@ -91,7 +91,7 @@ def slower_mode(program, people):
     """The density of the class that holds a single mode at 13.2 Hz, when it moves to 12.8 Hz."""
     before, after = [], []
     for seed, sleep in enumerate(people):
-        first, second = (program.events(_with_modes(sleep, seed, [(x, 3)])) for x in (13.2, 12.8))
+        first, second = (program.events(with_modes(sleep, seed, [(x, 3)])) for x in (13.2, 12.8))
         kind = first["kind"].mode()[0]
         before.append((first["kind"] == kind).sum())
         after.append((second["kind"] == kind).sum())
