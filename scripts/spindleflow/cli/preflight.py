@@ -37,7 +37,8 @@ def identify_inputs(study: Study, threads: int) -> None:
     """Planning would do this too, but on one core and without a word."""
     contents = contents_for(study.out)
     files = [] if study.generated else [path for e in study.entries for path in files_of(e)]
-    new = [str(path) for path in with_companions(files) if not contents.is_known(str(path))]
+    files = list(map(str, with_companions(files, contents.named_in)))
+    new = [path for path in files if not contents.is_known(path)]
     if (mb := sum(Path(path).stat().st_size for path in new) / 1e6) > WORTH_SAYING_MB:
         print(f"Taking the checksums of {size(mb)} of new or changed files.", file=sys.stderr)
     try:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from spindleflow.core.errors import InputError, Notes
-from spindleflow.read import edf, luna, mne_files
+from spindleflow.read import brainvision, edf, luna, mne_files
 from spindleflow.read.annotation_tables import from_origin, read_table_file
 from spindleflow.read.annotations import Annotations, Wanted
 from spindleflow.read.entry import split_paths
@@ -19,6 +19,19 @@ LUNA_SUFFIXES = (".annot", ".eannot")
 
 def is_mne_annotations(path: Path) -> bool:
     return bool(re.search(r"[-_]annot\.fif(\.gz)?$", path.name.lower()))
+
+
+def _from_markers(path: Path, source: Source, notes: Notes) -> Annotations:
+    sfreq = brainvision.marker_rate(path)
+    if not sfreq and not source.sfreqs:
+        raise InputError(path, "it counts samples, and its .vhdr is missing", "Put that beside it")
+    if not sfreq:
+        sfreq = max(source.sfreqs)
+        notes.warn(
+            f"{path.name} has no .vhdr beside it, so its samples are counted at the signal's"
+            f" {sfreq:g} Hz. If it was made at another rate, put its header beside it."
+        )
+    return brainvision.with_marker_channels(mne_files.read_annotations(path, notes, sfreq)[0], path)
 
 
 def read_annotation_file(
@@ -35,7 +48,7 @@ def read_annotation_file(
     if name.endswith(".xml"):
         return read_xml(path, source, wanted, notes)
     if name.endswith(".vmrk"):
-        return mne_files.read_annotations(path, notes, max(source.sfreqs))[0]
+        return _from_markers(path, source, notes)
     if is_mne_annotations(path):
         return from_origin(path, *mne_files.read_annotations(path, notes), source, notes)
     if name.endswith(mne_files.SUFFIXES):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -85,12 +86,28 @@ def _stage_described(text: str) -> str | None:
     return stage_named(text) or stage_named(re.split(r"[:(,]| - ", text)[0])
 
 
+def sidecars(path: Path) -> list[Path]:
+    """Those that may describe a table, the nearest first."""
+    beside = [path.with_suffix(".json")] if path.with_suffix(".json").is_file() else []
+    kind = path.stem.rpartition("_")[2]
+    inherited = applicable(path, f"{kind}.json") if kind in ("events", "hypnogram") else []
+    return list(dict.fromkeys([*beside, *inherited]))
+
+
+def _is_sidecar(path: Path, table: Path) -> bool:
+    """Outside BIDS, a JSON file of the same name may hold anything."""
+    if table.name.startswith("sub-") or table.stem.endswith("events"):
+        return True
+    with suppress(InputError):
+        text = read_text(path)
+        return text.lstrip().startswith("{") and "Levels" in text
+    return False
+
+
 def described_levels(path: Path) -> dict[str, dict[str, str]]:
     """By column, what the `Levels` of a table's sidecars say of each code."""
-    beside = [path.with_suffix(".json")] if path.with_suffix(".json").is_file() else []
-    inherited = applicable(path, "events.json") if path.stem.endswith("events") else []
     found = {}
-    for column, about in read_sidecars([*beside, *inherited]).items():
+    for column, about in read_sidecars([x for x in sidecars(path) if _is_sidecar(x, path)]).items():
         levels = about.get("Levels") if isinstance(about, dict) else None
         found[column] = {
             code_key(code): str(level.get("Description", "") if isinstance(level, dict) else level)

@@ -27,6 +27,30 @@ def _values(struct: Any) -> list[float]:
     return [float(np.ravel(struct[name])[0]) for name in _FIELDS]
 
 
+def _data_name(path: Path) -> str:
+    """The field `data` holds the samples, or the name of their file."""
+    import h5py
+    from scipy.io import loadmat
+
+    if h5py.is_hdf5(path):
+        with h5py.File(path, "r", locking=False) as file:
+            data = file.get("EEG", file)["data"]
+            is_text = data.attrs.get("MATLAB_class") == b"char"
+            return "".join(map(chr, np.ravel(data))) if is_text else ""
+    found = loadmat(path, variable_names=["data", "EEG"], simplify_cells=True)
+    data = found.get("EEG", found)["data"]
+    return data if isinstance(data, str) else ""
+
+
+def companions(path: Path) -> list[Path]:
+    """The file of samples that it names. If that is absent, MNE takes the one of its name."""
+    try:
+        name = _data_name(path)
+    except Exception:  # `screen` reports it
+        return []
+    return [path.parent / name, path.with_suffix(".fdt")] if name else []
+
+
 def screen(path: Path, limits: Limits) -> None:
     try:
         n_channels, n_samples, sfreq = _claims(path)

@@ -44,8 +44,20 @@ def open_with_mne(path: Path, limits: Limits, notes: Notes) -> Source:
     source = source_from_raw(raw, path)
     limits.enforce(path, source.duration_s, len(source.labels), max(source.sfreqs))
     if path.suffix.lower() == ".vhdr":
-        return replace(source, pauses=brainvision.pauses(path, source.sfreqs[0], notes))
+        markers = brainvision.with_marker_channels(source.annotations(notes), path)
+        pauses = brainvision.pauses(path, source.sfreqs[0], notes)
+        return replace(source, pauses=pauses, annotations=lambda _: markers)
     return source
+
+
+def fif_parts(path: Path) -> list[Path]:
+    """MNE splits a large recording into files, each of which names the next."""
+    import mne
+
+    try:
+        return list(map(Path, mne.io.read_raw_fif(path, verbose="critical").filenames[1:]))
+    except Exception:  # it holds no recording, or reading it reports the fault
+        return []
 
 
 def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:

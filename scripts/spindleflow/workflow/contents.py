@@ -1,7 +1,7 @@
 """The checksums of the user's files. A file is read only if its size or a time has changed."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -31,8 +31,18 @@ class Contents:
         self._known: dict[str, tuple[list[int], str]] = {}
         self._fresh: dict[str, bool] = {}
         """Of the files read by this process, whether each had settled."""
+        self._named: dict[str, tuple[list[int], list[str]]] = {}
+        """Of a file that names others, its stamp and those."""
         with suppress(OSError, DamagedFile, KeyError):
-            self._known = read_json(store)["files"] if store else {}
+            stored = read_json(store) if store else {}
+            self._known, self._named = stored["files"], stored["named"]
+
+    def named_in(self, path: Path, find: Callable[[Path], list[Path]]) -> list[Path]:
+        """What `find` gives, which is not asked again while the file is unchanged."""
+        stamp = stamp_of(str(path))
+        if stamp != self._named.get(str(path), [None])[0]:
+            self._named[str(path)] = stamp, list(map(str, find(path)))
+        return list(map(Path, self._named[str(path)][1]))
 
     def is_known(self, path: str) -> bool:
         return stamp_of(path) == self._known.get(path, [None])[0]
@@ -56,8 +66,9 @@ class Contents:
     def save(self) -> None:
         if self.store and any(self._fresh.values()):
             settled = {path: x for path, x in self._known.items() if self._fresh.get(path, True)}
+            named = {path: x for path, x in self._named.items() if path in settled}
             with suppress(OSError):
-                write_json(self.store, {"files": settled}, indent=None)
+                write_json(self.store, {"files": settled, "named": named}, indent=None)
             self._fresh = {path: False for path in self._known if path not in settled}
 
 

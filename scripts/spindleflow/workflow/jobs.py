@@ -2,21 +2,17 @@
 
 So variants share the files that they have in common, and earlier parameters find their files again.
 The user's files enter a key by name and content, never by where they lie.
-Snakemake still decides what is out of date.
 """
 
 import hashlib
 import json
-from pathlib import Path
 from typing import Any
 
 from spindleflow.analyses.base import Inputs, Job
-from spindleflow.read import bids
-from spindleflow.read.dialects import description_of
+from spindleflow.read.companions import with_companions
 from spindleflow.read.entry import split_paths
 from spindleflow.workflow.contents import Contents, stamp_of
 
-_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",), ".tsv": (".json",)}
 Key = tuple[str, str, str, str]
 """Step, variant, recording and key: a rule's name and its wildcards."""
 
@@ -29,7 +25,7 @@ class Jobs(dict[Key, Job]):
 
     def _checksums_of(self, file: str) -> dict[str, str]:
         if file not in self._checksums:
-            paths = map(str, with_companions([file]))
+            paths = map(str, with_companions([file], self.contents.named_in))
             self._checksums[file] = {path: self.contents.of(path) for path in paths}
         return self._checksums[file]
 
@@ -98,14 +94,6 @@ def digest(value: Any, *, with_folders: bool = False) -> str:
     if '"/' in text and not with_folders:
         text = json.dumps(_without_folders(value), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-def with_companions(files: list[str]) -> list[Path]:
-    """The files, and those beside them that their readers open too."""
-    paths = [Path(name) for name in files]
-    beside = [p.with_suffix(s) for p in paths for s in _COMPANIONS.get(p.suffix.lower(), ())]
-    beside += [other for p in paths for other in (description_of(p), *bids.companions(p))]
-    return list(dict.fromkeys([*paths, *filter(Path.exists, beside)]))
 
 
 def stamps(files: list[str]) -> list[list[int]]:
