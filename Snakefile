@@ -4,13 +4,14 @@ from snakemake.utils import min_version
 
 from spindleflow.analyses.outputs import outputs
 from spindleflow.analyses.rules import declared_rules
-from spindleflow.workflow.file_times import note_times, restore_times
 from spindleflow.workflow.flow import ANALYSES, Flow, log_of
 from spindleflow.workflow.groups import Groups
 from spindleflow.workflow.hooks import forecast_dry_run, start
 from spindleflow.workflow.interpreter import collect_rarely, quote_interpreter, signed
 from spindleflow.workflow.launcher import Launcher, tuning
+from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import Plan
+from spindleflow.workflow.reruns import Reruns
 
 min_version("9.20")
 quote_interpreter()
@@ -18,7 +19,6 @@ collect_rarely()
 
 # Lists each job of the study, with its inputs and its own settings.
 plan = Plan.from_config(config, workflow.configfiles)
-restore_times(plan.study.out)
 
 
 workdir: plan.study.out

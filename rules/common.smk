@@ -5,7 +5,9 @@
 # report's figures can fill any core that has nothing else to do.
 FIRST, USUAL, NEXT_RECORDING, LAST = 3, 2, 1, 0
 
-flow, launcher, groups = Flow(plan), Launcher(plan), Groups(plan, workflow)
+flow, groups = Flow(plan), Groups(plan, workflow)
+ledger = Ledger(flow)
+launcher, reruns = Launcher(plan, ledger), Reruns(ledger, workflow, ancient)
 forecast_dry_run(plan, workflow)
 
 
@@ -16,11 +18,7 @@ onstart:
 
 
 onsuccess:
-    note_times(plan.study.out)
-
-
-onerror:
-    note_times(plan.study.out)
+    plan.jobs.contents.save()
 
 
 def step(name, input, output, priority=USUAL):
@@ -30,7 +28,7 @@ def step(name, input, output, priority=USUAL):
         name:
             name
         input:
-            unpack(signed(tuning(workflow, flow.inputs(name, input)))),
+            unpack(signed(tuning(workflow, reruns.inputs(name, flow.inputs(name, input))))),
         output:
             *unnamed,
             **named,

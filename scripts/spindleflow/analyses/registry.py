@@ -79,6 +79,12 @@ def all_stages() -> dict[str, tuple[Analysis, Stage]]:
     return {stage.name: (each, stage) for each in all_analyses().values() for stage in each.stages}
 
 
+def implied_settings(analysis: Analysis | None) -> tuple[str, ...]:
+    """A plug-in's jobs always get the stages, since `load_night` needs them."""
+    is_ours = analysis is None or analysis.package.startswith(f"{__package__}.")
+    return () if is_ours else ("stages",)
+
+
 def summary_rule(name: str) -> str:
     return f"summarise_{name}"
 

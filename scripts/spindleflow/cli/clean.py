@@ -1,4 +1,4 @@
-"""Show what a study's intermediates take, and remove those that it no longer uses."""
+"""Show what a study's intermediates take, and remove unused ones and outdated results."""
 
 import re
 from collections import Counter
@@ -9,10 +9,12 @@ from pathlib import Path
 from spindleflow.analyses.registry import all_stages
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import identify_inputs
+from spindleflow.store.stamps import OUTDATED, stamp_path
 from spindleflow.study.study import Study
 from spindleflow.workflow.forecast import size
 from spindleflow.workflow.jobs import Key, maker_of
 from spindleflow.workflow.plan import Plan
+from spindleflow.workflow.tidying import remove_empty_folders
 
 _SHARED = ("signal", "scalp", "scoring", "tfr", "detect", "head", "train")
 _KEPT = ("train",)
@@ -31,7 +33,8 @@ def intermediates(out: Path) -> Iterator[tuple[Key, Path]]:
 def _remove(out: Path, job: Key, path: Path) -> None:
     step, _, recording, key = job
     name = f"{recording}-{key}" if recording else key
-    for each in (path, out / f"logs/{step}/{name}.log", out / f"benchmarks/{step}/{name}.tsv"):
+    records = out / f"logs/{step}/{name}.log", out / f"benchmarks/{step}/{name}.tsv"
+    for each in (path, stamp_path(out, job), *records):
         each.unlink(missing_ok=True)
     for folder in (path.parent, path.parent.parent):
         with suppress(OSError):  # unless it is empty
@@ -46,8 +49,20 @@ def _show(used: Counter[str], unused: Counter[str]) -> None:
     print(f"{'All':20}{size(used.total() / 1e6):>12}{size(unused.total() / 1e6):>12}")
 
 
+def _clean_outdated(out: Path, inputs: set[str], *, dry_run: bool) -> None:
+    files = [path for path in (out / OUTDATED).rglob("*") if path.is_file()]
+    files = [path for path in files if str(path.resolve()) not in inputs]
+    if files:
+        mb = sum(path.stat().st_size for path in files) / 1e6
+        verb = "Would remove" if dry_run else "Removed"
+        print(f"{verb} {len(files)} outdated results, {size(mb)}.")
+    for path in () if dry_run else files:
+        path.unlink()
+        remove_empty_folders(out, path.relative_to(out).as_posix())
+
+
 def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
-    if not any(intermediates(study.out)):
+    if not any(intermediates(study.out)) and not (study.out / OUTDATED).is_dir():
         print(f"{study.out} has no intermediates.")
         return 0
     with locked(study.out):
@@ -65,5 +80,6 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
         freed = size(sum(path.stat().st_size for path in doomed) / 1e6)
         for path, job in () if dry_run else doomed.items():
             _remove(study.out, job, path)
+        _clean_outdated(study.out, inputs, dry_run=dry_run)
     print(f"{'Would remove' if dry_run else 'Removed'} {len(doomed)} files, {freed}.")
     return 0

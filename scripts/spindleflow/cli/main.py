@@ -39,9 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--force", action="store_true", help="replace existing ones")
     check = commands.add_parser("check", help="show how each file is read, and every problem")
     run = commands.add_parser("run", help="run a study", epilog="Flags after -- go to Snakemake.")
-    clean = commands.add_parser(
-        "clean", help="remove the intermediates that a study no longer uses"
-    )
+    clean = commands.add_parser("clean", help="remove unused intermediates and outdated results")
     clean.add_argument("-n", "--dry-run", action="store_true", help="only show what they take")
     view = commands.add_parser("view", help="look at the events on the EEG, and score")
     view.add_argument("--port", type=int, help="0 picks a free one")

@@ -1,13 +1,14 @@
 """Show Snakemake's progress in a few lines: by recording, with the time left."""
 
 import re
+import sys
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from spindleflow.job.failures import PROGRESS_MARK, TODO, TODO_MARK
+from spindleflow.job.failures import NOTE_MARK, PROGRESS_MARK, TODO, TODO_MARK
 from spindleflow.store.files import read_json
 from spindleflow.workflow.forecast import duration
 
@@ -68,6 +69,8 @@ def follow(lines: Iterable[str], out: Path) -> str:
                     print(text, flush=True)
             elif line.startswith(PROGRESS_MARK):
                 print(f"    {line.removeprefix(PROGRESS_MARK)}", end="", flush=True)
+            elif line.startswith(NOTE_MARK):
+                print(f"warning: {line.removeprefix(NOTE_MARK)}", end="", file=sys.stderr)
             elif line.startswith("Nothing to be done"):
                 print("Nothing to be done: every file is up to date.")
             elif line.startswith("error: ") or "No space left" in line:

@@ -15,6 +15,14 @@ def _entry_points() -> Any:
     return metadata.entry_points()
 
 
+@cache
+def distributions_of(package: str) -> set[str]:
+    """Those that offer a plug-in from that package."""
+    groups = ("spindleflow.detectors", "spindleflow.analyses")
+    points = [point for group in groups for point in _entry_points().select(group=group)]
+    return {x.dist.name for x in points if x.dist and x.module.partition(".")[0] == package}
+
+
 def add_plug_ins(group: str, taken: set[str], add: Callable[[str, Any], None]) -> None:
     """Call `add` with each name and module. One that fails must not stop studies without it."""
     for point in _entry_points().select(group=group):

@@ -7,6 +7,7 @@ from spindleflow.store.files import write_json
 
 FAILURES = Path("logs", "failures")
 PROGRESS_MARK = "[spindleflow] "
+NOTE_MARK = "[spindleflow notes] "
 TODO = Path(".snakemake", "todo.json")
 TODO_MARK = "[spindleflow starts] "
 """Starts the line that says that `TODO` lists the jobs of this run."""

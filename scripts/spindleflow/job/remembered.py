@@ -3,17 +3,17 @@
 import hashlib
 import tempfile
 from collections.abc import Callable
-from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
 
 from spindleflow.core import machine
+from spindleflow.core.libraries import version_of
 from spindleflow.job.step import Step
 from spindleflow.store.files import atomic
 from spindleflow.store.tables import read_table, write_table
 
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "mne", "nilearn")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "mne", "nilearn", "nibabel", "soxr")
 
 
 def digest_of(*contents: bytes) -> str:
@@ -23,7 +23,7 @@ def digest_of(*contents: bytes) -> str:
 
 def remembered_file(step: Step, path: str | Path, key: object, make: Callable[[], None]) -> None:
     """`make` writes `path`. `key` holds all but the step's code that decides the content."""
-    key = key, step.code, [metadata.version(name) for name in _LIBRARIES]
+    key = key, step.code, [version_of(name) for name in _LIBRARIES]
     if content := machine.recall(step.name, key):
         with atomic(path) as temporary:
             temporary.write_bytes(content)

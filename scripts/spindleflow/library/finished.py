@@ -1,17 +1,20 @@
 """A finished study's output folder."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from spindleflow.core.errors import InputError, nearest
+from spindleflow.core.errors import InputError, ResultWarning, nearest
 from spindleflow.core.params import build
 from spindleflow.core.recording import Trace
 from spindleflow.core.tfr import Tfr
 from spindleflow.library.outputs import Outputs, one_of
 from spindleflow.store.arrays import ArrayFile
+from spindleflow.store.files import checksum
+from spindleflow.store.stamps import stamped_tables
 from spindleflow.store.tables import read_table
 from spindleflow.transform.conceft import Conceft, ConceftParams
 from spindleflow.transform.partial_tfr import partial_tfr, read_tfr
@@ -22,11 +25,16 @@ class Tables(Mapping[str, pd.DataFrame]):
 
     def __init__(self, folder: Path) -> None:
         self._paths = {path.stem: path for path in sorted(folder.glob("[!.]*"))}
+        self._checksums = {Path(name).name: own for name, own in stamped_tables(folder.parent)}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._paths:
             raise KeyError(f"There is no table '{name}'. {nearest(name, self._paths)}?")
-        return read_table(self._paths[name])
+        path = self._paths[name]
+        if self._checksums.get(path.name) not in (None, checksum(path)):
+            text = f"{path} was edited or cut short. Run the study again to restore it."
+            warnings.warn(text, ResultWarning, stacklevel=2)
+        return read_table(path)
 
     def __contains__(self, name: object) -> bool:
         return name in self._paths

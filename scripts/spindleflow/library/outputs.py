@@ -8,6 +8,7 @@ from spindleflow.core.recording import Scoring
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json
 from spindleflow.store.scoring import read_scoring
+from spindleflow.store.stamps import CURRENT
 
 
 def one_of(kind: str, name: str, known: Any, where: Path) -> str:
@@ -23,12 +24,14 @@ class Outputs:
         if not found and not (self.out / "tables").is_dir():
             cause = "it is not the output folder of a study that has been run"
             raise InputError(out, cause, "Name the folder with report.html, such as results/demo")
-        path = self.out / "provenance.json"
-        self.provenance: dict[str, Any] = read_json(path) if path.exists() else {}
-        self.recordings: list[str] = list(self.provenance.get("input_sha256", found))
+        # A run that stops short of the report writes no provenance.
+        paths = [path for x in ("provenance.json", CURRENT) if (path := self.out / x).exists()]
+        self.provenance: dict[str, Any] = read_json(paths[0]) if paths else {}
+        listed = self.provenance.get("input_sha256") or self.provenance.get("intermediates")
+        self.recordings: list[str] = list(listed or found)
 
     def intermediate(self, recording: str, step: str) -> Path | None:
-        """The one that the report was made from; without that record, the newest."""
+        """The one of the study as it was last run; without that record, the newest."""
         folder = self.out / "recordings" / one_of("recording", recording, self.recordings, self.out)
         if listed := self.provenance.get("intermediates", {}).get(recording):
             return self.out / listed[step] if step in listed else None

@@ -1,14 +1,12 @@
 """Record what was run, and on what."""
 
-from pathlib import Path
-
 import yaml
 
 from spindleflow.core.paths import CONFIG
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
-from spindleflow.store.files import checksum, read_json, write_json
-from spindleflow.study.provenance import cited, methods_paragraph, versions
+from spindleflow.store.files import read_json, write_json
+from spindleflow.study.provenance import cited, methods_paragraph
 
 
 def main(step: Step) -> None:
@@ -23,20 +21,16 @@ def main(step: Step) -> None:
             simulated or info["simulated"],
         )
     papers = yaml.safe_load((CONFIG / "papers.yaml").read_text(encoding="utf-8"))
-    files = [
-        *settings["recordings"],
-        *settings["models"].values(),
-        *map(str, settings["head"].values()),
-    ]
     content = {
         "methods": methods_paragraph(
             settings, len(inputs), step.settings["trained"], automatic, simulated
         ),
         "cite": [papers.get(key, key) for key in cited(settings, automatic)],
-        "versions": versions(settings),
+        "versions": step.settings["versions"],
+        "made_with": step.settings["made_with"],
         "seeds": {"study": settings["seed"], "conceft_tapers": settings["conceft"]["seed"]},
         "input_sha256": inputs,
-        "other_sha256": {path: checksum(path) for path in files if Path(path).is_file()},
+        "other_sha256": step.settings["other_sha256"],
         "parameters": settings,
         "intermediates": step.settings["intermediates"],
     }

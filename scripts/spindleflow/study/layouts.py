@@ -19,7 +19,7 @@ _DREAMS_RATES = {1: 100.0, 3: 50.0}
 def list_files(folder: Path) -> list[Path]:
     """Every file below `folder`, but for hidden ones, and those of a run or the viewer."""
     found = [p for p in sorted(folder.iterdir()) if not p.name.startswith((".", "~$"))]
-    if (folder / ".snakemake").is_dir() and (folder / "logs").is_dir():
+    if (folder / "logs").is_dir() and any((folder / x).is_dir() for x in (".snakemake", "stamps")):
         return []
     if is_marks_folder(folder):
         return []

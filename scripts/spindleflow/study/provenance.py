@@ -2,11 +2,11 @@
 
 import platform
 import re
-from importlib import metadata
 
 from spindleflow import __version__
 from spindleflow.analyses.base import Settings
 from spindleflow.analyses.registry import TRAIN_ON, chosen, uses_tfr, value_of
+from spindleflow.core.libraries import version_of
 from spindleflow.core.paths import default_model_path
 from spindleflow.detect.registry import all_detectors, title_of
 
@@ -21,7 +21,7 @@ def versions(settings: Settings) -> dict[str, str]:
     return {
         "spindleflow": __version__,
         "python": platform.python_version(),
-        **{n: metadata.version(n) for n in names},
+        **{n: version_of(n) for n in names},
     }
 
 

@@ -41,7 +41,9 @@ def _add_spindles(graph: Graph) -> None:
 def add_analysis(graph: Graph, name: str, analysis: Analysis) -> None:
     summary = analysis.summary
     further = summary.further(graph, graph.example)
-    settings = graph.take(*summary.settings) | further.settings
+    settings = (
+        graph.take(*summary.settings, *registry.implied_settings(analysis)) | further.settings
+    )
     inputs = graph.gathered(summary.needs, graph.entries) | further.inputs
     graph.summarise(registry.summary_rule(name), settings, inputs)
 

@@ -1,4 +1,4 @@
-"""Give a copied output folder its files' times back: Snakemake takes a newer input as changed."""
+"""Give a copied output folder its files' times back. This is released; the workflow uses stamps."""
 
 import os
 from collections.abc import Iterable

@@ -99,7 +99,8 @@ class Graph:
         recording = entry.recording if stage.per_recording else ""
 
         def add() -> str:
-            settings = self.take(*stage.settings)
+            analysis = registry.all_stages().get(stage.name, (None,))[0]
+            settings = self.take(*stage.settings, *registry.implied_settings(analysis))
             inputs = self.inputs(stage.needs, entry) if recording else {}
             if stage.needs and not recording:
                 settings["nights"] = roster(self.entries)

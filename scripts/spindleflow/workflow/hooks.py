@@ -9,7 +9,6 @@ from typing import Any
 from spindleflow.core.errors import InputError
 from spindleflow.job.failures import TODO, TODO_MARK
 from spindleflow.store.files import write_json
-from spindleflow.workflow.file_times import note_times
 from spindleflow.workflow.forecast import Forecast
 from spindleflow.workflow.jobs import Key, is_keyed, key_of
 from spindleflow.workflow.plan import Plan
@@ -44,12 +43,11 @@ def forecast_dry_run(plan: Plan, workflow: Any) -> None:
 
 def start(plan: Plan, workflow: Any) -> None:
     """Forecast the run, stop if the disk will not do, and list the jobs for the command."""
-    (keys, forecast), jobs = _due(plan, workflow), workflow.dag.needrun_jobs()
+    keys, forecast = _due(plan, workflow)
     try:
         forecast.check_disk()
     except InputError as error:
         sys.exit(f"error: {error}")
-    note_times(plan.study.out, changing=(path for job in jobs for path in job.output))
     todo = {k: (_label(plan, key), key[2], forecast.seconds[key]) for k, key in keys.items()}
     write_json(plan.study.out / TODO, {"jobs": todo, "wall_s": forecast.wall_s}, indent=None)
     print(f"{TODO_MARK}{forecast}", file=sys.stderr, flush=True)

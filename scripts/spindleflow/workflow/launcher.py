@@ -8,7 +8,9 @@ from spindleflow.analyses.base import Job
 from spindleflow.job.client import CLIENT
 from spindleflow.job.failures import record_failure
 from spindleflow.workflow.jobs import key_of
+from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import ByWildcards, Plan, function_of, modules_of
+from spindleflow.workflow.tidying import forget_outdated
 
 
 class StepFailed(Exception):
@@ -39,8 +41,8 @@ def tuning(workflow: Any, inputs: ByWildcards) -> ByWildcards:
 
 
 class Launcher:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, ledger: Ledger | None = None) -> None:
+        self.plan, self.ledger = plan, ledger
 
     def prepare(self, jobs: Any) -> None:
         """Start on the imports of the `jobs` that Snakemake is about to run here."""
@@ -66,6 +68,8 @@ class Launcher:
             "threads": threads,
             **{kind: _plain(own) for kind, own in files.items()},
         }
+        if self.ledger:
+            self.ledger.begin(key_of(rule, wildcards), files["input"])
         # Without a word, the server died before it could start the job, and a new one may.
         outcome = CLIENT.outcome(request) or CLIENT.outcome(request)
         if not outcome.endswith((b"done", b"failed")):
@@ -77,3 +81,5 @@ class Launcher:
             message = f"{changed[0]} changed during the run. Run the same command again."
             record_failure(rule, recording, key, message)
             raise StepFailed(message)
+        if self.ledger:
+            forget_outdated(self.plan.study.out, self.ledger.record(key_of(rule, wildcards)))

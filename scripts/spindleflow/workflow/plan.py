@@ -9,12 +9,15 @@ from typing import Any
 from spindleflow.analyses.base import Job
 from spindleflow.analyses.rules import declared_rules
 from spindleflow.core.errors import InputError
-from spindleflow.core.fingerprint import fingerprint, sources_of
+from spindleflow.core.fingerprint import closure, fingerprint, sources_of
+from spindleflow.core.libraries import libraries_of, version_of
 from spindleflow.core.paths import CONFIG, PACKAGE
+from spindleflow.core.plug_ins import distributions_of
 from spindleflow.core.references import module_in
 from spindleflow.detect.registry import module_of
-from spindleflow.read.entry import files_of
+from spindleflow.read.entry import AUTO, files_of
 from spindleflow.study.handover import study_from_config
+from spindleflow.study.provenance import versions
 from spindleflow.study.sizes import guessed, noted_sizes
 from spindleflow.study.study import Study
 from spindleflow.workflow.cohort import add_demo, add_summaries
@@ -47,9 +50,26 @@ def modules_of(step: str, job: Job) -> tuple[str, ...]:
     return tuple(map(module_in, names))
 
 
+def _sources(modules: tuple[str, ...]) -> list[Path]:
+    return [path for module in modules for path in sources_of(module)]
+
+
+@cache
+def _libraries(modules: tuple[str, ...], unused: tuple[str, ...]) -> dict[str, str]:
+    found = libraries_of(closure(*_sources(modules)), unused)
+    packages = {module.partition(".")[0] for module in modules}
+    return found | {x: version_of(x) for package in packages for x in distributions_of(package)}
+
+
+def libraries_used(step: str, job: Job) -> dict[str, str]:
+    """The versions of those that a job computes with, plug-ins included."""
+    stages_are_given = step == "scoring" and job.settings.get("entry", {}).get("hypnogram") != AUTO
+    return _libraries(modules_of(step, job), ("yasa",) if stages_are_given else ())
+
+
 @cache
 def _code(step: str, modules: tuple[str, ...], detector: str) -> str:
-    files = [path for module in modules for path in sources_of(module)]
+    files = _sources(modules)
     if step in ("train", "detect"):
         files += sorted((CONFIG / "models").glob(f"{detector}*.json"))
     return fingerprint(*files, *_DATA_FILES.get(step, ()))
@@ -75,8 +95,19 @@ class Plan:
             self.downloads = [path for entry in study.entries for path in files_of(entry)]
             self.jobs.fixed("download", graph.take("download"), {})
         self.everything = add_report(graph, variants)
+        self._note_libraries()
         self.exports = [f"recordings/{{recording}}/{name}" for name in export_names(graph)]
         self.jobs.contents.save()
+
+    def _note_libraries(self) -> None:
+        """For the provenance. A job that other versions made is out of date, so these are true."""
+        by_step: dict[str, dict[str, str]] = {}
+        for (step, *_), job in self.jobs.items():
+            by_step.setdefault(step, {}).update(libraries_used(step, job))
+        own = self.jobs["provenance", "", "", ""].settings
+        own["made_with"] = {step: dict(sorted(x.items())) for step, x in by_step.items()}
+        used = {name: version for x in by_step.values() for name, version in x.items()}
+        own["versions"] = versions(self.study.settings) | dict(sorted(used.items()))
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], configfiles: Sequence[Any]) -> "Plan":
@@ -122,13 +153,16 @@ class Plan:
 
         return {"settings": lambda wildcards: self.job(step, wildcards).settings, "code": code}
 
+    def settings_key(self, job: Key) -> str:
+        """A digest of its settings. Only the provenance says where files lie."""
+        own = self.jobs[job].settings
+        return job[3] if is_keyed(own) else digest(own, with_folders=job[0] == "provenance")
+
     def triggers(self, step: str) -> dict[str, ByWildcards]:
-        """Snakemake reruns a job when either changes. An intermediate's settings are its key."""
-        says_paths = step == "provenance"
+        """A rule's `params`, which Snakemake's report shows. `Ledger` decides what runs again."""
 
         def settings(wildcards: Any) -> str:
-            own = self.job(step, wildcards).settings
-            return wildcards["key"] if is_keyed(own) else digest(own, with_folders=says_paths)
+            return self.settings_key(key_of(step, wildcards))
 
         return {"settings": signed(settings), "code": signed(self.params(step)["code"])}
 

@@ -1,6 +1,7 @@
 """The jobs that write what users open: each recording's exports, the report and its provenance."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from spindleflow.aliases import former_names
 from spindleflow.analyses import registry
@@ -112,7 +113,10 @@ def _add_comparisons(graph: Graph, variants: dict[str, Graph], resolved: dict) -
 
 def _add_provenance(graph: Graph, resolved: dict, trained: list[str]) -> None:
     products = {**EVENTS, "tfr": "tfr"} if registry.detects_on_tfr(graph.settings) else EVENTS
+    files = [*resolved["recordings"], *resolved["models"].values(), *resolved["head"].values()]
+    files = [path for path in map(str, files) if Path(path).is_file()]
     settings = {
+        "other_sha256": {path: graph.jobs.contents.of(path) for path in files},
         "resolved": resolved,
         "trained": trained,
         "recordings": [entry.recording for entry in graph.entries],

@@ -1,0 +1,49 @@
+"""Stamps: what each job was made from and what it wrote, kept beside its results."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from spindleflow.core.errors import DamagedFile
+from spindleflow.store.files import read_json, write_json
+
+FOLDER = "stamps"
+CURRENT = Path(FOLDER, "current.json")
+"""The recordings of the study as it was last run, with their intermediates."""
+OUTDATED, EDITED = "outdated", "edited"
+"""Where results go that are no longer current, and those that someone has changed."""
+
+
+class Stamp(NamedTuple):
+    version: str
+    """A digest of the job's settings, code and libraries, and of the versions of its inputs."""
+    files: dict[str, list]
+    """The size and the checksum of each output. A signal or a TFR has checksums of its own."""
+    libraries: dict[str, str]
+
+
+def stamp_path(out: Path, job: tuple[str, str, str, str]) -> Path:
+    step, variant, recording, key = job
+    name = "~".join(filter(None, (variant.removeprefix("variants/").strip("/"), recording, key)))
+    return out / FOLDER / step / f"{name or step}.json"
+
+
+def read_stamp(path: Path) -> Stamp | None:
+    """None if it is absent or damaged."""
+    with suppress(OSError, DamagedFile, TypeError):
+        return Stamp(**read_json(path))
+    return None
+
+
+def write_stamp(path: Path, stamp: Stamp) -> None:
+    write_json(path, stamp._asdict(), indent=None)
+
+
+def stamped_tables(out: Path) -> Iterator[tuple[str, str]]:
+    """Each table's path and checksum. A step that writes tables has a stamp of its own name."""
+    for folder in (out / FOLDER).glob("*/"):
+        stamp = read_stamp(folder / f"{folder.name}.json")
+        for name, (_, checksum) in stamp.files.items() if stamp else ():
+            if name.startswith("tables/"):
+                yield name, checksum
