@@ -94,6 +94,10 @@ def _fit(examples, training):
     return model | {"threshold": round(threshold, 3)}
 
 
+def default_model():
+    return _fit(_examples(_dreams() + _model_labelled()), "retrain")
+
+
 def _write(name, recordings, training, data):
     examples = _examples(recordings)
     trained_on = {

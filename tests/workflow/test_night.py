@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::spindleflow.core.errors.ResultW
 STAGES = ["W"] * 10 + (["N2"] * 40 + ["REM"] * 12) * 2 + ["W"] * 6
 SETTINGS = {
     "channels": ["C3", "C4", "F3"],
+    "stages": ["N2"],
     "analyses": ["sleep", "timing", "spectrum", "cooccurrence", "coupling"],
 }
 

@@ -34,7 +34,7 @@ def test_a_long_job_or_the_cohorts_training_divides_a_group(tmp_path):
     plan = plan_of(tmp_path, "detectors: [fusion]\nanalyses: []\n", Size(8, 6))
     assert submissions(plan) == ["detect export qc", "scoring signal", "tfr"]
     plan = plan_of(tmp_path, "detectors: [adaptive]\nanalyses: []\n", Size(8), marks=True)
-    assert submissions(plan) == ["detect export qc", "scoring signal"]
+    assert submissions(plan) == ["detect export export_held_out qc", "scoring signal"]
 
 
 def test_requests_follow_the_signal_and_double_on_a_second_try(tmp_path):

@@ -69,7 +69,7 @@ def test_one_channel_of_text_with_given_and_automatic_stages(data, tmp_path):
 
     summary = table(tmp_path / "out", "spindle_summary")
     assert summary.query("source == 'mp_dip'")["density_per_min"].isna().all()
-    given, guessed = summary.query("source == 'a7'").to_dict("records")
+    given, guessed = summary.query("source == 'a7' and stage == 'N2'").to_dict("records")
     assert (given["staging"], guessed["staging"]) == ("given", "automatic")
     assert 1 < given["density_per_min"] < 12
     assert guessed["minutes"] == pytest.approx(given["minutes"], rel=0.4)
