@@ -46,7 +46,7 @@ def read_annotation_file(
     if name.endswith(edf.SUFFIXES):
         return edf.as_annotations(edf.read_annotations(path, source, limits, notes))
     if name.endswith(".xml"):
-        return read_xml(path, source, wanted, notes)
+        return replace(read_xml(path, source, wanted, notes), elapsed=True)
     if name.endswith(".vmrk"):
         return _from_markers(path, source, notes)
     if is_mne_annotations(path):

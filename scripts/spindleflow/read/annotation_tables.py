@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,34 +13,54 @@ from spindleflow.read import bare_tables, bids, clock, dialects, luna
 from spindleflow.read.annotations import Annotations, Wanted
 from spindleflow.read.event_columns import channels_in, event_labels, flagged_rows
 from spindleflow.read.numbers import parse_numbers
+from spindleflow.read.origins import chosen_origin
+from spindleflow.read.sheet_choice import from_right_sheet
 from spindleflow.read.source import Source
 from spindleflow.read.stage_codes import TRANSLATED, parse_codes, stage_of
-from spindleflow.read.text import Row, read_comments, read_rows
-from spindleflow.read.timed_table import Table, plain, under_header, with_header
+from spindleflow.read.text import Row, read_comments, read_rows, sheet_names
+from spindleflow.read.timed_table import Table, is_time, plain, under_header, with_header
 
 
 def read_table_file(path: Path, source: Source, wanted: Wanted, notes: Notes) -> Annotations:
-    rows = read_rows(path, split_spaces=True)
+    read = partial(_read_sheet, path, source)
+    if len(titles := sheet_names(path)) > 1:
+        return from_right_sheet(path, titles, read, wanted, notes)
+    return read("", wanted, notes)
+
+
+def _read_sheet(
+    path: Path, source: Source, sheet: str, wanted: Wanted, notes: Notes
+) -> Annotations:
+    rows = read_rows(path, split_spaces=True, sheet=sheet)
     if luna.is_annot(path, rows):
         return luna.read_annot(path, source, notes)
     if wanted.what == "stages" and (found := dialects.list_of_epochs(path, rows, wanted, notes)):
         return found
-    comments = read_comments(path)
-    table = _table(path, rows, comments, source, wanted, notes)
+    comments = read_comments(path, sheet)
+    table = dialects.domino_events(path) if rows and not sheet_names(path) else None
+    table = table or _table(path, rows, comments, source, wanted, notes)
+    return _from_mnes_origin(path, _of_table(table, source, wanted, notes), comments, source, notes)
+
+
+def _of_table(table: Table, source: Source, wanted: Wanted, notes: Notes) -> Annotations:
+    table, chosen, rivals = chosen_origin(table, wanted, source, notes)
+    wanted = wanted._replace(labels=tuple(x for x in wanted.labels if x not in chosen))
     if dialects.is_snooz(table):
         found = dialects.snooz(table, source, notes)
     elif wanted.what == "stages":
+        wanted = wanted._replace(name="" if chosen else wanted.name)
         found = _with_flags(_stages(table, source, wanted, notes), table, notes)
     else:
         found = _events(table, source, wanted, notes)
-    return _from_mnes_origin(path, found, comments, source, notes)
+    return replace(found, elapsed=not table.has_clock_times, rivals=rivals, used_picks=chosen)
 
 
 def _table(
     path: Path, rows: list[Row], comments: list[Row], source: Source, wanted: Wanted, notes: Notes
 ) -> Table:
     for k, row in enumerate(rows if wanted.what == "stages" and wanted.name else []):
-        if plain(wanted.name) in map(plain, row.cells):
+        is_data = any(map(is_time, row.cells)) and with_header(path, rows[:k])
+        if plain(wanted.name) in map(plain, row.cells) and not is_data:
             return under_header(path, rows, k)
     table = dialects.visbrain_detections(path, rows) or with_header(path, rows)
     table = table or _with_commented_header(path, rows, comments)
@@ -83,6 +104,7 @@ def from_origin(
     path: Path, found: Annotations, origin: dt.datetime | None, source: Source, notes: Notes
 ) -> Annotations:
     """Annotations of MNE's, which count from `origin` or else from the first sample."""
+    found = replace(found, elapsed=False)
     if origin is not None:
         length_s = found.spans.max(initial=0)
         return found.shifted(clock.shift_between(path, origin, length_s, source, notes))

@@ -39,6 +39,12 @@ class Annotations:
     mixed: bool = False
     """Whether other events may stand among the stages."""
     channels: list[tuple[str, ...]] = field(default_factory=list)
+    elapsed: bool = False
+    """Whether the file counts seconds from a start that it does not state."""
+    rivals: tuple[str, ...] = ()
+    """The scorers or detectors whose rows stand together here, as none was chosen."""
+    used_picks: tuple[str, ...] = ()
+    """Those of the wanted labels that chose a sheet or a scorer, and so are no labels."""
 
     def __post_init__(self) -> None:
         if not self.channels:
@@ -69,6 +75,9 @@ class Annotations:
             codes={code: stage for piece in pieces for code, stage in piece.codes.items()},
             mixed=any(piece.mixed for piece in pieces),
             channels=[names for piece in pieces for names in piece.channels],
+            elapsed=all(piece.elapsed for piece in pieces),
+            rivals=tuple(dict.fromkeys(name for piece in pieces for name in piece.rivals)),
+            used_picks=tuple(name for piece in pieces for name in piece.used_picks),
         )
 
     @property

@@ -10,12 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from spindleflow.core.errors import InputError, Notes
+from spindleflow.read import time_zones
 from spindleflow.read.numbers import DATE, DAY_S, after_start, seconds_of_day
 from spindleflow.read.source import UNKNOWN_DATE, Source
+from spindleflow.read.vocabulary import words
 
 EPOCH = dt.date(1970, 1, 1)
 """MNE counts from here when a recording has no date."""
 _MONTHS = {name.lower(): str(k) for k, name in enumerate(calendar.month_abbr) if name}
+_MONTHS |= {"mar": "3", "mrz": "3", "mai": "5", "okt": "10", "dez": "12"}
+_MONTHS |= {"fev": "2", "avr": "4", "juin": "6", "juil": "7", "aou": "8"}
 _ORDERS = ("ymd", "dmy", "mdy")
 
 
@@ -26,7 +30,7 @@ def find_date(text: str) -> str:
 
 def readings(text: str) -> dict[str, dt.date]:
     """What a date can mean, by the order of its parts: `01/02/2020` has two readings."""
-    parts = re.findall(r"\d+|[^\W\d]+", text.lower())
+    parts = re.findall(r"\d+|[^\W\d]+", words(text))
     found = {}
     for order in _ORDERS if len(parts) == 3 else ():
         part = dict(zip(order, parts, strict=True))
@@ -34,7 +38,7 @@ def readings(text: str) -> dict[str, dt.date]:
             year = int(part["y"])
             if year < 100:
                 year += 1900 if year >= 85 else 2000
-            month = int(_MONTHS.get(part["m"][:3], part["m"]))
+            month = int(_MONTHS.get(part["m"][:4]) or _MONTHS.get(part["m"][:3], part["m"]))
             found[order] = dt.date(year, month, int(part["d"]))
     return found
 
@@ -64,7 +68,7 @@ def place(
 
     The date decides if one of its readings puts those rows on the signal.
     """
-    by_clock = after_start(clock_s, start)
+    by_clock = after_start(clock_s, start, duration_s)
     if not dates or any(map(_is_withheld, (*dates, start.date()))):
         return by_clock
     shifts = [(d - start.date()).days * DAY_S + clock_s - seconds_of_day(start) for d in dates]
@@ -127,20 +131,54 @@ def _continuous(clock: np.ndarray, dates: Sequence[str]) -> np.ndarray:
     return min(options, key=np.ptp) if options else np.unwrap(clock, period=DAY_S)
 
 
+def _in_signals_zone(path: Path, first: float, cell: str, notes: Notes) -> float:
+    """A signal's start has no zone. It is local time, unless the rows start with it in UTC."""
+    offset_s = time_zones.utc_offset_s(cell)
+    if offset_s is None or abs(first) < time_zones.HOUR_S / 4:
+        return first
+    if abs(first - offset_s) <= 60:
+        notes.warn(f"{path.name} starts with the signal if the signal's start is in UTC, as taken.")
+        return first - offset_s
+    notes.warn(
+        f"{path.name} states its time zone, and the signal does not. They are taken to be the same,"
+        f" which puts the first row at {first:g} s. If they differ, fill in start_time."
+    )
+    return first
+
+
 def from_clock(
-    path: Path, clock: np.ndarray, dates: Sequence[str], source: Source, notes: Notes
+    path: Path,
+    clock: np.ndarray,
+    dates: Sequence[str],
+    source: Source,
+    notes: Notes,
+    cells: Sequence[str] = ("",),
 ) -> np.ndarray:
-    """Seconds from the signal's start, for clock times and their dates (empty where absent)."""
+    """Seconds from the signal's start, for clock times and their dates (empty where absent).
+
+    `cells` are the times as they are written, with any offsets from UTC.
+    """
     continuous, first_dates = _continuous(clock, dates), list(readings(dates[0]).values())
+    if time_zones.utc_offset_s(cells[0]) is None:
+        room_s = source.duration_s if source.labels else np.inf
+        continuous -= time_zones.clock_changes(path, clock, continuous, room_s, notes)
+    else:
+        continuous -= time_zones.offset_changes(cells)
     if any(0 <= (date - EPOCH).days < 9 for date in first_dates):
         return continuous + DAY_S * min(abs((date - EPOCH).days) for date in first_dates)
     first = np.inf
     if source.start:
         length_s = continuous.max() - continuous[0]
         first = place(path, clock[0], first_dates, length_s, source.start, source.duration_s, notes)
+        first = _in_signals_zone(path, first, cells[0], notes)
+        if not first_dates and first > 60 and first + DAY_S + length_s <= source.duration_s:
+            cause = "its times have no dates, and fit on more than one day of the signal"
+            raise InputError(path, cause, "Add the date to each time, or give seconds")
     if clock[0] == 0 and not 0 <= first < source.duration_s:
         notes.warn(f"{path.name}: times count from 00:00:00, and are read as elapsed.")
         return continuous
+    if source.start is None and not source.labels:  # a hypnogram by itself
+        return continuous - continuous.min()
     if source.start is None:
         cause = f"it has clock times, and {source.path.name} does not say when it starts"
         raise InputError(path, cause, "Fill in start_time in the sheet")

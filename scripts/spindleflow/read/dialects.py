@@ -10,11 +10,13 @@ from spindleflow.read.annotations import Annotations, Wanted, split_channels
 from spindleflow.read.numbers import is_number, parse_numbers
 from spindleflow.read.source import Source
 from spindleflow.read.stage_codes import code_key, parse_codes, stage_named
-from spindleflow.read.text import Row, read_rows
+from spindleflow.read.text import Row, read_rows, read_text
 from spindleflow.read.timed_table import Table, plain
 
 _SNOOZ_CODES = "0=W 1=N1 2=N2 3=N3 4=N3 5=REM 6=? 7=? 8=? 9=?"
 _ELAN_CODES = "0=W 1=N1 2=N2 3=N3 4=N3 5=REM -1=? -2=?"
+_DOMINO_TIME = r"(?:\d+[./]\d+[./]\d+ )?\d\d:\d\d:\d\d[,.]\d+"
+_DOMINO_EVENT = re.compile(rf"({_DOMINO_TIME}) ?- ?({_DOMINO_TIME});\s*[\d.,]*;(.*)")
 
 
 def is_snooz(table: Table) -> bool:
@@ -43,6 +45,23 @@ def visbrain_detections(path: Path, rows: list[Row]) -> Table | None:
             body = [Row(r.line, [r.get(0), r.get(1), method, channel]) for r in rows[k + 1 :]]
             return Table(path, ["start", "end", "event", "channel"], body)
     return None
+
+
+def domino_events(path: Path) -> Table | None:
+    """Below a heading, `start-end; duration;label`. The duration's unit varies, so it is unused."""
+    lines = [(k, x.strip()) for k, x in enumerate(read_text(path).split("\n"), 1) if x.strip()]
+    first = next((k for k, (_, x) in enumerate(lines[:40]) if _DOMINO_EVENT.fullmatch(x)), None)
+    heading = [Row(line, [text]) for line, text in lines[:first]]
+    is_empty = 0 < len(lines) < 40 and re.fullmatch(r"Signal Type: *Impuls\w*", lines[-1][1])
+    if first is None and not is_empty:
+        return None
+    rows = []
+    for line, text in lines[len(heading) :]:
+        if not (found := _DOMINO_EVENT.fullmatch(text)):
+            cause = f"line {line} is not start-end; duration;label, as Domino writes it"
+            raise InputError(path, cause, "Correct or remove that line")
+        rows.append(Row(line, [found[1], found[2], found[3].strip("; ")]))
+    return Table(path, ["start", "end", "event"], rows, heading)
 
 
 def times_after_stages(
@@ -92,7 +111,17 @@ def list_of_epochs(path: Path, rows: list[Row], wanted: Wanted, notes: Notes) ->
     """A list whose format says what its codes mean."""
     if wanted.name or not rows:
         return None
-    return _elan(path, rows) or _described(path, rows) or _sleeptrip(path, rows, wanted, notes)
+    found = _on_one_line(rows) or _elan(path, rows) or _described(path, rows)
+    return found or _sleeptrip(path, rows, wanted, notes)
+
+
+def _on_one_line(rows: list[Row]) -> Annotations | None:
+    """Many cells that repeat a few codes, perhaps as Python or MATLAB prints a list."""
+    cells = rows[0].cells if len(rows[0].cells) > 1 else rows[0].cells[0].split()
+    labels = [cell.strip("[]'\" ") for cell in cells if cell not in ("[", "]")]
+    if len(rows) > 1 or len(labels) < 6 or len(set(labels)) > min(12, len(labels) - 2):
+        return None
+    return Annotations(labels, [f"epoch {k + 1}" for k in range(len(labels))])
 
 
 def _listed(rows: list[Row], codes: dict[str, str], epoch_s: float | None) -> Annotations:

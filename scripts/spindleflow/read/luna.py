@@ -19,11 +19,13 @@ from spindleflow.read.source import Source
 from spindleflow.read.stage_codes import parse_codes
 from spindleflow.read.text import Row, read_rows, read_text
 from spindleflow.read.timed_table import plain
+from spindleflow.read.vocabulary import is_spindle
 
 CODES = "L=unscored M=unscored"
 """Lights on and movement. Its other stages have their usual names."""
 _HEADERS = (["class", "instance"], ["class", "start"])
 _UNTIL_NEXT = ("...", "-", "…")
+_TARGET_HZ = re.compile(r"([7-9]|1\d)(\.\d+)?")
 _EPOCH = re.compile(r"e(?::(\d+))?(?::(\d+))?:(\d+)", re.IGNORECASE)
 
 
@@ -76,20 +78,37 @@ def read_annot(path: Path, source: Source, notes: Notes) -> Annotations:
             duration[k] = _moment(path, line, stop, numbers)[0] - onset[k]
     duration[on_clock] %= DAY_S
     if on_clock.any():
-        dates = [date_before_clock(rows[k].cells[3]) for k in np.flatnonzero(on_clock)]
-        elapsed = clock.from_clock(path, onset[on_clock], dates, source, notes)
+        starts = [rows[k].cells[3] for k in np.flatnonzero(on_clock)]
+        dates = list(map(date_before_clock, starts))
+        elapsed = clock.from_clock(path, onset[on_clock], dates, source, notes, starts)
         moved = clock.on_samples(path, elapsed, duration[on_clock], source, notes)
         onset[on_clock], duration[on_clock] = moved
+    if len(rows) and np.isnan(duration[-1]) and not source.labels:
+        cause = f"line {rows[-1].line} lasts until the signal's end, and there is no signal"
+        raise InputError(path, cause, "Write its stop in that line, or pass the signal too")
     following = np.append(onset[1:], source.duration_s)
     return Annotations(
-        [row.cells[1] if plain(row.cells[0]) == "sleepstage" else row.cells[0] for row in rows],
+        _labels(rows),
         [f"line {row.line}" for row in rows],
         onset,
         np.where(np.isnan(duration), following - onset, duration),
         codes=parse_codes(CODES, path),
         mixed=True,
         channels=[split_channels(row.cells[2]) for row in rows],
+        elapsed=not on_clock.any(),
     )
+
+
+def _labels(rows: list[Row]) -> list[str]:
+    """A spindle's instance is its target frequency. With several, the label is `spindles/11`."""
+    instances = {row.cells[1] for row in rows if is_spindle(row.cells[0])}
+    are_targets = len(instances) > 1 and all(map(_TARGET_HZ.fullmatch, instances))
+    labels = []
+    for kind, instance, *_ in (row.cells for row in rows):
+        if are_targets and is_spindle(kind):
+            kind = f"{kind}/{instance}"
+        labels.append(instance if plain(kind) == "sleepstage" else kind)
+    return labels
 
 
 def _moment(

@@ -18,6 +18,9 @@ from spindleflow.read.source import Limits, Source
 
 LONGEST_S = 30.0
 LONGEST_TYPICAL_S = 10.0
+MOST_KINDS = 20
+"""More labels than that number the marks, and are no kinds."""
+MOST_DOUBLED = 0.1
 
 
 def parse_scored(text: str, where: str | Path) -> spans.Spans:
@@ -61,12 +64,32 @@ def read_marks(
         source,
         lambda file, part: read_annotation_file(file, part, wanted, limits, notes),
     )
-    path = Path(split_paths(str(path))[0])
+    path, ours = Path(split_paths(str(path))[0]), (channel, label or channel)
+    if found.elapsed and source.first_time_s:
+        notes.warn(
+            f"The signal is cropped by {source.first_time_s:g} s, and the marks of {path.name} are"
+            " taken to count from after the crop."
+        )
+    return marks_among(path, found, scored, ours, source, picks, notes)
+
+
+def marks_among(
+    path: Path,
+    found: Annotations,
+    scored: str,
+    ours: tuple[str, str],
+    source: Source,
+    picks: tuple[str, ...],
+    notes: Notes,
+) -> Marks:
+    """`ours` are the marked channel's name and its label."""
+    picks = tuple(pick for pick in picks if pick not in found.used_picks)
     spindles, viewed = meaning.marks_of(path, found, picks), meaning.viewed_of(found)
     if others := [found.labels[k] for k in np.flatnonzero(~spindles & ~viewed)]:
         say = notes.warn if picks and not spindles.any() else notes.info
         say(f"{path.name}: these are no marks: {meaning.listed(others)}.")
-    own = _on_channel(path, found, spindles, (channel, label or channel), source, notes)
+    own = _on_channel(path, found, spindles, ours, source, notes)
+    _check_kinds(path, found, own, len(picks) > 1, notes)
     events = _checked(path, spans.from_onsets(*found.times)[own], source, notes)
 
     whole = spans.as_spans([0, source.duration_s])
@@ -115,6 +138,27 @@ def _on_channel(
         say = notes.info if all(names_some_channel(x, source) for x in others) else notes.warn
         say(f"{path.name}: {left} marks on {', '.join(others)[:200]} are left out.")
     return own
+
+
+def _check_kinds(
+    path: Path, found: Annotations, own: np.ndarray, are_picked: bool, notes: Notes
+) -> None:
+    """Scorers, detectors or target frequencies that share a file mark the same spindle twice."""
+    times, labels = found.spans[own], np.array(found.labels, str)[own]
+    kinds = found.rivals or tuple(dict.fromkeys(labels.tolist()))
+    if not 1 < len(kinds) <= MOST_KINDS or len(times) < 2:
+        return
+    order = np.argsort(times[:, 0], kind="stable")
+    times, labels = times[order], labels[order]
+    doubled = (times[1:, 0] < times[:-1, 1]) & ((labels[1:] != labels[:-1]) | bool(found.rivals))
+    listed = " and ".join(map(repr, kinds))
+    if doubled.mean() > MOST_DOUBLED and not are_picked:
+        cause = f"it has the marks of {listed}, and {doubled.sum()} of them overlap"
+        raise InputError(path, cause, "Name one under mark_label in the sheet")
+    if found.rivals or doubled.any():
+        notes.warn(f"{path.name}: the marks of {listed} are pooled. mark_label chooses one.")
+    else:
+        notes.info(f"{path.name}: the marks of {listed} are all used.")
 
 
 def _reference_of(label: str) -> str:

@@ -11,14 +11,14 @@ DAY_S = 86400.0
 _NUMBER = re.compile(r"[+-]?(\d+([.,' ]\d+)*[.,]?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})")
 DATE = (
-    r"\d{1,4}[./-](?:\d{1,2}|[a-z]{3,9})[./-]\d{1,4}"
-    r"|\d{1,2}\.? [a-z]{3,9}\.? \d{4}"
+    r"\d{1,4}[./-](?:\d{1,2}|[^\W\d_]{3,9})[./-]\d{1,4}"
+    r"|\d{1,2}\.? [^\W\d_]{3,9}\.? \d{4}"
     r"|[a-z]{3,9} \d{1,2},? \d{4}"
 )
 _CLOCK = re.compile(
     rf"(?:(?P<date>{DATE}),?[ T-] *|\S+[ T])?"
     r"(?P<hours>\d{1,2})(?P<mark>[:.])(?P<minutes>[0-5]\d)(?P=mark)(?P<seconds>\d\d(?:[.,]\d+)?)"
-    r"\s*(?:(?P<half>[AP])\.?M\.?)?(?:Z|[+-]\d\d:?\d\d)?",
+    r"\s*(?:(?P<half>[AP])\.?M\.?)?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
 
@@ -78,6 +78,10 @@ def seconds_of_day(moment: dt.datetime) -> float:
     return (moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
 
 
-def after_start(clock_s: float, start: dt.datetime) -> float:
-    """Seconds from `start` to a clock time, taken to lie from 6 h before it to 18 h after."""
-    return (clock_s - seconds_of_day(start) + DAY_S / 4) % DAY_S - DAY_S / 4
+def after_start(clock_s: float, start: dt.datetime, duration_s: float = 0) -> float:
+    """Seconds from `start` to a clock time, taken to lie from 6 h before it to 18 h after.
+
+    One that is over an hour before `start` is the next day's, if the recording lasts until then.
+    """
+    seconds = (clock_s - seconds_of_day(start) + DAY_S / 4) % DAY_S - DAY_S / 4
+    return seconds + DAY_S if seconds < -3600 and seconds + DAY_S <= duration_s else seconds

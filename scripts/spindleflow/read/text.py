@@ -4,7 +4,6 @@ import codecs
 import csv
 import re
 import unicodedata
-import warnings
 import zipfile
 from collections import Counter
 from contextlib import suppress
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spindleflow.core.errors import InputError
+from spindleflow.read.workbooks import read_sheets
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,7 +24,9 @@ MAX_TABLE_BYTES = 100_000_000
 _DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT = re.compile(r"#(\s|#|$)")
 """Not `#DIV/0!` or `#12`, which are cells."""
-_SPACED_TIME = r"(\d+\.\d+\.\d+|\d+ [A-Za-z]+ \d{4}) +[\d:.]+,|[\d:.]+ [AP]M,"
+_SPACED_TIME = (
+    r"([\d.]+,)*((\d+\.\d+\.\d+|\d+\.? [^\W\d]+\.? \d{4}) +[\d:.]+( [AP]M)?,|[\d:.]+ [AP]M,)"
+)
 _SPACED = re.compile(rf"\s*(?!{_SPACED_TIME})-?[\d.,:]*\d +(?![AaPp][Mm]\b)[-\w]")
 """A number and a space start the line, other than within a time that a comma ends."""
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
@@ -70,17 +72,17 @@ def read_text(path: Path) -> str:
     raise InputError(path, "it is not text in a known encoding", "Save it as UTF-8 text or .xlsx")
 
 
-def read_rows(path: Path, *, split_spaces: bool = False) -> list[Row]:
+def read_rows(path: Path, *, split_spaces: bool = False, sheet: str = "") -> list[Row]:
     """The rows that hold something, without comments that start with `# `."""
-    rows = [row for row in _filled_rows(path, split_spaces) if not _is_comment(row)]
+    rows = [row for row in _filled_rows(path, split_spaces, sheet) if not _is_comment(row)]
     indent = min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return [Row(line, cells[indent:]) for line, cells in rows]
 
 
-def read_comments(path: Path) -> list[Row]:
+def read_comments(path: Path, sheet: str = "") -> list[Row]:
     """The comments, split into cells: MNE and NumPy write a table's header as one."""
     if _is_workbook(path):
-        lines = [(row.line, "\t".join(row.cells)) for row in _workbook(path)]
+        lines = [(row.line, "\t".join(row.cells)) for row in _workbook(path, sheet)]
     else:
         lines = list(enumerate(read_text(path).split("\n"), 1))
     comments = []
@@ -113,8 +115,8 @@ def refuse_huge(path: Path, size: int) -> None:
         raise InputError(path, cause, "Check that it is not the signal, or a value per sample")
 
 
-def _filled_rows(path: Path, split_spaces: bool) -> list[Row]:
-    rows = _workbook(path) if _is_workbook(path) else _split(path, split_spaces)
+def _filled_rows(path: Path, split_spaces: bool, sheet: str) -> list[Row]:
+    rows = _workbook(path, sheet) if _is_workbook(path) else _split(path, split_spaces)
     rows = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows]
     for _, cells in rows:
         while cells and not cells[-1]:
@@ -153,15 +155,14 @@ def _delimiter(lines: list[str], split_spaces: bool) -> str:
     return common[0] if common else max(_DELIMITERS, key=lambda d: counts[d])
 
 
-def _workbook(path: Path) -> list[Row]:
-    import openpyxl
+def sheet_names(path: Path) -> list[str]:
+    """Those of a workbook's sheets that hold something. A text file has none."""
+    return list(read_sheets(path)) if _is_workbook(path) else []
 
-    try:
-        # Its warnings are about styles and extensions that it would lose on saving.
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            sheets = openpyxl.load_workbook(file, data_only=True).worksheets
-            values = next((v for sheet in sheets if (v := list(sheet.values))), [])
-    except Exception as error:  # openpyxl has no common base for its errors
-        cause = f"it is not a readable .xlsx workbook ({error})"
-        raise InputError(path, cause, "Save it again as .xlsx or as text") from None
-    return [Row(k, ["" if v is None else str(v) for v in row]) for k, row in enumerate(values, 1)]
+
+def _workbook(path: Path, sheet: str) -> list[Row]:
+    """Without a name, the first sheet that has more than a note."""
+    sheets = read_sheets(path)
+    tables = [rows for rows in sheets.values() if any(sum(map(bool, x)) > 1 for _, x in rows)]
+    rows = sheets[sheet] if sheet else next(iter(tables or sheets.values()), [])
+    return [Row(*row) for row in rows]

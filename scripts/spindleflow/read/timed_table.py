@@ -22,7 +22,7 @@ from spindleflow.read.vocabulary import words
 
 _ENGLISH = {
     "onset": "recordingonset onset start starttime begin secondsbegin time clocktime timestamp"
-    " elapsed elapsedtime seconds",
+    " elapsed elapsedtime seconds epochstarttime epochstart epochonset onsettime datetime",
     "duration": "duration dur length",
     "end": "end endtime stop stoptime secondsend offset",
     "clock": "clockstarttime clocktime time",
@@ -92,12 +92,21 @@ class Table:
     def columns(self, role: str) -> list[tuple[int, float]]:
         """(index, seconds per unit) of each column that can play `role`, likeliest first."""
         units = _UNITS if role in ("onset", "duration", "end", "clock") else {"": 1.0}
-        return [
+        found = [
             (self.plain_names.index(stem + unit), scale)
             for stem in _ROLES[role]
             for unit, scale in units.items()
             if stem + unit in self.plain_names
         ]
+        if not found and role in ("stage", "label"):
+            endings = ("sleepstage", "sleepstages")
+            return [(k, 1.0) for k, name in enumerate(self.plain_names) if name.endswith(endings)]
+        return found
+
+    @property
+    def has_clock_times(self) -> bool:
+        first = [row.get(k) for k, _ in self.columns("onset")[:1] for row in self.rows[:1]]
+        return any(_clock(cell) is not None for cell in first)
 
     def cells(self, column: int) -> list[str]:
         return [row.get(column) for row in self.rows]
@@ -113,9 +122,13 @@ class Table:
             duration = (found["end"][0] - onset) % DAY_S if is_clock else found["end"][0] - onset
         if not len(onset):
             return onset, duration
-        dates = self._dates(self.columns("onset")[0][0])
+        column = self.columns("onset")[0][0]
+        dates = self._dates(column)
         if is_clock:
-            onset = clock.from_clock(self.path, onset, dates, source, notes)
+            onset = clock.from_clock(self.path, onset, dates, source, notes, self.cells(column))
+            if "end" in found:  # a row that ends at the next one may span a change of the clocks
+                is_tiled = np.isclose(found["end"][0][:-1], found["onset"][0][1:], rtol=0)
+                duration[:-1] = np.where(is_tiled, np.diff(onset), duration[:-1])
         else:
             self._compare_clock(onset[0], source, notes)
         if not dates[0]:
