@@ -52,6 +52,7 @@ def detect_spindles(
     measures: MeasureParams | None = None,
     ch_names: Sequence[str] = (),
     unit: str = "",
+    stage_column: str = "",
     **params: Any,
 ) -> pd.DataFrame:
     """The table that a study writes to `events/<detector>.tsv`. `params` are the detector's.
@@ -91,7 +92,7 @@ def detect_spindles(
             " hypnogram=raw.annotations to use those of the Raw."
         )
     source, scored = with_stages(
-        source, hypnogram, epoch_s, stage_codes, artefacts.exclude_labels, notes
+        source, hypnogram, epoch_s, stage_codes, artefacts.exclude_labels, notes, stage_column
     )
     if not len(scored.during([*stages, UNSTAGED])):
         notes.warn(f"The hypnogram has no {' or '.join(stages)}, so it gives no spindles.")

@@ -15,7 +15,7 @@ LINKED = "linked ears or mastoids"
 """The reference of MASS, and so of the MP-dip paper."""
 _SYNONYMS = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "M1", "A2": "M2"}
 _SITE = r"(FP|AF|FC|FT|CP|TP|PO|F|C|T|P|O|I|A|M)(Z|10|[1-9])"
-_LABEL = re.compile(rf"(?:(?:EEG|PSG)[\s_.:-]*)?{_SITE}(?:[\s_.:/(-]+(.*)|([AM][12]))?")
+_LABEL = re.compile(rf"(?:(?:EEG|PSG|RAW)[\s_.:-]*)?{_SITE}(?:[\s_.:/(-]+(.*)|([AM][12]))?")
 _BETWEEN_SITES = re.compile(
     r"(?:EEG[\s_]*)?(N|AFP|AFF?|FF[CT]|FCC?|FTT?|CC?P|TT?P|[CT]PP|PPO|POO?|OI|FP|[FCTPOI])"
     r"(Z|(10|[1-9])H?)(?:-REF)?"

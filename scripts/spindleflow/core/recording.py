@@ -89,6 +89,8 @@ class Hypnogram:
     """When the files say that the lights went off, and on."""
     clock_s: float | None = None
     """The time of day of the first sample, in seconds since midnight."""
+    lit_s: tuple[tuple[float, float], ...] = ()
+    """When the lights went on and off again, between those two times."""
 
     @classmethod
     def constant(cls, stage: str, duration_s: float) -> "Hypnogram":

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from spindleflow.core.electrodes import electrode_of
 from spindleflow.core.errors import InputError, ResultWarning, nearest
 from spindleflow.core.params import build
 from spindleflow.core.recording import Trace
@@ -56,6 +57,9 @@ class Finished(Outputs):
     def signal(self, recording: str, channel: str = "") -> Trace:
         """As it was analysed, in µV. Default: the first channel."""
         file = self.signal_file(recording)
+        channel = {electrode_of(x): x for x in file.names if channel not in file.names}.get(
+            channel, channel
+        )
         return file.trace(one_of("channel", channel or file.names[0], file.names, self.out))
 
     @property

@@ -1,5 +1,6 @@
 """One recording in memory, and every analysis on it."""
 
+import copy
 import shutil
 import tempfile
 import warnings
@@ -14,15 +15,17 @@ import pandas as pd
 
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import Settings
-from spindleflow.core import spans
 from spindleflow.core.errors import InputError, InputErrors, Notes, ResultWarning, nearest
 from spindleflow.core.recording import Marks
-from spindleflow.library.annotations import event_spans_of
 from spindleflow.library.runner import Held, HeldGraph, Runner
 from spindleflow.prepare.acquisition import filter_warnings
+from spindleflow.read.channels import label_of, select_channels
 from spindleflow.read.entry import Entry
+from spindleflow.read.given_marks import given_marks
 from spindleflow.read.given_signals import in_terms_of_arguments, is_raw, source_of, timeline_for
 from spindleflow.read.given_stages import codes_as_text, stage_names, with_stages
+from spindleflow.read.marks import picks_for
+from spindleflow.read.source import Source
 from spindleflow.report.section import Section
 from spindleflow.store.tables import read_table
 from spindleflow.study.cautions import measured_bands, study_warnings
@@ -58,6 +61,21 @@ def _settings(given: dict[str, Any]) -> Settings:
     return merged(settings, canonical(given, "spindleflow", Path.cwd())) | {"analyses": []}
 
 
+def _scorers(
+    marks: Mapping[str, Any], mark_label: str, source: Source, channels: list[str], notes: Notes
+) -> dict[str, Marks]:
+    """Marks are compared with the detections on the first channel."""
+    ours = "", ""
+    if marks and source.labels:
+        channel, lead = next(iter(select_channels(source, tuple(channels)).items()))
+        ours = channel, label_of(source, lead)
+    names, scorers = [name.lower() for name in marks], {}
+    for name, given in marks.items():
+        picks = picks_for(name.lower(), mark_label, names, shared=True)
+        scorers[name] = given_marks(name, given, ours, source, picks, notes)
+    return scorers
+
+
 class Recording:
     """An MNE `Raw`, or an array of (channels, samples) in µV with its rate `sfreq`.
 
@@ -80,6 +98,8 @@ class Recording:
         invert: bool = False,
         marks: Mapping[str, Any] | None = None,
         name: str = "recording",
+        stage_column: str = "",
+        mark_label: str = "",
         **settings: Any,
     ) -> None:
         if not SAFE_NAME.fullmatch(name) or ".." in name:
@@ -88,17 +108,19 @@ class Recording:
         cells = {column: settings.pop(column) for column in columns if column in settings}
         self.settings, codes, notes = _settings(settings), codes_as_text(stage_codes), Notes()
         if data is None:
-            source = timeline_for(hypnogram, epoch_s, codes)
+            source = timeline_for(hypnogram, epoch_s, codes, stage_column)
         else:
+            data = copy.deepcopy(data)  # it is read later, and MNE's methods change a Raw in place
             source = replace(source_of(data, sfreq, ch_names, unit), inverted=invert)
             if not (is_raw(data) or len(ch_names) or self.settings["channels"]):
                 self.settings["channels"] = source.labels
         if hypnogram is None:
             notes.warn("Without a hypnogram the whole recording is analysed, whatever its stages.")
         leave_out = tuple(self.settings["artefacts"]["exclude_labels"])
-        source, stages = with_stages(source, hypnogram, epoch_s, codes, leave_out, notes)
-        whole = spans.as_spans([0, source.duration_s])
-        scorers = {k: Marks(event_spans_of(own), whole) for k, own in (marks or {}).items()}
+        source, stages = with_stages(
+            source, hypnogram, epoch_s, codes, leave_out, notes, stage_column
+        )
+        scorers = _scorers(marks or {}, mark_label, source, self.settings["channels"], notes)
         self._entry = Entry(name, subject=name, marks=dict.fromkeys(scorers, ""), covariates=cells)
         if errors := list(setting_errors(self.settings, [self._entry], Path("spindleflow"))):
             raise InputErrors(errors)

@@ -56,7 +56,7 @@ def scalp_channels(
         wanted = tuple(nearest_to_sites(source, positions, TEN_TWENTY).values())
         notes.info("The scalp channels are the net's electrodes nearest to the 10-20 sites.")
     names = {name: name if source.net and net_name(name) else electrode_of(name) for name in wanted}
-    present = [name for name in wanted if candidates(source, name)]
+    present = [x for x in wanted if not all(map(source.is_intracranial, candidates(source, x)))]
     found = {names[x]: find_channel(source, x) for x in present if names[x] in positions}
     if unplaced := [x for x in named_sites(source, TEN_TWENTY) if x in present and x not in found]:
         notes.warn(f"The scalp channels {', '.join(unplaced)} have no position, and are left out.")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from spindleflow.core import spans
+from spindleflow.core.electrodes import electrode_of
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.core.recording import STAGES, UNSTAGED, Hypnogram, Marks, Scoring, Trace
 from spindleflow.prepare.staging import MIN_STAGING_S, classify
@@ -45,7 +46,7 @@ def marked_channel(entry: Entry, source: Source, channels: Mapping[str, Lead], n
 def _from_viewer(path: Path, channel: str, source: Source, notes: Notes) -> Marks:
     rows = read_own_marks(path)
     marks = as_marks(rows)
-    if others := sorted(channels_of(rows) - {channel}):
+    if others := sorted(x for x in channels_of(rows) if x not in (channel, electrode_of(channel))):
         cause = f"it has marks for {', '.join(others)}, but the marked channel is {channel}"
         raise InputError(path, cause, "Keep a recording's marks on one channel")
     if len(marks.scored) and marks.scored.max() > source.duration_s + 1:

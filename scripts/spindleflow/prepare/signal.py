@@ -107,11 +107,17 @@ def prepare_analysed(
 ) -> Iterator[Trace]:
     """As `prepare_channels`, but at least one must be alive. `nrem` is N2 and N3, if known."""
     _warn_of_bank_names(source, channels, reference, notes)
+    if source.projectors:
+        notes.warn(
+            f"The signal has projectors that are not applied: {', '.join(source.projectors)}. It is"
+            " analysed without them. To use them, call MNE's apply_proj() first."
+        )
     alive = False
     for trace in prepare_channels(source, channels, reference, unit, params, notes, nrem=nrem):
         alive = True
         derivation = parse_label(label_of(source, channels[trace.name]))
-        no_sign = bool(source.net or (derivation and derivation.bipolar))
+        is_depth = source.is_intracranial(signals_of(channels[trace.name])[0])
+        no_sign = bool(is_depth or source.net or (derivation and derivation.bipolar))
         quality.warn_of_faults(trace, nrem, no_sign, notes)
         yield trace
     if alive:

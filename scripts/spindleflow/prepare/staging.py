@@ -31,9 +31,9 @@ SFREQ, EPOCH_S = 100, 30
 MIN_STAGING_S = 300
 PERSON = ("age", "sex", "gender")
 """The columns of the sheet that the classifier takes."""
-_EOG = r"EOG|^[LR]OC|^E[12]\b"
-_CHIN = r"CHIN|MENT|KINN|^EMG"
-_LIMB = r"LEG|TIB|ARM|\b[LR]AT\b|JAMBE|BEIN|IMP"
+_EOG = r"EOG|EYE|AUGE|OEIL|YEUX|^[LR]OC|^E[12](\b|_|[AM][12])|^[LR]E\b"
+_CHIN = r"CHIN|(?<![A-Z])MENT|KINN|SUBM|^EMG|\bEMG$"
+_LIMB = r"LEG|TIB|ARM|\b[LR]AT\b|JAMBE|BEIN|IMP|^[LR][ _-]?EMG|FDS"
 _SEXES = {"m": True, "male": True, "man": True, "f": False, "female": False, "woman": False}
 
 

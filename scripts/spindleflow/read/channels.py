@@ -6,6 +6,7 @@ from collections import Counter
 from spindleflow.core.electrodes import (
     MASTOIDS,
     TEN_TWENTY,
+    Derivation,
     electrode_of,
     is_scalp_site,
     net_name,
@@ -16,8 +17,8 @@ from spindleflow.read.source import Source
 
 ALL = "all"
 CENTRAL = ("C3", "Cz", "C4")
-_CENTRAL_FIRST = (*CENTRAL, "Fz", "F3", "F4", "Pz", "Fpz")
-_NOT_EEG = re.compile(r"EOG|EMG|E[CK]G|^[LR]OC|CHIN|RESP|STATUS|TRIG|EXG|IMP", re.IGNORECASE)
+CENTRAL_FIRST = (*CENTRAL, "Fz", "F3", "F4", "Pz", "Fpz")
+_NOT_EEG = re.compile(r"EOG|EYE|EMG|E[CK]G|^[LR]OC|CHIN|RESP|STATUS|TRIG|EXG|IMP", re.IGNORECASE)
 
 Lead = int | tuple[int, int]
 """A channel's index in the file, or the indices of two electrodes to subtract."""
@@ -62,8 +63,23 @@ def named_sites(source: Source, names: tuple[str, ...]) -> tuple[str, ...]:
         name
         for name in names
         if name.lower() in source.aliases
-        or (candidates(source, name) and not (source.net and net_name(name)))
+        or (_on_scalp(source, name) and not (source.net and net_name(name)))
     )
+
+
+def _on_scalp(source: Source, name: str) -> bool:
+    return not all(map(source.is_intracranial, candidates(source, name)))
+
+
+def name_of(source: Source, lead: Lead) -> str:
+    """Its electrode; or `Fpz-Cz` if it lies between two scalp sites, and Cz is not the cap's."""
+    first = signals_of(lead)[0]
+    against = source.names[lead[1]] if isinstance(lead, tuple) else reference_of(source, first)
+    is_shared = sum(reference_of(source, k) == against for k in range(len(source.labels))) > 2
+    is_bipolar = Derivation(source.names[first], against).bipolar and not source.net
+    if is_bipolar and not is_shared and electrode_of(against) not in ("TP9", "TP10"):
+        return f"{source.names[first]}-{electrode_of(against)}"
+    return source.names[first]
 
 
 def find_channel(source: Source, name: str) -> int:
@@ -105,9 +121,13 @@ def find_lead(source: Source, name: str) -> Lead:
     return pairs[0] if len(pairs) == 1 else find_channel(source, name)
 
 
+def looks_like_eeg(label: str) -> bool:
+    return (is_scalp_site(label) or "EEG" in label.upper()) and not _NOT_EEG.search(label)
+
+
 def default_channel(source: Source) -> str:
     """The most central one that is not marked bad."""
-    present = named_sites(source, _CENTRAL_FIRST) or source.labels[: len(source.labels) == 1]
+    present = named_sites(source, CENTRAL_FIRST) or source.labels[: len(source.labels) == 1]
     for name in present:
         if not source.bads.issuperset(candidates(source, name) or [-1]):
             return name
@@ -133,7 +153,7 @@ def select_channels(source: Source, names: tuple[str, ...]) -> dict[str, Lead]:
     leads: dict[Lead, tuple[str, str]] = {}
     for name, meant in zip(wanted, stands_for, strict=True):
         lead = find_lead(source, name)
-        short = source.names[signals_of(lead)[0]]
+        short = name_of(source, lead)
         unnamed = not source.derivations[signals_of(lead)[0]]
         if name.lower() in source.aliases or (unnamed and meant != name):
             short = electrode_of(meant)

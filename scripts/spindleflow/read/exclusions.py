@@ -23,7 +23,7 @@ from spindleflow.read.entry import Entry, hypnogram_files
 from spindleflow.read.own_marks import ARTEFACT, imported_marks
 from spindleflow.read.source import Exclusion, Limits, Source
 from spindleflow.read.stage_times import read_stage_rows
-from spindleflow.read.vocabulary import is_artefact, is_bad, names_other_signal
+from spindleflow.read.vocabulary import is_artefact, is_bad, names_other_channel
 
 _ARTEFACTS = Wanted("artefacts")
 SHORTEST_S = 0.02
@@ -37,7 +37,21 @@ def with_exclusions(
     found = list(dict.fromkeys(_gathered(source, entry, leave_out, limits, notes)))
     if found:
         notes.info(f"Left out, as marked: {meaning.listed([label for label, _ in found])}.")
-    return replace(source, excluded=tuple(_placed(*row, source) for row in found))
+    return with_further(replace(source, excluded=()), found, notes)
+
+
+def with_further(source: Source, found: list[tuple[str, Exclusion]], notes: Notes) -> Source:
+    """`found` are exclusions with their labels."""
+    placed = [_placed(*row, source) for row in found]
+    named = {
+        name for row in placed for name in row.channels if not names_some_channel(name, source)
+    }
+    if unknown := sorted(x for x in named if not names_other_channel(x) and "eeg" not in x.lower()):
+        notes.warn(
+            f"Artefacts are marked on {', '.join(unknown[:8])}, which the signal lacks. They are"
+            " left out of every channel. If that is no EEG, remove those rows."
+        )
+    return replace(source, excluded=(*(source.excluded or ()), *placed))
 
 
 def _placed(label: str, exclusion: Exclusion, source: Source) -> Exclusion:
@@ -114,7 +128,7 @@ def excluded_on(source: Source, index: int) -> spans.Spans:
         if names_some_channel(name, source):
             is_own = names_channel(name, source.labels[index], source)
             return is_own or index in recorded_against(source, name)
-        return not names_other_signal(name) and "emg" not in name.lower()
+        return not names_other_channel(name)
 
     rows = source.excluded or ()
     concerning = set(filter(concerns, {name for row in rows for name in row.channels}))

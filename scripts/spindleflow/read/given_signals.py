@@ -11,7 +11,7 @@ import numpy as np
 
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.read.annotation_files import read_annotation_file
-from spindleflow.read.annotations import Wanted
+from spindleflow.read.annotations import Annotations, Wanted
 from spindleflow.read.mne_files import source_from_raw
 from spindleflow.read.source import Limits, Source
 from spindleflow.read.stage_codes import parse_codes
@@ -24,6 +24,13 @@ _IN_ARGUMENTS = {
     "Name one under channels in the study": "Pass channels",
     "Set epoch_s in the sheet": "Pass epoch_s",
     ", or to 30 with hypnogram_start if only a part was scored": "",
+    "Name it under stage_column in the sheet": "Pass its name as stage_column",
+    "Name one under stage_column in the sheet": "Pass one as stage_column",
+    "Name one under mark_label in the sheet": "Pass one as mark_label",
+    "Name the spindles' label under mark_label in the sheet": "Pass the spindles' as mark_label",
+    "Fill in start_time in the sheet": "Pass a Raw with its meas_date, or give seconds",
+    "Analyse that channel, and name it under marked_channel": "Pass that one first in channels",
+    "Choose another channel in the study": "Pass other channels",
 }
 
 
@@ -63,7 +70,17 @@ def source_of(data: Any, sfreq: float | None, ch_names: Sequence[str], unit: str
     return replace(source, units=[unit or own for own in source.units])
 
 
-def timeline_for(hypnogram: Any, epoch_s: float | None, stage_codes: str) -> Source:
+def _end_of(rows: Annotations) -> float:
+    """A last stage without a duration lasts one epoch."""
+    onset, duration = rows.times
+    steps = np.diff(np.unique(onset))
+    epoch_s = min(np.median(steps), 30) if len(steps) else 30
+    return float(np.max(onset + np.where(duration > 0, duration, epoch_s * (not rows.mixed))))
+
+
+def timeline_for(
+    hypnogram: Any, epoch_s: float | None, stage_codes: str, stage_column: str = ""
+) -> Source:
     """A signal without channels that is as long as the hypnogram."""
     endless = Source(Path("hypnogram"), [], [], [], 1e7, lambda _: np.empty(0))
     epoch_s = epoch_s or (5 if stage_codes.lower() == "dreams" else None)
@@ -78,11 +95,11 @@ def timeline_for(hypnogram: Any, epoch_s: float | None, stage_codes: str) -> Sou
     elif hasattr(hypnogram, "spans"):
         seconds = hypnogram.spans.max()
     elif isinstance(hypnogram, str | os.PathLike):
-        wanted = Wanted("stages", "", parse_codes(stage_codes, hypnogram))  # type: ignore[arg-type]
+        wanted = Wanted("stages", stage_column, parse_codes(stage_codes, Path(hypnogram)))
         rows = read_annotation_file(Path(hypnogram), endless, wanted, Limits(), Notes())
         count = len(rows.labels) if rows.epochs is None else rows.epochs.max() + 1
         timed = rows.onset is not None
-        seconds = rows.spans.max() if timed else count * (epoch_s or rows.epoch_s or 30)
+        seconds = _end_of(rows) if timed else count * (epoch_s or rows.epoch_s or 30)
     else:
         seconds = len(hypnogram) * (epoch_s or 30)
     return replace(endless, duration_s=float(seconds))

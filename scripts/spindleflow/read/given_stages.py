@@ -15,11 +15,11 @@ from spindleflow.read import clock, meaning, mne_files
 from spindleflow.read.annotation_tables import from_origin
 from spindleflow.read.annotations import Annotations
 from spindleflow.read.entry import Entry
-from spindleflow.read.exclusions import with_exclusions
+from spindleflow.read.exclusions import with_exclusions, with_further
 from spindleflow.read.hypnograms import hypnogram_of, read_hypnogram
 from spindleflow.read.source import Limits, Source
 from spindleflow.read.stage_codes import parse_codes, stage_named
-from spindleflow.read.stage_times import by_epoch
+from spindleflow.read.stage_times import by_epoch, by_sample, rate_if_per_sample
 
 _WHERE = Path("hypnogram")
 
@@ -47,9 +47,10 @@ def with_stages(
     stage_codes: str,
     leave_out: tuple[str, ...],
     notes: Notes,
+    stage_column: str = "",
 ) -> tuple[Source, Hypnogram]:
     """The source with the time that it and `given` rule out, and the hypnogram."""
-    entry = Entry(epoch_s=epoch_s, stage_codes=stage_codes)
+    entry = Entry(epoch_s=epoch_s, stage_codes=stage_codes, stage_column=stage_column)
     if isinstance(given, str) and stage_named(given) in STAGES:
         given = Hypnogram.constant(str(stage_named(given)), source.duration_s)
     if isinstance(given, str | os.PathLike):
@@ -65,22 +66,26 @@ def with_stages(
         return source, given
     rows = _rows(source, given, entry, notes)
     further = meaning.exclusions_of(rows, meaning.stages_of(rows), leave_out)
-    excluded = (*(source.excluded or ()), *(exclusion for _, exclusion in further))
-    return replace(source, excluded=excluded), hypnogram_of(_WHERE, rows, source, notes)
+    return with_further(source, further, notes), hypnogram_of(_WHERE, rows, source, notes)
+
+
+def timed_from_signal(where: Path, given: Any, source: Source, notes: Notes) -> Annotations:
+    """From `mne.Annotations`. Those of the Raw itself, or some of them, include its crop."""
+    rows, own = mne_files.convert(given), source.annotations(Notes())
+
+    def keys(found: Annotations) -> set[tuple[str, float]]:
+        return set(zip(found.labels, found.times[0].round(4).tolist(), strict=True))
+
+    if keys(uncropped := rows.shifted(-source.first_time_s)) <= keys(own):
+        return uncropped
+    return from_origin(where, rows, mne_files.origin_of(given), source, notes)
 
 
 def _rows(source: Source, given: Any, entry: Entry, notes: Notes) -> Annotations:
     codes = parse_codes(entry.stage_codes, _WHERE)
     if hasattr(given, "orig_time"):  # mne.Annotations
-        rows, own = mne_files.convert(given), source.annotations(Notes())
-        is_own = rows.labels == own.labels and np.allclose(
-            rows.times[0] - source.first_time_s, own.times[0]
-        )
-        rows = (
-            own if is_own else from_origin(_WHERE, rows, mne_files.origin_of(given), source, notes)
-        )
-        return replace(rows, codes=codes)
-    epoch_s, start_s = None, 0.0
+        return replace(timed_from_signal(_WHERE, given, source, notes), codes=codes)
+    epoch_s, start_s = None, None
     if hasattr(given, "hypno"):  # yasa.Hypnogram
         if given.start is not None:
             start = pd.Timestamp(given.start).to_pydatetime().replace(tzinfo=None)
@@ -90,6 +95,8 @@ def _rows(source: Source, given: Any, entry: Entry, notes: Notes) -> Annotations
     if values.ndim != 1 or not len(values):
         fix = "Pass a file, a label per epoch, MNE's annotations or a yasa.Hypnogram"
         raise InputError(_WHERE, f"a {type(given).__name__} of this shape gives no stages", fix)
+    if sfreq := rate_if_per_sample(len(values), entry.epoch_s or epoch_s, source):
+        return replace(by_sample(_WHERE, values, sfreq, source, start_s, notes), codes=codes)
     labels, places = list(map(str, values.tolist())), [f"epoch {k + 1}" for k in range(len(values))]
     rows = Annotations(labels, places, epoch_s=epoch_s, codes=codes)
     return by_epoch(_WHERE, rows, entry, source, start_s, notes)

@@ -41,7 +41,7 @@ def hypnogram_of(path: Path, found: Annotations, source: Source, notes: Notes) -
     artefacts = meaning.artefacts_of(found, stages) & [not names for names in found.channels]
     if others := [found.labels[k] for k in np.flatnonzero(~known & ~artefacts)]:
         notes.info(f"{path.name}: these are no stages: {meaning.listed(others)}.")
-    _describe_coverage(path, times, source, notes)
+    _describe_coverage(path, times, times[stages[known] != UNSCORED], source, notes)
     if (stages[known] == UNSCORED).all():
         notes.warn(f"{path.name} has no scored stage.")
     if artefacts.any():
@@ -57,14 +57,25 @@ def hypnogram_of(path: Path, found: Annotations, source: Source, notes: Notes) -
 
 
 def with_lights(hypnogram: Hypnogram, source: Source, *further: Annotations) -> Hypnogram:
-    """From the signal's own annotations and the `further` ones: the first off, and the last on."""
+    """From the signal's own annotations and the `further` ones: the first off, and the last on.
+
+    The times in between at which they were on are kept too, since they may divide sleep periods.
+    """
     rows = Annotations.joined([source.annotations(Notes()), *further])
     labels = {label: lights_of(label) for label in set(rows.labels)}
     states, onsets = np.array([labels[label] for label in rows.labels], str), rows.times[0]
     off_s = min(onsets[states == "off"].tolist(), default=None)
     on_s = max(onsets[(states == "on") & (onsets > (off_s or 0) + 60)].tolist(), default=None)
+    lit: dict[float, float] = {}
+    for at_s in np.sort(onsets[states == "on"]).tolist():
+        if len(later := onsets[(states == "off") & (onsets > at_s)]) and at_s > (off_s or 0):
+            lit.setdefault(float(later.min()), at_s)
+    asleep = hypnogram.during(("N1", "N2", "N3", "REM"))
+    if on_s is not None and on_s < max(lit, default=0) < asleep.max(initial=0):
+        on_s = None  # the last sleep period has no lights on
     clock_s = seconds_of_day(source.start) if source.start else None
-    return replace(hypnogram, lights_s=(off_s, on_s), clock_s=clock_s)
+    lit_s = tuple((start, end) for end, start in lit.items())
+    return replace(hypnogram, lights_s=(off_s, on_s), clock_s=clock_s, lit_s=lit_s)
 
 
 def _extents(path: Path, found: Annotations, known: np.ndarray, source: Source) -> spans.Spans:
@@ -130,7 +141,9 @@ def _refuse_unknown(path: Path, found: Annotations, unknown: np.ndarray) -> None
     raise InputError(path, f"{cause} (first: {found.places[np.argmax(unknown)]})", fix)
 
 
-def _describe_coverage(path: Path, times: spans.Spans, source: Source, notes: Notes) -> None:
+def _describe_coverage(
+    path: Path, times: spans.Spans, scored: spans.Spans, source: Source, notes: Notes
+) -> None:
     recorded = spans.subtract(spans.as_spans([0, source.duration_s]), source.gaps)
     if not len(spans.intersect(times, recorded)):
         cause = f"its stages lie from {times.min():g} to {times.max():g} s, outside the signal"
@@ -142,8 +155,8 @@ def _describe_coverage(path: Path, times: spans.Spans, source: Source, notes: No
         hint = " If it starts later, fill in hypnogram_start." * bool(times.min() == 0 < start)
         total = spans.total(unscored)
         notes.warn(f"{path.name} leaves {total:g} s of the signal unscored, {where}.{hint}")
-    if times.max() > source.duration_s + 30:
-        notes.warn(f"{path.name} runs {times.max() - source.duration_s:g} s past the signal's end.")
+    if (beyond_s := scored.max(initial=0) - source.duration_s) > 30:
+        notes.warn(f"{path.name} runs {beyond_s:g} s past the signal's end.")
 
 
 def _as_runs(path: Path, times: spans.Spans, stages: np.ndarray, usable: spans.Spans) -> Hypnogram:

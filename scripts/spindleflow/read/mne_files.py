@@ -88,6 +88,7 @@ def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:
         bads=frozenset(map(raw.ch_names.index, raw.info["bads"])),
         types=dict(enumerate(raw.get_channel_types())),
         filters=dict.fromkeys(range(count), _filters_of(raw.info)),
+        projectors=tuple(x["desc"] for x in raw.info["projs"] if not x["active"]),
     )
 
 

@@ -93,19 +93,30 @@ class Source:
     """Channels named for this very recording, in place of the study's."""
     inverted: bool = False
     filters: dict[int, Filters] = field(default_factory=dict)
+    projectors: tuple[str, ...] = ()
+    """Those that MNE holds and has not applied to the samples."""
+
+    def is_intracranial(self, index: int) -> bool:
+        return self.types.get(index) in ("seeg", "ecog", "dbs")
+
+    @cached_property
+    def _scalp_labels(self) -> list[str]:
+        """A depth contact such as T3 or A1 is no site on the scalp."""
+        return ["" if self.is_intracranial(k) else x for k, x in enumerate(self.labels)]
 
     @cached_property
     def net(self) -> str:
-        return net_of(self.labels)
+        return net_of(self._scalp_labels)
 
     @cached_property
     def derivations(self) -> list[Derivation | None]:
-        return derivations_of(self.labels)
+        return derivations_of(self._scalp_labels)
 
     @cached_property
     def names(self) -> list[str]:
         """The electrode of each channel, or else its label."""
-        return names_of(self.labels)
+        pairs = zip(names_of(self._scalp_labels), self.labels, strict=True)
+        return [name or label.strip() for name, label in pairs]
 
     def is_file(self, path: Path) -> bool:
         """Whether `path` is the signal's own file."""

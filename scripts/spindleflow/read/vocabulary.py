@@ -13,6 +13,10 @@ _OTHER_SIGNAL = re.compile(
     r"s[pa]o2|co2|oxim|oxym|resp|flow|flux|puls|pleth|press|snor|thor|abd|\b(ph|hr|bp|temp|temperature?)\b"
     r"|\b(ecg|ekg|eog|leg|chin)\b"
 )
+_OTHER_CHANNEL = re.compile(
+    r"emg|eog|e[ck]g|\beye|chest|belt|effort|posit|\bpos\b|\blage\b|body|nasal|cann?ul|therm|airf"
+    r"|sound|audio|\bmic|light|activ|accel|gyro|heart|\bppg|cpap|leak|\brip\b|\b[lr]at\b|tib|\b[lr]oc\b"
+)
 _OTHER_EVENT = re.compile(
     r"arousal|k ?[ck]omplex|\bkc\b|slow ?(wave|osc)|apn|hypopn|desat|snor|\bplms?\b|\blimb|\bleg\b"
     r"|lights? ?o(n|ff)"
@@ -54,6 +58,11 @@ def is_artefact(label: str) -> bool:
 def names_other_signal(label: str) -> bool:
     """As `SpO2 artifact` does, which says nothing of the EEG."""
     return bool(_OTHER_SIGNAL.search(words(label)))
+
+
+def names_other_channel(name: str) -> bool:
+    """Whether a channel's name shows that it is no EEG."""
+    return names_other_signal(name) or bool(_OTHER_CHANNEL.search(words(name)))
 
 
 def is_other_event(label: str) -> bool:

@@ -25,6 +25,7 @@ def _hypnogram(content: Mapping[str, Any]) -> Hypnogram:
         _hypnogram(whole) if whole else None,
         tuple(content.get("lights_s", (None, None))),
         content.get("clock_s"),
+        tuple((start, end) for start, end in content.get("lit_s", ())),
     )
 
 

@@ -1,0 +1,48 @@
+"""Marks in the forms that the library's callers have them."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spindleflow.core.errors import InputError, Notes
+from spindleflow.core.recording import Marks
+from spindleflow.read.annotations import Annotations, Note, split_channels
+from spindleflow.read.given_stages import timed_from_signal
+from spindleflow.read.marks import marks_among, read_marks
+from spindleflow.read.source import Limits, Source
+
+_LABELS = ("description", "trial_type", "event", "label")
+
+
+def _of_table(where: Path, table: Any) -> Annotations:
+    if not hasattr(table, "onset") or not hasattr(table, "duration"):
+        fix = "Pass a file, MNE's annotations, or a table with both, in s"
+        raise InputError(where, "they have no onset or no duration", fix)
+    blank = [""] * len(table.onset)
+    texts = [getattr(table, name) for name in _LABELS if hasattr(table, name)]
+    labels = next((x for x in texts if all(isinstance(cell, str) for cell in x)), blank)
+    channels = (split_channels(str(cell)) for cell in getattr(table, "channel", blank))
+    onset, duration = np.asarray(table.onset, float), np.asarray(table.duration, float)
+    return Annotations.of(map(Note, onset, duration, labels, channels))
+
+
+def given_marks(
+    scorer: str,
+    given: Any,
+    ours: tuple[str, str],
+    source: Source,
+    picks: tuple[str, ...],
+    notes: Notes,
+) -> Marks:
+    """By the rules for files. `ours` are the marked channel's name and its label."""
+    if isinstance(given, str | os.PathLike):
+        about: dict[str, Any] = {"scorer": scorer, "picks": picks, "label": ours[1]}
+        return read_marks(Path(given), "", ours[0], source, Limits(), notes, **about)
+    where = Path(f"marks of {scorer}")
+    if hasattr(given, "orig_time"):  # mne.Annotations
+        rows = timed_from_signal(where, given, source, notes)
+    else:
+        rows = _of_table(where, given)
+    return marks_among(where, rows, "", ours, source, picks, notes)
