@@ -15,6 +15,7 @@ from spindleflow.analyses.base import (
 from spindleflow.analyses.sleep.tables import MEASURED, TABLES
 
 LIGHTS = ("lights_off", "lights_on")
+_PARTS = ("sleep", "cycles", "transitions", "periods")
 
 
 def _lights(_: Planner, entry: Entry) -> Job:
@@ -25,6 +26,8 @@ def _methods(settings: Settings) -> str:
     own = settings["sleep"]
     return (
         "Sleep statistics covered the time from lights off to lights on, or else the scored time."
+        " A recording of over 14 h without lights was divided into sleep periods wherever two hours"
+        " had no sleep."
         f" Cycles followed Feinberg and Floyd, with at least {own['min_nrem_min']:g} min of NREM"
         f" and, but for the first, {own['min_rem_min']:g} min of REM sleep."
     )
@@ -38,14 +41,14 @@ ANALYSIS = Analysis(
             ".steps:of_recording",
             needs={"scoring": "stages"},
             settings=("sleep",),
-            makes={part: f".{part}.parquet" for part in ("sleep", "cycles", "transitions")},
+            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(),
             further=_lights,
         ),
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={part: f"sleep.{part}" for part in ("sleep", "cycles", "transitions")},
+        needs={part: f"sleep.{part}" for part in _PARTS},
         tables=TABLES,
     ),
     measures=(Measures("sleep", MEASURED, view=".method:as_measures", family="sleep"),),

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from spindleflow.analyses.sleep.tables import SLEEP_STAGES
@@ -16,15 +17,23 @@ from spindleflow.read.source import UNKNOWN_DATE
 MOST_LEFT_OUT_MIN = 5
 
 
-def _seconds(name: str, cell: str | float, hypnogram: Hypnogram, notes: Notes) -> float:
-    text = str(cell).strip()
+def _seconds(name: str, cell: str, after_s: float, hypnogram: Hypnogram, notes: Notes) -> float:
+    """In a recording of several days, a clock time is the first one after `after_s`."""
+    text = cell.strip()
     with_seconds = re.sub(r"((?:^|[ T])\d{1,2}:\d\d)(?!:)", r"\1:00", text)
     if (clock_s := parse_clock(with_seconds)) is not None and clock_s < DAY_S + 3600:
         if hypnogram.clock_s is None:
             cause = "it is a clock time, and the signal does not say when it starts"
             raise InputError(name, cause, "Give start_time too, or give seconds")
         midnight = dt.datetime.combine(UNKNOWN_DATE, dt.time())
-        return after_start(clock_s, midnight + dt.timedelta(seconds=hypnogram.clock_s))
+        start, end_s = (
+            midnight + dt.timedelta(seconds=hypnogram.clock_s),
+            hypnogram.spans.max(initial=0),
+        )
+        seconds = after_start(clock_s, start, end_s + 3600)
+        while seconds <= after_s and seconds + DAY_S <= end_s + 3600:
+            seconds += DAY_S
+        return seconds
     if not is_number(text):
         raise InputError(name, f"'{text}' is no time", "Give hh:mm:ss, or seconds from the start")
     (seconds,) = parse_numbers(Path(name), [(0, text)])
@@ -49,11 +58,26 @@ def _warn_of_lost_sleep(hypnogram: Hypnogram, notes: Notes) -> None:
 def with_given_lights(
     hypnogram: Hypnogram, cells: Mapping[str, str | float], notes: Notes
 ) -> Hypnogram:
-    """`cells` are off and on, in that order. An empty one leaves what the files say."""
-    off_s, on_s = (
-        own if cell == "" else _seconds(name, cell, hypnogram, notes)
-        for (name, cell), own in zip(cells.items(), hypnogram.lights_s, strict=True)
-    )
+    """`cells` are off and on, in that order. An empty one leaves what the files say.
+
+    For several sleep periods, each cell has a time for each, with `;` between them.
+    """
+    offs, ons = ([x for x in str(cell).split(";") if x.strip()] for cell in cells.values())
+    if max(len(offs), len(ons)) > 1 and len(offs) != len(ons):
+        cause = f"it has {len(ons)} times, and lights_off has {len(offs)}"
+        raise InputError("lights_on", cause, "Give each sleep period one of each")
+    times: list[float] = []
+    for pair in zip_longest(offs, ons):
+        for name, cell in zip(cells, pair, strict=True):
+            if cell:
+                times.append(_seconds(name, cell, max(times, default=-DAY_S), hypnogram, notes))
+    if len(times) > 2 and times != sorted(times):
+        cause = f"the lights' times are not in order: {', '.join(f'{x:g}' for x in times)} s"
+        raise InputError("lights_on", cause, "Correct it, or lights_off")
+    off_s = times[0] if offs else hypnogram.lights_s[0]
+    on_s = times[-1] if ons else hypnogram.lights_s[1]
+    if offs and ons:
+        hypnogram = replace(hypnogram, lit_s=tuple(zip(times[1:-1:2], times[2::2], strict=True)))
     if on_s is not None and on_s <= (off_s or 0):
         cause = f"it is at {on_s:g} s, and the night starts at {off_s or 0:g} s"
         raise InputError("lights_on", cause, "Correct it, or lights_off")

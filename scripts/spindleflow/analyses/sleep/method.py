@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.measures import NO_CHANNEL, OF_STAGES, WHOLE_NIGHT
+from spindleflow.analyses.sleep.periods import LONGEST_NIGHT_H, is_polyphasic
 from spindleflow.analyses.sleep.tables import CYCLE_COLUMNS, SLEEP_STAGES, TRANSITION_COLUMNS
 from spindleflow.core import spans
 from spindleflow.core.errors import Notes
@@ -16,7 +17,6 @@ from spindleflow.core.params import setting
 from spindleflow.core.recording import STAGES, Hypnogram
 
 NREM = ("N1", "N2", "N3")
-LONGEST_NIGHT_H = 14
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,10 @@ def _of_sleep(night: Hypnogram, start_s: float, params: SleepParams) -> dict[str
     }
 
 
-def sleep_statistics(hypnogram: Hypnogram, params: SleepParams, notes: Notes) -> dict[str, Any]:
+def sleep_statistics(
+    hypnogram: Hypnogram, params: SleepParams, notes: Notes, is_period: bool = False
+) -> dict[str, Any]:
+    """A period of a longer recording is no excerpt, even if it is a nap without sleep."""
     night, (off_s, on_s) = in_bed(hypnogram), hypnogram.lights_s
     row: dict[str, Any] = {"staging": hypnogram.staging}
     if not len(night.spans):
@@ -124,7 +127,7 @@ def sleep_statistics(hypnogram: Hypnogram, params: SleepParams, notes: Notes) ->
         return row
     row |= {f"{stage}_min": _minutes(night, (stage,)) for stage in STAGES}
     row["total_sleep_min"] = _minutes(night, SLEEP_STAGES)
-    if not is_night(night, params):
+    if not is_period and not is_night(night, params):
         notes.info("It is an excerpt or a single stage, so its sleep statistics are only minutes.")
         return row
     start_s = night.spans.min() if off_s is None else off_s
@@ -135,7 +138,7 @@ def sleep_statistics(hypnogram: Hypnogram, params: SleepParams, notes: Notes) ->
     row |= {"time_in_bed_min": bed_min, "unscored_min": max(bed_min - _minutes(night, STAGES), 0)}
     row["efficiency_percent"] = 100 * row["total_sleep_min"] / bed_min
     notes.info(f"The time in bed is from {start_s:g} to {end_s:g} s.")
-    if bed_min > 60 * LONGEST_NIGHT_H:
+    if bed_min > 60 * LONGEST_NIGHT_H and not is_polyphasic(night):
         notes.warn(
             f"Its time in bed is {bed_min / 60:.1f} h, so latency and efficiency include the day."
             " Add the columns lights_off and lights_on to the sheet."
@@ -149,5 +152,5 @@ def sleep_statistics(hypnogram: Hypnogram, params: SleepParams, notes: Notes) ->
 
 def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
     """Without excerpts, whose minutes only reflect their length."""
-    nights = table.dropna(subset="time_in_bed_min")
+    nights = table.dropna(subset="start_s")
     return nights.assign(source=OF_STAGES, channel=NO_CHANNEL, stage=WHOLE_NIGHT)

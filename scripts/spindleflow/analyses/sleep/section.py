@@ -44,7 +44,7 @@ def build(section: Section) -> None:
         section.read("sleep_cycles"),
         section.settings["example"],
     )
-    if len(nights := table.dropna(subset="n_cycles")):
+    if len(nights := table.dropna(subset="sleep_period_min")):
         hypnogram = read_scoring(section.inputs["scoring"]).hypnogram
         figure = overview(hypnogram, cycles[cycles["recording"] == example], nights)
         caption = (
@@ -55,4 +55,7 @@ def build(section: Section) -> None:
     section.level = MORE
     shown = table.drop(columns=["subject", "start_s", "end_s"]).dropna(axis=1, how="all")
     section.table("sleep", "Each recording's sleep.", shown)
+    if table["n_periods"].max() > 1:
+        periods = section.read("sleep_periods").drop(columns="subject").dropna(axis=1, how="all")
+        section.table("sleep_periods", "Each night or nap.", periods)
     section.table("sleep_cycles", "The cycles.", cycles.drop(columns="subject"))

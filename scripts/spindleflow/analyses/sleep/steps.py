@@ -1,17 +1,13 @@
 """The rules of this analysis."""
 
+import math
+from collections.abc import Mapping
+
 from spindleflow.aggregate.inference import subject_means
 from spindleflow.analyses.sleep.lights import with_given_lights
-from spindleflow.analyses.sleep.method import (
-    SleepParams,
-    find_cycles,
-    in_bed,
-    sleep_statistics,
-    transitions,
-)
-from spindleflow.analyses.sleep.tables import COLUMNS
+from spindleflow.analyses.sleep.method import SleepParams
+from spindleflow.analyses.sleep.recording import describe_sleep
 from spindleflow.core.errors import Notes
-from spindleflow.core.frames import frame
 from spindleflow.core.results import Results
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import stacked, write_results
@@ -25,11 +21,23 @@ def of_recording(step: Step) -> None:
     params, notes = step.params(SleepParams, "sleep"), Notes()
     hypnogram = read_scoring(step.input.scoring).hypnogram
     hypnogram = with_given_lights(hypnogram, step.settings["lights"], notes)
-    table = frame([sleep_statistics(hypnogram, params, notes)], COLUMNS)
-    table.attrs["notes"] = notes
-    write_table(step.output.sleep, table)
-    write_table(step.output.cycles, find_cycles(in_bed(hypnogram), params))
-    write_table(step.output.transitions, transitions(in_bed(hypnogram)))
+    sleep = describe_sleep(hypnogram, params, notes)
+    sleep.whole.attrs["notes"] = notes
+    write_table(step.output.sleep, sleep.whole)
+    write_table(step.output.cycles, sleep.cycles)
+    write_table(step.output.transitions, sleep.transitions)
+    write_table(step.output.periods, sleep.periods)
+
+
+def _in_words(means: Mapping[str, float]) -> str:
+    parts = {
+        "efficiency_percent": f"an efficiency of {means['efficiency_percent']:.0f}%",
+        "n_cycles": f"{means['n_cycles']:.1f} complete cycles",
+    }
+    known = " and ".join(text for name, text in parts.items() if math.isfinite(means[name]))
+    return (
+        f"Sleep lasted {means['total_sleep_min']:.0f} min on average{known and ', with '}{known}."
+    )
 
 
 def of_cohort(step: Step) -> None:
@@ -37,14 +45,12 @@ def of_cohort(step: Step) -> None:
     results = Results({"sleep": table})
     results.tables["sleep_cycles"] = stacked(step, "cycles")
     results.tables["sleep_transitions"] = stacked(step, "transitions")
-    nights = table.dropna(subset="n_cycles")
+    results.tables["sleep_periods"] = stacked(step, "periods")
+    nights = table.dropna(subset="sleep_period_min")
     if len(nights):
         means = subject_means(nights, *HEADLINES)
         results.findings = {f"sleep.{name}": means[name] for name in HEADLINES}
-        results.statements.append(
-            f"Sleep lasted {means['total_sleep_min']:.0f} min on average, with an efficiency of"
-            f" {means['efficiency_percent']:.0f}% and {means['n_cycles']:.1f} complete cycles."
-        )
+        results.statements.append(_in_words(means))
     if len(nights) < len(table):
         results.statements.append(
             f"{len(table) - len(nights)} of {len(table)} recordings are excerpts, or lack stages or"

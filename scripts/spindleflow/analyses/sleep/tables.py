@@ -19,12 +19,17 @@ TABLES = (
         "sleep.tsv",
         "Recording. `start_s` and `end_s` bound the time in bed, and `lights` says which of them"
         " the lights set",
-        f"recording subject {COLUMNS}",
+        f"recording subject {COLUMNS} n_periods",
+    ),
+    Table(
+        "sleep_periods.tsv",
+        "Sleep period: a night or a nap. `sleep.tsv` sums their times and averages their latencies",
+        f"recording subject period {COLUMNS}",
     ),
     Table(
         "sleep_cycles.tsv",
         "Cycle. One that is not `complete` ends without a REM period",
-        f"recording subject {CYCLE_COLUMNS}",
+        f"recording subject {CYCLE_COLUMNS} period",
     ),
     Table(
         "sleep_transitions.tsv",
