@@ -8,6 +8,7 @@ from spindleflow.core.matching import score
 from spindleflow.core.paths import default_model_path
 from spindleflow.detect import adaptive
 from spindleflow.detect.base import event_spans
+from tests.benchmarks import shipped_models
 from tests.benchmarks.changes import changed
 from tests.helpers import spindleflow, table
 

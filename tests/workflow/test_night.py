@@ -49,6 +49,7 @@ def out(tmp_path_factory):
     (folder / "night_hypnogram.txt").write_text("\n".join(STAGES))
     spindleflow("init", ".", cwd=folder)
     changes = [f"{key}={','.join(names)}" for key, names in SETTINGS.items()]
+    changes += ["coupling.thresholds=fixed", "coupling.baseline_stages=[]"]  # as in the library
     spindleflow("run", "--out", "out", "--cores", 1, "--set", *changes, cwd=folder)
     return folder / "out"
 

@@ -74,7 +74,7 @@ def read_sidecars(paths: list[Path]) -> dict[str, Any]:
         text = read_text(path)
         try:
             merged = {**json.loads(text), **merged}
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, RecursionError) as error:
             raise InputError(path, f"it is not a valid sidecar ({error})", "Correct it") from None
     return merged
 

@@ -1,5 +1,6 @@
-"""One recording from a night that was saved in several files."""
+"""One recording from a night that was saved in several files: in parts, or a file per signal."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,9 +15,43 @@ ROUNDING_S = 1.0
 """A header gives its start to the second, so files this close follow each other."""
 
 
+def are_side_by_side(files: list[Source]) -> bool:
+    """Whether they hold different channels of the same time."""
+    labels, first = [label for file in files for label in file.labels], files[0]
+    starts = {file.header_start or file.start for file in files}
+    same_length = all(abs(file.duration_s - first.duration_s) <= ROUNDING_S for file in files)
+    return len(set(labels)) == len(labels) and len(starts) == 1 and same_length
+
+
+def _side_by_side(files: list[Source], notes: Notes) -> Source:
+    channels = [(file, k) for file in files for k in range(len(file.labels))]
+    duration_s = min(file.duration_s for file in files)
+    notes.info(f"Its channels come from {', '.join(file.path.name for file in files)}.")
+
+    def read(index: int) -> np.ndarray:
+        file, k = channels[index]
+        return file.read(k)[: round(duration_s * file.sfreqs[k])]
+
+    return replace(
+        files[0],
+        labels=[file.labels[k] for file, k in channels],
+        units=[file.units[k] for file, k in channels],
+        sfreqs=[file.sfreqs[k] for file, k in channels],
+        duration_s=duration_s,
+        read=read,
+        gaps=spans.union(*(file.gaps for file in files)),
+        annotations=lambda notes: Annotations.joined([x.annotations(notes) for x in files]),
+        bads=frozenset(j for j, (file, k) in enumerate(channels) if k in file.bads),
+        types={j: file.types[k] for j, (file, k) in enumerate(channels) if k in file.types},
+        filters={j: file.filters[k] for j, (file, k) in enumerate(channels) if k in file.filters},
+    )
+
+
 def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
     """Times stay true: what lies between the files is a gap. A channel must be in all of them."""
     first = parts[0]
+    if are_side_by_side(parts):
+        return _side_by_side(parts, notes)
     shared = [k for k, label in enumerate(first.labels) if all(label in p.labels for p in parts)]
     if not shared:
         cause = "the night's files have no channel in common"

@@ -36,7 +36,8 @@ def open_signal(entry: Entry, limits: Limits, notes: Notes) -> Source:
         source = _cropped(source, entry.duration_s)
     elif entry.duration_s and entry.duration_s > source.duration_s + 1:
         notes.warn(f"The sheet's duration_s is ignored: {name} has {source.duration_s:g} s.")
-    if entry.channel and not name.lower().endswith(TEXT_SUFFIXES):
+    names_its_one_column = name.lower().endswith(TEXT_SUFFIXES) and source.labels == [entry.channel]
+    if entry.channel and not names_its_one_column:
         source = _with_own_labels(source, entry.channel)
     if entry.invert:
         notes.info("The EEG is inverted, as the sheet says.")

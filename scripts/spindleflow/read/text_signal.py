@@ -1,4 +1,4 @@
-"""A signal with one value per line."""
+"""A signal in a text file."""
 
 import io
 import re
@@ -11,6 +11,7 @@ from spindleflow.read.entry import Entry
 from spindleflow.read.numbers import is_number, parse_numbers
 from spindleflow.read.source import Limits, Source
 from spindleflow.read.text import read_text
+from spindleflow.read.text_columns import open_columns
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".asc", ".dat")
 _MISSING = re.compile(r"nan?|#?n/a|[+-]?inf|#[\w/]+[!?]", re.IGNORECASE)
@@ -18,10 +19,12 @@ _MISSING = re.compile(r"nan?|#?n/a|[+-]?inf|#[\w/]+[!?]", re.IGNORECASE)
 
 
 def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
-    """One value per line, after any lines of heading."""
+    """One value per line, after any lines of heading; or a named column per electrode."""
     if entry.sfreq:
         limits.enforce(path, (_count_lines(path) - 20) / entry.sfreq, 1, entry.sfreq)
     text, heading, line = read_text(path), "", 1
+    if source := open_columns(path, text, entry, limits, notes):
+        return source
     while text:
         first, _, rest = text.partition("\n")
         columns = re.match(r"\s*[+-]?(\d*\.\d+,|[\d.,]+[\s;])\s*[+-]?[\d.]", first)

@@ -75,6 +75,8 @@ def _stages(entry: Entry, signals: list[Path], notes: Notes) -> str:
     scorings = [
         x for x in bids.applicable(path, "events.tsv", _SCORING_ENTITIES) if x not in others
     ]
+    for suffix in ("hypnogram.tsv", "stages.tsv", "sleepstages.tsv"):
+        scorings += bids.applicable(path, suffix, _SCORING_ENTITIES)
     found = [x for x in (*own[:1], *scorings) if contents.holds_stages(x, source)]
     if len(found) > 1:
         unused = ", ".join(x.name for x in found[1:])

@@ -1,12 +1,21 @@
 """The channels and the reference that `init` proposes for a cohort."""
 
+import re
 from dataclasses import dataclass, field
 
 from spindleflow.core.electrodes import TEN_TWENTY
 from spindleflow.core.errors import Notes
 from spindleflow.prepare.montage import montage_positions, nearest_to_sites
 from spindleflow.prepare.placement import montage_for_net
-from spindleflow.read.channels import CENTRAL, candidates, derived, named_sites, reference_of
+from spindleflow.read.channels import (
+    CENTRAL,
+    CENTRAL_FIRST,
+    candidates,
+    derived,
+    looks_like_eeg,
+    named_sites,
+    reference_of,
+)
 from spindleflow.read.source import Source
 
 
@@ -23,6 +32,17 @@ def _good(source: Source, name: str) -> bool:
     return len(found) == 1 and found[0] not in source.bads
 
 
+def _without_central(sources: list[Source]) -> list[str]:
+    """Fpz-Cz, since it has the vertex; or, as for a headband, the first EEG that all files have."""
+    if sources and all(_good(source, "Fpz-Cz") for source in sources):
+        return ["Fpz-Cz"]
+    if not sources or any(named_sites(x, CENTRAL_FIRST) or len(x.labels) == 1 for x in sources):
+        return []
+    eeg = [x for x in sources[0].names if looks_like_eeg(x) and x not in ("TP9", "TP10")]
+    plain = [name for name in eeg if re.fullmatch(r"\w[\w -]*", name)]
+    return [name for name in plain if all(_good(source, name) for source in sources)][:1]
+
+
 def propose(sources: list[Source], positions_file: str, notes: Notes) -> Proposal:
     if sources and all(source.net for source in sources):
         return _for_net(sources, positions_file, notes)
@@ -35,7 +55,9 @@ def propose(sources: list[Source], positions_file: str, notes: Notes) -> Proposa
 
     n_scalp = min((len(named_sites(source, TEN_TWENTY)) for source in sources), default=0)
     channels = common(CENTRAL)[:1]
-    if not channels:
+    if not channels and (channels := _without_central(sources)):
+        notes.warn(f"The files have no central channel, so the study analyses {channels[0]}.")
+    elif not channels:
         notes.warn("No central channel is good in every recording, so each gets its own best.")
     elif channels != ["C3"] and any(source.bads for source in sources):
         notes.info(f"The study analyses {channels[0]}: C3 is absent or marked bad in some.")
@@ -45,7 +67,7 @@ def propose(sources: list[Source], positions_file: str, notes: Notes) -> Proposa
         ):
             notes.info(f"The study re-references to the mastoids, {', '.join(pair)}.")
             return Proposal(channels, pair, n_scalp)
-    for name in channels:
+    for name in set(channels) & set(CENTRAL):
         lead = f"{name}-{'M1' if name == 'C4' else 'M2'}"
         stored = [_good(source, lead) for source in sources]
         made = [[k for pair in derived(s, lead) for k in pair if k not in s.bads] for s in sources]

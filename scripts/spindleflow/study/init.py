@@ -6,7 +6,7 @@ from pathlib import Path
 from spindleflow.analyses.base import Survey
 from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.errors import InputError, Notes
-from spindleflow.read.entry import AUTO, Entry, hypnogram_files
+from spindleflow.read.entry import AUTO, Entry, hypnogram_files, split_paths
 from spindleflow.read.signals import TEXT_SUFFIXES
 from spindleflow.read.source import Source
 from spindleflow.store.files import write_text
@@ -86,7 +86,8 @@ def _described(entry: Entry) -> str:
         stages = "stages from the file's own annotations"
     elif hypnogram_files(entry):
         stages = f"stages from {Path(entry.hypnogram).name}"
-    return f"{entry.recording}: {'; '.join([Path(entry.signal).name, stages, *parts])}."
+    signals = ", ".join(Path(name).name for name in split_paths(entry.signal))
+    return f"{entry.recording}: {'; '.join([signals, stages, *parts])}."
 
 
 def _suggested(entries: list[Entry], proposal: Proposal, sources: list[Source]) -> dict[str, str]:

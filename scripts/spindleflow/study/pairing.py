@@ -14,7 +14,9 @@ from spindleflow.read.entry import Entry
 from spindleflow.read.signals import MNE_SUFFIXES, TEXT_SUFFIXES
 from spindleflow.read.source import Limits
 from spindleflow.read.text import read_bytes
+from spindleflow.read.text_columns import header_of
 from spindleflow.study import contents
+from spindleflow.study.signal_files import recordings_among
 
 _STAGE_WORDS = re.compile(r"hypno|stag|scoring|profusion|nsrr|profile|^hyp$|^eannot$")
 _MARK_WORDS = re.compile(r"spindle|spindel|fuseau|^marks?$|^moda$")
@@ -51,7 +53,10 @@ def _is_signal(path: Path) -> bool:
     if name.endswith(TEXT_SUFFIXES) and path.stat().st_size > 20_000:
         if any(pattern.search(w) for pattern in _ROLES.values() for w in _words(name)):
             return False
-        lines = read_bytes(path, 20_000).replace(b"\0", b"").splitlines()[20:-1]
+        head = read_bytes(path, 20_000).replace(b"\0", b"")
+        if header_of(head.decode("utf-8-sig", "ignore")):
+            return True
+        lines = head.splitlines()[20:-1]
         return bool(lines) and all(
             re.fullmatch(rb"\s*([-+\d.,e]*|nan)\s*", x.lower()) for x in lines
         )
@@ -135,7 +140,7 @@ def _owner(path: Path, signals: list[Path], folder: Path) -> Path | None:
     return best[0] if len(best) == 1 else None
 
 
-def _entries(folder: Path, signals: list[Path]) -> dict[Path, Entry]:
+def _entries(folder: Path, signals: dict[Path, list[Path]]) -> dict[Path, Entry]:
     stems, entries = [_stem(path).lower() for path in signals], {}
     for path in signals:
         unique = stems.count(_stem(path).lower()) == 1
@@ -144,7 +149,7 @@ def _entries(folder: Path, signals: list[Path]) -> dict[Path, Entry]:
         subject = re.sub(
             r"(?i)[_-]((night|ses|session|visit|part)[_-]?\d+|N[123]|W|REM)$", "", name
         )
-        entries[path] = Entry(name, str(path), subject)
+        entries[path] = Entry(name, ";".join(map(str, signals[path])), subject)
     return entries
 
 
@@ -159,9 +164,9 @@ def _roles(path: Path, entry: Entry) -> list[str]:
     return roles or ["artefacts"] * contents.holds_exclusions(path, source)
 
 
-def _with_file(entry: Entry, path: Path, role: str, notes: Notes) -> Entry:
+def _with_file(entry: Entry, signal: Path, path: Path, role: str, notes: Notes) -> Entry:
     if role == "marks":
-        rest = _leftover(path, Path(entry.signal)) or _words(_stem(path))
+        rest = _leftover(path, signal) or _words(_stem(path))
         rest = [
             word
             for word in rest
@@ -177,7 +182,7 @@ def _with_file(entry: Entry, path: Path, role: str, notes: Notes) -> Entry:
             f"{path.name} looks like {role}, but {Path(taken).name} is used. Check the sheet."
         )
         return entry
-    if _doubtful_words(path, Path(entry.signal)):
+    if _doubtful_words(path, signal):
         notes.warn(f"{path.name} is taken as {entry.recording}'s {role}. Check that it is.")
     if role == "stages":
         return replace(entry, hypnogram=str(path))
@@ -185,12 +190,13 @@ def _with_file(entry: Entry, path: Path, role: str, notes: Notes) -> Entry:
 
 
 def pair_files(folder: Path, files: list[Path], notes: Notes) -> list[Entry]:
-    signals = list(filter(_is_signal, files))
-    entries = _entries(folder, signals)
+    recordings = recordings_among(list(filter(_is_signal, files)))
+    signals, entries = list(recordings), _entries(folder, recordings)
+    taken = {path for own in recordings.values() for path in own}
     tables = [
         path
         for path in files
-        if path not in entries
+        if path not in taken
         and (path.name.lower().endswith(_TABLES) or is_mne_annotations(path))
         and not path.name.endswith("_description.txt")
     ]
@@ -205,7 +211,7 @@ def pair_files(folder: Path, files: list[Path], notes: Notes) -> list[Entry]:
             continue
         roles = _roles(path, entries[owner])
         for role in roles:
-            entries[owner] = _with_file(entries[owner], path, role, notes)
+            entries[owner] = _with_file(entries[owner], owner, path, role, notes)
         if not roles and _leftover(path, owner) is not None:
             notes.info(f"{path.name} is not used: it has no stages, spindles or artefacts.")
     if parts := [

@@ -2,17 +2,19 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import jsonschema
-import yaml
 
 from spindleflow.core.errors import InputError, InputErrors, nearest
 from spindleflow.read.numbers import parse_numbers
 from spindleflow.read.text import read_text
 from spindleflow.study.schema import study_schema
+from spindleflow.study.typed_yaml import parse_yaml, refuse_huge_study
 
 Settings = dict[str, Any]
 _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -20,36 +22,8 @@ _NOTHING = ("", "null", "none", "~")
 _NOT_PATHS = ("default", "standard")
 
 
-class _Loader(yaml.BaseLoader):
-    """Every value stays text until the schema gives its type, so `007` and `NO` survive."""
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value).lower() in seen:
-                raise yaml.MarkedYAMLError(
-                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
-                )
-            seen.add(str(key.value).lower())
-        found = super().construct_mapping(node, deep)
-        shared = found.pop("<<") if isinstance(found.get("<<"), dict) else {}
-        return shared | found
-
-
-def parse_yaml(text: str, where: str | Path) -> Any:
-    plain = text.translate(str.maketrans("“”‘’", "\"\"''")).expandtabs(2)
-    try:
-        return yaml.load(plain, _Loader)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        cause = (
-            f"line {mark.line + 1}: {getattr(error, 'problem', '')}" if mark else "it is not YAML"
-        )
-        fix = "Write key: value, indent with spaces, and put Windows paths in single quotes"
-        raise InputError(where, cause, fix) from None
-
-
 def read_settings(path: Path) -> Settings:
+    refuse_huge_study(path, path.stat().st_size if path.is_file() else 0)
     raw = parse_yaml(read_text(path), path)
     if not isinstance(raw, dict):
         raise InputError(path, "it is not a study file", "Start one with: spindleflow init FOLDER")
@@ -70,7 +44,23 @@ def resolve_path(text: str, folder: Path) -> str:
         literal = path.exists()
     except OSError:
         literal = True
-    return str(path if literal else folder / text.replace("\\", "/"))
+    return str(path if literal else _as_on_disk(folder / text.replace("\\", "/")))
+
+
+def _as_typed(name: str) -> str:
+    return unicodedata.normalize("NFC", name).translate(str.maketrans("“”‘’\xa0", "\"\"'' "))
+
+
+def _as_on_disk(path: Path) -> Path:
+    """Names that look the same can differ in how their accents, quotes or spaces are stored."""
+    with suppress(OSError):
+        if not path.exists() and path.parent != path:
+            folder, typed = _as_on_disk(path.parent), _as_typed(path.name)
+            if not re.search(r"[^\w.+-]", typed, re.ASCII) or not folder.is_dir():
+                return folder / path.name
+            alike = [other for other in folder.iterdir() if _as_typed(other.name) == typed]
+            return alike[0] if len(alike) == 1 else folder / path.name
+    return path
 
 
 def canonical(raw: Mapping[str, Any], where: str | Path, folder: Path) -> Settings:

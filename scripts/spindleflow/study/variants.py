@@ -1,6 +1,7 @@
 """The variants of a study file, and those that its sweep stands for."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ from spindleflow.core.errors import InputError
 from spindleflow.study.settings import Settings, canonical
 from spindleflow.study.sheet import SAFE_NAME
 
+MOST_VARIANTS = 1000
 _SHARED = (
     "name",
     "recordings",
@@ -35,6 +37,10 @@ def variants_of(given: Settings, path: Path, folder: Path) -> Iterator[tuple[str
     for key, values in sweep.items():
         if not isinstance(values, list) or not values:
             raise InputError(path, f"sweep.{key} is not a list", "Write its values as [1, 2, 3]")
+    count = len(named) + (math.prod(map(len, sweep.values())) if sweep else 0)
+    if count > MOST_VARIANTS:
+        cause = f"its sweep and variants make {count:,} runs, and the limit is {MOST_VARIANTS:,}"
+        raise InputError(path, cause, "Sweep fewer keys at a time, or fewer values")
     for values in itertools.product(*sweep.values()) if sweep else ():
         change = dict(zip(sweep, values, strict=True))
         words = (

@@ -105,9 +105,7 @@ def tidy(ledger: Ledger) -> None:
         path.unlink()
     planned = {name for job in jobs for name in ledger.outputs(job)}
     if gone := sorted(x for x in old - planned if x.endswith((".tsv", ".parquet"))):
-        say(
-            f"Results that the study no longer has are moved to {out / OUTDATED}: {listed(gone, 3)}."
-        )
+        say(f"Results that the study no longer has go to {out / OUTDATED}: {listed(gone, 3)}.")
     _note_current(ledger)
 
 
