@@ -5,6 +5,7 @@
 #     makes recordings/{recording}/sleep/{key}.sleep.parquet
 #     makes recordings/{recording}/sleep/{key}.cycles.parquet
 #     makes recordings/{recording}/sleep/{key}.transitions.parquet
+#     makes recordings/{recording}/sleep/{key}.periods.parquet
 # summarise_sleep: takes sleep
 #     makes the tables of sleep in docs/tables.md
 #

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.helpers import REPOSITORY, small_study, spindleflow, table
+from tests.workflow.random_edits import edited_in_turn
 
 
 def stamps(out, pattern):
@@ -115,3 +116,9 @@ def test_a_wheel_runs_from_another_folder(tmp_path, monkeypatch):
     )
     log = (tmp_path / "results/demo/logs/snakemake.log").read_text()
     assert str(tmp_path / "site/spindleflow/_workflow/Snakefile") in log, "the wheel's own code ran"
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_rerun_after_random_edits_equals_a_fresh_run(tmp_path, seed):
+    for edits, differing in edited_in_turn(tmp_path, seed, 8):
+        assert not differing, edits

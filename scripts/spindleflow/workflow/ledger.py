@@ -43,12 +43,16 @@ class Ledger:
     def _makers(self) -> dict[str, Key]:
         return {path: job for job in self.fixed_jobs for path in self.outputs(job)}
 
+    def makers(self, key: Key) -> list[Key]:
+        """The jobs that make its inputs."""
+        paths = (path for own in self.plan.jobs[key].inputs.values() for path in paths_in(own))
+        found = dict.fromkeys(self._makers.get(path) or maker_of(path) for path in paths)
+        return [maker for maker in found if maker]
+
     def version(self, key: Key) -> str:
         if key not in self._versions:
             job = self.plan.jobs[key]
-            paths = (path for own in job.inputs.values() for path in paths_in(own))
-            makers = dict.fromkeys(self._makers.get(path) or maker_of(path) for path in paths)
-            before = [self.version(maker) for maker in makers if maker]
+            before = list(map(self.version, self.makers(key)))
             made_by = code_of(key[0], job), libraries_used(key[0], job)
             self._versions[key] = digest([self.plan.settings_key(key), job.inputs, made_by, before])
         return self._versions[key]

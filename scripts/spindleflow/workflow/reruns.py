@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from spindleflow.workflow.jobs import is_keyed, key_of
+from spindleflow.workflow.jobs import Key, is_keyed, key_of
 from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import ByWildcards
 from spindleflow.workflow.tidying import say, tidy
@@ -15,6 +15,7 @@ class Reruns:
     def __init__(self, ledger: Ledger, workflow: Any, ancient: Callable[[Any], Any]) -> None:
         self.ledger, self.workflow, self.ancient = ledger, workflow, ancient
         self._has_started = False
+        self._rewritten: dict[Key, bool] = {}
 
     @property
     def _executes(self) -> bool:
@@ -26,23 +27,45 @@ class Reruns:
         """Snakemake first says what it is about to do when it asks for a job's inputs."""
 
         def without_times(wildcards: Any) -> dict[str, Any]:
+            job = key_of(step, wildcards)
             if self.workflow.is_main_process:
-                self._judge(key_of(step, wildcards))
+                self._start()
+                self._force_if_stale(job)
+                if any(map(self._is_rewritten, self.ledger.makers(job))):
+                    return files(wildcards)
             return {name: self.ancient(own) for name, own in files(wildcards).items()}
 
         return without_times
 
-    def _judge(self, job: tuple[str, str, str, str]) -> None:
-        ledger = self.ledger
-        if self._executes and not self._has_started:
-            self._has_started = True
-            tidy(ledger)
-            ledger.plan.jobs.contents.save()
-        outputs = ledger.outputs(job)
-        if outputs[0] in self.workflow.dag.forcefiles or not ledger.must_run(job):
+    def _start(self) -> None:
+        if self._has_started:
             return
-        present = [name for name in outputs if (ledger.out / name).exists()]
-        self.workflow.dag.forcefiles.update(outputs if present else ())
+        self._has_started = True
+        self.workflow.dag_settings.rerun_triggers = frozenset()  # the stamps cover them
+        if self._executes:
+            tidy(self.ledger)
+            self.ledger.plan.jobs.contents.save()
+
+    def _is_stale(self, job: Key) -> bool:
+        """Whether it has outputs that must not be used."""
+        present = any((self.ledger.out / name).exists() for name in self.ledger.outputs(job))
+        return present and self.ledger.must_run(job)
+
+    def _is_rewritten(self, job: Key) -> bool:
+        """Snakemake passes over all that follows a forced job, unless those inputs' times count."""
+        if job not in self._rewritten:
+            dag = self.workflow.dag
+            is_forced = any(rule.name == job[0] for rule in dag.forcerules)
+            is_forced |= not dag.forcefiles.isdisjoint(self.ledger.outputs(job))
+            follows = any(map(self._is_rewritten, self.ledger.makers(job)))
+            self._rewritten[job] = is_forced or follows or self._is_stale(job)
+        return self._rewritten[job]
+
+    def _force_if_stale(self, job: Key) -> None:
+        ledger, forced = self.ledger, self.workflow.dag.forcefiles
+        if ledger.outputs(job)[0] in forced or not self._is_stale(job):
+            return
+        forced.update(ledger.outputs(job))
         if self._executes and is_keyed(ledger.plan.jobs[job].settings):
             for name in ledger.changed_files(ledger.stamp(job)):
                 say(f"{ledger.out / name} is damaged, and is made again.")
