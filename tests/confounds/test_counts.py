@@ -55,6 +55,7 @@ def measures_of(data, events):
     given = replace(given, detect=lambda name, *_: event_table(events[name]))
     settings = {"detector": "rms", "channels": list(CHANNELS), "chirp": {"n_controls": 3}}
     settings |= {"timing": {"n_shuffles": 20}, "coupling": {"n_shuffles": 50}}
+    settings |= {"sleep": {"shortest_min": 0}}
     with mock.patch.object(rms, "DETECTOR", given), warnings.catch_warnings(action="ignore"):
         recording = Recording(data, 100, hypnogram=STAGES, ch_names=CHANNELS, **settings)
         graph = recording._graph(*ON_EVENTS)

@@ -81,3 +81,13 @@ def test_one_channel_of_text_with_given_and_automatic_stages(data, tmp_path):
         "There are no marks",
     ):
         assert text in page
+
+
+def test_a_first_run_on_sleep_edf(data, tmp_path):
+    spindleflow("init", data / "sleep-edf", cwd=tmp_path)
+    spindleflow("run", "--cores", 1, "--out", "out", "--set", "analyses=[sleep]", cwd=tmp_path)
+    assert set(table(tmp_path / "out", "spindle_summary")["channel"]) == {"Fpz-Cz"}
+    night = table(tmp_path / "out", "sleep").iloc[0]
+    assert night[["total_sleep_min", "sleep_period_min", "n_periods"]].tolist() == [326.5, 360.5, 1]
+    assert night[["efficiency_percent", "sleep_latency_min"]].isna().all()
+    assert "from 8.5 to 14.5 h" in (tmp_path / "out" / "report.html").read_text()

@@ -31,8 +31,11 @@ def _take_turns(table: Table, origins: list[str], source: Source) -> bool:
     """Whether each has its own part of the recording."""
     with suppress(InputError):
         if table.columns("onset"):
-            onset, rows = table.times(source, Notes())[0], np.array(origins)
-            parts = sorted((x.min(), x.max()) for x in (onset[rows == y] for y in set(rows) - {""}))
+            (onset, duration), rows = table.times(source, Notes()), np.array(origins)
+            last = onset + np.maximum(np.nan_to_num(duration) - 0.01, 0)
+            parts = sorted(
+                (onset[rows == x].min(), last[rows == x].max()) for x in set(rows) - {""}
+            )
             return all(earlier[1] < later[0] for earlier, later in pairwise(parts))
     return False
 
