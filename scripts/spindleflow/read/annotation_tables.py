@@ -195,7 +195,7 @@ def _stage_column(
 ) -> int:
     if wanted.name:
         if plain(wanted.name) not in table.plain_names:
-            cause = f"it has no column '{wanted.name}'"
+            cause = f"it has no column '{wanted.name}', and no such rater"
             raise InputError(table.path, cause, nearest(wanted.name, table.names))
         return table.plain_names.index(plain(wanted.name))
     options = [index for index, _ in table.columns("label")]

@@ -1,5 +1,6 @@
 """A text signal with a header and a column per electrode, as wearables export it."""
 
+import datetime as dt
 import io
 import re
 from pathlib import Path
@@ -11,8 +12,8 @@ from spindleflow.core import spans
 from spindleflow.core.electrodes import parse_label
 from spindleflow.core.errors import InputError, Notes
 from spindleflow.read.entry import Entry
-from spindleflow.read.numbers import is_number
-from spindleflow.read.source import Limits, Source
+from spindleflow.read.numbers import DAY_S, is_number, parse_clock
+from spindleflow.read.source import UNKNOWN_DATE, Limits, Source
 
 _TIME = re.compile(r"(unix|local|utc)?[ _]?time ?_?(stamps?)?[ _]?[(\[]?(m?s|sec)?[)\]]?", re.I)
 _UNIT = re.compile(r"[ _]*[(\[]([uµμmn]?V)[)\]]$|_([uµμ]V)$", re.IGNORECASE)
@@ -59,6 +60,10 @@ def _seconds(path: Path, column: Any) -> tuple[np.ndarray, Any]:
         moments = pd.to_datetime(column, format="ISO8601", utc=True)
         start = pd.Timestamp(column.iloc[0]).to_pydatetime(warn=False).replace(tzinfo=None)
     except ValueError:
+        clock = np.array([parse_clock(str(cell)) for cell in column], float)
+        if np.isfinite(clock).all():  # a date in another form is not needed
+            midnight = dt.datetime.combine(UNKNOWN_DATE, dt.time())
+            return np.unwrap(clock, period=DAY_S) - clock[0], midnight + dt.timedelta(0, clock[0])
         cause = (
             f"its column {column.name} has neither seconds nor times such as 2024-01-31 23:00:00"
         )
@@ -137,4 +142,4 @@ def _unit_of(name: str) -> str:
     """Mind Monitor writes the Muse's `RAW_` columns in µV."""
     if found := _UNIT.search(name):
         return found[1] or found[2]
-    return "uV" if re.fullmatch("RAW_(TP9|AF7|AF8|TP10)", name) else ""
+    return "uV" if re.fullmatch("(?i)RAW[_ ](TP9|AF7|AF8|TP10)", name) else ""
