@@ -26,6 +26,8 @@ def overview(hypnogram: Hypnogram, cycles: pd.DataFrame, nights: pd.DataFrame) -
         np.full(len(rem := scored.during(["REM"])), ORDER.index("REM")), *rem.T / 3600, RED, lw=3
     )
     stages.set(yticks=range(5), yticklabels=ORDER, ylim=(-0.4, 5.1), xlabel="Time (h)")
+    if len(asleep := scored.during(SLEEP_STAGES) / 3600):  # the day around a night is left out
+        stages.set_xlim(max(hours.min(), asleep.min() - 1), min(hours.max(), asleep.max() + 1))
     edges = cycles[["start_s", "end_s"]].to_numpy(float) / 3600
     shade(stages, edges[::2], BLUE)
     for centre, cycle in zip(edges.mean(axis=1), cycles.itertuples(), strict=True):
