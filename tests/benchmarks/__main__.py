@@ -17,6 +17,7 @@ from tests.benchmarks import (
     viewer,
     workflow,
 )
+from tests.confounds import waves
 
 KERNELS = (
     *("conceft", "conceft_memory", "a7", "sst", "ridge", "qps", "propagation"),
@@ -30,6 +31,7 @@ MODULES["peers", "night_measures"] = night_measures
 MODULES[("viewer",)] = viewer
 MODULES[("single_scorers",)] = shipped_models
 MODULES["confounds", "false_coupling"] = confounds
+MODULES[("travelling_waves",)] = waves
 
 
 def main(names):

@@ -14,6 +14,7 @@ from spindleflow.read.positions import read_layout
 from spindleflow.read.source import Source
 
 STANDARD = "standard"
+CENTRE_MM, EAR_LEVEL_RAD = np.array([0.0, 15.0, 40.0]), np.radians(112)
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,16 @@ def nearest_to_sites(
 
 def flatten(positions: np.ndarray) -> np.ndarray:
     """Positions as seen from above: azimuthal equidistant, with radius 1 at ear level."""
-    centred = positions - np.array([0.0, 15.0, 40.0])
-    polar = np.arctan2(np.hypot(*centred[:, :2].T), centred[:, 2]) / np.radians(112)
+    centred = positions - CENTRE_MM
+    polar = np.arctan2(np.hypot(*centred[:, :2].T), centred[:, 2]) / EAR_LEVEL_RAD
     azimuth = np.arctan2(centred[:, 1], centred[:, 0])
     return polar[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
+
+
+def along_scalp(positions: np.ndarray) -> np.ndarray:
+    """As `flatten`, in mm from the top of the head, measured along the scalp."""
+    radius_mm = np.linalg.norm(positions - CENTRE_MM, axis=1).mean()
+    return flatten(positions) * EAR_LEVEL_RAD * radius_mm
 
 
 def neighbours(positions: dict[str, np.ndarray]) -> set[tuple[str, str]]:

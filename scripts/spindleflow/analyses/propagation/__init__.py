@@ -1,5 +1,7 @@
 """How spindles travel across the scalp (O'Reilly and Nielsen)."""
 
+import re
+
 from spindleflow.analyses.base import (
     ON_SCALP,
     Analysis,
@@ -7,6 +9,7 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
+    Measures,
     Page,
     Planner,
     Settings,
@@ -15,7 +18,7 @@ from spindleflow.analyses.base import (
     Survey,
     roster,
 )
-from spindleflow.analyses.propagation.tables import TABLES
+from spindleflow.analyses.propagation.tables import DELAYS, TABLES, TRAVEL, TRAVEL_BY_KIND
 from spindleflow.core.bands import hertz
 from spindleflow.detect.registry import title_of
 
@@ -43,6 +46,16 @@ def _if_pooled(study: Planner, _: Entry) -> Job:
     return Job(inputs=study.gathered(COMPARISONS, study.entries) if pool else {})
 
 
+def _groups(study: Planner, _: Entry) -> Job:
+    """Each recording's level of the formula's first factor; or else its group, or its cohort."""
+    names = [*re.findall(r"\w+", study.settings["statistics"]["formula"]), "group"]
+    groups = {}
+    for entry in study.entries:
+        levels = [x for name in names if isinstance(x := entry.covariates.get(name), str)]
+        groups[entry.recording] = levels[0] if levels else entry.cohort
+    return Job({"groups": groups})
+
+
 def _methods(settings: Settings) -> str:
     comparisons, criteria = settings["comparisons"], settings["propagation"]
     pooled = ", pooled over subjects" if criteria["pool"] else ""
@@ -50,6 +63,9 @@ def _methods(settings: Settings) -> str:
         "Delays between channels came from cross-correlated S-transforms"
         f" ({hertz(comparisons['band_hz'])}, {comparisons['norm']} norm) of"
         f" {title_of(criteria['detector'])} spindles, with α = {criteria['alpha']:g}{pooled}."
+        " A plane wave was fitted to the phases of each spindle, and was kept if it beat shuffled"
+        " electrodes and a fixed source on the same background"
+        f" (p ≤ {settings['waves']['alpha']:g})."
     )
 
 
@@ -63,6 +79,7 @@ ANALYSIS = Analysis(
     params={
         "comparisons": ".comparisons:ComparisonParams",
         "propagation": ".method:PropagationParams",
+        "waves": ".waves:WaveParams",
     },
     stages=(
         Stage(
@@ -80,6 +97,14 @@ ANALYSIS = Analysis(
             further=_all_nights,
             further_rules=("comparisons",),
         ),
+        Stage(
+            "waves",
+            ".steps.waves:main",
+            needs={**ON_SCALP, "events": "scalp_events"},
+            settings=("waves", "stages", "seed"),
+            cost=Cost(20, 0.15, per="analysed hour", stored_mb=0.1, fixed_s=2),
+            further=lambda study, _: Job({"band_hz": study.settings["comparisons"]["band_hz"]}),
+        ),
     ),
     summary=Summary(
         ".steps.summarise_propagation:main",
@@ -88,8 +113,9 @@ ANALYSIS = Analysis(
             "subject": "fields.subject",
             "fields": "fields.fields",
             "scalp": "scalp",
+            "waves": "waves",
         },
-        settings=("propagation",),
+        settings=("propagation", "waves"),
         tables=TABLES,
         further=_if_pooled,
         further_rules=("comparisons",),
@@ -98,16 +124,26 @@ ANALYSIS = Analysis(
         Export("propagation_fields.tsv", "fields.fields", ("member_onsets", "member_durations")),
         Export("propagation_pairs.tsv", "fields.pairs"),
     ),
+    measures=(
+        Measures("propagation_travel", TRAVEL, "propagation_"),
+        Measures(
+            "propagation_travel", TRAVEL_BY_KIND, "propagation_", family="propagation_details"
+        ),
+        Measures("propagation_delays", DELAYS, "propagation_", family="propagation_pairs"),
+    ),
+    notes="waves",
     pages=(
         Page(
             "propagation",
             ".section",
             {"fields": "fields.fields", "links": "fields.links", "scalp": "scalp", **COMPARISONS},
             settings=("comparisons", "propagation", "scalp"),
+            further=_groups,
         ),
     ),
     headlines=r"propagation\..*",
     methods=_methods,
+    free_settings=("waves.",),
     paper="oreilly_nielsen",
     band="comparisons.band_hz",
     scalp_detector="propagation.detector",

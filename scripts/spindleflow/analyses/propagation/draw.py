@@ -1,6 +1,7 @@
 """The figures of the propagation paper."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import matplotlib as mpl
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 
 from spindleflow.draw.head import Flat, arrow, outline
 from spindleflow.draw.style import BLUE, GREY, INK, ORANGE, PALETTE, RED, grid, image, panels
+from spindleflow.draw.subjects import each_subject
 
 
 def comparison(
@@ -146,4 +148,31 @@ def regressions(points: Mapping[str, pd.DataFrame], fitted: pd.DataFrame) -> Fig
         axis.axline((0, row.intercept), slope=row.slope, color=ORANGE)
         x, y = labels[row.regression]
         axis.set(xlabel=x, ylabel=y, title=f"Slope {row.slope:.2f}, R² {row.r_squared:.2f}")
+    return figure
+
+
+def waves(found: pd.DataFrame) -> Figure:
+    """From the waves, with their `subject` and `group`."""
+    figure, (place, speeds) = panels(1, 2, 2.8)
+    rose = figure.add_subplot(place.get_subplotspec(), projection="polar")
+    place.remove()
+    edges, medians = np.radians(np.arange(-15, 346, 30)), {}
+    for colour, (group, own) in zip(cycle(PALETTE), found.groupby("group"), strict=False):
+        weights = (
+            100 / own.groupby("subject")["subject"].transform("size") / own["subject"].nunique()
+        )
+        angles = np.radians((own["direction_deg"] + 15) % 360 - 15)
+        shares = np.histogram(angles, edges, weights=weights)[0]
+        rose.bar(
+            edges[:-1], shares, np.diff(edges), align="edge", alpha=0.6, color=colour, label=group
+        )
+        medians[group] = own.groupby("subject")["speed_m_per_s"].median()
+    rose.set(theta_zero_location="N", theta_direction=-1)
+    rose.set_xticks(np.radians([0, 90, 180, 270]), ["Forwards", "Right", "Backwards", "Left"])
+    rose.yaxis.set_major_formatter("{x:.0f}%")
+    rose.locator_params(axis="y", nbins=3)
+    rose.legend(loc="upper left", bbox_to_anchor=(1.1, 1))
+    speeds.axhspan(2.3, 7.0, color=GREY, alpha=0.2, lw=0)
+    each_subject(speeds, medians)
+    speeds.set(ylabel="Speed (m/s)", ylim=(0, None))
     return figure

@@ -176,13 +176,26 @@ def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> Non
         section.figure("propagation_fields", draw.fields(examples, flat), caption)
 
 
+def _waves(section: Section) -> None:
+    waves = section.read("propagation_waves").dropna(subset="direction_deg")
+    if len(waves):
+        groups = waves["recording"].astype(str).map(section.settings["groups"]).replace("", "All")
+        caption = (
+            "The spindles that fit a travelling wave. Left: where they go, seen from above; each"
+            " subject has the same weight. Right: each subject's median speed, on the band of"
+            " 2.3-7.0 m/s that O'Reilly and Nielsen found."
+        )
+        section.figure("propagation_waves", draw.waves(waves.assign(group=groups)), caption)
+
+
 def build(section: Section) -> None:
-    section.state(3)
+    section.state(4)
     pairs = section.read("propagation_pairs")
     if pairs.empty:
         return
     positions = read_json(section.inputs["findings"])["positions"]
     flat = flat_positions(positions)
+    _waves(section)
     _maps(section, pairs, flat)
     section.level = PAPER
     comparisons = section.read("comparisons")

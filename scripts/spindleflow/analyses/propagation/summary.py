@@ -13,6 +13,7 @@ from spindleflow.core.frames import frame, labelled, stack
 from spindleflow.core.results import Results
 
 POOLED = "pooled"
+PUBLISHED_PAIRS = ("Cz.Pz", "Pz.Cz", "Fz.F3", "Pz.P3", "Fz.O1", "Cz.T7")
 
 
 def _threshold_variance(nights: pd.DataFrame) -> pd.DataFrame:
@@ -160,6 +161,19 @@ def _statements(
     return statements + reasons
 
 
+def _published(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    """The figures that the paper gives for its own nights."""
+    found = {"correlation": tables["propagation_correlations"]["spearman"].astype(float).median()}
+    for row in tables["propagation_regressions"].itertuples():
+        found |= {f"{row.regression}.{x}": getattr(row, x) for x in ("slope", "r", "r_squared")}
+    for row in tables["propagation_threshold_variance"].itertuples():
+        found[f"variance_percent.{row.factor}"] = row.variance_percent
+    for row in tables["propagation_cohort"].itertuples():
+        if (pair := f"{row.reference}.{row.test}") in PUBLISHED_PAIRS:
+            found |= {f"{x}.{pair}": getattr(row, x) for x in ("fdr_bound", "delay_ms")}
+    return found
+
+
 def summarise_propagation(
     nights: pd.DataFrame,
     subjects: pd.DataFrame,
@@ -194,6 +208,7 @@ def summarise_propagation(
         "propagation.adjacent.accepted_percent": 100 * (shown["status"] == "accepted").mean(),
         "propagation.adjacent.delay_ms": shown["delay_ms"][shown["status"] == "accepted"].median(),
     }
+    findings |= {f"propagation_paper.{k}": v for k, v in _published(tables).items()}
     return Results(tables, findings, _statements(pairs, skipped, params))
 
 

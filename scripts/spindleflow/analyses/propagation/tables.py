@@ -2,7 +2,36 @@
 
 from spindleflow.core.tables import Table
 
+WAVE_COLUMNS = (
+    "onset duration stage kind frequency_hz n_channels direction_deg speed_m_per_s fit p_spatial"
+    " p_standing"
+)
+TRAVEL = (
+    *("front_to_back_delay_ms", "left_to_right_delay_ms", "speed_m_per_s", "direction_deg"),
+    *("origin_x_mm", "origin_y_mm"),
+)
+TRAVEL_BY_KIND = tuple(f"{kind}_{name}" for kind in ("slow", "fast") for name in TRAVEL)
+DELAYS = ("delay_ms", "slow_delay_ms", "fast_delay_ms")
+_KEYS = "recording subject source channel stage"
+TRAVEL_COLUMNS = f"{_KEYS} n_spindles n_waves {' '.join(TRAVEL + TRAVEL_BY_KIND)}"
+DELAY_COLUMNS = f"{_KEYS} {' '.join(DELAYS)}"
 TABLES = (
+    Table(
+        "propagation_waves.tsv",
+        "Spindle of the scalp. Direction and speed are empty where no"
+        " [wave](methods.md#travelling-waves) is supported",
+        f"recording subject {WAVE_COLUMNS}",
+    ),
+    Table(
+        "propagation_travel.tsv",
+        "Recording and stage: the summaries for group tests",
+        TRAVEL_COLUMNS,
+    ),
+    Table(
+        "propagation_delays.tsv",
+        "Recording, stage and pair of `waves.pairs`",
+        DELAY_COLUMNS,
+    ),
     Table(
         "propagation_pairs.tsv",
         "Subject (or `pooled`) and ordered pair",

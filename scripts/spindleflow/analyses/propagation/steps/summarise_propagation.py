@@ -6,6 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from spindleflow.aggregate.inference import subject_means
+from spindleflow.analyses.propagation.measures import (
+    travel_tables,
+    wave_statements,
+    with_origin_places,
+)
 from spindleflow.analyses.propagation.method import PAIR, PropagationParams, assess
 from spindleflow.analyses.propagation.pooled import assess_in_shares
 from spindleflow.analyses.propagation.summary import (
@@ -13,7 +19,12 @@ from spindleflow.analyses.propagation.summary import (
     stated_origins,
     summarise_propagation,
 )
+from spindleflow.analyses.propagation.tables import WAVE_COLUMNS
+from spindleflow.analyses.propagation.waves import WaveParams
+from spindleflow.core.frames import stack
 from spindleflow.core.pooling import MOST_POOLED
+from spindleflow.core.results import Results
+from spindleflow.describe.sources import SCALP_SUFFIX
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import (
     in_parts,
@@ -34,6 +45,22 @@ def _pooled(step: Step, params: PropagationParams) -> pd.DataFrame:
     return assess_in_shares(in_parts(step, "comparisons"), count, params, Path(paths[0]).parent)
 
 
+def _add_travel(results: Results, step: Step, positions: dict[str, np.ndarray]) -> None:
+    params = step.params(WaveParams, "waves")
+    source = step.settings["propagation"]["detector"] + SCALP_SUFFIX
+    each = [
+        travel_tables(with_origin_places(spindles, fields, positions), source, params)
+        for spindles, fields in zip(in_parts(step, "waves"), in_parts(step, "fields"), strict=True)
+    ]
+    travel, delays = (stack(tables) for tables in zip(*each, strict=True))
+    results.tables |= {"propagation_travel": travel, "propagation_delays": delays}
+    columns = ["recording", "subject", *WAVE_COLUMNS.split()]
+    results.streamed["propagation_waves"] = in_parts(step, "waves").map(lambda x: x[columns])
+    results.statements[1:1] = wave_statements(travel, params.alpha)
+    means = subject_means(travel, "front_to_back_delay_ms", "speed_m_per_s")
+    results.findings |= {f"propagation.{name}": value for name, value in means.items()}
+
+
 def main(step: Step) -> None:
     params, placed = step.params(PropagationParams, "propagation"), scalp_positions(step)
     positions = {name: np.array(where) for each in placed.values() for name, where in each.items()}
@@ -48,5 +75,6 @@ def main(step: Step) -> None:
     )
     results.statements += origin_statements(in_parts(step, "fields"), params)
     results.streamed["propagation_origins"] = in_parts(step, "fields").map(stated_origins)
+    _add_travel(results, step, positions)
     results.extra["positions"] = positions
     write_results(step, results)

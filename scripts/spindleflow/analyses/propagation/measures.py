@@ -1,0 +1,89 @@
+"""How a recording's spindles travel, by stage and by kind: the rows for group tests."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from spindleflow.analyses.propagation.tables import DELAY_COLUMNS, TRAVEL_COLUMNS
+from spindleflow.analyses.propagation.travel import ROUTES, cross_column, routes_of
+from spindleflow.analyses.propagation.waves import WaveParams
+from spindleflow.core import spans
+from spindleflow.core.frames import frame
+from spindleflow.describe.measures import KINDS
+
+
+def _delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
+    """From the mean cross-spectrum of each step. It is positive if the route's end follows."""
+    angle = 0.0
+    for step in pairwise(route):
+        parts = spindles.reindex(columns=[cross_column(*step, x) for x in ("real", "imag")])
+        real, imag = parts.astype(float).mean()
+        angle += np.arctan2(imag, real)
+    hz = spindles["frequency_hz"].mean()
+    return 1000 * angle / (2 * np.pi * hz) if len(spindles) >= least else np.nan
+
+
+def mean_direction(degrees: pd.Series) -> float:
+    return np.angle(np.exp(1j * np.radians(degrees.to_numpy(float))).mean(), deg=True) % 360
+
+
+def _travel(spindles: pd.DataFrame, least: int) -> dict[str, float]:
+    row = {f"{name}_delay_ms": _delay_ms(spindles, route, least) for name, route in ROUTES.items()}
+    if len(waves := spindles.dropna(subset="direction_deg")) >= least:
+        row["speed_m_per_s"] = waves["speed_m_per_s"].median()
+        row["direction_deg"] = mean_direction(waves["direction_deg"])
+    if spindles["origin_y_mm"].count() >= least:
+        row |= spindles[["origin_x_mm", "origin_y_mm"]].mean().to_dict()
+    return row
+
+
+def with_origin_places(
+    spindles: pd.DataFrame, fields: pd.DataFrame, positions: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    """Where the origin of the field that starts within each spindle lies."""
+    places = np.full((len(spindles), 2), np.nan)
+    stated = fields[fields["origin"] != ""]
+    times = spans.from_onsets(spindles["onset"], spindles["duration"])
+    indices = spans.locate(times, stated["onset"].to_numpy(float) + 1e-3)
+    for index, origin in zip(indices, stated["origin"], strict=True):
+        if index >= 0:
+            places[index] = positions[origin][:2]
+    return spindles.assign(origin_x_mm=places[:, 0], origin_y_mm=places[:, 1])
+
+
+def travel_tables(
+    spindles: pd.DataFrame, source: str, params: WaveParams
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The summaries of the whole scalp, and the delays of the pairs that are asked for."""
+    travel, delays, least = [], [], params.min_spindles
+    for (recording, subject, stage), own in spindles.groupby(["recording", "subject", "stage"]):
+        names = {"recording": recording, "subject": subject, "source": source, "stage": stage}
+        sets = {"": own} | {f"{kind}_": own[own["kind"] == kind] for kind in KINDS}
+        row = names | {"channel": "scalp", "n_spindles": len(own)}
+        row["n_waves"] = own["direction_deg"].count() if own["fit"].count() else np.nan
+        for prefix, some in sets.items():
+            row |= {prefix + name: value for name, value in _travel(some, least).items()}
+        travel.append(row)
+        for pair in params.pairs:
+            route = routes_of(params)[pair]
+            values = {f"{prefix}delay_ms": _delay_ms(x, route, least) for prefix, x in sets.items()}
+            delays.append(names | {"channel": pair} | values)
+    return frame(travel, TRAVEL_COLUMNS), frame(delays, DELAY_COLUMNS)
+
+
+def wave_statements(travel: pd.DataFrame, alpha: float) -> list[str]:
+    fitted = travel.dropna(subset="n_waves")
+    if fitted.empty:
+        return []
+    n_waves, n_spindles = fitted[["n_waves", "n_spindles"]].sum()
+    text = (
+        f"{n_waves:,.0f} of {n_spindles:,.0f} spindles ({100 * n_waves / n_spindles:.0f}%) fit a"
+        f" travelling wave better than one fixed source does (p ≤ {alpha:g})."
+    )
+    if n_waves <= 0.05 * n_spindles:
+        return [f"{text} One fixed source can give as many."]
+    speed = fitted.groupby("subject")["speed_m_per_s"].mean().median()
+    text += f" Their median speed is {speed:.1f} m/s." if np.isfinite(speed) else ""
+    return [f"{text} Two fixed sources that are out of phase can give the same pattern."]

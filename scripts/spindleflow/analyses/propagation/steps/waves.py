@@ -1,0 +1,35 @@
+"""Fit a travelling wave to each spindle of the scalp."""
+
+from spindleflow.analyses.propagation.travel import travel_of_spindles
+from spindleflow.analyses.propagation.waves import WaveParams
+from spindleflow.core.electrodes import electrode_of
+from spindleflow.core.errors import Notes
+from spindleflow.describe.sources import spindle_free
+from spindleflow.job.loading import load_night
+from spindleflow.job.step import Step
+from spindleflow.prepare.reference import AVERAGE
+from spindleflow.store.tables import read_table, write_table
+
+
+def main(step: Step) -> None:
+    night, scalp = load_night(step)
+    params, notes = step.params(WaveParams, "waves"), Notes()
+    events = read_table(step.input.events).iloc[: None if len(scalp.names) > 1 else 0]
+    positions = {name: scalp.info["positions"][name] for name in scalp.names}
+    for pair in params.pairs:
+        if len(names := pair.split("-")) != 2 or not set(map(electrode_of, names)) <= set(
+            positions
+        ):
+            notes.warn(f"'{pair}' in waves.pairs is not a pair of its scalp channels.")
+    if scalp.info["reference"] == AVERAGE:
+        notes.warn(
+            "An average reference subtracts much of a wave from itself, so delays and speeds are"
+            " distorted. Use the mastoids."
+        )
+    clean, band = night.analysed_on_all(), tuple(step.settings["band_hz"])
+    times, sfreq = (clean, spindle_free(clean, events)), scalp.info["sfreq"]
+    table = travel_of_spindles(
+        scalp.window, sfreq, positions, events, times, band, params, step.rng(), notes
+    )
+    table.attrs["notes"] = notes
+    write_table(step.output[0], table)
