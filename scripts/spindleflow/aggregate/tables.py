@@ -103,6 +103,11 @@ SHARED: dict[str, tuple[Table, ...]] = {
             "Published figure: its [status](reproducing.md#statuses), with a note",
             "paper item published measured status note",
         ),
+        Table(
+            "replication.tsv",
+            "Published figure with [its own estimate](reproducing.md#your-own-cohort)",
+            "paper item published own finding differences",
+        ),
     ),
     "compare_variants": (
         Table(

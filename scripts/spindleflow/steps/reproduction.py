@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from spindleflow.aggregate.replication import replicate
 from spindleflow.aggregate.reproduction import BY_VARIANT, reproduce
 from spindleflow.core.paths import CONFIG
 from spindleflow.job.step import Step
@@ -21,4 +22,9 @@ def main(step: Step) -> None:
     departures = Departures(step.settings, len(recordings))
     findings |= by_variant[""]
     layout = step.settings["layout"]
-    write_results(step, reproduce(published, findings, layout, simulated, departures))
+    results = reproduce(published, findings, layout, simulated, departures)
+    detector = step.settings["detectors"][0]
+    results.tables["replication"] = replicate(
+        published, findings, layout, detector, recordings, departures.of_settings
+    )
+    write_results(step, results)

@@ -1,5 +1,6 @@
 """How a study differs from the conditions under which a figure was published."""
 
+from functools import cache
 from typing import Any
 
 from spindleflow.analyses.registry import all_analyses
@@ -22,6 +23,12 @@ def _flat(settings: Settings, names: list[str]) -> dict[str, Any]:
     return {key: list(v) if isinstance(v, tuple) else v for key, v in found.items()}
 
 
+@cache
+def _of_paper(data: str) -> Settings:
+    own = read_settings(CONFIG / f"{data}.yaml") if data in N_RECORDINGS else {}
+    return merged(defaults(study_schema()), own)
+
+
 class Departures:
     """The paper's settings are those of the study that ships for its data, unless a row says more.
 
@@ -31,15 +38,23 @@ class Departures:
 
     def __init__(self, settings: Settings, n_recordings: int) -> None:
         self.settings, self.n_recordings = settings, n_recordings
-        self.paper = defaults(study_schema())
-        if settings["layout"] in N_RECORDINGS:
-            self.paper = merged(self.paper, read_settings(CONFIG / f"{settings['layout']}.yaml"))
+        self.paper = _of_paper(settings["layout"])
 
     def __call__(self, row: Any) -> list[str]:
+        found = self._from(self.paper, row)
+        if self.n_recordings != N_RECORDINGS.get(row.data, self.n_recordings):
+            found.append(f"{self.n_recordings} recordings, not {N_RECORDINGS[row.data]}")
+        return found
+
+    def of_settings(self, row: Any) -> list[str]:
+        """For a study on other data than the row's."""
+        return self._from(_of_paper(row.data), row)
+
+    def _from(self, paper: Settings, row: Any) -> list[str]:
         words = row.settings.split()
         names = [word for word in words if "=" not in word]
         names += _PREPARATION if row.data in N_RECORDINGS else ()
-        wanted, actual = _flat(self.paper, names), _flat(self.settings, names)
+        wanted, actual = _flat(paper, names), _flat(self.settings, names)
         for key, value in (word.split("=") for word in words if "=" in word):
             wanted[key] = actual[key] if value == "any" else type(actual[key])(value)
         found = [
@@ -48,6 +63,4 @@ class Departures:
             if actual[key] != value and not key.startswith(_FREE)
         ]
         found += [f"{name} is not retrained" for name in names if name in self.settings["models"]]
-        if self.n_recordings != N_RECORDINGS.get(row.data, self.n_recordings):
-            found.append(f"{self.n_recordings} recordings, not {N_RECORDINGS[row.data]}")
         return found

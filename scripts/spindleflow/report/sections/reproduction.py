@@ -17,5 +17,11 @@ def build(section: Section) -> None:
     ran, waiting = table[table["status"] != "not run"], table[table["status"] == "not run"]
     section.in_summary = ran["item"].str.contains("DREAMS|MASS").any().item()
     section.table("reproduction", "The figures that this study can measure.", ran, len(ran))
+    if len(own := section.read("replication")):
+        caption = (
+            "A replication on other data, which is no reproduction: the published figures beside"
+            " this study's estimates. A difference may come from the cohort or from the conditions."
+        )
+        section.table("replication", caption, own.drop(columns="finding"), len(own))
     counts = waiting.groupby(["paper", "note"], sort=False).size().reset_index(name="figures")
     section.table("reproduction", "What the others need.", counts)

@@ -1,0 +1,51 @@
+"""Published figures beside a study's own estimates, from other data than the paper's."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from spindleflow.aggregate.reproduction import ANY_STUDY
+
+COLUMNS = ["paper", "item", "published", "own", "finding", "differences"]
+_DATA = {
+    "dreams": "6 excerpts of DREAMS",
+    "mass-ss2": "15 nights of MASS SS2",
+    "mass-moda": "147 nights of MASS",
+    "private": "the authors' 32 nights",
+}
+_SCORERS = ("union", "intersection", "e1", "e2")
+
+
+def _own_finding(name: str, findings: Mapping[str, float], detector: str) -> tuple[str, str]:
+    """Its name, and how it differs. Other spindles can stand in for those of a paper's scorers."""
+    if name in findings:
+        return name, ""
+    analysis, _, rest = name.partition(".")
+    source, _, figure = rest.partition(".")
+    stand_ins = {"union": "any scorer's marks", detector: f"the events of {detector}"}
+    for other, in_words in stand_ins.items() if source in _SCORERS else ():
+        own = f"{analysis}.{other}.{figure}"
+        if own in findings and figure != "n_spindles":  # a count reflects the cohort's size
+            return own, f"{in_words} stand in for the paper's marks"
+    return "", ""
+
+
+def replicate(
+    published: pd.DataFrame,
+    findings: Mapping[str, float],
+    layout: str,
+    detector: str,
+    recordings: pd.DataFrame,
+    departures: Callable[[Any], list[str]],
+) -> pd.DataFrame:
+    """No row gets a status, since a difference may be one between the cohorts."""
+    simulated, rows = recordings["simulated"].astype(bool).any(), []
+    ours = f"{len(recordings)} {'simulated' if simulated else 'other'} recordings"
+    for row in published[published["data"] != ANY_STUDY].itertuples():
+        name, stand_in = _own_finding(row.finding, findings, detector)
+        if name and (simulated or row.data != layout):
+            differences = [f"{ours}, not {_DATA[row.data]}", stand_in, *departures(row)]
+            listed = "; ".join(filter(None, differences))
+            rows.append((row.paper, row.item, row.published, findings[name], name, listed))
+    return pd.DataFrame(rows, columns=COLUMNS)
