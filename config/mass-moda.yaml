@@ -6,6 +6,6 @@ channels: [C3]
 detectors: [mp_dip, yasa]
 analyses: [evaluation, dipoles]
 evaluation:
-  protocols: [moda]
+  protocols: [moda, mp_dip]
 artefacts:
   enabled: false

@@ -63,7 +63,9 @@
 #     makes recordings/{recording}/fields/{key}.subject.parquet
 #     makes recordings/{recording}/fields/{key}.fields.parquet
 #     makes recordings/{recording}/fields/{key}.links.parquet
-# summarise_propagation: takes fields, scalp, comparisons
+# waves: takes scalp, scoring, detect
+#     makes recordings/{recording}/waves/{key}.parquet
+# summarise_propagation: takes fields, scalp, waves, comparisons
 #     makes the tables of propagation in docs/tables.md
 #
 # atoms: takes scalp, scoring

@@ -61,3 +61,11 @@ def score(truth: Spans, detected: Spans, time: Spans, min_overlap: float = MIN_O
     detected = detected[spans.starting_in(detected, time)]
     hits = len(match(truth, detected, min_overlap).truth)
     return Score(hits, len(detected) - hits, len(truth) - hits)
+
+
+def score_every_event(truth: Spans, detected: Spans, time: Spans) -> Score:
+    """The MP-dip paper's counting: each event that overlaps a mark is a hit, however many do."""
+    truth = truth[spans.starting_in(truth, time)]
+    detected = detected[spans.starting_in(detected, time)]
+    marks, hits = (len(np.unique(x)) for x in spans.overlapping_pairs(truth, detected))
+    return Score(hits, len(detected) - hits, len(truth) - marks)

@@ -1,5 +1,7 @@
 """Fetch and unpack the DREAMS Sleep Spindles Database."""
 
+import shutil
+import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +12,10 @@ from spindleflow.core.params import setting
 from spindleflow.store.files import atomic
 
 _BY_HAND = (
-    "Get DatabaseSpindles.rar from Zenodo record 2650142 (CC BY-NC-ND), unpack it, "
-    "and name its folder with --data"
+    "Get DatabaseSpindles.rar from Zenodo record 2650142 (CC BY-NC-ND), unpack it with "
+    "7-Zip or `unar DatabaseSpindles.rar`, and name its folder with --data"
 )
+_TOOLS = {"unrar": ("x", "-y"), "unar": ("-q",), "7zz": ("x", "-y"), "7z": ("x", "-y")}
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,37 @@ class DownloadParams:
         "https://zenodo.org/records/2650142/files/DatabaseSpindles.rar", "The archive."
     )
     checksum: str = setting("md5:2f8a101194e133dd4324f21047dce579", "Its checksum.")
+
+
+def _with_libarchive(archive: Path, into: Path) -> None:
+    import libarchive
+
+    with libarchive.file_reader(str(archive)) as members:
+        for member in members:
+            if member.isfile:
+                (into / Path(member.pathname).name).write_bytes(b"".join(member.get_blocks()))
+
+
+def _unpack(archive: Path, folder: Path, url: str) -> Path:
+    """The folder with its files. libarchive cannot read a solid RAR 4 archive, but others can."""
+    (into := folder / "libarchive").mkdir()
+    try:
+        _with_libarchive(archive, into)
+        return into
+    except Exception as error:  # without the system's libarchive, even the import fails
+        failures = [f"libarchive: {error}"]
+    for tool, arguments in _TOOLS.items():
+        if program := shutil.which(tool):
+            (into := folder / tool).mkdir()
+            command = [program, *arguments, str(archive)]
+            done = subprocess.run(
+                command, cwd=into, stdin=subprocess.DEVNULL, capture_output=True, check=False
+            )
+            if not done.returncode:
+                return into
+            failures.append(f"{tool}: exit status {done.returncode}")
+    fix = f"Install unar or unrar, and run again. Or: {_BY_HAND}"
+    raise InputError(url, f"it cannot be unpacked ({'; '.join(failures)})", fix)
 
 
 def download(params: DownloadParams, targets: Sequence[Path]) -> None:
@@ -42,17 +76,10 @@ def download(params: DownloadParams, targets: Sequence[Path]) -> None:
             raise InputError(
                 params.url, "the download does not have the right checksum", _BY_HAND
             ) from None
-        try:
-            import libarchive
-
-            with libarchive.file_reader(archive) as members:
-                for member in members:
-                    if target := wanted.pop(Path(member.pathname).name.lower(), None):
-                        with atomic(target) as temporary:
-                            temporary.write_bytes(b"".join(member.get_blocks()))
-        except Exception as error:  # without the system's libarchive, even the import fails
-            raise InputError(
-                params.url, f"libarchive cannot unpack it ({error})", _BY_HAND
-            ) from None
+        unpacked = _unpack(Path(archive), Path(folder), params.url)
+        for path in sorted(unpacked.rglob("*")):
+            if path.is_file() and not path.is_symlink() and path.name.lower() in wanted:
+                with atomic(wanted.pop(path.name.lower())) as temporary:
+                    shutil.copyfile(path, temporary)
     if wanted:
         raise InputError(params.url, f"the archive lacks {', '.join(wanted)}", _BY_HAND)

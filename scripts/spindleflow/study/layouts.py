@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from spindleflow.read.channels import derived
+from spindleflow.read.channels import derived, reference_of
 from spindleflow.read.entry import Entry
 from spindleflow.study import contents
 from spindleflow.study.bids_layout import find_bids
@@ -85,9 +85,14 @@ def mass(files: list[Path]) -> list[Entry]:
 
 
 def _as_moda_saw(entry: Entry) -> Entry:
-    """MODA's scorers saw C3 less A2 wherever a night has A2; the SS2 experts saw C3 as stored."""
+    """MODA's scorers saw C3 less A2 in nights with computed linked ears (CLE), and else C3.
+
+    The SS2 experts saw C3 as stored.
+    """
     source = contents.opened(entry) if list(entry.marks) == ["moda"] else None
-    return replace(entry, channel="C3-A2") if source and derived(source, "C3-A2") else entry
+    if source and any(reference_of(source, k) == "CLE" for k, _ in derived(source, "C3-A2")):
+        return replace(entry, channel="C3-A2")
+    return entry
 
 
 def mass_scored_by(files: list[Path], scorers: tuple[str, ...]) -> list[Entry]:

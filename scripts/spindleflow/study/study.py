@@ -20,6 +20,8 @@ from spindleflow.study.viewer_marks import with_viewer_marks
 
 DOWNLOAD_FOLDER = Path("download")
 _MASS_SCORERS = {"mass-ss2": ("e1", "e2"), "mass-moda": ("moda",)}
+_SS4 = "01-04-"
+"""Its nights have four scalp channels, and the MP-dip paper leaves them out."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
     out = given.get("out") or Path("results", re.sub(r"[^\w.+-]+", "_", name)).absolute()
     changes = dict(variants_of(given, path, folder))
     given |= {"name": name, "out": str(out), "variants": changes, "sweep": {}}
+    if given.get("layout") == "mass-moda" and "sumo" in given.get("models", {}):
+        detectors = merged(defaults(study_schema()), given)["detectors"]
+        given["detectors"] = list(dict.fromkeys([*detectors, "sumo"]))
     settings = merged(defaults(study_schema()), given)
     listed, for_marks = with_viewer_marks(_entries(settings, path), settings, path)
     given, settings = given | for_marks, settings | for_marks
@@ -114,7 +119,8 @@ def _entries(settings: Settings, path: Path) -> list[Entry]:
         files = layouts.list_files(Path(data))
         if layout == "dreams":
             return [layouts.dreams_entry(k, Path(data), files) for k in layouts.DREAMS_EXCERPTS]
-        if found := layouts.mass_scored_by(files, _MASS_SCORERS[layout]):
+        found = layouts.mass_scored_by(files, _MASS_SCORERS[layout])
+        if found := [entry for entry in found if not entry.recording.startswith(_SS4)]:
             return found
         cause = (
             "it has no night such as '01-02-0001 PSG.edf' with marks of"

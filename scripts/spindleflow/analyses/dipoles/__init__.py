@@ -105,6 +105,14 @@ ANALYSIS = Analysis(
             "gradient_",
             view=".gradients:by_recording",
         ),
+        Measures(
+            "dipoles",
+            ("x_mm", "y_mm", "z_mm"),
+            "dipole_",
+            view=".gradients:as_spindles",
+            family="dipole_positions",
+            frequency="frequency_hz",
+        ),
     ),
     pages=(
         Page(

@@ -161,3 +161,8 @@ def by_recording(dipoles: pd.DataFrame, settings: dict) -> pd.DataFrame:
             fitted = fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())
             rows.append((recording, "mp_dip", "scalp", stage, *fitted[:3]))
     return pd.DataFrame(rows, columns=["recording", "source", "channel", "stage", *GRADIENT])
+
+
+def as_spindles(dipoles: pd.DataFrame, _: dict) -> pd.DataFrame:
+    """The atoms that are spindles, as rows of measures."""
+    return dipoles[dipoles["spindle"].astype(bool)].assign(source="mp_dip", channel="scalp")

@@ -13,7 +13,7 @@ from spindleflow.analyses.dipoles.gradients import GRADIENT, describe_direction
 from spindleflow.analyses.evaluation.protocols import MODA_MIN_DURATION_S
 from spindleflow.core import spans
 from spindleflow.core.frames import frame, stack
-from spindleflow.core.matching import score
+from spindleflow.core.matching import score, score_every_event
 from spindleflow.core.recording import Marks
 from spindleflow.core.results import Results
 from spindleflow.describe.sources import source_words
@@ -52,11 +52,11 @@ def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
         found, snr = atom_spans(own), own["snr_db"].to_numpy(float)
         truth = spans.lasting(marks.events, (MODA_MIN_DURATION_S, np.inf))
         for least in [-np.inf, *SNR_DB]:
-            rows.append(
-                {"against": name, "min_snr_db": least}
-                | score(truth, found[snr >= least], marks.scored).row()
-            )
-    return frame(rows, "against min_snr_db sensitivity precision f1")
+            kept = found[snr >= least]
+            row = {"against": name, "min_snr_db": least} | score(truth, kept, marks.scored).row()
+            row["f1_every_atom"] = score_every_event(marks.events, kept, marks.scored).f1
+            rows.append(row)
+    return frame(rows, "against min_snr_db sensitivity precision f1 f1_every_atom")
 
 
 def _marked_against_unmarked(atoms: pd.DataFrame) -> pd.DataFrame:
@@ -144,8 +144,8 @@ def summarise_recordings(
         f"gradient.sign_{k[0]}": np.sign(gradients[k].iloc[:-1].astype(float).mean())
         for k in GRADIENT
     }
-    snr = tables["dipole_snr"].query("against == 'union'").set_index("min_snr_db")["f1"].dropna()
-    if len(snr):
+    snr = tables["dipole_snr"].query("against == 'union'").set_index("min_snr_db")
+    if len(snr := snr["f1_every_atom"].dropna()):
         findings |= {
             "mp_dip.f1_at_minus_7_db": snr.get(-7, np.nan),
             "mp_dip.best_snr_db": snr.idxmax(),

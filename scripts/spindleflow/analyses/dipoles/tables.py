@@ -20,8 +20,8 @@ TABLES = (
     ),
     Table(
         "dipole_snr.tsv",
-        "Least SNR: Figure 3",
-        "against min_snr_db sensitivity precision f1",
+        "Least SNR: Figure 3. `f1_every_atom` has the paper's counting; the others are one to one",
+        "against min_snr_db sensitivity precision f1 f1_every_atom",
     ),
     Table(
         "dipole_marked.tsv",

@@ -39,10 +39,11 @@ def _all_tables(study: Planner, _: Entry) -> Job:
 
 
 def _methods(settings: Settings) -> str:
+    every = " Under MP-dip's protocol, every event that overlapped a mark was a true positive."
     return (
         "Where there were marks, events were matched to them one to one at an intersection over"
         f" union above {settings['evaluation']['min_overlap']:g}."
-    )
+    ) + every * ("mp_dip" in settings["evaluation"]["protocols"])
 
 
 ANALYSIS = Analysis(
@@ -78,7 +79,7 @@ ANALYSIS = Analysis(
             exhibit=True,
         ),
     ),
-    headlines=r"(conceft|moda|sst_rus)\.\w+\.f1",
+    headlines=r"(conceft|moda|mp_dip|sst_rus)\.\w+\.f1",
     methods=_methods,
     free_settings=(
         "evaluation.n_bootstrap",

@@ -18,7 +18,7 @@ MODA_MIN_DURATION_S = 0.5
 class EvaluationParams:
     """Scoring against marks. Each scorer, and their intersection, are always scored too."""
 
-    protocols: tuple[Literal["conceft", "sst_rus", "moda"], ...] = setting(
+    protocols: tuple[Literal["conceft", "sst_rus", "moda", "mp_dip"], ...] = setting(
         ("conceft",), "The first is the main one. docs/methods.md defines them.", minItems=1
     )
     train_on: str = setting("union", "What detectors learn: `union`, `intersection` or a scorer.")
@@ -33,7 +33,7 @@ class EvaluationParams:
 
 def truth_of(protocol: str) -> str:
     """In words."""
-    papers = {"sst_rus": "SST-RUS", "moda": "MODA"}
+    papers = {"sst_rus": "SST-RUS", "moda": "MODA", "mp_dip": "MP-dip"}
     return (
         f"the marks, by {papers[protocol]}'s protocol"
         if protocol in papers

@@ -10,7 +10,7 @@ from spindleflow.aggregate.inference import rank_sum
 from spindleflow.analyses.evaluation.protocols import Case, EvaluationParams, truth_of
 from spindleflow.core import spans
 from spindleflow.core.frames import frame, labelled, stack
-from spindleflow.core.matching import Score, match
+from spindleflow.core.matching import Score, match, score_every_event
 from spindleflow.core.results import Results
 from spindleflow.detect.registry import title_of
 
@@ -19,6 +19,8 @@ OVERLAPS = np.arange(10) / 10
 
 
 def _score(case: Case, min_overlap: float) -> Score:
+    if case.protocol == "mp_dip":
+        return score_every_event(case.truth.events, case.events, case.truth.scored)
     hits = len(match(case.truth.events, case.events, min_overlap).truth)
     return Score(hits, len(case.events) - hits, len(case.truth.events) - hits)
 
