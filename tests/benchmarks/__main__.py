@@ -31,7 +31,7 @@ MODULES["peers", "night_measures"] = night_measures
 MODULES[("viewer",)] = viewer
 MODULES[("single_scorers",)] = shipped_models
 MODULES["confounds", "false_coupling"] = confounds
-MODULES[("travelling_waves",)] = waves
+MODULES["travelling_waves", "laplacian"] = waves
 
 
 def main(names):

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.propagation.measures import delay_ms
 from spindleflow.core import spans
 from spindleflow.core.electrodes import TEN_TWENTY
 from spindleflow.library.recording import Recording
@@ -27,10 +28,10 @@ def real_eeg(person):
     return np.array([trace.at(SFREQ) for trace in traces])
 
 
-def waves_in(data):
+def waves_in(data, reference=()):
     settings = {"ch_names": TEN_TWENTY, "channels": ["Cz"], "propagation": {"detector": "a7"}}
     with warnings.catch_warnings(action="ignore"):
-        recording = Recording(data, SFREQ, hypnogram="N2", **settings)
+        recording = Recording(data, SFREQ, hypnogram="N2", reference=reference, **settings)
     path = recording._graph("propagation").product("waves", recording._entry)
     return read_table(recording._runner.made({"waves": path})["waves"])
 
@@ -110,6 +111,20 @@ def of_people(source, size_uv, people=PEOPLE):
 
 def angle_between(degrees, other):
     return np.abs((degrees - other + 180) % 360 - 180)
+
+
+def laplacian():
+    """What the reference does to the real spindles."""
+    for name, reference in (("mastoids", ()), ("Laplacian", ["laplacian"])):
+        each = [waves_in(real_eeg(person), reference) for person in PEOPLE]
+        found = pd.concat(each)
+        delays = [abs(delay_ms(own, ("Cz", "Pz"), 10)) for own in each]
+        yield (
+            f"{name}: {len(found)} spindles on a mean of {found['n_channels'].mean():.1f} channels,"
+            f" {(found['n_channels'] == 1).mean():.0%} on one; size of the Cz-Pz delay"
+            f" {np.nanmedian(delays):.1f} ms; {found['direction_deg'].count()} waves, at"
+            f" {found['speed_m_per_s'].median():.1f} m/s"
+        )
 
 
 def travelling_waves():

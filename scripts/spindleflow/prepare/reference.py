@@ -10,17 +10,22 @@ from spindleflow.core.recording import Trace
 from spindleflow.prepare import quality
 from spindleflow.prepare.artefacts import ArtefactParams
 from spindleflow.prepare.electrode import combined, load
+from spindleflow.prepare.laplacian import Laplacian, placed_electrodes
 from spindleflow.prepare.units import ImplausibleChannel
 from spindleflow.read.channels import Lead, candidates, eeg_electrodes, find_channel, reference_of
 from spindleflow.read.source import Source
 
-AVERAGE = "average"
+AVERAGE, LAPLACIAN = "average", "laplacian"
 _BOTH_SIDES = ({"M1", "M2"}, {"TP9", "TP10"})
 _LINKED_LABELS = ("CLE", "LER", "LE", "LM", "A1A2", "M1M2", "A12", "M12")
 
 
 def is_average(names: tuple[str, ...]) -> bool:
     return [name.lower() for name in names] == [AVERAGE]
+
+
+def is_laplacian(names: tuple[str, ...]) -> bool:
+    return [name.lower() for name in names] == [LAPLACIAN]
 
 
 def _implicit(source: Source, names: tuple[str, ...]) -> list[str]:
@@ -32,6 +37,8 @@ def _implicit(source: Source, names: tuple[str, ...]) -> list[str]:
 
 def reference_channels(source: Source, reference: tuple[str, ...]) -> list[int]:
     """Without those that are marked bad."""
+    if is_laplacian(reference):
+        return list(placed_electrodes(source))
     if is_average(reference):
         good = [k for k in eeg_electrodes(source) if k not in source.bads]
         if len(good) < 2:
@@ -55,8 +62,11 @@ class Reference:
     implicit: list[str]
     against: set[str]
     """What its own channels are recorded against."""
+    laplacian: Laplacian | None = None
 
     def applied(self, trace: Trace, source: Source, index: int, notes: Notes) -> Trace:
+        if self.laplacian:
+            return self.laplacian.at(trace, source, index)
         own, label = reference_of(source, index), source.labels[index]
         if not self.names or [own] == [electrode_of(name) for name in self.names]:
             return trace
@@ -76,6 +86,8 @@ class Reference:
 def load_reference(
     source: Source, names: tuple[str, ...], unit: str, params: ArtefactParams, notes: Notes
 ) -> Reference:
+    if is_laplacian(names):
+        return Reference(names, None, [], set(), _load_laplacian(source, unit, params, notes))
     total, used, implicit = None, [], _implicit(source, names)
     for index in reference_channels(source, names):
         if (trace := _member(source, index, is_average(names), unit, params, notes)) is not None:
@@ -91,6 +103,15 @@ def load_reference(
         total = replace(total, data=total.data / len(labels))
     against = {reference_of(source, k) for k in used if source.derivations[k]}
     return Reference(names, total, implicit, against)
+
+
+def _load_laplacian(source: Source, unit: str, params: ArtefactParams, notes: Notes) -> Laplacian:
+    members = {}
+    for index in placed_electrodes(source):
+        if (trace := _member(source, index, True, unit, params, notes)) is not None:
+            members[index] = replace(trace, data=trace.data.astype("float32"))
+    notes.info(f"The reference is the surface Laplacian of {len(members)} electrodes.")
+    return Laplacian.of(source, members)
 
 
 def _member(

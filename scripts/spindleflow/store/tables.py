@@ -26,7 +26,9 @@ _IDENTIFIERS = ("recording", "subject", "cohort", "channel", "source", "detector
 
 
 def _arrow(table: pd.DataFrame) -> pa.Table:
-    return pa.Table.from_pandas(table, preserve_index=False)
+    bare = table.copy(deep=False)
+    bare.attrs = {}  # they are stored apart, and pyarrow warns of arrays among them
+    return pa.Table.from_pandas(bare, preserve_index=False)
 
 
 def _metadata(attrs: dict) -> dict[str, str]:

@@ -98,3 +98,11 @@ def setting_errors(settings: Settings, entries: list[Entry], path: Path) -> Iter
     yield from _model_errors(settings, entries, path)
     yield from _transform_errors(settings, path)
     yield from _formula_errors(settings, entries, path)
+    yield from reference_errors(settings, path)
+
+
+def reference_errors(settings: Settings, path: Path) -> Iterator[InputError]:
+    needs_head = any(analysis.takes("head") for analysis in registry.involved(settings))
+    if needs_head and [name.lower() for name in settings["reference"]] == ["laplacian"]:
+        cause = "a head model describes potentials, and the reference is a Laplacian"
+        yield InputError(path, cause, "Choose another reference for this analysis")

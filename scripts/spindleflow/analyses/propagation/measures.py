@@ -14,7 +14,7 @@ from spindleflow.core.frames import frame
 from spindleflow.describe.measures import KINDS
 
 
-def _delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
+def delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
     """From the mean cross-spectrum of each step. It is positive if the route's end follows."""
     angle = 0.0
     for step in pairwise(route):
@@ -30,7 +30,7 @@ def mean_direction(degrees: pd.Series) -> float:
 
 
 def _travel(spindles: pd.DataFrame, least: int) -> dict[str, float]:
-    row = {f"{name}_delay_ms": _delay_ms(spindles, route, least) for name, route in ROUTES.items()}
+    row = {f"{name}_delay_ms": delay_ms(spindles, route, least) for name, route in ROUTES.items()}
     if len(waves := spindles.dropna(subset="direction_deg")) >= least:
         row["speed_m_per_s"] = waves["speed_m_per_s"].median()
         row["direction_deg"] = mean_direction(waves["direction_deg"])
@@ -68,7 +68,7 @@ def travel_tables(
         travel.append(row)
         for pair in params.pairs:
             route = routes_of(params)[pair]
-            values = {f"{prefix}delay_ms": _delay_ms(x, route, least) for prefix, x in sets.items()}
+            values = {f"{prefix}delay_ms": delay_ms(x, route, least) for prefix, x in sets.items()}
             delays.append(names | {"channel": pair} | values)
     return frame(travel, TRAVEL_COLUMNS), frame(delays, DELAY_COLUMNS)
 
