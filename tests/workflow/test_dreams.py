@@ -81,7 +81,7 @@ def test_the_shipped_adaptive_model_is_what_its_recipe_makes(out):
         json.loads(path.read_text())
         for path in (out / "models" / "adaptive.json", default_model_path("adaptive"))
     )
-    assert set(by_rule["trained_on"]["fingerprints"]) < set(shipped["trained_on"]["fingerprints"])
+    assert set(by_rule["trained_on"]["fingerprints"]) == set(shipped["trained_on"]["fingerprints"])
     made = shipped_models.default_model()
     assert made["threshold"] == pytest.approx(shipped["model"]["threshold"], abs=0.01)
     for stage in ("moments", "events"):

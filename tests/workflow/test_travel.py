@@ -72,3 +72,15 @@ def test_the_papers_figures_are_replicated_and_not_reproduced(out):
     assert "6 other recordings, not the authors' 32 nights" in own["differences"]
     assert "propagation.detector is a7, not rms" in own["differences"]
     assert set(table(out, "reproduction")["status"]) == {"not run"}
+
+
+def test_the_bundled_study_runs_on_a_folder(data, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name in ("S02_N2.edf", "S07_N2.edf"):
+        (tmp_path / "in" / name).symlink_to(data / "nrem" / name)
+    changes = "--set", "reference=TP9,TP10", "--", "tables"
+    spindleflow("run", "propagation", "--data", "in", "--out", "out", *changes, cwd=tmp_path)
+    own = table(tmp_path / "out", "replication").set_index("item")
+    assert set(own["differences"]) == {"2 other recordings, not the authors' 32 nights"}
+    near, far = (own["own"][f"Table 2: FDR bound, {x}"] for x in ("Cz to Pz", "Fz to O1"))
+    assert near < far

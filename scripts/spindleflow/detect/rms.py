@@ -1,10 +1,13 @@
-"""The RMS detector of O'Reilly and Nielsen, after Schimicek et al."""
+"""An RMS detector after Schimicek et al., which can take O'Reilly and Nielsen's settings."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
+from scipy.signal import firwin, oaconvolve
 
 from spindleflow.core import spans
 from spindleflow.core.dsp import bandpass
@@ -12,6 +15,9 @@ from spindleflow.core.params import Range, setting
 from spindleflow.detect.base import Channel, Detector, Model, event_table
 
 SFREQ = 128.0
+FIR_S, FIR_MARGIN_HZ = 2.0, 0.2
+"""Order 511 at 256 Hz. A Hamming window's cut-off lies this far outside its -3 dB point."""
+WITHIN_REM_PERIOD_S, LEAST_CYCLE_S = 15 * 60, 5 * 60
 
 
 @dataclass(frozen=True)
@@ -22,12 +28,38 @@ class RmsParams:
     window_s: float = setting(0.2, "Length of the RMS window, s.", minimum=0.02)
     percentile: float = setting(95.0, "Threshold, within the analysed time.", above=0, maximum=100)
     duration_s: Range = setting((0.5, 3.0), "Least and greatest duration, s.")
+    filter: Literal["butterworth", "fir"] = setting(
+        "butterworth", "`fir` is 2 s long, with -3 dB at the band's edges."
+    )
+    threshold_per: Literal["recording", "cycle"] = setting(
+        "recording", "`cycle`: a new threshold after each REM period."
+    )
+
+
+def in_sigma(data: np.ndarray, params: RmsParams) -> np.ndarray:
+    if params.filter == "butterworth":
+        return bandpass(data, SFREQ, params.band_hz)
+    edges = params.band_hz[0] - FIR_MARGIN_HZ, params.band_hz[1] + FIR_MARGIN_HZ
+    taps = firwin(round(FIR_S * SFREQ) + 1, edges, pass_zero=False, fs=SFREQ)
+    return oaconvolve(data, taps, "same")
+
+
+def _cycles(channel: Channel, count: int) -> list[slice]:
+    periods = spans.merge(channel.stages.get("REM", spans.as_spans()), WITHIN_REM_PERIOD_S)
+    edges = [0, *np.rint(periods[:, 1] * SFREQ).astype(int).tolist(), count]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
 def above_threshold(channel: Channel, params: RmsParams) -> np.ndarray:
-    sigma = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz)
+    sigma = in_sigma(channel.trace.at(SFREQ), params)
     power = uniform_filter1d(sigma**2, round(params.window_s * SFREQ))
-    return power > np.percentile(power[channel.baseline(SFREQ, len(power))], params.percentile)
+    baseline = channel.baseline(SFREQ, len(power))
+    above = power > np.percentile(power[baseline], params.percentile)
+    for cycle in _cycles(channel, len(power)) if params.threshold_per == "cycle" else ():
+        own = power[cycle][baseline[cycle]]
+        if len(own) >= LEAST_CYCLE_S * SFREQ:  # a shorter one keeps the recording's threshold
+            above[cycle] = power[cycle] > np.percentile(own, params.percentile)
+    return above
 
 
 def detect(above: np.ndarray, _: Model, params: RmsParams) -> pd.DataFrame:

@@ -24,8 +24,8 @@ def _flat(settings: Settings, names: list[str]) -> dict[str, Any]:
 
 
 @cache
-def _of_paper(data: str) -> Settings:
-    own = read_settings(CONFIG / f"{data}.yaml") if data in N_RECORDINGS else {}
+def _of_paper(study: str) -> Settings:
+    own = read_settings(CONFIG / f"{study}.yaml") if study else {}
     return merged(defaults(study_schema()), own)
 
 
@@ -38,7 +38,7 @@ class Departures:
 
     def __init__(self, settings: Settings, n_recordings: int) -> None:
         self.settings, self.n_recordings = settings, n_recordings
-        self.paper = _of_paper(settings["layout"])
+        self.paper = _of_paper(settings["layout"] if settings["layout"] in N_RECORDINGS else "")
 
     def __call__(self, row: Any) -> list[str]:
         found = self._from(self.paper, row)
@@ -47,8 +47,9 @@ class Departures:
         return found
 
     def of_settings(self, row: Any) -> list[str]:
-        """For a study on other data than the row's."""
-        return self._from(_of_paper(row.data), row)
+        """For a study on other data than the row's. Without public data, `needs` names a study."""
+        study = row.data if row.data in N_RECORDINGS else row.needs.removeprefix("the study ")
+        return self._from(_of_paper(study), row)
 
     def _from(self, paper: Settings, row: Any) -> list[str]:
         words = row.settings.split()

@@ -16,8 +16,8 @@ class StudyParams:
 
     name: str = setting("", "Its name. Default: the study file's.")
     recordings: tuple[str, ...] = setting((), "The sheet, or one sheet per cohort.", format="path")
-    layout: Literal["", "demo", "dreams", "mass-ss2", "mass-moda"] = setting(
-        "", "In place of a sheet: a public cohort in `data`, or the simulated one."
+    layout: Literal["", "demo", "dreams", "mass-ss2", "mass-moda", "folder"] = setting(
+        "", "In place of a sheet: a public cohort or any `folder` in `data`, or the simulated one."
     )
     data: str = setting("", "The folder of that cohort; `--data` sets it.", format="path")
     out: str = setting(
@@ -34,7 +34,8 @@ class StudyParams:
         " good one of C3, Cz, C4, ... `[all]`: every 10-20 one, or all of a net's.",
     )
     reference: tuple[str, ...] = setting(
-        (), "Channels whose mean is subtracted, or `[average]`: all good ones on the scalp."
+        (),
+        "Channels whose mean is subtracted; `[average]` of all good ones; or `[laplacian]`.",
     )
     stages: tuple[Literal["W", "N1", "N2", "N3", "REM"], ...] = setting(
         ("N2",), "The stages analysed.", minItems=1

@@ -1,13 +1,14 @@
 """A study, resolved: its settings, its variants and its recordings."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from spindleflow.aliases import former_names
-from spindleflow.core.errors import InputError, InputErrors
+from spindleflow.core.errors import InputError, InputErrors, Notes, ResultWarning
 from spindleflow.read.entry import Entry
 from spindleflow.study import layouts
 from spindleflow.study.schema import defaults, study_schema
@@ -96,6 +97,18 @@ def without(study: Study, reasons: dict[str, str]) -> Study:
     return _checked(less, Path(study.settings["name"]), [])
 
 
+def _in_folder(settings: Settings, path: Path) -> list[Entry]:
+    """The recordings that `init` would list."""
+    from spindleflow.study.init import find_recordings
+
+    if not settings["data"]:
+        raise InputError(path, "it needs a folder of recordings", "Name one with --data")
+    entries = find_recordings(Path(settings["data"]), notes := Notes())
+    for text in notes.warnings:
+        warnings.warn(text, ResultWarning, stacklevel=2)
+    return entries
+
+
 def _entries(settings: Settings, path: Path) -> list[Entry]:
     layout, data, sheets = settings["layout"], settings["data"], settings["recordings"]
     if bool(layout) == bool(sheets):
@@ -108,6 +121,8 @@ def _entries(settings: Settings, path: Path) -> list[Entry]:
         return layouts.demo(settings["demo"]["n_subjects"])
     if layout == "dreams" and not data:
         return [layouts.dreams_entry(k, DOWNLOAD_FOLDER) for k in layouts.DREAMS_EXCERPTS]
+    if layout == "folder":
+        return _in_folder(settings, path)
     if layout:
         if not data or not Path(data).is_dir():
             cause = (
