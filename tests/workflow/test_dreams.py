@@ -75,7 +75,8 @@ def test_adaptive_on_unseen_subjects_as_they_are_and_at_other_speeds(out, scores
         assert np.mean(f1) >= least
 
 
-def test_the_shipped_adaptive_model_is_what_its_recipe_makes(out):
+def test_the_shipped_adaptive_model_is_what_its_recipe_makes(out, dreams):
+    """By its events: some traces are nearly collinear, so their weights are not well determined."""
     pytest.importorskip("torch")
     by_rule, shipped = (
         json.loads(path.read_text())
@@ -84,9 +85,12 @@ def test_the_shipped_adaptive_model_is_what_its_recipe_makes(out):
     assert set(by_rule["trained_on"]["fingerprints"]) == set(shipped["trained_on"]["fingerprints"])
     made = shipped_models.default_model()
     assert made["threshold"] == pytest.approx(shipped["model"]["threshold"], abs=0.01)
-    for stage in ("moments", "events"):
-        for name, weights in shipped["model"][stage]["weights"].items():
-            assert made[stage]["weights"][name] == pytest.approx(weights, abs=0.05)
+    for _, channel in dreams:
+        ours, theirs = (
+            event_spans(adaptive.DETECTOR.run(channel, model, adaptive.AdaptiveParams()))
+            for model in (made, shipped["model"])
+        )
+        assert score(theirs, ours, channel.analysed).f1 > 0.97
 
 
 def test_tuning_inside_the_fold_helps_a7(out, scores):

@@ -80,7 +80,7 @@ def test_mass_moda(mass, tmp_path):
         "dipole_simulation.separated_gain=6",  # one moment is the smallest one
     )
     assert scores["sensitivity"]["moda", "mp_dip"] > 0.8
-    assert scores["f1"]["mp_dip", "mp_dip"] > 0.6
+    assert scores["f1"]["mp_dip", "mp_dip"] > scores["f1"]["moda", "mp_dip"]
     dipoles = table(tmp_path, "dipoles")
     places = table(tmp_path, "measures").query("measure == 'dipole_y_mm'")["value"]
     assert places.item() == pytest.approx(dipoles.query("spindle")["y_mm"].mean(), abs=0.01)

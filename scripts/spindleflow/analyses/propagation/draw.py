@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from spindleflow.draw.head import Flat, arrow, outline
 from spindleflow.draw.style import BLUE, GREY, INK, ORANGE, PALETTE, RED, grid, image, panels
@@ -153,7 +154,7 @@ def regressions(points: Mapping[str, pd.DataFrame], fitted: pd.DataFrame) -> Fig
 
 def waves(found: pd.DataFrame) -> Figure:
     """From the waves, with their `subject` and `group`."""
-    figure, (place, speeds) = panels(1, 2, 2.8)
+    figure, (place, speeds) = panels(1, 2, 2.1)
     rose = figure.add_subplot(place.get_subplotspec(), projection="polar")
     place.remove()
     edges, medians = np.radians(np.arange(-15, 346, 30)), {}
@@ -170,7 +171,7 @@ def waves(found: pd.DataFrame) -> Figure:
     rose.set(theta_zero_location="N", theta_direction=-1)
     rose.set_xticks(np.radians([0, 90, 180, 270]), ["Forwards", "Right", "Backwards", "Left"])
     rose.yaxis.set_major_formatter("{x:.0f}%")
-    rose.locator_params(axis="y", nbins=3)
+    rose.yaxis.set_major_locator(MaxNLocator(2))
     rose.legend(loc="upper left", bbox_to_anchor=(1.1, 1))
     speeds.axhspan(2.3, 7.0, color=GREY, alpha=0.2, lw=0)
     each_subject(speeds, medians)
