@@ -12,6 +12,7 @@ from spindleflow.aggregate.statistics import StatisticsParams, linear_measures
 from spindleflow.aggregate.statistics import testable as without_count_dependent
 from spindleflow.analyses import registry
 from spindleflow.analyses.dipoles.gradients import by_recording
+from spindleflow.core import spans
 from spindleflow.detect import rms
 from spindleflow.detect.base import event_table
 from spindleflow.library.recording import Recording
@@ -40,11 +41,12 @@ def night():
     onsets = onsets + rng.normal(-0.1, 0.2, len(onsets))
     since = (np.arange(100 * SECONDS) / 100 - 5 + 1.2) % 3.5 - 1.5
     waves = 80 * np.sin(5 * since) * np.exp(-((since / 0.7) ** 4))
-    rows, events = [], {}
+    rows, events, first = [], {}, background(SECONDS)
+    shared = sum(signals.spindles(first, onsets[k::2], hz, rng) for k, hz in enumerate((12, 14)))
     for seed, name in enumerate(CHANNELS):
         noise, own = background(SECONDS, seed), onsets[rng.random(len(onsets)) < 0.8]
-        slow, fast = (signals.spindles(noise, own[k::2], hz, rng) for k, hz in enumerate((12, 14)))
-        rows.append(noise + waves + slow + fast)
+        present = spans.to_mask(spans.from_onsets(own - 0.5, 2.0), 100, len(noise))
+        rows.append(noise + waves + present * np.roll(shared, seed))
         events[name] = np.column_stack([own, own + 1])
     return np.array(rows), events
 
@@ -85,7 +87,7 @@ def test_thinning_changes_only_the_measures_that_are_not_tested(night):
     changed = set(changed.index[changed])
 
     tested = without_count_dependent(linear_measures(table, "rms", StatisticsParams()))
-    assert not changed & set(tested["measure"])
+    assert not changed & set(tested["measure"]), sorted(changed)
     assert {"coupling_strength_z", "in_trains_percent", "mean_channels"} <= changed
     new = {"coupling_phase_consistency", "train_pair_ratio", "sigma_spread_percent"}
     assert new <= set(tested["measure"])

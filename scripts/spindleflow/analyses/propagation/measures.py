@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.propagation.phase_delay import phase_delay
 from spindleflow.analyses.propagation.tables import DELAY_COLUMNS, TRAVEL_COLUMNS
 from spindleflow.analyses.propagation.travel import ROUTES, cross_column, routes_of
 from spindleflow.analyses.propagation.waves import WaveParams
@@ -15,14 +16,14 @@ from spindleflow.describe.measures import KINDS
 
 
 def delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
-    """From the mean cross-spectrum of each step. It is positive if the route's end follows."""
-    angle = 0.0
+    """Positive if the route's end follows. NaN if a step's cross-spectrum has no clear phase."""
+    total_ms, hz = 0.0, spindles["frequency_hz"].to_numpy(float)
     for step in pairwise(route):
         parts = spindles.reindex(columns=[cross_column(*step, x) for x in ("real", "imag")])
-        real, imag = parts.astype(float).mean()
-        angle += np.arctan2(imag, real)
-    hz = spindles["frequency_hz"].mean()
-    return 1000 * angle / (2 * np.pi * hz) if len(spindles) >= least else np.nan
+        real, imag = parts.to_numpy(float).T
+        delay, _, high, wrap, _ = phase_delay(real + 1j * imag, hz, np.zeros(len(hz)), least)
+        total_ms += delay if high - delay < wrap / 2 else np.nan
+    return total_ms
 
 
 def mean_direction(degrees: pd.Series) -> float:
