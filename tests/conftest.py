@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from spindleflow.job.client import REUSED_MEMORY
 from spindleflow.prepare.montage import montage_positions
 from spindleflow.workflow.interpreter import collect_rarely
-from tests import helpers
+from tests import helpers, peers
 from tests.references import default_head
 
 settings.register_profile(
@@ -29,12 +30,20 @@ SLOW_FOLDERS = ("workflow", "view", "verdicts")
 """Their tests run whole studies, a browser or many simulations."""
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--ask-peers", action="store_true", help="Run YASA and MNE again, and store their answers."
+    )
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A module's tests share a worker, and so its fixtures. The long workflow runs start first."""
     for item in items:
         if item.path.parent.name in SLOW_FOLDERS:
             item.add_marker(pytest.mark.slow)
+        if "peer" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.peer)
     items.sort(key=lambda item: item.path.parent.name != "workflow")
 
 
@@ -44,6 +53,14 @@ def data():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"{helpers.DATA} is absent. Point SPINDLEFLOW_TEST_DATA at the real recordings.")
     return helpers.DATA
+
+
+@pytest.fixture
+def peer(request):
+    """`peer(library, ask)` gives what `ask` returned for this case, as lists and dicts."""
+    name, _, case = request.node.name.removeprefix("test_").removesuffix("]").partition("[")
+    renew = request.config.getoption("--ask-peers")
+    return partial(peers.answer, peers.FOLDER / f"{name}.json", case, renew=renew)
 
 
 @pytest.fixture(scope="session")

@@ -31,17 +31,24 @@ def test_a_known_dipole_is_recovered_against_any_reference(head):
     )
 
 
-@pytest.mark.slow
-def test_real_atoms_agree_with_mne(data, head, positions):
+def fits_of_mne(data, positions):
     topographies = empi_topographies(data)[::2]
-    theirs, to_mri = mne_dipole_fitter(positions)(topographies)
-    ours = DipoleFitter(head, CHANNELS, DipoleParams()).fit(topographies)
-    distances = np.linalg.norm(
-        1000 * mne.transforms.apply_trans(to_mri, theirs.pos) - ours[POSITION], axis=1
-    )
-    assert np.median(distances) < 2
-    assert np.median(np.abs(theirs.gof - ours["gof_percent"])) < 1
-    assert np.median(theirs.amplitude * 1e9 / ours["moment_nam"]) == pytest.approx(1, abs=0.01)
+    fits, to_mri = mne_dipole_fitter(positions)(topographies)
+    return {
+        "topographies": topographies,
+        "positions_mm": 1000 * mne.transforms.apply_trans(to_mri, fits.pos),
+        "gof_percent": fits.gof,
+        "moment_nam": fits.amplitude * 1e9,
+    }
+
+
+@pytest.mark.slow
+def test_real_atoms_agree_with_mne(data, head, positions, peer):
+    theirs = peer("mne", lambda: fits_of_mne(data, positions))
+    ours = DipoleFitter(head, CHANNELS, DipoleParams()).fit(np.array(theirs["topographies"]))
+    assert np.median(np.linalg.norm(theirs["positions_mm"] - ours[POSITION].to_numpy(), axis=1)) < 2
+    assert np.median(np.abs(theirs["gof_percent"] - ours["gof_percent"])) < 1
+    assert np.median(theirs["moment_nam"] / ours["moment_nam"]) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.slow

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yasa
 from scipy import signal
 
 from spindleflow.analyses.cooccurrence.method import CooccurrenceParams, Sharing
@@ -54,22 +53,24 @@ def test_the_spectrum_is_scipys_and_has_brown_noises_slope(average):
     assert aperiodic(ours, SpectrumParams())[0] == pytest.approx(-2, abs=0.06)
 
 
-def assert_band_power_is_yasas(trace, time):
-    ours = band_powers(welch(trace, time, SpectrumParams()), SpectrumParams())
+def band_power_of_yasa(trace, time):
+    import yasa
+
     stages = spans.to_mask(time, trace.sfreq, len(trace.data)).astype(int)
-    peer = yasa.bandpower(trace.data, trace.sfreq, hypno=stages, include=1).iloc[0]
-    assert ours["total_uv2"] == pytest.approx(peer["TotalAbsPow"], rel=0.02)
-    for band in BANDS:
-        share = peer[band.capitalize()]
-        assert ours[f"{band}_percent"] == pytest.approx(100 * share, rel=0.02)
-        assert ours[f"{band}_uv2"] == pytest.approx(share * peer["TotalAbsPow"], rel=0.02)
+    return yasa.bandpower(trace.data, trace.sfreq, hypno=stages, include=1).iloc[0].to_dict()
 
 
 @pytest.mark.parametrize("stage", ["N2", "N3", "REM"])
-def test_band_power_is_yasas_in_a_cycle(data, stage):
+def test_band_power_is_yasas_in_a_cycle(data, peer, stage):
     samples, stages = cycle()
-    time = spans.from_mask(np.array(stages) == stage, 1 / 30)
-    assert_band_power_is_yasas(Trace("C3", samples, 256), time)
+    trace, time = Trace("C3", samples, 256), spans.from_mask(np.array(stages) == stage, 1 / 30)
+    theirs = peer("yasa", lambda: band_power_of_yasa(trace, time))
+    ours = band_powers(welch(trace, time, SpectrumParams()), SpectrumParams())
+    assert ours["total_uv2"] == pytest.approx(theirs["TotalAbsPow"], rel=0.02)
+    for band in BANDS:
+        share = theirs[band.capitalize()]
+        assert ours[f"{band}_percent"] == pytest.approx(100 * share, rel=0.02)
+        assert ours[f"{band}_uv2"] == pytest.approx(share * theirs["TotalAbsPow"], rel=0.02)
 
 
 def test_a_masked_channel_neither_shares_a_spindle_nor_counts_against_it():

@@ -1,7 +1,6 @@
 import mne
 import numpy as np
 import pytest
-import yasa
 
 import spindleflow as sf
 from spindleflow.analyses.sleep.lights import with_given_lights
@@ -31,16 +30,13 @@ def stages_of(given, codes=""):
     return with_stages(timeline_for(given, None, codes), given, None, codes, (), Notes())[1]
 
 
-def assert_equal_to_yasa(hypnogram, epoch_s, params):
+def statistics_of_yasa(hypnogram, epoch_s):
+    import yasa
+
     first, last = hypnogram.spans.min(), hypnogram.spans.max()
     labels = hypnogram.stage_at(np.arange(first + epoch_s / 2, last, epoch_s))
     labels = np.where(labels == "unscored", "UNS", labels)
-    peer = yasa.Hypnogram(labels, freq=f"{epoch_s}s")
-    theirs, ours = peer.sleep_statistics(), sleep_statistics(hypnogram, params, Notes())
-    for name, own in OF_YASA.items():
-        assert ours[name] == pytest.approx(theirs[own], abs=1e-3), name
-    assert ours["rem_latency_min"] == pytest.approx(theirs["Lat_REM"] - theirs["SOL"], nan_ok=True)
-    assert ours["n_awakenings"] == pytest.approx(theirs["SFI"] * theirs["TST"] / 60, abs=0.01)
+    return yasa.Hypnogram(labels, freq=f"{epoch_s}s").sleep_statistics()
 
 
 @pytest.mark.parametrize(
@@ -53,10 +49,15 @@ def assert_equal_to_yasa(hypnogram, epoch_s, params):
         *((f"dreams/Hypnogram_excerpt{k}.txt", "dreams") for k in range(1, 7)),
     ],
 )
-def test_statistics_equal_yasas(data, name, codes):
+def test_statistics_equal_yasas(data, peer, name, codes):
     hypnogram = stages_of(data / name, codes)
     hypnogram.spans[:] = hypnogram.spans.round()
-    assert_equal_to_yasa(hypnogram, 1 if "cycle" in name else 5, SleepParams(shortest_min=0))
+    theirs = peer("yasa", lambda: statistics_of_yasa(hypnogram, 1 if "cycle" in name else 5))
+    ours = sleep_statistics(hypnogram, SleepParams(shortest_min=0), Notes())
+    for measure, own in OF_YASA.items():
+        assert ours[measure] == pytest.approx(theirs[own], abs=1e-3), measure
+    assert ours["rem_latency_min"] == pytest.approx(theirs["Lat_REM"] - theirs["SOL"], nan_ok=True)
+    assert ours["n_awakenings"] == pytest.approx(theirs["SFI"] * theirs["TST"] / 60, abs=0.01)
 
 
 @pytest.mark.parametrize(

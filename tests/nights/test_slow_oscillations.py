@@ -19,22 +19,30 @@ _OF_YASA = {"Start": "onset", "End": "end_s", "NegPeak": "trough_s", "PosPeak": 
 _OF_YASA |= {"PTP": "ptp_uv", "ValNegPeak": "trough_uv", "Slope": "slope_uv_per_s"}
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("band", "speed"), [((0.3, 1.5), 1), ((0.2, 4), 1), ((0.16, 1.25), 2)])
-@pytest.mark.parametrize("limits", [((40, 200), (10, 150), (75, 350)), ((0, np.inf),) * 3])
-def test_the_waves_are_those_of_yasa(data, band, speed, limits):
+def waves_of_yasa(trace, band, speed, limits):
     """YASA has one width of transition. A narrower one is had by telling it a faster rate."""
     import yasa
 
-    trace = Trace("C3", signals.whole_night().data, 100)
     options = dict(zip(AMPLITUDES.values(), limits, strict=True))
     options |= {name: tuple(np.divide(own, speed)) for name, own in DURATIONS_S.items()}
     with warnings.catch_warnings(action="ignore"):
         found = yasa.sw_detect(trace.data, 100 * speed, freq_sw=np.multiply(band, speed), **options)
-    expected = found.summary()[list(_OF_YASA)] * [speed, speed, speed, speed, 1, 1, 1 / speed]
+    return found.summary()[list(_OF_YASA)] * [speed, speed, speed, speed, 1, 1, 1 / speed]
+
+
+def by_hundreds(waves):
+    """The sums of each hundred waves. An error of 1e-6 in one wave is 1e-8 of its sum."""
+    return np.add.reduceat(waves.to_numpy(), np.arange(0, len(waves), 100))
+
+
+@pytest.mark.parametrize(("band", "speed"), [((0.3, 1.5), 1), ((0.2, 4), 1), ((0.16, 1.25), 2)])
+@pytest.mark.parametrize("limits", [((40, 200), (10, 150), (75, 350)), ((0, np.inf),) * 3])
+def test_the_waves_are_those_of_yasa(data, peer, band, speed, limits):
+    trace = Trace("C3", signals.whole_night().data, 100)
+    expected = peer("yasa", lambda: by_hundreds(waves_of_yasa(trace, band, speed, limits)))
     ours = WaveSearch(trace, band, Notes()).within(dict(zip(AMPLITUDES, limits, strict=True)))
     assert len(ours) > 300
-    assert ours[list(_OF_YASA.values())].to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-6)
+    assert by_hundreds(ours[list(_OF_YASA.values())]) == pytest.approx(np.array(expected), rel=1e-8)
 
 
 def literal(slow, least_s):
