@@ -7,6 +7,7 @@ from spindleflow.core.data.recording import resample
 from spindleflow.core.numeric.dsp import (
     analytic,
     bandpass,
+    median_along,
     peak_frequencies,
     peak_frequency,
     running_extreme,
@@ -78,3 +79,12 @@ def test_running_extremes_are_scipys(size, count):
     rows = np.random.default_rng(count).normal(size=(2, count))
     assert np.array_equal(running_extreme(rows, size), maximum_filter1d(rows, size))
     assert np.array_equal(running_extreme(rows, size, np.minimum), minimum_filter1d(rows, size))
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_the_median_by_sorting_is_numpys(axis):
+    values = NOISE[:1400].reshape(4, 7, 50).astype(np.float32)
+    values[1, 2, 3] = np.nan
+    before, expected = values.copy(), np.median(values, axis, keepdims=True)
+    np.testing.assert_array_equal(median_along(values, axis), expected, strict=True)
+    np.testing.assert_array_equal(values, before)

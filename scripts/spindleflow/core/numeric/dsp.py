@@ -26,13 +26,22 @@ def _gain(n_fft: int, sfreq: float, band: Range, order: int) -> np.ndarray:
 
 _small_gain = lru_cache(256)(_gain)
 """For the many short excerpts of one length."""
+_medium_gain = lru_cache(8)(_gain)
+"""For the channels of a recording that is too short for blocks."""
+
+
+def _kept_gain(n_fft: int, sfreq: float, band: Range, order: int) -> np.ndarray:
+    if n_fft >= 8 * BLOCK:
+        return _gain(n_fft, sfreq, band, order)
+    kept = _small_gain if n_fft <= BLOCK else _medium_gain
+    return kept(n_fft, sfreq, tuple(band), order)
 
 
 def _blocks_for(n_fft: int, sfreq: float, band: Range, order: int) -> tuple[np.ndarray, int] | None:
     """The gain for blocks and the filter's reach in samples, if blocks are the quicker way."""
     size = BLOCK
     while 8 * size <= n_fft:
-        gain = _gain(size, sfreq, band, order)
+        gain = _kept_gain(size, sfreq, band, order)
         taps = np.abs(fft.irfft(gain)[: size // 2])
         reach = int(np.flatnonzero(taps >= NEGLIGIBLE_TAP * taps.max())[-1]) + 1
         if 6 * reach <= size:
@@ -102,11 +111,7 @@ def bandpass(
         return _filtered_in_blocks(ring, *blocks, wanted)[pad : pad + count]
     wide = np.pad(data, [(0, 0)] * (data.ndim - 1) + [(pad, pad)], "reflect", reflect_type="odd")
     centred = wide - wide.mean(axis=-1, keepdims=True)
-    gain = (
-        _small_gain(n_fft, sfreq, tuple(band), order)
-        if n_fft <= BLOCK
-        else _gain(n_fft, sfreq, band, order)
-    )
+    gain = _kept_gain(n_fft, sfreq, band, order)
     return fft.irfft(fft.rfft(centred, n_fft) * gain, n_fft)[..., pad : pad + count]
 
 
@@ -201,6 +206,16 @@ def running_extreme(values: np.ndarray, size: int, extreme: np.ufunc = np.maximu
         found = extreme(found[..., :-step], found[..., step:])
         covered += step
     return found
+
+
+def median_along(values: np.ndarray, axis: int) -> np.ndarray:
+    """`np.median` with `keepdims`. For many short rows, a sort is quicker than its partition."""
+    ordered = np.moveaxis(values, axis, -1).copy()
+    ordered.sort()
+    count = ordered.shape[-1]
+    middle = ordered[..., (count - 1) // 2 : count // 2 + 1].mean(axis=-1, keepdims=True)
+    middle[np.isnan(ordered[..., -1:])] = np.nan
+    return np.moveaxis(middle, -1, axis)
 
 
 def centred_times(count: int, sfreq: float) -> np.ndarray:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
-from spindleflow.core.numeric.dsp import vertex
+from spindleflow.core.numeric.dsp import median_along, running_extreme, vertex
 from spindleflow.core.params import Range
 from spindleflow.detect.adaptive.spectra import SFREQ, aperiodic, power, spread_out
 
@@ -37,10 +37,10 @@ class Rhythms:
 
 def burst_profile(blocks: np.ndarray, typical: np.ndarray) -> np.ndarray:
     """Burst frames per minute and hertz, from power as (block, frame, frequency)."""
-    local = uniform_filter1d(np.median(blocks, axis=1, keepdims=True), 5, axis=2)
+    local = uniform_filter1d(median_along(blocks, 1), 5, axis=2)
     ratio = blocks / np.maximum(local, typical)
-    ratio /= np.maximum(np.median(ratio, axis=2, keepdims=True), 1)  # broadband events
-    summits = blocks == maximum_filter1d(blocks, 9, axis=2)
+    ratio /= np.maximum(median_along(ratio, 2), 1)  # broadband events
+    summits = blocks == running_extreme(blocks, 9)
     weights = np.clip(np.log2(ratio / BURST_RATIO), 0, 2) * summits
     return gaussian_filter1d(weights.mean(axis=(0, 1)), 1.5) * 60 * FRAMES_PER_S / STEP_HZ
 
@@ -86,7 +86,7 @@ def count_bursts(signal: np.ndarray, centres: np.ndarray) -> Bursts:
     size = min(BLOCK_FRAMES, len(centres))
     chosen = spread_out(centres[: len(centres) // size * size].reshape(-1, size), MOST_BLOCKS)
     frames = power(signal, chosen.ravel(), 1.0, HZ)
-    typical = np.median(spread_out(frames, 5000), axis=0)
+    typical = median_along(spread_out(frames, 5000), 0)[0]
     profile = burst_profile(frames.reshape(len(chosen), size, -1), typical)
     return Bursts(profile, typical / aperiodic(HZ, typical), len(centres) / FRAMES_PER_S / 60)
 
