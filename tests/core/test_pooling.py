@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spindleflow.core.tabular import pooling
-from spindleflow.core.tabular.frames import stack
+from spindleflow.core.tabular.frames import labelled, stack
 from spindleflow.core.tabular.pooling import EvenSample, Parts, Pool
 from spindleflow.store import tables
 
@@ -61,3 +61,11 @@ def test_a_table_written_in_parts_reads_as_one_written_whole(tmp_path, monkeypat
     monkeypatch.setattr(tables, "BATCH_ROWS", 3)
     found = [batch["recording"].tolist() for batch in tables.read_recordings(parted)]
     assert found == ([["007"] * 7, ["b"] * 7] if rows else [[]])
+
+
+def test_labels_come_first_and_replace_their_columns_in_a_copy():
+    table = pd.DataFrame({"value": [1, 2], "stage": ["N2", "N3"]})
+    found = labelled(table, stage="N1", recording=["a", "b"])
+    assert found.to_numpy().tolist() == [["N1", "a", 1], ["N1", "b", 2]]
+    assert list(labelled(table, source="rms")) == ["source", "value", "stage"]
+    assert table.to_dict("list") == {"value": [1, 2], "stage": ["N2", "N3"]}

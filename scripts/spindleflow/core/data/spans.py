@@ -30,8 +30,11 @@ def merge(spans: Spans, gap_s: float = 0.0) -> Spans:
         return as_spans()
     ordered = spans[np.argsort(spans[:, 0], kind="stable")]
     ends = np.maximum.accumulate(ordered[:, 1])
-    apart = ordered[1:, 0] - ends[:-1] > max(gap_s - TOLERANCE_S, TOLERANCE_S)
-    return np.column_stack([ordered[np.r_[True, apart], 0], ends[np.r_[apart, True]]])
+    is_edge = np.ones(len(spans) + 1, dtype=bool)
+    is_edge[1:-1] = ordered[1:, 0] - ends[:-1] > max(gap_s - TOLERANCE_S, TOLERANCE_S)
+    merged = ordered[is_edge[:-1]]
+    merged[:, 1] = ends[is_edge[1:]]
+    return merged
 
 
 def union(*sets: Spans) -> Spans:
@@ -56,7 +59,8 @@ def intersect(a: Spans, b: Spans) -> Spans:
 
 
 def subtract(a: Spans, b: Spans) -> Spans:
-    return intersect(a, np.r_[-np.inf, merge(b).ravel(), np.inf].reshape(-1, 2))
+    gaps = np.concatenate([[-np.inf], merge(b).ravel(), [np.inf]])
+    return intersect(a, gaps.reshape(-1, 2))
 
 
 def widen(spans: Spans, margin_s: float) -> Spans:

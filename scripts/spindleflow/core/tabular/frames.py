@@ -10,16 +10,22 @@ from spindleflow.core.data.recording import POOLED, pooled_name, stages_in
 def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate. Empty tables add their columns but do not change the types of the others."""
     tables = list(tables)
-    columns = list(dict.fromkeys(name for table in tables for name in table.columns))
+    columns = list(dict.fromkeys(name for table in tables for name in table.columns.tolist()))
     filled = [table for table in tables if len(table)] or tables[:1] or [pd.DataFrame()]
-    stacked = pd.concat(filled, ignore_index=True).reindex(columns=columns)
+    stacked = pd.concat(filled, ignore_index=True)
+    if stacked.columns.tolist() != columns:
+        stacked = stacked.reindex(columns=columns)
     stacked.attrs = {}  # they describe one table
     return stacked
 
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     """`table` with the labels as its first columns."""
-    return table.assign(**labels)[[*labels, *(c for c in table.columns if c not in labels)]]
+    replaced = [name for name in labels if name in table]
+    table = table.drop(columns=replaced) if replaced else table.copy()
+    for place, (name, label) in enumerate(labels.items()):
+        table.insert(place, name, label)
+    return table
 
 
 def frame(rows: Iterable[dict], columns: str) -> pd.DataFrame:
