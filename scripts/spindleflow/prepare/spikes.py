@@ -10,7 +10,6 @@ import numpy as np
 
 from spindleflow.core.data import spans
 from spindleflow.core.data.spans import Spans
-from spindleflow.core.numeric.dsp import running_extreme
 
 SFREQ = 100
 FLANK = 4
@@ -39,6 +38,8 @@ class Peaks(NamedTuple):
 
 def sharp_peaks(data: np.ndarray, time: Spans) -> Peaks:
     """The peaks of either sign, in a signal at `SFREQ`. `time` gives the usual changes."""
+    from scipy.ndimage import maximum_filter1d
+
     change = (data[FLANK:] - data[:-FLANK]).astype(np.float32)
     usual = np.abs(change[spans.to_mask(time, SFREQ, len(change))])
     if not len(usual) or not (sd := 1.48 * np.median(usual[:: len(usual) // 200_000 + 1])):
@@ -46,7 +47,7 @@ def sharp_peaks(data: np.ndarray, time: Spans) -> Peaks:
     rise, fall = change[:-FLANK], -change[FLANK:]
     size = np.maximum(np.minimum(rise, fall), -np.maximum(rise, fall)).clip(0) / sd
     size = np.pad(size, FLANK)
-    tops = np.flatnonzero((size > POSSIBLE[0]) & (size == running_extreme(size, 21)))
+    tops = np.flatnonzero((size > POSSIBLE[0]) & (size == maximum_filter1d(size, 21)))
     around = size.take(tops[:, None] + AROUND, mode="clip").max(axis=1)
     return Peaks(tops / SFREQ, size[tops], size[tops] / np.maximum(around, 1e-9))
 
