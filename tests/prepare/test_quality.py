@@ -1,5 +1,8 @@
 """Each warning comes with its fault, and not without it."""
 
+import sys
+
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,6 +91,14 @@ def test_a_loose_electrode_changes_no_other_stage(cycle):
     assert np.mean(plain.stage_at(epochs) == longer.stage_at(epochs)) > 0.97
     assert spans.total(longer.during(["N3"])) / 60 == pytest.approx(22.5, abs=1.5)
     assert set(longer.stage_at(np.arange(5060, 5600, 30))) == {"unscored"}
+
+
+def test_staging_compiles_only_the_entropies_that_it_uses(cycle):
+    jit = numba.jit
+    stage({"C3": cycle[:36000]})
+    fractal = sys.modules["antropy.fractal"]
+    assert (len(fractal._higuchi_fd.signatures), len(fractal._dfa.signatures)) == (1, 0)
+    assert numba.jit is jit
 
 
 def test_staging_takes_a_central_lead_and_all_else_that_helps(cycle):

@@ -125,6 +125,21 @@ def _metadata(person: Mapping[str, Any], notes: Notes) -> dict[str, Any] | None:
     return None
 
 
+def _import_antropy() -> None:
+    """It compiles all its functions on import, which takes seconds, and YASA calls few of them.
+
+    Without their declared signatures, they are compiled when they are first called.
+    """
+    import numba
+
+    jit = numba.jit
+    numba.jit = lambda *_signatures, **options: jit(**options)
+    try:
+        import antropy  # noqa: F401
+    finally:
+        numba.jit = jit
+
+
 def classify(
     eeg: Trace, others: Mapping[str, Trace], about: dict[str, Any] | None, notes: Notes
 ) -> Hypnogram:
@@ -135,6 +150,7 @@ def classify(
     import mne
     import yasa
 
+    _import_antropy()
     traces, size = {"eeg": eeg, **others}, SFREQ * EPOCH_S
     signals = [trace.at(SFREQ) for trace in traces.values()]
     count = min(map(len, signals)) // size

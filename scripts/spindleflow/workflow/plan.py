@@ -36,6 +36,7 @@ _DATA_FILES = {
     "export_model": [CONFIG / "papers.yaml"],
     "report": [PACKAGE / "report" / x for x in ("page.html", "blocks.html", "page.css", "page.js")],
 }
+_FOR_STAGING = ("yasa", "antropy", "numba")
 
 
 def function_of(step: str) -> str:
@@ -65,7 +66,7 @@ def _libraries(modules: tuple[str, ...], unused: tuple[str, ...]) -> dict[str, s
 def libraries_used(step: str, job: Job) -> dict[str, str]:
     """The versions of those that a job computes with, plug-ins included."""
     stages_are_given = step == "scoring" and job.settings.get("entry", {}).get("hypnogram") != AUTO
-    return _libraries(modules_of(step, job), ("yasa",) if stages_are_given else ())
+    return _libraries(modules_of(step, job), _FOR_STAGING if stages_are_given else ())
 
 
 @cache
