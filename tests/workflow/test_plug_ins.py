@@ -43,6 +43,7 @@ def test_the_example_reaches_the_tables_the_report_and_reruns_when_edited(site, 
     page = (out / "report.html").read_text()
     assert f"a median amplitude of {table(out, 'theta')['theta_uv'].median():.1f} µV" in page
     assert "Theta was the root mean square in 5-8 Hz" in page
+    assert "plug-ins from mylab 1.0." in (out / "methods.txt").read_text()
     assert (out / "figures" / "theta.png").exists()
 
     module = site / "mylab" / "theta.py"

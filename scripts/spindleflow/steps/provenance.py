@@ -5,11 +5,12 @@ from collections import Counter
 import yaml
 
 from spindleflow.core.system.paths import CONFIG
+from spindleflow.core.system.plug_ins import plug_ins_among
 from spindleflow.job.step import Step
 from spindleflow.read.scoring.exclusions import AS_MARKED
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json, write_json, write_text
-from spindleflow.store.tables import read_table
+from spindleflow.store.tables import read_batches, read_table
 from spindleflow.study.bibtex import as_bibtex
 from spindleflow.study.methods import Run, methods_section
 from spindleflow.study.provenance import citations
@@ -20,10 +21,18 @@ def _rows(path: str) -> list[dict]:
     return table.where(table.notna(), None).to_dict("records")
 
 
+def _recordings_by_measure(path: str) -> dict[str, int]:
+    """The table of a large cohort is never in memory as a whole."""
+    found: set[tuple[str, str]] = set()
+    for rows in read_batches(path):
+        found.update(zip(rows["measure"].tolist(), rows["recording"].tolist(), strict=True))
+    return dict(Counter(measure for measure, _ in found))
+
+
 def main(step: Step) -> None:
     settings, names, inputs = step.settings["resolved"], step.settings["recordings"], {}
     analysed = [row for row in _rows(step.input.recordings) if row["status"] == "analysed"]
-    measures, tests = read_table(step.input.measures), read_table(step.input.group_statistics)
+    tests = read_table(step.input.group_statistics)
     run = Run(
         n_recordings=len(names),
         n_subjects=len({row["subject"] for row in analysed}),
@@ -32,9 +41,10 @@ def main(step: Step) -> None:
         acquisition=_rows(step.input.acquisition),
         corrections=_rows(step.input.corrections),
         without_time=[str(row["recording"]) for row in analysed if not row["analysed_min"]],
-        n_measured=measures.groupby("measure")["recording"].nunique().to_dict(),
+        n_measured=_recordings_by_measure(step.input.measures),
         tested=set(tests["measure"]),
         models=Counter(tests["model"]),
+        plug_ins=plug_ins_among(step.settings["versions"]),
         **step.settings["of_run"],
     )
     for name, path, scoring in zip(names, step.paths("signal"), step.paths("scoring"), strict=True):

@@ -59,6 +59,8 @@ class Run:
     tested: set[str] = field(default_factory=set)
     models: dict[str, int] | None = None
     """The number of group tests by their column `model`."""
+    plug_ins: dict[str, str] = field(default_factory=dict)
+    """The version of each package whose plug-ins were run."""
 
 
 def _in(count: int, run: Run) -> str:
@@ -266,6 +268,8 @@ def _statistics(s: Settings, run: Run) -> Iterator[str]:
 
 def _software(s: Settings, run: Run) -> Iterator[str]:
     yield f"The analyses were run with spindleflow {__version__} (seed {s['seed']})."
+    if packages := [f"{name} {version}" for name, version in run.plug_ins.items()]:
+        yield f"It was extended by plug-ins from {listed(packages, len(packages))}."
     if run.changed:
         settings = (f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in run.changed.items())
         yield f"All settings had their defaults, except these: {'; '.join(settings)}."

@@ -15,12 +15,21 @@ def _entry_points() -> Any:
     return metadata.entry_points()
 
 
+def _offered() -> list[metadata.EntryPoint]:
+    groups = ("spindleflow.detectors", "spindleflow.analyses")
+    return [point for group in groups for point in _entry_points().select(group=group)]
+
+
 @cache
 def distributions_of(package: str) -> set[str]:
     """The distributions that offer a plug-in from that package."""
-    groups = ("spindleflow.detectors", "spindleflow.analyses")
-    points = [point for group in groups for point in _entry_points().select(group=group)]
-    return {x.dist.name for x in points if x.dist and x.module.partition(".")[0] == package}
+    return {x.dist.name for x in _offered() if x.dist and x.module.partition(".")[0] == package}
+
+
+def plug_ins_among(versions: dict[str, str]) -> dict[str, str]:
+    """The versions of those distributions that offer a plug-in."""
+    offering = {point.dist.name for point in _offered() if point.dist}
+    return {name: version for name, version in versions.items() if name in offering}
 
 
 def add_plug_ins(group: str, taken: set[str], add: Callable[[str, Any], None]) -> None:
