@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import count
 from unittest import mock
 
 import numpy as np
@@ -22,6 +23,7 @@ from tests.confounds import signals
 from tests.helpers import background
 
 SECONDS, CHANNELS, SHARE, N_THINNINGS = 1800, ("C3", "C4", "Cz"), 0.4, 20
+PERCENTILES = count(1)
 STAGES = ["W"] + ["N2"] * 59
 ON_EVENTS = [
     name
@@ -54,15 +56,23 @@ def night():
     return np.array(rows), events
 
 
-def measures_of(data, events):
-    """The study's table of measures, from a detector that finds just those events."""
-    given = replace(rms.DETECTOR, features=lambda channel, _: channel.trace.name)
-    given = replace(given, detect=lambda name, *_: event_table(events[name]))
+def recording_of(data):
     settings = {"detector": "rms", "channels": list(CHANNELS), "chirp": {"n_controls": 3}}
     settings |= {"timing": {"n_shuffles": 20}, "coupling": {"n_shuffles": 50}}
     settings |= {"sleep": {"shortest_min": 0}, "conceft": {"n_tapers": 3}}
+    settings |= {"comparisons": {"n_controls": 10}, "qps": {"n_repeats": 10}}
+    return Recording(data, 100, hypnogram=STAGES, ch_names=CHANNELS, **settings)
+
+
+def measures_of(recording, events):
+    """The study's table of measures, from a detector that finds just those events.
+
+    A changed setting of the detector makes all that depends on it run again, and nothing else.
+    """
+    given = replace(rms.DETECTOR, features=lambda channel, _: channel.trace.name)
+    given = replace(given, detect=lambda name, *_: event_table(events[name]))
+    recording.settings["rms"] = recording.settings["rms"] | {"percentile": next(PERCENTILES)}
     with mock.patch.object(rms, "DETECTOR", given), warnings.catch_warnings(action="ignore"):
-        recording = Recording(data, 100, hypnogram=STAGES, ch_names=CHANNELS, **settings)
         graph = recording._graph(*ON_EVENTS)
         add_summaries(graph)
         for step in graph.steps:
@@ -72,7 +82,7 @@ def measures_of(data, events):
 
 @pytest.mark.slow
 def test_thinning_changes_only_the_measures_that_are_not_tested(night):
-    data, events = night
+    recording, events = recording_of(night[0]), night[1]
 
     def thinned(seed):
         rng = np.random.default_rng(seed)
@@ -81,8 +91,8 @@ def test_thinning_changes_only_the_measures_that_are_not_tested(night):
     def by_measure(table):
         return table.groupby("measure")["value"].mean()
 
-    table = measures_of(data, events)
-    runs = pd.DataFrame(by_measure(measures_of(data, thinned(k))) for k in range(N_THINNINGS))
+    table = measures_of(recording, events)
+    runs = pd.DataFrame(by_measure(measures_of(recording, thinned(k))) for k in range(N_THINNINGS))
     expected = by_measure(table)
     counted = expected.index.str.contains(
         r"^(?:slow_|fast_|(?:un)?coupled_)?density_per_min$|^count$"
