@@ -40,9 +40,13 @@ def default_bem():
     return pickle.loads(stored)
 
 
+def shared_bem(params):
+    """In place of `solve_bem`, so that all tests together solve the default head once."""
+    return default_bem() if params == HeadParams() else solve_bem(params)
+
+
 def default_head(positions):
-    """The default head for some electrodes. Its slow solution is shared."""
-    with mock.patch("spindleflow.prepare.head.solve_bem", return_value=default_bem()):
+    with mock.patch("spindleflow.prepare.head.solve_bem", shared_bem):
         return build_head(HeadParams(), positions)
 
 
