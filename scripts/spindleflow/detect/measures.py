@@ -158,13 +158,18 @@ def describe_events(
         measures = _measured_briefly(trace, found, bands)
     else:
         measures = _measured(trace, found, bands, params.broadband_hz, list(stages))
-    table = events[["onset", "duration"]].assign(
-        channel=trace.name,
+    own = dict(events.items())
+    columns = {
+        "onset": own.pop("onset"),
+        "duration": own.pop("duration"),
+        "channel": trace.name,
         **hypnogram.stage_columns(found[:, 0]),
-        **measures[list(MEASURES)],
-        kind=kinds_of(measures["frequency_hz"], params.fast_hz),
-    )
-    return table.join(events.drop(columns=["onset", "duration"])).join(measures[RELATIVE])
+        **{name: measures[name] for name in MEASURES},
+        "kind": kinds_of(measures["frequency_hz"], params.fast_hz),
+    }
+    if taken := sorted(own.keys() & {*columns, RELATIVE}):
+        raise ValueError(f"the detector's columns {taken} have the names of measures")
+    return pd.DataFrame(columns | own | {RELATIVE: measures[RELATIVE]}, events.index)
 
 
 def _band_around(channel: Channel, searched_hz: Sequence[float], band: Range) -> Range:
