@@ -4,6 +4,7 @@ import datetime as dt
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import edfio
@@ -112,17 +113,30 @@ def load_dreams(folder):
     return found
 
 
-def spindleflow(*words, cwd=None, status=0, cold=False, drawn=True):
+def _run_cold(words, cwd, fault):
+    with tempfile.TemporaryDirectory() as site:
+        environment = dict(os.environ)
+        if fault:
+            written(Path(site), fault, "sitecustomize.py")
+            paths = site, environment.get("PYTHONPATH")
+            environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        done = subprocess.run(
+            [*COMMAND, *words], cwd=cwd, env=environment, capture_output=True, text=True
+        )
+    return done.returncode, done.stdout + done.stderr
+
+
+def spindleflow(*words, cwd=None, status=0, cold=False, drawn=True, fault=""):
     """Run the command, and return all that it printed.
 
-    With `cold`, it starts as a user's does. Without `drawn`, figures are built but saved as blanks.
+    With `cold`, it starts as a user's does. `drawn` is True, False or the names of the figures to
+    draw: the others are built, but saved as blanks. `fault` is code that its processes run first.
     """
     words = list(map(str, words))
     if cold or not warm.can_serve():
-        done = subprocess.run([*COMMAND, *words], cwd=cwd, capture_output=True, text=True)
-        ended, printed = done.returncode, done.stdout + done.stderr
+        ended, printed = _run_cold(words, cwd, fault)
     else:
-        ended, printed = warm.run(words, cwd, drawn)
+        ended, printed = warm.run(words, cwd, drawn, fault)
     assert ended == status, printed
     assert "Traceback" not in printed, printed
     return printed

@@ -17,8 +17,6 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 import spindleflow
@@ -68,8 +66,17 @@ def _fork_job_server():
     client.CLIENT.server = SimpleNamespace(poll=lambda: None)
 
 
-def _save_a_blank(_figure, path, **_):
-    Image.new("RGB", (1, 1)).save(path, "png")
+def _draw_only(names):
+    from spindleflow.report import section
+    from spindleflow.steps import qc
+
+    def save(figure, path, *options, draw=section.save_figure):
+        if Path(path).stem in names:
+            return draw(figure, path, *options)
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        return Image.new("RGB", (1, 1)).save(path, "png")
+
+    section.save_figure = qc.save_figure = save
 
 
 def _become_the_command(cwd, environment):
@@ -81,20 +88,21 @@ def _become_the_command(cwd, environment):
     return main
 
 
-def _command(words, cwd, drawn, environment, output):
+def _command(words, cwd, drawn, fault, environment, output):
     main = _become_the_command(cwd, environment)
     for descriptor in (1, 2):
         os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), descriptor)
-    if not drawn:
-        Figure.savefig, ConstrainedLayoutEngine.execute = _save_a_blank, lambda *_: None
+    if drawn is not True:
+        _draw_only(drawn or ())
+    exec(fault, {})
     _fork_job_server()
     sys.exit(main(words))
 
 
-def run(words, cwd, drawn):
+def run(words, cwd, drawn, fault):
     """Returns the exit status, and all that the command printed."""
     with tempfile.NamedTemporaryFile("r", encoding="utf-8") as output:
-        arguments = words, Path(cwd or ".").absolute(), drawn, dict(os.environ), output.name
+        arguments = words, Path(cwd or ".").absolute(), drawn, fault, dict(os.environ), output.name
         command = _context().Process(target=_command, args=arguments)
         command.start()
         command.join()

@@ -90,7 +90,7 @@ def test_a_study_takes_cues_from_annotations_or_a_table_and_compares_them_with_s
     study = "recordings: recordings.tsv\nout: out\ndetectors: [adaptive]\nanalyses: [cues]\n"
     study += "stimuli: {conditions: {cue: 'tone *', sham: sham}}\nstatistics: {formula: group}\n"
     written(tmp_path, study, "study.yaml")
-    spindleflow("run", "--cores", 1, cwd=tmp_path)
+    spindleflow("run", "--cores", 1, cwd=tmp_path, drawn=["cues"])
     out = tmp_path / "out"
     contrasts = table(out, "cue_contrasts")
     assert contrasts["contrast"].tolist() == ["cue_against_sham"] * 4

@@ -97,14 +97,12 @@ def test_clean_removes_nothing_while_an_input_is_missing(copy):
     assert files(copy / "out" / "recordings") == before
 
 
-def test_a_run_that_the_disk_cannot_hold_stops_before_any_job(tmp_path, monkeypatch):
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site" / "sitecustomize.py").write_text(
+def test_a_run_that_the_disk_cannot_hold_stops_before_any_job(tmp_path):
+    fault = (
         "import shutil\nreal = shutil.disk_usage\n"
         "shutil.disk_usage = lambda path: real(path)._replace(free=1_000_000)\n"
     )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     out = small_study(tmp_path, ["a"], seconds=30)
-    assert "and 1.0 MB are free. Try spindleflow clean" in run(tmp_path, status=1)
+    assert "and 1.0 MB are free. Try spindleflow clean" in run(tmp_path, status=1, fault=fault)
     assert not (out / "recordings").exists()
-    assert "detect a" in ran(run(tmp_path, "--no-disk-check"))
+    assert "detect a" in ran(run(tmp_path, "--no-disk-check", fault=fault))

@@ -122,19 +122,15 @@ def test_a_damaged_intermediate_is_named_and_made_again(finished):
     assert tables(finished) == before
 
 
-def test_a_full_disk_is_named_and_the_run_resumes(finished, tmp_path, monkeypatch):
+def test_a_full_disk_is_named_and_the_run_resumes(finished, tmp_path):
     """The fault is injected: the job's temporary file is the system's always-full device."""
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site" / "sitecustomize.py").write_text(
+    fault = (
         "import pathlib\nreal = pathlib.Path.open\npathlib.Path.open = lambda p, *a, **k:"
         " real(pathlib.Path('/dev/full') if '.h5.' in p.name else p, *a, **k)\n"
     )
     out = small_study(tmp_path)
-    with monkeypatch.context() as patched:
-        patched.setenv("PYTHONPATH", str(tmp_path / "site"))
-        assert "error: The disk is full" in spindleflow(
-            "run", "--cores", 1, *TABLES, cwd=tmp_path, status=1
-        )
+    printed = spindleflow("run", "--cores", 1, *TABLES, cwd=tmp_path, status=1, fault=fault)
+    assert "error: The disk is full" in printed
     assert not list(out.rglob("*.h5"))
     spindleflow("run", "--cores", 1, *TABLES, cwd=tmp_path)
     assert tables(out) == tables(finished)

@@ -20,7 +20,8 @@ artefacts: {margin_s: 1}
 def lab(tmp_path_factory):
     folder = tmp_path_factory.mktemp("methods")
     small_study(folder, settings=SETTINGS)
-    written(folder, spindleflow("run", "--cores", 1, "--out", "first", cwd=folder), "said.txt")
+    printed = spindleflow("run", "--cores", 1, "--out", "first", cwd=folder, drawn=False)
+    written(folder, printed, "said.txt")
     return folder
 
 

@@ -50,7 +50,20 @@ def out(tmp_path_factory):
     spindleflow("init", ".", cwd=folder)
     changes = [f"{key}={','.join(names)}" for key, names in SETTINGS.items()]
     changes += ["coupling.thresholds=fixed", "coupling.baseline_stages=[]"]  # as in the library
-    spindleflow("run", "--out", "out", "--cores", 1, "--set", *changes, cwd=folder)
+    spindleflow(
+        "run",
+        "--out",
+        "out",
+        "--cores",
+        1,
+        "--set",
+        *changes,
+        "--",
+        "tables",
+        "events",
+        "provenance.json",
+        cwd=folder,
+    )
     return folder / "out"
 
 

@@ -14,7 +14,7 @@ def nrem(data, tmp_path_factory):
         "dipole_simulation.enabled=false",
         "comparisons.n_controls=20",
     )
-    spindleflow("run", "--cores", 1, "--set", *changes, cwd=folder)
+    spindleflow("run", "--cores", 1, "--set", *changes, cwd=folder, drawn=["propagation_map"])
     return folder / "results" / "nrem"
 
 

@@ -28,7 +28,9 @@ def out(data, tmp_path_factory):
     groups = {"a": Change(), "b": Change(rate=0.45)}
     visibility.write_study(folder, groups, [range(4), range(4, 8)], 20, ROBUSTNESS)
     changes = "analyses=sensitivity,robustness", "sensitivity.n_probes=200"
-    spindleflow("run", "--cores", 1, "--set", *changes, "sensitivity.min_spindles=15", cwd=folder)
+    changes += ("sensitivity.min_spindles=15",)
+    drawn = "robustness", "sensitivity"
+    spindleflow("run", "--cores", 1, "--set", *changes, cwd=folder, drawn=drawn)
     return folder / "out"
 
 
