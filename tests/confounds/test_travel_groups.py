@@ -9,6 +9,7 @@ import pytest
 from tests.confounds import travel_groups
 
 pytestmark = pytest.mark.slow
+QUICK_PURSUIT = {"n_atoms": 60, "energy_error": 0.1}
 
 
 def share_found(sleeper, change):
@@ -21,7 +22,7 @@ def share_found(sleeper, change):
 
 @pytest.mark.parametrize(
     "sleeper",
-    [travel_groups.travel, travel_groups.origins, partial(travel_groups.dipoles, n_atoms=60)],
+    [travel_groups.travel, travel_groups.origins, partial(travel_groups.dipoles, **QUICK_PURSUIT)],
     ids=["travel", "origins", "dipoles"],
 )
 def test_only_a_true_difference_is_found(data, sleeper):

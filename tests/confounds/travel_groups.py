@@ -13,6 +13,8 @@ import pandas as pd
 from spindleflow.aggregate.circular import circular_tests
 from spindleflow.aggregate.linear_models import fit_terms
 from spindleflow.analyses.dipoles.gradients import as_spindles
+from spindleflow.analyses.propagation.measures import travel_tables
+from spindleflow.analyses.propagation.waves import WaveParams
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import TEN_TWENTY
 from spindleflow.detect.base import event_spans
@@ -33,23 +35,26 @@ SETTINGS = {
 }
 
 
-def _table(data, analysis, name, **settings):
+def _recording(data, **settings):
+    return Recording(data, waves.SFREQ, **settings, **SETTINGS)
+
+
+def _table(recording, analysis, name):
     with warnings.catch_warnings(action="ignore"):
-        return Recording(data, waves.SFREQ, **settings, **SETTINGS).tables(analysis)[name]
+        return recording.tables(analysis)[name]
 
 
 def _rng(person, change, number):
     return np.random.default_rng([waves.PEOPLE.index(person), list(SIZES_UV).index(change), number])
 
 
-def _summary(person, source, change, rng, **settings):
-    """The row of `propagation_travel`."""
+def _without_real_spindles(person, source, change, rng, **settings):
     count = waves.real_eeg(person).shape[1] // waves.SFREQ
     data = waves.with_spindles(person, source, SIZES_UV[change], rng, APART_S)[0]
     seconds = spans.from_onsets(np.arange(count), 1)
     is_real = spans.overlaps(seconds, event_spans(waves.real_waves(person)))
     settings |= {"hypnogram": np.where(is_real, "N1", "N2").tolist(), "epoch_s": 1}
-    return _table(data, "propagation", "propagation_travel", **settings).iloc[0]
+    return _recording(data, **settings)
 
 
 @cache
@@ -63,7 +68,11 @@ def travel(person, change, number):
     def source(rng):
         return waves.plane_wave(speed, rng.normal(direction, 15))
 
-    return _summary(person, source, change, rng)[list(OF_WAVES)].to_dict()
+    # Without the origins, which take most of the time of the whole analysis.
+    found = waves.waves_of(_without_real_spindles(person, source, change, rng))
+    found = found.assign(recording=person, subject=person, origin_y_mm=np.nan)
+    summary, _ = travel_tables(found, "a7", WaveParams(**SETTINGS["waves"]))
+    return summary.iloc[0][list(OF_WAVES)].to_dict()
 
 
 @cache
@@ -78,11 +87,12 @@ def origins(person, change, number):
         return np.exp(-(distance_m**2) / 0.04 - 2j * np.pi * waves.HZ * distance_m / 7)
 
     scalp = {"channels": ["Fz", "C3", "Cz", "C4", "Pz"]}
-    return _summary(person, source, change, rng, scalp=scalp)[["origin_y_mm"]].to_dict()
+    recording = _without_real_spindles(person, source, change, rng, scalp=scalp)
+    return _table(recording, "propagation", "propagation_travel").iloc[0][["origin_y_mm"]].to_dict()
 
 
 @cache
-def dipoles(person, change, number, n_atoms=200):
+def dipoles(person, change, number, **pursuit):
     """Sources lie under the vertex. `moved` ones lie 20° further forwards."""
     rng = _rng(person, change, number)
     angle = np.radians(rng.normal(20 * (change == "moved"), 4))
@@ -92,8 +102,8 @@ def dipoles(person, change, number, n_atoms=200):
         return waves.dipole(direction, rng.normal(0, 0.3, 3))
 
     data, slots = waves.with_spindles(person, source, SIZES_UV[change], rng)
-    settings = {"hypnogram": "N2", "pursuit": {"n_atoms": n_atoms}}
-    atoms = as_spindles(_table(data, "dipoles", "dipoles", **settings), {})
+    recording = _recording(data, hypnogram="N2", pursuit=pursuit)
+    atoms = as_spindles(_table(recording, "dipoles", "dipoles"), {})
     simulated = spans.locate(slots, atoms["centre_s"].to_numpy()) >= 0
     return {"dipole_y_mm": atoms["y_mm"][simulated].mean()}
 

@@ -27,12 +27,16 @@ def real_eeg(person):
     return np.array([trace.at(SFREQ) for trace in traces])
 
 
+def waves_of(recording):
+    path = recording._graph("propagation").product("waves", recording._entry)
+    return read_table(recording._runner.made({"waves": path})["waves"])
+
+
 def waves_in(data, reference=()):
     settings = {"ch_names": TEN_TWENTY, "channels": ["Cz"], "propagation": {"detector": "a7"}}
     with warnings.catch_warnings(action="ignore"):
         recording = Recording(data, SFREQ, hypnogram="N2", reference=reference, **settings)
-    path = recording._graph("propagation").product("waves", recording._entry)
-    return read_table(recording._runner.made({"waves": path})["waves"])
+    return waves_of(recording)
 
 
 @cache
