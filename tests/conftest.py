@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import partial
 
@@ -45,6 +46,10 @@ def pytest_collection_modifyitems(items):
         if "peer" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.peer)
     items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # later collections need not search all that was imported
 
 
 @pytest.fixture(scope="session")

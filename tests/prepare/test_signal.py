@@ -10,7 +10,7 @@ from spindleflow.detect.base import Channel, event_spans
 from spindleflow.detect.models import stored_model
 from spindleflow.detect.registry import load_detector
 from spindleflow.transform.conceft import ConceftParams
-from spindleflow.transform.tfr_summary import compute_tfr
+from spindleflow.transform.partial_tfr import partial_tfr, time_for
 from tests.helpers import eeg, patch, prepared, warnings_in, write_edf
 
 DATA = eeg(120)[0] - np.median(eeg(120)[0])
@@ -93,7 +93,8 @@ def test_the_same_real_eeg_at_other_rates_and_units_gives_the_same_events(tmp_pa
         data = scale * resample_poly(channel.trace.data.astype(float), sfreq, 200)
         (trace,) = prepared(write_edf(tmp_path / "a.edf", {"Cz": data}, sfreq, unit))
         analysed = spans.intersect(night.analysed("Cz"), trace.clean)
-        own = Channel(trace, analysed, compute_tfr(trace.at(50), ConceftParams()))
+        needed = time_for({"duration_s": (0.5, 3)}, analysed)
+        own = Channel(trace, analysed, partial_tfr(trace.at(50), ConceftParams(), needed))
         for name in ("fusion", "conceft_s", "a7", "rms"):
             detector = load_detector(name)
             model = stored_model(name, "default", detector.params())

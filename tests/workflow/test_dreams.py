@@ -19,6 +19,7 @@ def out(data, tmp_path_factory):
     changes = (
         "detectors=[fusion, adaptive, conceft_s, a7, a7_tuned]",
         "evaluation.protocols=[conceft]",
+        "chirp.n_controls=100",
     )
     spindleflow(
         "run",

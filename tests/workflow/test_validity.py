@@ -1,6 +1,7 @@
 """A small cohort with two amplifiers, missing channels, and a few marked minutes."""
 
 import json
+import shutil
 
 import edfio
 import numpy as np
@@ -27,6 +28,11 @@ def write_person(folder, k):
     return row | {"bad_channels": CHANNELS[k] if k < 9 else "F3;Fz;F4;Cz"}
 
 
+def run(folder, out, analyses):
+    settings = f"analyses={analyses}", "cooccurrence.channels=scalp"
+    spindleflow("run", "--out", out, "--cores", 1, "--set", *settings, "--", "tables", cwd=folder)
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cohort")
@@ -41,9 +47,10 @@ def folder(tmp_path_factory):
     study += "statistics: {formula: group, n_permutations: 200}\nchirp: {n_controls: 45}\n"
     study += "conceft: {n_tapers: 5}\n"
     written(folder, study, "study.yaml")
-    for out, analyses in (("few", "[]"), ("more", "[chirp, coupling, cooccurrence]")):
-        settings = f"analyses={analyses}", "cooccurrence.channels=scalp"
-        spindleflow("run", "--out", out, "--set", *settings, "--", "tables", cwd=folder)
+    run(folder, "few", "[]")
+    for name in ("recordings", "stamps"):
+        shutil.copytree(folder / "few" / name, folder / "more" / name)
+    run(folder, "more", "[chirp, coupling, cooccurrence]")
     return folder
 
 
