@@ -37,13 +37,10 @@ def site(tmp_path):
 
 def test_the_sites_search_puts_the_right_page_first(context, site):
     page, found = context.new_page(), {}
-    page.goto(site)
-    field, link = page.locator(".md-search__input"), page.locator(".md-search-result__link").first
     for words in RIGHT_PAGES:
-        field.press("ControlOrMeta+a")
-        field.press("Delete")
-        link.wait_for(state="detached")
-        field.press_sequentially(words)
+        page.goto(site)
+        page.locator(".md-search__input").press_sequentially(words)
+        link = page.locator(".md-search-result__link").first
         page.wait_for_timeout(300)  # for the result of the last letter
         found[words] = re.search(r"([\w-]+)\.html", link.get_attribute("href"))[1]
     assert found == RIGHT_PAGES

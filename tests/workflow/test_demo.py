@@ -12,7 +12,7 @@ from tests.view import driving
 
 DETECTORS = {"fusion", "conceft_s", "a7", "rms", "yasa", "sst_rus", "mp_dip"}
 RUN = "run", "demo", "--cores", 1, "--set", "dipole_simulation.n_moments=1", "qps.n_repeats=10"
-RUN += "statistics.n_permutations=200", "comparisons.n_controls=30", "chirp.n_controls=100"
+RUN += "statistics.n_permutations=200", "comparisons.n_controls=30"
 RUN += "pursuit.n_atoms=80", "pursuit.energy_error=0.1", "conceft.n_tapers=15"
 """With fewer repeats, atoms and tapers. The tests of real cohorts keep the defaults of those."""
 

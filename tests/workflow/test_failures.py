@@ -129,7 +129,8 @@ def test_a_full_disk_is_named_and_the_run_resumes(finished, tmp_path):
         " real(pathlib.Path('/dev/full') if '.h5.' in p.name else p, *a, **k)\n"
     )
     out = small_study(tmp_path)
-    printed = spindleflow("run", "--cores", 1, *TABLES, cwd=tmp_path, status=1, fault=fault)
+    words = "run", "--cores", 1, *TABLES
+    printed = spindleflow(*words, cwd=tmp_path, status=1, cold=True, fault=fault)
     assert "error: The disk is full" in printed
     assert not list(out.rglob("*.h5"))
     spindleflow("run", "--cores", 1, *TABLES, cwd=tmp_path)
