@@ -36,3 +36,15 @@ def test_a_filter_may_skip_the_time_that_is_not_wanted():
 def test_our_welch_is_scipys(size):
     data = background(30)
     assert _welch(data, 50, size) == pytest.approx(welch(data, 50, nperseg=size)[1])
+
+
+def test_a_detectors_own_columns_are_kept_and_cannot_replace_a_measure():
+    data, truth = eeg(30)
+
+    def described(**own):
+        events, stages = event_table(truth).assign(**own), Hypnogram.constant("N2", 30)
+        return describe_events(Trace("C3", data, 100), events, stages, MeasureParams())
+
+    assert described(score=[1, 2, 3])["score"].tolist() == [1, 2, 3]
+    with pytest.raises(ValueError, match="frequency_hz"):
+        described(frequency_hz=11)
