@@ -93,7 +93,7 @@ def test_the_same_real_eeg_at_other_rates_and_units_gives_the_same_events(tmp_pa
         data = scale * resample_poly(channel.trace.data.astype(float), sfreq, 200)
         (trace,) = prepared(write_edf(tmp_path / "a.edf", {"Cz": data}, sfreq, unit))
         analysed = spans.intersect(night.analysed("Cz"), trace.clean)
-        needed = time_for({"duration_s": (0.5, 3)}, analysed)
+        needed = time_for(vars(load_detector("fusion").params()), analysed)
         own = Channel(trace, analysed, partial_tfr(trace.at(50), ConceftParams(), needed))
         for name in ("fusion", "conceft_s", "a7", "rms"):
             detector = load_detector(name)
