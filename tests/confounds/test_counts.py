@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import replace
-from itertools import count
 from unittest import mock
 
 import numpy as np
@@ -23,7 +22,6 @@ from tests.confounds import signals
 from tests.helpers import background
 
 SECONDS, CHANNELS, SHARE, N_THINNINGS = 1800, ("C3", "C4", "Cz"), 0.4, 20
-PERCENTILES = count(1)
 STAGES = ["W"] + ["N2"] * 59
 ON_EVENTS = [
     name
@@ -64,14 +62,15 @@ def recording_of(data):
     return Recording(data, 100, hypnogram=STAGES, ch_names=CHANNELS, **settings)
 
 
-def measures_of(recording, events):
+def measures_of(recording, events, number):
     """The study's table of measures, from a detector that finds just those events.
 
-    A changed setting of the detector makes all that depends on it run again, and nothing else.
+    Each set of events needs its own `number`. It becomes a setting of the detector, so that all
+    that depends on the detector runs again, and nothing else.
     """
     given = replace(rms.DETECTOR, features=lambda channel, _: channel.trace.name)
     given = replace(given, detect=lambda name, *_: event_table(events[name]))
-    recording.settings["rms"] = recording.settings["rms"] | {"percentile": next(PERCENTILES)}
+    recording.settings["rms"] = recording.settings["rms"] | {"percentile": number + 1}
     with mock.patch.object(rms, "DETECTOR", given), warnings.catch_warnings(action="ignore"):
         graph = recording._graph(*ON_EVENTS)
         add_summaries(graph)
@@ -91,8 +90,10 @@ def test_thinning_changes_only_the_measures_that_are_not_tested(night):
     def by_measure(table):
         return table.groupby("measure")["value"].mean()
 
-    table = measures_of(recording, events)
-    runs = pd.DataFrame(by_measure(measures_of(recording, thinned(k))) for k in range(N_THINNINGS))
+    table = measures_of(recording, events, N_THINNINGS)
+    runs = pd.DataFrame(
+        by_measure(measures_of(recording, thinned(k), k)) for k in range(N_THINNINGS)
+    )
     expected = by_measure(table)
     counted = expected.index.str.contains(
         r"^(?:slow_|fast_|(?:un)?coupled_)?density_per_min$|^count$"

@@ -50,20 +50,8 @@ def out(tmp_path_factory):
     spindleflow("init", ".", cwd=folder)
     changes = [f"{key}={','.join(names)}" for key, names in SETTINGS.items()]
     changes += ["coupling.thresholds=fixed", "coupling.baseline_stages=[]"]  # as in the library
-    spindleflow(
-        "run",
-        "--out",
-        "out",
-        "--cores",
-        1,
-        "--set",
-        *changes,
-        "--",
-        "tables",
-        "events",
-        "provenance.json",
-        cwd=folder,
-    )
+    targets = "--", "tables", "events", "provenance.json"
+    spindleflow("run", "--out", "out", "--cores", 1, "--set", *changes, *targets, cwd=folder)
     return folder / "out"
 
 
