@@ -16,7 +16,9 @@ from spindleflow.core.numeric.matching import score
 
 MANY_TOO_LONG = 0.15
 FAST_FROM = "fast_from_hz"
-"""Among a channel's `measures`: the frequency between this person's slow and fast spindles."""
+"""Among a channel's `measures`: the frequency between slow and fast spindles."""
+BETWEEN_SEARCHES = "between_searches_hz"
+"""Among them too, if the detector has one search for slow and one for fast spindles."""
 Model = dict[str, Any]
 """What training gives: only numbers, strings, lists and dicts, so that it can be stored as JSON."""
 

@@ -31,3 +31,8 @@ DESCRIPTIONS = {
     "mp_dip": "MP-dip (Durka et al., 2024) decomposes the multichannel EEG by matching pursuit, and"
     " selects the Gabor atoms whose frequency, width and dipole fit are those of a spindle.",
 }
+ADAPTIVE_VERSIONS = {
+    1: " That version omits the equalisation, and has 14 features.",
+    3: " Its background follows the night, and it rejects events in runs of alpha activity.",
+}
+"""How each differs from the description above."""

@@ -60,12 +60,18 @@ class Listing(NamedTuple):
     """The setting of its main threshold, and a lower and a higher value that are reasonable."""
     takes_weights: bool = False
     """Whether `models` may name a file for it, although it is not trained here."""
+    follows_frequency: bool = False
+    """Whether its band moves with each person's spindles, so that a shift does not hide them."""
 
 
 SIGMA_HZ = (11.0, 16.0)
+USUAL_FAST_HZ = 12.0
+"""The limit between slow and fast spindles, as in Mölle et al. (2011)."""
+FORMER_FAST_HZ = 13.0
+"""The limit in a study that keeps version 1 or 2 of `adaptive`."""
 CURATED = "curated"
 DETECTORS = {
-    "adaptive": Listing("Adaptive", training="optional", calibrates=True),
+    "adaptive": Listing("Adaptive", training="optional", calibrates=True, follows_frequency=True),
     "fusion": Listing("Fusion", ("tfr",), "optional", "a7"),
     "conceft_s": Listing("ConceFT-S", ("tfr",), "optional", "conceft", "conceft.sigma_hz"),
     "a7": Listing("A7", paper="a7", band="a7.sigma_hz"),

@@ -29,6 +29,7 @@ from spindleflow.store.files import read_json
 
 __all__ = ["DETECTOR", "FAST_FROM_HZ", "AdaptiveParams"]
 
+NEWEST = 3
 PEAK_LIMITS_HZ = (7.0, 17.0)
 """Beyond these the bands around a peak would leave the spectrum."""
 
@@ -61,11 +62,11 @@ class AdaptiveParams:
         "Whether calibration may use the amplitude in µV. This ties the model to your amplifier.",
     )
     version: int = setting(
-        2,
-        "Version 1 gives the events of earlier releases, which depend on the spectral slope. A"
-        " stored model keeps its own version.",
+        NEWEST,
+        "Versions 1 and 2 give the events of earlier releases, and their limits between slow and"
+        " fast spindles. A stored model keeps its own version.",
         minimum=1,
-        maximum=2,
+        maximum=NEWEST,
     )
 
 
@@ -109,7 +110,7 @@ def settled(model: Model, params: AdaptiveParams) -> AdaptiveParams:
 
 
 def shipped(params: AdaptiveParams) -> str:
-    return "adaptive_v1" if params.version == 1 else "adaptive"
+    return "adaptive" if params.version == NEWEST else f"adaptive_v{params.version}"
 
 
 def _start(params: AdaptiveParams) -> dict[str, Any]:

@@ -1,24 +1,26 @@
-"""Version 2's evidence for a slow or a fast spindle, ten times a second.
+"""The evidence of versions 2 and 3 for a slow or a fast spindle, ten times a second.
 
 It is taken from the equalised signal, and only from the second around each moment. So it depends
 neither on the analysed stages nor on how many other spindles there are.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spindleflow.core.data import spans
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.params import Range
+from spindleflow.detect.adaptive.arousals import in_alpha_run, least_run_s
+from spindleflow.detect.adaptive.drift import Drift, find_drift, without_drift
 from spindleflow.detect.adaptive.equalising import (
     Backgrounds,
     equalised,
     find_backgrounds,
 )
 from spindleflow.detect.adaptive.modes import Modes, Search, find_modes
-from spindleflow.detect.adaptive.rhythms import count_bursts, frame_centres
+from spindleflow.detect.adaptive.rhythms import Bursts, count_bursts, frame_centres
 from spindleflow.detect.adaptive.spectra import (
     SFREQ,
     noise_power,
@@ -33,6 +35,7 @@ from spindleflow.detect.adaptive.traces import (
     HOP,
     HZ,
     LONG_S,
+    RATE,
     SHORT_S,
     TYPICAL_HZ,
     Evidence,
@@ -58,6 +61,12 @@ class EqualisedFeatures(Features):
     equalised: np.ndarray
     backgrounds: Backgrounds
     modes: Modes
+    drift: Drift | None = None
+    """Version 3 has one."""
+
+    @property
+    def version(self) -> int:
+        return 2 if self.drift is None else 3
 
 
 def _time_with_spindles(stages: Mapping[str, Spans]) -> Spans:
@@ -67,8 +76,16 @@ def _time_with_spindles(stages: Mapping[str, Spans]) -> Spans:
     return nrem if spans.total(nrem) >= LEAST_NREM_S else everything
 
 
+def bursts_in(signal: np.ndarray, stages: Mapping[str, Spans]) -> Bursts:
+    """The bursts from which version 3 takes the peak frequencies of that signal."""
+    with_spindles = spans.to_mask(_time_with_spindles(stages), SFREQ, len(signal))
+    centres = frame_centres(with_spindles)
+    signal = without_lines(signal, steady_lines(signal, centres))
+    return count_bursts(signal, centres, without_arousals=True)
+
+
 def prepare(
-    signal: np.ndarray, baseline: np.ndarray, stages: Mapping[str, Spans], band: Range
+    signal: np.ndarray, baseline: np.ndarray, stages: Mapping[str, Spans], band: Range, version: int
 ) -> EqualisedFeatures:
     """`baseline` says which samples are analysed. Without `stages`, those are one stage."""
     signal = signal.astype(np.float32)
@@ -77,17 +94,20 @@ def prepare(
     centres = frame_centres(with_spindles if with_spindles.any() else baseline)
     lines = steady_lines(signal, centres)
     signal = without_lines(signal, lines)
-    bursts = count_bursts(signal, centres)
-    modes = find_modes(bursts, band)
+    bursts = count_bursts(signal, centres, without_arousals=version > 2)
+    modes = find_modes(bursts, band, version)
     backgrounds = find_backgrounds(signal, stages, modes.peaks_hz)
+    flat = equalised(signal, backgrounds)
+    drift = find_drift(flat, backgrounds, stages, modes.peaks_hz) if version > 2 else None
     return EqualisedFeatures(
         signal,
         baseline[::HOP] | ~baseline[::HOP].any(),
         bursts.rhythms(modes.peaks_hz),
         tuple(lines),
-        equalised=equalised(signal, backgrounds),
+        equalised=flat if drift is None else without_drift(flat, drift),
         backgrounds=backgrounds,
         modes=modes,
+        drift=drift,
     )
 
 
@@ -107,10 +127,10 @@ def _mean_in(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.ndarray) -> Evidence:
     scale = search.hz / TYPICAL_HZ
-    own_side = (x.modes.fast_from_hz, np.inf)
-    if search.kind == "slow":
-        own_side = (0, x.modes.fast_from_hz)
-    in_sigma = band_weights(SIGMA_HZ, scale) * band_weights(own_side, 1)
+    in_sigma = band_weights(SIGMA_HZ, scale)
+    if x.version == 2:  # each search keeps to its own side
+        limit_hz = x.modes.fast_from_hz
+        in_sigma *= band_weights((0, limit_hz) if search.kind == "slow" else (limit_hz, np.inf), 1)
     above_delta = band_weights(FAST_HZ, scale)
     # Scorers see an EEG whose power falls with the square of the frequency.
     as_seen = ((search.hz / HZ) ** 2).astype(np.float32)
@@ -127,6 +147,8 @@ def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.nd
         "purity": np.log(fine / highest(short, in_sigma)).clip(-3, 2),
     }
     envelope_uv = np.sqrt(sigma) * x.backgrounds.amplitude_uv(search.hz)
+    if x.drift is not None:
+        envelope_uv *= x.drift.gain(search.hz)
     traces = np.array([rows[name] for name in TRACES], np.float32)
     return Evidence(search.hz, traces, envelope_uv, search.support)
 
@@ -134,4 +156,8 @@ def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.nd
 def evidence(x: EqualisedFeatures) -> list[Evidence]:
     """One for each of the searches."""
     long, short = (_over_background(x, window_s, HZ) for window_s in (LONG_S, SHORT_S))
-    return [_around(search, x, long, short) for search in x.modes.searches]
+    seen = [_around(search, x, long, short) for search in x.modes.searches]
+    if x.version == 2:
+        return seen
+    in_arousal = in_alpha_run(long, HZ, RATE, least_run_s(x.modes.peaks_hz))
+    return [replace(each, in_arousal=in_arousal) for each in seen]

@@ -33,6 +33,8 @@ class Backgrounds(NamedTuple):
     levels: np.ndarray
     """(stage, `HZ`): the log of the variance of white noise with that power."""
     stage_of_frame: np.ndarray
+    stages: tuple[str, ...] = ()
+    """The name of each row of `levels`."""
 
     def amplitude_uv(self, hz: float) -> np.ndarray:
         """For each frame, what one unit of the equalised signal is in µV at that frequency."""
@@ -65,12 +67,18 @@ def lower_hull(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.interp(x, x[corners], y[corners])
 
 
+def spindle_band(peaks_hz: Sequence[float]) -> tuple[float, float]:
+    """The frequencies between which spindles may raise the spectrum."""
+    peaks_hz = peaks_hz or [TYPICAL_HZ]
+    low_hz = min(ABOVE_THETA_HZ, min(peaks_hz) - 0.75)
+    return low_hz, float(np.clip(18 * max(peaks_hz) / TYPICAL_HZ, 15, 19))
+
+
 def without_sigma_peaks(level: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:
     """Power laws bridge the person's spindle peaks. Alpha stays a part of the background."""
     bridged = level.copy()
     if peaks_hz:
-        low_hz = min(ABOVE_THETA_HZ, min(peaks_hz) - 0.75)
-        high_hz = np.clip(18 * max(peaks_hz) / TYPICAL_HZ, 15, 19)
+        low_hz, high_hz = spindle_band(peaks_hz)
         inside = (low_hz <= HZ) & (high_hz >= HZ)
         height = level[inside] - lower_hull(np.log(HZ[inside]), level[inside])
         distance_hz = np.abs(HZ[inside, None] - peaks_hz).min(axis=1)
@@ -98,7 +106,7 @@ def find_backgrounds(
         labels[spans.to_mask(time, RATE, n_frames)] = names.index(name) if name in names else 0
     last_known = np.maximum.accumulate(np.where(labels >= 0, np.arange(n_frames), 0))
     levels = [without_sigma_peaks(typical_level(signal, stages[x]), peaks_hz) for x in names]
-    return Backgrounds(np.array(levels), labels[last_known].clip(0))
+    return Backgrounds(np.array(levels), labels[last_known].clip(0), tuple(names))
 
 
 def equalised(signal: np.ndarray, backgrounds: Backgrounds) -> np.ndarray:

@@ -14,7 +14,7 @@ from spindleflow.detect.adaptive.traces import RATE, TRACES, Evidence, Features
 from spindleflow.detect.base import Model
 
 VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
-VIEWS_OF = {1: VIEWS, 2: (*VIEWS, "floor_7_s")}
+VIEWS_OF = {1: VIEWS} | dict.fromkeys((2, 3), (*VIEWS, "floor_7_s"))
 """The floor is the quietest second nearby: the background, whatever spindles lie on it."""
 LEAST_LOG_ODDS = -3.0
 EDGE_RATIO = 0.4
@@ -28,7 +28,7 @@ MOST_FRAMES = 80
 PROPERTIES = ("peak_log_odds", "log_area", "log_duration", "richness")
 EXTRAS = (*TRACES, "log_amplitude_uv")
 """Further properties, which only calibration gives a weight."""
-MAIN_PROPERTIES = {1: PROPERTIES, 2: (*PROPERTIES[:-1], "support")}
+MAIN_PROPERTIES = {1: PROPERTIES} | dict.fromkeys((2, 3), (*PROPERTIES[:-1], "support"))
 """By version. With `richness`, a spindle's probability depends on the number of others."""
 
 
@@ -126,6 +126,9 @@ def candidates_at(seen: Evidence, baseline: np.ndarray, moments: Model) -> Candi
     z = log_odds(seen.traces, moments)
     envelope = uniform_filter1d(seen.envelope_uv, 3)
     edges, tops = _edges(z, envelope)
+    if seen.in_arousal is not None:
+        edges = edges[~seen.in_arousal[tops]]
+        tops = tops[~seen.in_arousal[tops]]
     running = np.cumsum(expit(z))
     area = spans.lengths(np.interp(edges, np.arange(len(z)) + 0.5, running))
     around = np.clip(tops[:, None] + np.arange(-3, 4), 0, len(z) - 1)

@@ -1,8 +1,6 @@
-"""Where slow and fast spindles are searched for, and the frequency that separates them.
+"""Where slow and fast spindles are searched for, and the frequency between the two searches."""
 
-Both are always searched. Neither search depends on how many spindles the other one finds.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +16,8 @@ SLOW_BELOW_HZ = 13.0
 """The lower of two peaks is slow only below this frequency."""
 USUAL_GAP_HZ = 2.7
 """The kind that has no peak is searched for this far from the other kind's peak."""
+CLOSE_GAP_HZ = 2.0
+"""The same in version 3. Its searches overlap, so that a mode without a peak lies in one."""
 MODE_REACH_HZ = 1.5
 """A single mode keeps the spindles that lie this close to its peak."""
 DEEPEST_SHOULDER = 0.7
@@ -78,7 +78,7 @@ def _of_one_mode(hz: float, at_peak: bool, support: float, band: Range) -> Modes
     return Modes((own, other) if band[0] <= other.hz <= band[1] else (own,), limit_hz)
 
 
-def find_modes(bursts: Bursts, band: Range) -> Modes:
+def _of_peaks(bursts: Bursts, band: Range) -> Modes:
     """Nothing is searched for outside `band`."""
     peaks_hz = [bursts.top_hz(k) for k in bursts.peaks(band)]
     if not peaks_hz:
@@ -87,3 +87,33 @@ def find_modes(bursts: Bursts, band: Range) -> Modes:
         if _are_two_modes(bursts, peaks_hz[0], hz):
             return _of_two_peaks(bursts, peaks_hz[0], hz)
     return _of_one_mode(peaks_hz[0], True, bursts.support(peaks_hz[0]), band)
+
+
+def _closer(modes: Modes, bursts: Bursts, band: Range) -> Modes:
+    """A smaller mode can be a shoulder of the larger one. Its bursts support the second search."""
+    first = modes.searches[0]
+    if len(modes.peaks_hz) > 1:
+        return modes
+    kind, hz = "slow", first.hz - CLOSE_GAP_HZ
+    if first.kind == "slow":
+        kind, hz = "fast", max(first.hz + CLOSE_GAP_HZ, TYPICAL_HZ)
+    if not band[0] <= hz <= band[1]:
+        return Modes((first,), modes.fast_from_hz)
+    support = bursts.support(hz) if first.at_peak else 0.0
+    return Modes((first, Search(kind, hz, False, support)), modes.fast_from_hz)
+
+
+def find_modes(bursts: Bursts, band: Range, version: int) -> Modes:
+    modes = _of_peaks(bursts, band)
+    return modes if version == 2 else _closer(modes, bursts, band)
+
+
+def limit_between_peaks(channels: Sequence[Bursts], band: Range) -> float | None:
+    """From the mean over one person's nights and channels. None unless that has two peaks."""
+    if not channels:
+        return None
+    minutes = [bursts.minutes for bursts in channels]
+    profile = np.average([bursts.profile for bursts in channels], axis=0, weights=minutes)
+    excess = np.average([bursts.excess for bursts in channels], axis=0, weights=minutes)
+    modes = _of_peaks(Bursts(profile, excess, max(minutes)), band)
+    return round(modes.fast_from_hz, 3) if len(modes.peaks_hz) > 1 else None

@@ -6,9 +6,10 @@ from spindleflow.core.params import Range
 from spindleflow.detect.adaptive.equalised_traces import EqualisedFeatures
 from spindleflow.detect.adaptive.modes import SINGLE_FAST_FROM_HZ
 from spindleflow.detect.adaptive.traces import TYPICAL_HZ, Features
-from spindleflow.detect.base import FAST_FROM, Channel
+from spindleflow.detect.base import BETWEEN_SEARCHES, FAST_FROM, Channel
+from spindleflow.detect.registry import FORMER_FAST_HZ, USUAL_FAST_HZ
 
-FAST_FROM_HZ = 13.0
+FAST_FROM_HZ = FORMER_FAST_HZ
 """In version 1, a single peak is called fast from here up."""
 BORDERLINE_HZ = 0.3
 
@@ -16,6 +17,9 @@ BORDERLINE_HZ = 0.3
 def _peaks_by_kind(x: Features) -> dict[str, float]:
     if isinstance(x, EqualisedFeatures):
         searches = sorted(x.modes.searches, key=lambda search: search.hz)
+        peaks_hz = x.modes.peaks_hz
+        if x.version > 2 and len(peaks_hz) == 1:
+            return {"fast" if peaks_hz[0] >= USUAL_FAST_HZ else "slow": peaks_hz[0]}
         return {search.kind: search.hz for search in searches if search.at_peak}
     peaks = sorted(x.rhythms.peaks_hz)
     if len(peaks) == 1:
@@ -24,7 +28,11 @@ def _peaks_by_kind(x: Features) -> dict[str, float]:
 
 
 def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
-    channel.measures[FAST_FROM] = round(x.modes.fast_from_hz, 3)
+    """Only version 2 divides slow and fast spindles where its searches meet."""
+    channel.measures[BETWEEN_SEARCHES] = round(x.modes.fast_from_hz, 3)
+    if x.version > 2:
+        return
+    channel.measures[FAST_FROM] = channel.measures[BETWEEN_SEARCHES]
     peaks_hz, kind = x.modes.peaks_hz, x.modes.searches[0].kind
     if len(peaks_hz) == 1 and abs(peaks_hz[0] - SINGLE_FAST_FROM_HZ) < BORDERLINE_HZ:
         channel.notes.warn(
@@ -43,6 +51,8 @@ def report(channel: Channel, x: Features, band: Range) -> None:
     if isinstance(x, EqualisedFeatures):
         searched_hz = x.modes.searches[0].hz
         _report_limit(channel, x)
+    else:
+        channel.measures[FAST_FROM] = FAST_FROM_HZ
     if own:
         found = " and ".join(f"{hz:.1f} Hz ({kind})" for kind, hz in own.items())
         notes.info(f"the spindles on {name} are at {found}.")

@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from spindleflow.core.numeric.dsp import median_along, running_extreme, vertex
 from spindleflow.core.params import Range
+from spindleflow.detect.adaptive.arousals import in_alpha_run
 from spindleflow.detect.adaptive.spectra import SFREQ, aperiodic, power, spread_out
 
 STEP_HZ = 0.25
@@ -35,13 +36,18 @@ class Rhythms:
     minutes: float
 
 
-def burst_profile(blocks: np.ndarray, typical: np.ndarray) -> np.ndarray:
+def burst_profile(
+    blocks: np.ndarray, typical: np.ndarray, *, without_arousals: bool = False
+) -> np.ndarray:
     """Burst frames per minute and hertz, from power as (block, frame, frequency)."""
     local = uniform_filter1d(median_along(blocks, 1), 5, axis=2)
     ratio = blocks / np.maximum(local, typical)
     ratio /= np.maximum(median_along(ratio, 2), 1)  # broadband events
     summits = blocks == running_extreme(blocks, 9)
     weights = np.clip(np.log2(ratio / BURST_RATIO), 0, 2) * summits
+    if without_arousals:
+        in_run = in_alpha_run((blocks / typical).reshape(-1, len(HZ)), HZ, FRAMES_PER_S)
+        weights[in_run.reshape(blocks.shape[:2])] = 0
     return gaussian_filter1d(weights.mean(axis=(0, 1)), 1.5) * 60 * FRAMES_PER_S / STEP_HZ
 
 
@@ -81,13 +87,16 @@ class Bursts:
         return Rhythms(peaks_hz, float(HZ[top]) if lasting else np.nan, self.minutes)
 
 
-def count_bursts(signal: np.ndarray, centres: np.ndarray) -> Bursts:
+def count_bursts(
+    signal: np.ndarray, centres: np.ndarray, *, without_arousals: bool = False
+) -> Bursts:
     """Around the samples `centres`, which are `FRAMES_PER_S` to the second."""
     size = min(BLOCK_FRAMES, len(centres))
     chosen = spread_out(centres[: len(centres) // size * size].reshape(-1, size), MOST_BLOCKS)
     frames = power(signal, chosen.ravel(), 1.0, HZ)
     typical = median_along(spread_out(frames, 5000), 0)[0]
-    profile = burst_profile(frames.reshape(len(chosen), size, -1), typical)
+    blocks = frames.reshape(len(chosen), size, -1)
+    profile = burst_profile(blocks, typical, without_arousals=without_arousals)
     return Bursts(profile, typical / aperiodic(HZ, typical), len(centres) / FRAMES_PER_S / 60)
 
 

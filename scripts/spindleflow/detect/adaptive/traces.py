@@ -72,7 +72,9 @@ class Evidence:
     """(trace, frame), in the order of `TRACES`."""
     envelope_uv: np.ndarray
     support: float = 0.0
-    """In version 2, how clearly the person has a peak at `own_hz`."""
+    """From version 2, how clearly the person has a peak at `own_hz`."""
+    in_arousal: np.ndarray | None = None
+    """From version 3, the frames in which no event may have its peak."""
 
 
 def band_weights(band: Range, scale: float) -> np.ndarray:

@@ -33,8 +33,8 @@ SPEEDS = (0.75, 0.82, 0.9, 0.96, 1.06, 1.13)
 PENALTIES = (200.0, 2000.0, 20000.0)
 """On the first regression's distance from its start. One subject alone gets the first."""
 PENALTY = 20.0
-"""Version 2 takes this one from `N_GROUPS` subjects up."""
-LOUD = {1: 0.8, 2: 1.5}
+"""Later versions take this one from `N_GROUPS` subjects up."""
+LOUD = {1: 0.8, 2: 1.5, 3: 1.5}
 """By version, the `sigma` trace of a frame that could be taken for a spindle."""
 BESIDE_SIGMA = ("delta", "theta", "alpha", "beta")
 THRESHOLDS = np.linspace(0.2, 0.7, 11)

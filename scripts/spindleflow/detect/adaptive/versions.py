@@ -1,4 +1,4 @@
-"""The two versions differ in their evidence. A model says which it was fitted to."""
+"""The versions differ in their evidence. A model says which it was fitted to."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from spindleflow.detect.adaptive.equalised_traces import EqualisedFeatures
 from spindleflow.detect.adaptive.traces import HOP, Evidence, Features
 from spindleflow.detect.base import Model
 
-TRACES = {1: traces.TRACES, 2: equalised_traces.TRACES}
+TRACES = {1: traces.TRACES, 2: equalised_traces.TRACES, 3: equalised_traces.TRACES}
 USUAL_PEAK_HZ = (9.0, 16.0)
 
 
@@ -21,7 +21,7 @@ def version_of(moments: Model) -> int:
 
 
 def version_in(x: Features) -> int:
-    return 2 if isinstance(x, EqualisedFeatures) else 1
+    return x.version if isinstance(x, EqualisedFeatures) else 1
 
 
 def prepare(
@@ -33,7 +33,7 @@ def prepare(
 ) -> Features:
     if version == 1:
         return traces.prepare(signal, baseline, band)
-    return equalised_traces.prepare(signal, baseline, stages or {}, band)
+    return equalised_traces.prepare(signal, baseline, stages or {}, band, version)
 
 
 def as_version(x: Features, version: int, band: Range = USUAL_PEAK_HZ) -> Features:
