@@ -5,8 +5,10 @@ step("tfr", input=["signal", "scalp", "scoring"], output="recordings/{recording}
 
 step("train", input=["signal", "scoring", "tfr", ANALYSES], output="cohort/train/{key}.json")
 
+step("individual_limit", input=["signal", "scoring"], output="cohort/individual_limit/{key}.json")
+
 step(
     "detect",
-    input=["signal", "scalp", "scoring", "tfr", "train", ANALYSES],
+    input=["signal", "scalp", "scoring", "tfr", "train", "individual_limit", ANALYSES],
     output="recordings/{recording}/detect/{key}.parquet",
 )

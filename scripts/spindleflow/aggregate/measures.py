@@ -14,7 +14,8 @@ from spindleflow.core.system.references import load
 from spindleflow.core.tabular.formula import PART
 from spindleflow.core.tabular.frames import is_pooled, stack, with_pooled
 from spindleflow.detect.base import FAST_FROM
-from spindleflow.detect.measures import KINDS, USUAL_FAST_HZ, kinds_of
+from spindleflow.detect.measures import KINDS, kinds_of
+from spindleflow.detect.registry import USUAL_FAST_HZ
 from spindleflow.detect.sources import SCALP_SUFFIX
 
 KEYS = ["recording", "source", "channel", "stage"]
@@ -64,7 +65,11 @@ def _limits_hz(rows: pd.DataFrame, summary: pd.DataFrame, settings: dict) -> np.
     usual_hz = settings["measures"]["fast_hz"] or USUAL_FAST_HZ
     own = summary.reindex(columns=[*KEYS, FAST_FROM]).astype(dict.fromkeys(KEYS, str))
     joined = rows[KEYS].astype(str).merge(own.drop_duplicates(KEYS), "left", KEYS)
-    return joined[FAST_FROM].astype(float).fillna(usual_hz).to_numpy()
+    limits_hz = joined[FAST_FROM].astype(float)
+    if settings["measures"].get("individual_limits"):  # a scorer has no row in the summary
+        of_recording = own.groupby("recording")[FAST_FROM].first()
+        limits_hz = limits_hz.fillna(joined["recording"].map(of_recording))
+    return limits_hz.fillna(usual_hz).to_numpy()
 
 
 def _declared(

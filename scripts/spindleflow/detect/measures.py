@@ -11,7 +11,8 @@ from spindleflow.core.data.recording import Hypnogram, Trace
 from spindleflow.core.messages.bands import measured_band
 from spindleflow.core.numeric.dsp import bandpass, peak_frequencies
 from spindleflow.core.params import Range, setting
-from spindleflow.detect.base import FAST_FROM, Channel, event_spans
+from spindleflow.detect.base import BETWEEN_SEARCHES, FAST_FROM, Channel, event_spans
+from spindleflow.detect.registry import USUAL_FAST_HZ
 
 SFREQ = 200.0
 REACH_HZ = 1.5
@@ -20,7 +21,6 @@ MEASURES = ("sigma_ptp_uv", "broadband_ptp_uv", "rms_uv", "frequency_hz", "cycle
 RELATIVE = "relative_amplitude"
 """An event's RMS over that of the channel's background, in the same band and stage."""
 KINDS = ("slow", "fast")
-USUAL_FAST_HZ = 13.0
 SLOW_BAND_HZ = (8.0, 14.5)
 """For the events of a search for slow spindles. It is as wide as the default `sigma_hz`."""
 
@@ -36,7 +36,9 @@ class MeasureParams:
     broadband_hz : (float, float)
         The band of the broadband amplitude, in Hz.
     fast_hz : float, optional
-        The limit between slow and fast spindles, in Hz.
+        The limit between slow and fast spindles, in Hz. The default is 12 Hz.
+    individual_limits : bool
+        Whether a person with a slow and a fast spindle peak gets a limit between the two.
 
     Examples
     --------
@@ -50,9 +52,14 @@ class MeasureParams:
     broadband_hz: Range = setting((0.3, 30.0), "The band of the broadband amplitude, in Hz.")
     fast_hz: float | None = setting(
         None,
-        "The limit between slow and fast spindles, in Hz. If it is unset, `adaptive` takes it"
-        " from the individual peak frequencies, and other sources use 13 Hz.",
+        "The limit between slow and fast spindles for the whole study, in Hz. If it is unset, it"
+        " is 12 Hz, except with versions 1 and 2 of `adaptive`, which keep their former limits.",
         above=0,
+    )
+    individual_limits: bool = setting(
+        False,
+        "Whether a person with a slow and a fast spindle peak gets a limit between the two. It"
+        " holds for all of that person's nights and channels. Other people keep `fast_hz`.",
     )
 
 
@@ -186,7 +193,7 @@ def _band_around(channel: Channel, searched_hz: Sequence[float], band: Range) ->
 
 def _bands_by_search(channel: Channel, events: pd.DataFrame, band: Range) -> list[Range]:
     """One band for each kind, so that a slow peak does not widen the band of fast spindles."""
-    limit_hz = channel.measures[FAST_FROM]
+    limit_hz = channel.measures[BETWEEN_SEARCHES]
     fast = _band_around(channel, [hz for hz in channel.searched_hz if hz >= limit_hz], band)
     lowest_hz = min(channel.searched_hz, default=np.inf)
     slow = min(SLOW_BAND_HZ[0], round(lowest_hz - 1, 1)), SLOW_BAND_HZ[1]
@@ -204,7 +211,7 @@ def describe_found(
 
     The limit between slow and fast spindles is noted among the channel's measures.
     """
-    has_searches = FAST_FROM in channel.measures and "searched_hz" in events
+    has_searches = BETWEEN_SEARCHES in channel.measures and "searched_hz" in events
     if has_searches and params.sigma_hz == MeasureParams().sigma_hz:
         bands = _bands_by_search(channel, events, params.sigma_hz)
     else:

@@ -9,9 +9,10 @@ from spindleflow.core.data.recording import Hypnogram
 from spindleflow.core.messages.errors import Notes
 from spindleflow.detect.base import Channel
 from spindleflow.detect.curated import curate
-from spindleflow.detect.measures import MeasureParams, describe_found
+from spindleflow.detect.measures import describe_found
 from spindleflow.detect.models import applicable_content
 from spindleflow.detect.registry import all_detectors, load_detector
+from spindleflow.job.loading import measure_params
 from spindleflow.job.step import Step
 from spindleflow.transform.conceft import ConceftParams
 from spindleflow.transform.partial_tfr import partial_tfr, time_for
@@ -26,7 +27,7 @@ class Detecting:
         self.params = step.params(self.detector.params, self.name)
         models = step.paths("model")
         self.trained = applicable_content(step.settings, models, self.params, step.recording)
-        self.measures = step.params(MeasureParams, "measures")
+        self.measures = measure_params(step)
 
     def events(self, channel: Channel, *, briefly: bool = False) -> pd.DataFrame:
         """The detected events, with all their measures or only those of the sigma band."""

@@ -1,6 +1,7 @@
 """Turn a job's stored inputs into the objects that methods take."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,10 +9,12 @@ import pandas as pd
 from spindleflow.core.data.recording import Night
 from spindleflow.detect.base import Channel, Example
 from spindleflow.detect.curated import COLUMN, UNREVIEWED
+from spindleflow.detect.measures import MeasureParams
 from spindleflow.detect.registry import CURATED, all_detectors, load_detector
 from spindleflow.job.nights import detectors_trace, load_night, load_nights
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
+from spindleflow.store.files import read_json
 from spindleflow.store.tables import read_table
 from spindleflow.transform.partial_tfr import read_tfr, time_for
 
@@ -48,6 +51,14 @@ def load_detections(step: Step, index: int = 0, prefix: str = "") -> dict[str, p
     if CURATED in tables and COLUMN not in tables[CURATED]:  # without a review, it has no job
         tables[CURATED][COLUMN] = UNREVIEWED
     return tables
+
+
+def measure_params(step: Step) -> MeasureParams:
+    """With the person's own limit between slow and fast spindles, if the job has one."""
+    params = step.params(MeasureParams, "measures")
+    for path in step.paths("limit"):
+        params = replace(params, fast_hz=read_json(path)["fast_hz"] or params.fast_hz)
+    return params
 
 
 def needed_tables(step: Step, index: int = 0) -> dict[str, pd.DataFrame]:

@@ -8,9 +8,9 @@ import pandas as pd
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night
 from spindleflow.detect.base import event_table, searched_time
-from spindleflow.detect.measures import MeasureParams, describe_events
+from spindleflow.detect.measures import describe_events
 from spindleflow.detect.sources import reference_names
-from spindleflow.job.loading import load_detections
+from spindleflow.job.loading import load_detections, measure_params
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 
@@ -26,12 +26,12 @@ class Found(NamedTuple):
 
 
 def measured_sources(step: Step, night: Night, signal: SignalFile) -> Iterator[Found]:
-    """The job needs the settings `detectors` and `measures`. Marks are measured here."""
+    """The job needs `limit`, and the settings `detectors` and `measures`. It measures the marks."""
     for source, table in load_detections(step).items():
         for channel in signal.names:
             time = spans.intersect(night.analysed(channel), searched_time(table))
             yield Found(source, channel, table[table["channel"] == channel], time)
-    channel, params = night.scoring.channel, step.params(MeasureParams, "measures")
+    channel, params = night.scoring.channel, measure_params(step)
     if channel not in signal.names or not night.scoring.scorers:
         return
     marks = {name: night.marks(name) for name in reference_names(night.scoring)}

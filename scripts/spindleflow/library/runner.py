@@ -33,7 +33,7 @@ from spindleflow.workflow.plan import code_of, function_of
 from spindleflow.workflow.reading import about
 
 _SUFFIXES = {"scoring": ".json", "train": ".json", "detect": ".parquet"}
-_SUFFIXES["stimuli"] = ".parquet"
+_SUFFIXES |= {"stimuli": ".parquet", "individual_limit": ".json"}
 """The suffixes of the shared steps' files. The others are HDF5."""
 
 

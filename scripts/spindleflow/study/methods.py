@@ -12,8 +12,9 @@ from spindleflow.core.data.electrodes import electrode_of, is_laplacian
 from spindleflow.core.messages.bands import hertz
 from spindleflow.core.messages.words import counted, listed, some_in_words
 from spindleflow.core.system.paths import default_model_path
-from spindleflow.detect.descriptions import DESCRIPTIONS
+from spindleflow.detect.descriptions import ADAPTIVE_VERSIONS, DESCRIPTIONS
 from spindleflow.detect.registry import CURATED, is_curated, section_of, title_of, underlying
+from spindleflow.study.fast_limit import adaptive_version, limit_in_words
 from spindleflow.study.usage import uses_scalp
 from spindleflow.version import __version__
 
@@ -176,6 +177,9 @@ def _detection(s: Settings, run: Run) -> Iterator[str]:
     yield f"Spindles were detected with {title_of(main)}{also}."
     described = dict.fromkeys(map(section_of, (main, *others)))
     yield from (DESCRIPTIONS[name] for name in described if name in DESCRIPTIONS)
+    if "adaptive" in described:
+        version = adaptive_version(s)
+        yield f"Version {version} of Adaptive was used.{ADAPTIVE_VERSIONS.get(version, '')}"
     if run.trained:
         yield (
             f"{', '.join(map(title_of, run.trained))} learned from the marks"
@@ -215,9 +219,6 @@ def _scorers(s: Settings, run: Run) -> Iterator[str]:
 
 
 def _measures(s: Settings, run: Run) -> Iterator[str]:
-    limit = f"{hz:g} Hz" if (hz := s["measures"]["fast_hz"]) else ""
-    by_person = "adaptive" in s["detectors"] and not limit
-    limit = "each person's own limit with Adaptive, or else at 13 Hz" if by_person else limit
     yield (
         "Density was the number of spindles per minute of unmasked time in a stage. Each spindle's"
         " peak-to-peak amplitude and frequency were measured after a band-pass filter of"
@@ -225,7 +226,7 @@ def _measures(s: Settings, run: Run) -> Iterator[str]:
     )
     if "measures.sigma_hz" not in run.changed:
         yield "Where a detector searched other frequencies, that band was adapted to cover them."
-    yield f"Slow and fast spindles were divided at {limit or '13 Hz'}."
+    yield limit_in_words(s)
     outcome: dict[str, Any] = {"n_recordings": run.n_recordings}
     if run.n_measured is not None:
         outcome |= {"n_measured": run.n_measured, "tested": run.tested}

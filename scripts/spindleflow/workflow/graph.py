@@ -30,6 +30,7 @@ from spindleflow.read.common.entry import (
     split_paths,
 )
 from spindleflow.study.cautions import measures_for
+from spindleflow.study.fast_limit import limit_hz
 from spindleflow.study.study import Study
 from spindleflow.study.usage import detectors_run, head_of
 from spindleflow.workflow.jobs import Jobs
@@ -102,7 +103,14 @@ class Graph:
         return self.variants[name] if name else self
 
     def take(self, *keys: str) -> Settings:
-        return {key: self.settings[key] for key in keys}
+        taken = {key: self.settings[key] for key in keys}
+        if "measures" in taken:
+            taken["measures"] = taken["measures"] | {"fast_hz": self._fast_hz}
+        return taken
+
+    @cached_property
+    def _fast_hz(self) -> float:
+        return limit_hz(self.settings)
 
     def _once(self, key: tuple, make: Callable[[], Any]) -> Any:
         if key not in self._known:
@@ -118,6 +126,7 @@ class Graph:
             "stages": self.stages,
             "head": self.own_head,
             "stimuli": self.stimuli,
+            "individual_limit": self.limit,
             "tfr": lambda e: self.tfr(e, self.signal(e)),
             "events": lambda e: [self.detect(e, name) for name in self.settings["detectors"]],
             "held_out_events": lambda e: [self.held_out(e, x) for x in self.settings["detectors"]],
@@ -212,6 +221,19 @@ class Graph:
     def stages(self, entry: Entry) -> str:
         """The scoring without marks, so that editing marks repeats nothing heavy."""
         return self._scoring(entry, with_marks=False)
+
+    def limit(self, entry: Entry) -> list[str]:
+        """The file with the person's limit between slow and fast spindles, if the study asks."""
+        if not self.settings["measures"]["individual_limits"]:
+            return []
+
+        def add() -> str:
+            nights = self.nights_of(entry.subject)
+            inputs = self.gathered({"signal": "signal", "scoring": "stages"}, nights)
+            settings = {"nights": roster(nights), "peak_hz": self.settings["adaptive"]["peak_hz"]}
+            return self.jobs.keyed("individual_limit", "", settings, inputs) + ".json"
+
+        return [self._once(("limit", entry.subject), add)]
 
     def tfr(self, entry: Entry, signal: str, changed: Settings | None = None) -> str:
         whole = any(
@@ -309,7 +331,11 @@ class Graph:
         stored = self.settings["models"].get(detector, "default")
         settings = self._of_detector(detector) | {"stored_model": stored}
         settings["measures"] = measures_for(detector, self.settings)[0]
+        if detector != "adaptive":  # its former versions bring limits of their own
+            settings["measures"] |= {"fast_hz": self._fast_hz}
         inputs: Inputs = {"scoring": self.stages(entry)}
+        if limit := self.limit(entry):
+            inputs["limit"] = limit
         if self.trains(detector):
             inputs["model"], settings["subject"] = self.model(detector), without
         return Job(settings, inputs)

@@ -34,6 +34,7 @@ COSTS = {
     "scalp": Cost(70, 0.005, per="channel hour", stored_mb=1.85, fixed_s=2),
     "scoring": Cost(),
     "stimuli": Cost(30),
+    "individual_limit": Cost(30, 0.002, per="channel hour"),
     "tfr": Cost(30, 0.2, 8, scale=_of_transform, per="analysed channel hour", stored_mb=3.8),
     "detect": Cost(50, 0.007, 4, scale=detection_cost, per="channel hour", stored_mb=0.02),
     "train": Cost(30, 0.05, 8, base_mb=2000, base_minutes=120, scale=detection_cost, fixed_s=5),

@@ -87,7 +87,7 @@ ANALYSIS = Analysis(
         Stage(
             "coupling",
             ".steps.coupling:main",
-            needs=NIGHT,
+            needs={**NIGHT, "limit": "individual_limit"},
             settings=("coupling", "measures", "detectors", "stages", "seed"),
             makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(60, 0.008, per="channel hour", stored_mb=0.05, fixed_s=2),

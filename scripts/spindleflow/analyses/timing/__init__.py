@@ -35,7 +35,7 @@ ANALYSIS = Analysis(
         Stage(
             "timing",
             ".steps:of_recording",
-            needs={**EVENTS, "cycles": "sleep.cycles"},
+            needs={**EVENTS, "cycles": "sleep.cycles", "limit": "individual_limit"},
             settings=("timing", "measures", "detectors", "stages", "seed"),
             makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(30, 0.001, per="channel hour"),
