@@ -25,12 +25,13 @@ LEAST_PRESENT = 2 / 3
 _MAP = ["source", "stage", "measure"]
 
 
-def _clusters(
+def find_clusters(
     tested: Contrast, adjacent: np.ndarray, params: StatisticsParams, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, float, float]]:
     """Each one's channels, sum of t, and p-value."""
     import mne.stats
 
+    tested = tested.in_order_of_values()
     t_values = tested.t_values(tested.y)
     threshold = stats.t.isf(params.cluster_p / 2, tested.freedom)
     if not np.any(np.abs(t_values) > threshold):
@@ -75,10 +76,10 @@ def _usable(own: pd.DataFrame) -> pd.DataFrame:
     return wide[wide.notna().mean(axis=1) >= LEAST_PRESENT].dropna(axis=1, how="all")
 
 
-def _corrected(table: pd.DataFrame, n_maps: Counter) -> None:
+def correct_over_maps(table: pd.DataFrame, n_maps: Counter, keys: list[str]) -> None:
     """A map without any cluster counts with a p-value of one."""
     for (term, family), own in table.groupby(["term", "family"]):
-        maps = own.groupby(_MAP)["p_value"]
+        maps = own.groupby(keys)["p_value"]
         least = np.r_[maps.min(), np.ones(n_maps[term, family] - maps.ngroups)]
         factors = stats.false_discovery_control(least) / least
         table.loc[own.index, "p_fdr"] = np.minimum(own["p_value"] * factors[maps.ngroup()], 1)
@@ -124,12 +125,12 @@ def cluster_tests(
                 untested[term].append(names[-1])
                 continue
             n_maps[term, family] += 1
-            for mask, mass, p in _clusters(tested, adjacent, params, generator(seed, *names, term)):
+            for mask, mass, p in find_clusters(tested, adjacent, params, generator(seed, *names)):
                 row = about | {"term": term, "n_subjects": len(tested.y)}
                 row |= {"channels": " ".join(wide.columns[mask]), "n_channels": int(mask.sum())}
                 rows.append(row | {"sign": int(np.sign(mass)), "mass": mass, "p_value": p})
     table = frame(rows, COLUMNS)
-    _corrected(table, n_maps)
+    correct_over_maps(table, n_maps, _MAP)
     table.attrs["n_maps"] = {x: sum(n for (own, _), n in n_maps.items() if own == x) for x in terms}
     table.attrs["untested"] = untested
     table.attrs["missing"] = {kind: sorted(names) for kind, names in missing.items()}

@@ -6,6 +6,12 @@ import numpy as np
 from scipy.linalg import orth
 
 
+def order_of_rows(values: np.ndarray) -> np.ndarray:
+    """An order that follows from the values alone, whatever their rounding errors."""
+    scaled = values / np.abs(values).max(initial=1e-300)
+    return np.lexsort(scaled.round(8).T[::-1])
+
+
 class Contrast(NamedTuple):
     """A row per subject. Under no effect, the rows of `y` are noise around zero."""
 
@@ -18,6 +24,11 @@ class Contrast(NamedTuple):
     """An orthonormal basis of the other terms, which are already taken from `y` and `x`."""
     subjects: slice | np.ndarray = slice(None)
     """Which of the subjects have a row."""
+
+    def in_order_of_values(self) -> "Contrast":
+        """Permutations then depend on neither the subjects' names nor their order."""
+        order = order_of_rows(np.column_stack([self.y, self.x]))
+        return self._replace(y=self.y[order], x=self.x[order], others=self.others[order])
 
     def t_values(self, y: np.ndarray) -> np.ndarray:
         """The t values of `y` or of a permutation, less the other terms (Freedman and Lane)."""

@@ -9,6 +9,7 @@ import numpy as np
 
 T = TypeVar("T")
 Range = tuple[float, float]
+N_STRETCHES = 32
 
 
 def setting(default: Any, doc: str, **schema: Any) -> Any:
@@ -48,3 +49,14 @@ def build(cls: type[T], values: Mapping[str, Any]) -> T:
 def generator(seed: int, *labels: object) -> np.random.Generator:
     """A random stream that depends on the seed and the labels alone, not on the order of jobs."""
     return np.random.default_rng([seed, *(zlib.crc32(str(x).encode()) for x in labels)])
+
+
+def signature_of(samples: np.ndarray) -> list[int]:
+    """A label for `generator` that follows from the data: how their stretches rank in variance.
+
+    It differs between recordings. Neither a gain nor the rounding of another format changes it.
+    """
+    length = len(samples) // N_STRETCHES
+    stretches = samples[: length * N_STRETCHES].reshape(N_STRETCHES, length)
+    variances = [np.var(x, dtype=float) if length else 0 for x in stretches]
+    return np.argsort(variances, kind="stable").tolist()

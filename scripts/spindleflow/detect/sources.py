@@ -45,6 +45,11 @@ def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:
     return "union" if "union" in sources else detectors[0]
 
 
+def without_other_detectors(events: pd.DataFrame, detectors: Sequence[str]) -> pd.DataFrame:
+    """The marks and the main detector's events. Controls avoid these, whatever else is run."""
+    return events[~events["source"].isin(detectors[1:])]
+
+
 def spindle_free(time: spans.Spans, events: pd.DataFrame, margin_s: float = 0.5) -> spans.Spans:
     return spans.subtract(time, spans.widen(event_spans(events), margin_s))
 

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from spindleflow.aliases import former_names
 from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.numeric.parallel import log
-from spindleflow.core.params import build, generator
+from spindleflow.core.params import build, generator, signature_of
 from spindleflow.job.failures import FULL_DISK, PROGRESS_MARK, record_failure
 
 T = TypeVar("T")
@@ -59,9 +59,23 @@ class Step:
         found = self.input.get(name) or []
         return [found] if isinstance(found, str) else list(found)
 
-    def rng(self) -> np.random.Generator:
-        """Return a generator that depends only on the key `seed`, the step and the recording."""
-        return generator(self.settings["seed"], self.name, self.recording)
+    def rng(self, samples: np.ndarray | None = None) -> np.random.Generator:
+        """Return a generator that depends on the key `seed`, the step and the data, but on no name.
+
+        Pass the `samples` of the channel that it is for. Without them, recordings get different
+        generators only if their sleep stages or their lengths differ.
+        """
+        if samples is not None:
+            return generator(self.settings["seed"], self.name, signature_of(samples))
+        return generator(self.settings["seed"], self.name, self._timeline())
+
+    def _timeline(self) -> object:
+        from spindleflow.store.scoring import read_scoring
+
+        if not self.recording or not self.paths("scoring"):
+            return ""
+        hypnogram = read_scoring(self.paths("scoring")[0]).hypnogram
+        return hypnogram.spans.round(1).tolist(), hypnogram.stages.tolist()
 
 
 @lru_cache(1)

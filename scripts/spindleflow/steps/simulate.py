@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from spindleflow.core.params import generator
 from spindleflow.detect.base import event_table
 from spindleflow.job.step import Step
 from spindleflow.simulate.eeg import (
@@ -22,7 +23,8 @@ from spindleflow.store.tables import write_table
 def main(step: Step) -> None:
     params = step.params(DemoParams, "demo")
     positions = ArrayFile(step.input.head).info["positions"]
-    delays_ms, rng = channel_delays_ms(positions, params), step.rng()
+    delays_ms = channel_delays_ms(positions, params)
+    rng = generator(step.settings["seed"], step.name, step.recording)
     patient = step.settings["group"] == "patient"
     sleeper = simulate_sleeper(read_head(step.input.head), delays_ms, patient, params, rng)
 

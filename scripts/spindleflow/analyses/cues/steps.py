@@ -13,7 +13,6 @@ from spindleflow.analyses.cues.tables import COLUMNS, CONTRAST_COLUMNS, CURVE_CO
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night, Trace
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.params import generator
 from spindleflow.core.tabular.frames import frame, is_pooled, labelled, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import event_spans, searched_time
@@ -67,8 +66,8 @@ def of_recording(step: Step) -> None:
         clean = spans.intersect(night.clean[name], searched_time(detected))
         times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
         own = event_spans(detected[detected["channel"] == name])
-        rng = generator(step.settings["seed"], step.name, step.recording, name)
         trace, where = signal.trace(name), {"source": source, "channel": name}
+        rng = step.rng(trace.data)
         found = analyse(trace, own, _troughs_s(step, night, trace), cues, times, params, rng)
         responses += [where | row for row in found.responses]
         contrasts += [where | row for row in found.contrasts]

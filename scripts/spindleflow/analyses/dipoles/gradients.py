@@ -95,12 +95,13 @@ def _gradient_row(
     row |= {"size_hz_per_mm": np.linalg.norm(gradient), "intercept_hz": intercept}
     for name, along in zip(DIRECTIONS, [*positions.T, positions @ gradient], strict=True):
         row[f"spearman_{name}"], row[f"p_{name}"] = correlation(along, frequencies, ranks=True)
+    events = events.sort_values(["frequency_hz", *POSITION])  # no name or place in the sheet counts
     p = permutation_p(
         events[POSITION].to_numpy(float),
         events["frequency_hz"].to_numpy(float),
         pd.factorize(events["subject"])[0],
         params.n_permutations,
-        generator(seed, "gradient", subject),
+        generator(seed, "gradient", len(events)),
     )
     return row | {"n_merged": len(events), "p_permutation": p}
 
@@ -125,13 +126,8 @@ def gradients_by_subject(
         strongest = strongest_atoms(own) if len(own) else own
         rows.append(_gradient_row(subject, len(own), own, strongest, params, seed))
         spindles.add(own[[*POSITION, "frequency_hz"]])
-        events.add(strongest.filter([*POSITION, "frequency_hz", "subject", "recording"]))
-    pooled = (
-        events.rows.sort_values("recording", kind="stable")
-        if "recording" in events.rows
-        else events.rows
-    )
-    rows.append(_gradient_row("pooled", spindles.count, spindles.rows, pooled, params, seed))
+        events.add(strongest.filter([*POSITION, "frequency_hz", "subject"]))
+    rows.append(_gradient_row("pooled", spindles.count, spindles.rows, events.rows, params, seed))
     if "n_merged" in rows[-1]:
         rows[-1]["n_merged"] = events.count
     tests = " ".join(f"spearman_{name} p_{name}" for name in DIRECTIONS)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.inference import rank_sum
+from spindleflow.aggregate.subject_level import order_of_rows
 from spindleflow.analyses.evaluation.protocols import Case, EvaluationParams, truth_of
 from spindleflow.core.data import spans
 from spindleflow.core.numeric.matching import Score, match, score_every_event
@@ -42,6 +43,7 @@ def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.Da
         by_subject = (
             own.groupby("subject")["f1"].agg(["sum", "count"]).query("count > 0").to_numpy(float)
         )
+        by_subject = by_subject[order_of_rows(by_subject)]
         low = high = np.nan
         if len(by_subject) > 1:
             drawn = (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spindleflow.aggregate.inference import ALPHA
 from spindleflow.aggregate.linear_models import fit_terms
-from spindleflow.aggregate.subject_level import Contrast, contrast
+from spindleflow.aggregate.subject_level import Contrast, contrast, order_of_rows
 
 
 class Tested(NamedTuple):
@@ -38,7 +38,8 @@ def joint_p(tests: Sequence[Tested], count: int, rng: np.random.Generator) -> fl
     A subject's residuals change sign in all specifications at once. That keeps the dependence
     between them, and allows for subjects that some specifications lack (Girardi et al. 2024).
     """
-    subjects = pd.Index(sorted({name for test in tests for name in test.subjects}))
+    residuals = pd.concat([pd.Series(x.contrast.y[:, 0], x.subjects) for x in tests], axis=1)
+    subjects = residuals.index[order_of_rows(residuals.fillna(0).to_numpy())]
     signs = rng.choice([-1.0, 1.0], (len(subjects), count + 1))
     signs[:, 0] = 1
     total = np.zeros(count + 1)

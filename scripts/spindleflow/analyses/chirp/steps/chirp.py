@@ -11,6 +11,7 @@ from spindleflow.detect.sources import (
     gather_events,
     marks_cover,
     spindle_free,
+    without_other_detectors,
 )
 from spindleflow.job.loading import load_detections, load_night
 from spindleflow.job.step import Step
@@ -22,20 +23,20 @@ def main(step: Step) -> None:
     night, signal = load_night(step)
     params, conceft = step.params(ChirpParams, "chirp"), step.params(ConceftParams, "conceft")
     events, covered = gather_events(night, load_detections(step)), marks_cover(night)
+    detectors = step.settings["detectors"]
     # Which of them the cohort's verdict takes depends on the other recordings.
-    sources = [step.settings["detectors"][0], *(["union"] if covered else [])]
-    streams = {source: step.rng() for source in sources}
+    sources = [detectors[0], *(["union"] if covered else [])]
     fits, controls = [], []
     for name, own in by_channel(events, signal.names):
         resampled = signal.trace(name).at(conceft.sfreq)
         trace = Trace(name, resampled, conceft.sfreq)
         fits.append(own.join(fit_in_trace(trace, event_spans(own), conceft, params)))
-        free = spindle_free(night.analysed(name), own)
-        for source, rng in streams.items():
+        free = spindle_free(night.analysed(name), without_other_detectors(own, detectors))
+        for source in sources:
             models = event_spans(own[own["source"] == source])
             count = params.n_controls // len(signal.names) if len(models) else 0
             models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
-            control = control_chirps(trace, models, free, conceft, params, rng)
+            control = control_chirps(trace, models, free, conceft, params, step.rng(resampled))
             controls.append(labelled(control, source=source, channel=name))
     table = stack(fits)
     table.attrs["marks_cover"] = covered

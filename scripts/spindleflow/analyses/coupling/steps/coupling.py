@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from spindleflow.analyses.coupling.tables import (
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night, stages_in
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.params import generator
+from spindleflow.core.params import generator, signature_of
 from spindleflow.core.tabular.frames import frame, in_stage, labelled, stack
 from spindleflow.detect.base import event_spans
 from spindleflow.detect.measures import KINDS
@@ -60,13 +61,13 @@ def main(step: Step) -> None:
     (night, signal), params = load_night(step), step.params(CouplingParams, "coupling")
     hypnogram, notes, seed = night.scoring.hypnogram, Notes(), step.settings["seed"]
     sources = list(measured_sources(step, night, signal))
-    streams, pooled_rng = (step.rng(), generator(seed, "kinds")), generator(seed, "pooled")
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     rows: dict[str, list[dict]] = defaultdict(list)
     for name in signal.names:
         baseline = spans.intersect(hypnogram.during(params.baseline_stages), night.clean[name])
         coupling = Coupling(signal.trace(name), night.analysed(name), params, baseline)
         notes += coupling.notes
+        stream = partial(generator, seed, step.name, signature_of(coupling.data))
         waves = coupling.wave_table.assign(
             channel=name, **hypnogram.stage_columns(coupling.waves[:, 0])
         )
@@ -90,20 +91,20 @@ def main(step: Step) -> None:
         ]
         for stage in night.stages_measured:
             time = hypnogram.analysed([stage], night.clean[name])
-            rng, kind_rng = streams if stage in night.stages_present else (pooled_rng,) * 2
             for found, events in own:
                 phases, seen = in_stage(events, stage), spans.intersect(time, found.time)
                 where = {"source": found.source, "channel": name, "stage": stage}
                 is_blind = found.source in step.settings["sigma_only"]
                 where["detection"] = "sigma_only" if is_blind else "as_detected"
-                row = coupling.summary(phases, time, rng) | coupling.against_chance(phases, seen)
+                row = coupling.summary(phases, time, stream(stage))
+                row |= coupling.against_chance(phases, seen)
                 row |= _densities(phases, seen)
                 rows["summary"].append(where | {"staging": hypnogram.staging} | row)
                 histogram = coupling.histogram(events["peak_s"].to_numpy(), seen)
                 tables["histogram"].append(labelled(histogram, **where)[HISTOGRAM_COLUMNS.split()])
                 for kind in KINDS:
                     some = phases[phases["kind"] == kind]
-                    row = coupling.summary(some, time, kind_rng) | _densities(some, seen)
+                    row = coupling.summary(some, time, stream(stage, kind)) | _densities(some, seen)
                     row |= coupling.against_chance(some, seen)
                     rows["kinds"].append(where | {"kind": kind} | row)
     for part, pieces in tables.items():

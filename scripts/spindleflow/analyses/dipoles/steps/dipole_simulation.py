@@ -17,6 +17,13 @@ from spindleflow.store.tables import write_table
 from spindleflow.transform.pursuit import PursuitParams
 
 
+def _rank(stretch: tuple[float, float, SignalFile]) -> tuple[float, float, float]:
+    """Among stretches of one length the data decide, and not the order of the sheet."""
+    length_s, start_s, scalp = stretch
+    first = round(start_s * scalp.info["sfreq"])
+    return length_s, -start_s, -float(scalp.window(first, first + 1000).std())
+
+
 def _longest_stretch(step: Step) -> tuple[np.ndarray, SignalFile] | None:
     stretches = []
     for index in range(len(step.settings["nights"])):
@@ -27,7 +34,7 @@ def _longest_stretch(step: Step) -> tuple[np.ndarray, SignalFile] | None:
             ]
     if not stretches:
         return None
-    length_s, start_s, scalp = max(stretches, key=lambda stretch: stretch[0])
+    length_s, start_s, scalp = max(stretches, key=_rank)
     first, last = (round(at * scalp.info["sfreq"]) for at in (start_s, start_s + length_s))
     return scalp.window(first, last).astype(float), scalp
 

@@ -19,7 +19,8 @@ def main(step: Step) -> None:
     events = read_table(step.input.events).iloc[: None if len(scalp.names) > 1 else 0]
     real = compare_events(scalp.window, night.clean, sfreq, events, params, step.threads)
     free = spindle_free(night.analysed_on_all(), events)
-    control = zero_delay_control(scalp.window, scalp.names, sfreq, events, free, params, step.rng())
+    rng = step.rng(scalp.trace(min(scalp.names)).data if scalp.names else None)
+    control = zero_delay_control(scalp.window, scalp.names, sfreq, events, free, params, rng)
     real = with_cross_spectra(real, scalp.window, scalp.names, sfreq, free, params.band_hz)
     table = stack([real.assign(control=False), control.assign(control=True)])
     table.attrs = real.attrs

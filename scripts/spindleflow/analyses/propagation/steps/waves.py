@@ -27,8 +27,9 @@ def main(step: Step) -> None:
         )
     clean, band = night.analysed_on_all(), tuple(step.settings["band_hz"])
     times, sfreq = (clean, spindle_free(clean, events)), scalp.info["sfreq"]
+    rng = step.rng(scalp.trace(min(scalp.names)).data if scalp.names else None)
     table = travel_of_spindles(
-        scalp.window, sfreq, positions, events, times, band, params, step.rng(), notes
+        scalp.window, sfreq, positions, events, times, band, params, rng, notes
     )
     table.attrs["notes"] = notes
     write_table(step.output[0], table)

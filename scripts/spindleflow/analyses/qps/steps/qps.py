@@ -11,7 +11,13 @@ from spindleflow.core.data import spans
 from spindleflow.core.data.recording import combine
 from spindleflow.core.tabular.frames import labelled, stack
 from spindleflow.detect.base import event_spans
-from spindleflow.detect.sources import by_channel, gather_events, marks_cover, spindle_free
+from spindleflow.detect.sources import (
+    by_channel,
+    gather_events,
+    marks_cover,
+    spindle_free,
+    without_other_detectors,
+)
 from spindleflow.job.loading import load_detections, load_night
 from spindleflow.job.step import Step
 from spindleflow.store.tables import write_table
@@ -19,7 +25,8 @@ from spindleflow.store.tables import write_table
 
 def main(step: Step) -> None:
     night, signal = load_night(step)
-    params, rng, tables = step.params(QpsParams, "qps"), step.rng(), []
+    params = step.params(QpsParams, "qps")
+    tables = []
     events = gather_events(night, load_detections(step))
     main_channel = (
         night.scoring.channel if night.scoring.channel in signal.names else signal.names[0]
@@ -33,9 +40,11 @@ def main(step: Step) -> None:
         tables.append(labelled(stack([own] * len(starts)).join(fits), kind="spindle"))
         if name != main_channel:
             continue
-        free = spindle_free(night.analysed(name), own)
+        rng = step.rng(trace.data)
+        known = without_other_detectors(own, step.settings["detectors"])
+        free = spindle_free(night.analysed(name), known)
         marked = spans.widen(combine(night.scoring.scorers, "union").events, 0.5)
-        anywhere = spans.subtract(spindle_free(trace.clean, own), marked)
+        anywhere = spans.subtract(spindle_free(trace.clean, known), marked)
         for group, time in (("analysed_stages", free), ("all_stages", anywhere)):
             fits = fit_events(
                 sigma, draw_seconds(time, params.n_non_spindles, rng), [*starts, "zero"], params
