@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy.signal import butter, sosfilt
+from scipy.signal import butter, lfilter, sosfilt
 
 from spindleflow.analyses.coupling.method import CouplingParams, find_waves
 from spindleflow.analyses.cues.method import analyse
@@ -79,14 +79,37 @@ def after_detected_waves(_, rng):
     return _in_blocks(_paused(troughs_s() + rng.uniform(0, 0.6)), rng)
 
 
-def response(data, cues_s, rng, events=None):
+def after_spindles(data, rng, delay_s=2.5):
+    """A causal detector of sigma bursts gives a cue once none has come for that time."""
+    sigma = sosfilt(butter(2, (11, 16), "bandpass", fs=SFREQ, output="sos"), data)
+    rms = np.sqrt(lfilter(np.full(40, 1 / 40), 1, sigma**2).clip(0))
+    bursts = spans.from_mask(rms > rng.uniform(1.6, 2.0) * rms.mean(), SFREQ)
+    is_quiet = bursts[1:, 0] - bursts[:-1, 1] > delay_s
+    cues_s = [rng.uniform(0, 20)]
+    for at_s in bursts[:-1, 1][is_quiet] + delay_s:
+        cues_s += [at_s] if at_s > cues_s[-1] + rng.uniform(8, 20) else []
+    return np.array(cues_s[1:])
+
+
+def silent_cues_after_spindles(recordings, n_nights, detector="adaptive"):
+    """Rows of cues.tsv. The real EEG is unchanged, and each of its nights has other cues."""
+    no_waves = np.empty(0)
+    for k, data in enumerate(recordings):
+        events = event_spans(visibility.shipped(detector)(visibility.channel_of(data)))
+        for seed in range(k, n_nights, len(recordings)):
+            rng = np.random.default_rng(seed)
+            yield response(data, after_spindles(data, rng), rng, events, no_waves) | {"person": k}
+
+
+def response(data, cues_s, rng, events=None, waves_s=None):
     """The row of cues.tsv, through the adaptive detector."""
     channel = visibility.channel_of(data)
     found = event_spans(visibility.shipped("adaptive")(channel)) if events is None else events
     cues = pd.DataFrame({"onset": cues_s, "condition": "cue", "stage": "N2"})
-    return analyse(
-        channel.trace, found, troughs_s(), cues, channel.stages, CueParams(), rng
-    ).responses[0]
+    waves_s = troughs_s() if waves_s is None else waves_s
+    return analyse(channel.trace, found, waves_s, cues, channel.stages, CueParams(), rng).responses[
+        0
+    ]
 
 
 @lru_cache(4)

@@ -8,7 +8,7 @@ import pytest
 
 from spindleflow.core.messages.errors import ResultWarning
 from spindleflow.library.recording import Recording
-from tests.confounds import cueing
+from tests.confounds import cueing, signals
 from tests.helpers import spindleflow, table, write_edf, written
 
 pytestmark = pytest.mark.slow
@@ -27,6 +27,22 @@ def test_cues_on_slow_waves_that_do_nothing_give_no_rise(data):
     assert rows["follows_slow_waves"].all()
     assert (rows["p_value"] >= 0.05).sum() >= 5
     assert abs(rows["excess_percent"].mean()) < 2.5
+
+
+def test_silent_cues_that_are_timed_on_real_spindles_give_no_rise(data):
+    night = signals.whole_night().only("N2").data
+    rows = pd.DataFrame(cueing.silent_cues_after_spindles([night], 4))
+    assert (rows["p_value"] > 0.05).all()
+    assert abs(rows["excess_percent"].mean()) < 2.5
+    assert abs(rows["sigma_change_percent"].mean()) < 10
+
+
+def test_a_rise_after_cues_that_are_timed_on_spindles_is_found(data):
+    night, rng = signals.whole_night().only("N2").data, np.random.default_rng(0)
+    cues_s = cueing.after_spindles(night, rng)
+    row = cueing.response(cueing.with_spindles(night, cues_s[::5] + 1.2, rng), cues_s, rng)
+    assert row["p_value"] < 0.05
+    assert row["excess_percent"] == pytest.approx(14, abs=5)
 
 
 def test_where_every_wave_has_a_cue_there_is_no_control():

@@ -1,11 +1,19 @@
-"""For each cue, moments without one at which the slow EEG takes the same course.
+"""For each cue, moments without one at which the slow EEG and sigma take the same course.
 
-Cues are often given on slow waves, and so are spindles. A random moment is then no fair control.
+Cues are often timed on slow waves or on spindles, and both predict the next spindle. A random
+moment is then no fair control.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import butter, sosfilt
+
+from spindleflow.analyses.cues.responses import RINGING_S
+from spindleflow.core.data import spans
+from spindleflow.core.data.spans import Spans
+from spindleflow.core.params import Range
 
 STEP_S = 0.1
 """The EEG is taken as its means over so much time, which unlike a filter cannot see ahead."""
@@ -19,10 +27,13 @@ REACH_S, APART_S = 1800.0, 1.0
 TIMED_FROM = 0.15
 """Cues follow slow waves if the mean EEG before them is so many SDs from zero."""
 BALANCED, MOST_IMBALANCE = 0.08, 0.15
-"""Differences from the controls' mean EEG, in SDs: where the search ends, and what is allowed."""
+"""Differences from the controls' mean, in SDs: where the search ends, and what is allowed."""
 MOST_AT_FIRST = 0.65
 """With a greater difference from the very nearest, the cues have taken all waves of their kind."""
 MOST_ROUNDS = 4
+SIGMA_PAST_S, SIGMA_STEP_S = 4.0, 0.5
+SIGMA_WEIGHT = 0.7
+"""One step of the sigma amplitude counts so much, beside the step of the EEG at the cue."""
 
 
 class Controls(NamedTuple):
@@ -33,13 +44,35 @@ class Controls(NamedTuple):
     """Whether the cues follow slow waves."""
 
 
+def sigma_amplitude(eeg: np.ndarray, sfreq: float, band: Range, blanks: Spans) -> np.ndarray:
+    """In SDs, over the step that ends at each sample. The filter is causal, so it sees no response.
+
+    The `blanks` of the cues' artefacts get the usual amplitude.
+    """
+    power = sosfilt(butter(2, band, "bandpass", fs=sfreq, output="sos"), eeg) ** 2
+    is_blank = spans.to_mask(blanks + np.array([0, RINGING_S]), sfreq, len(eeg))
+    power[is_blank] = np.median(power)
+    size = round(SIGMA_STEP_S * sfreq)
+    amplitude = np.sqrt(uniform_filter1d(power, size, origin=(size - 1) // 2).clip(0))
+    low, middle, high = np.percentile(amplitude[::size], [10, 50, 90])
+    spread = max((high - low) / 2.56, 1e-9)
+    return ((amplitude - middle) / spread).clip(max=6).astype(np.float32)
+
+
 class Courses:
-    """The slow EEG around any moment, without the time of a cue's artefact."""
+    """The slow EEG around any moment and sigma before it, without the time of a cue's artefact."""
 
     def __init__(
-        self, eeg: np.ndarray, sfreq: float, blank_s: np.ndarray, troughs_s: np.ndarray
+        self,
+        eeg: np.ndarray,
+        sigma: np.ndarray,
+        sfreq: float,
+        blank_s: np.ndarray,
+        troughs_s: np.ndarray,
     ) -> None:
-        """`troughs_s` are those of the detected slow oscillations."""
+        """`sigma` is from `sigma_amplitude`. `troughs_s` are those of the slow oscillations."""
+        self.sigma = sigma
+        self.sigma_steps_s = blank_s[0] - np.arange(0, SIGMA_PAST_S, SIGMA_STEP_S)
         size, self.troughs_s = round(STEP_S * sfreq), np.r_[-np.inf, troughs_s]
         running = np.r_[0, np.cumsum(eeg)]
         self.means, self.sfreq = (
@@ -55,6 +88,11 @@ class Courses:
         found = self.means.take(sum(samples), mode="clip")
         return found - found.mean(axis=1, keepdims=True)
 
+    def sigma_before(self, times_s: np.ndarray) -> np.ndarray:
+        """(moment, step)."""
+        samples = np.rint((times_s[:, None] + self.sigma_steps_s) * self.sfreq).astype(np.int32)
+        return self.sigma.take(samples, mode="clip")
+
     def lags_s(self, times_s: np.ndarray) -> np.ndarray:
         """The time since the trough of a slow oscillation; NaN where there is none."""
         last = np.searchsorted(self.troughs_s, times_s - ON_WAVE_S[0]) - 1
@@ -62,9 +100,10 @@ class Courses:
         return np.where(lags_s <= ON_WAVE_S[1], lags_s, np.nan)
 
     def described(self, times_s: np.ndarray, spread: float, *, whole: bool) -> np.ndarray:
-        """What is matched, in SDs of the EEG: the past alone, or the `whole` wave and its lag."""
+        """What is matched, in SDs: the past alone, or also the `whole` slow wave and its lag."""
         steps_s = self.around_s if whole else self.before_s
         parts = [self.at(times_s, steps_s) * np.exp(-np.abs(steps_s) / FADING_S) / spread]
+        parts.append(SIGMA_WEIGHT * self.sigma_before(times_s))
         if whole:
             lags_s = self.lags_s(times_s)
             parts += [WAVE_WEIGHT * np.isfinite(lags_s), WAVE_WEIGHT * np.nan_to_num(lags_s)]

@@ -82,7 +82,8 @@ class _Channel:
         self.blank_s = blank_of(trace, cues_s, params)
         blanks = cues_s[:, None] + self.blank_s
         self.near = Surroundings(trace, events, blanks, params)
-        self.courses = matching.Courses(self.near.eeg, SFREQ, self.blank_s, troughs_s)
+        sigma = matching.sigma_amplitude(self.near.eeg, SFREQ, params.sigma_hz, blanks)
+        self.courses = matching.Courses(self.near.eeg, sigma, SFREQ, self.blank_s, troughs_s)
         is_used = _is_usable(cues_s, analysed, blanks) & cues["stage"].isin(list(times))
         self.cues = cues.assign(used=is_used)
         grid_s = np.arange(0, trace.duration_s, matching.STEP_S)
@@ -135,7 +136,8 @@ class _Channel:
             pairs.partners_s
         )
         if row["imbalance"] > matching.MOST_IMBALANCE:
-            return row | {"withheld": "no moments without a cue have such slow waves"}, curves
+            lacking = "such slow waves" if row["follows_slow_waves"] else "the same EEG before them"
+            return row | {"withheld": f"no moments without a cue have {lacking}"}, curves
         return row | _tested(compare(near, pairs, pairs.partners, rng)), curves
 
     def contrasts(
