@@ -11,6 +11,7 @@ RUNS = [
     # simulation, what is planted in each run, and the studies per run
     (cohorts.group_with_age, (0, 1.5), 500),
     (cohorts.group_with_repeated_nights, (0, 1.5), 500),
+    (cohorts.frequency_cluster, (0, 0.5), 500),
     (cohorts.gradient, (0, 0.015), 300),
     (cohorts.coupling, (0, 0.4), 200),
     (cohorts.coupled_share, (0, 0.4), 100),

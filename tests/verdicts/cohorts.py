@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from spindleflow.aggregate.distributions import DISTRIBUTIONS
+from spindleflow.aggregate.frequency_clusters import frequency_clusters
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
 from spindleflow.analyses.coupling.method import Coupling, CouplingParams
 from spindleflow.analyses.coupling.summary import share_statements, summarise_coupling
@@ -38,6 +40,21 @@ def group_with_age(rng, effect):
 
 def group_with_repeated_nights(rng, effect):
     return _group(rng, effect, rng.choice([1, 1, 1, 2, 3], 20), "group", 1)
+
+
+def frequency_cluster(rng, lost_share):
+    """Twenty people with their own rates and peaks. One group loses a share of those over 13 Hz."""
+    tables = []
+    for k in range(20):
+        hz = rng.normal(rng.normal(13, 0.3), 0.8, rng.poisson(300 * rng.lognormal(0, 0.2)))
+        hz = hz[(hz < 13) | (rng.random(len(hz)) >= lost_share * (k % 2))]
+        rows = DISTRIBUTIONS["density_by_frequency"](pd.DataFrame({"frequency_hz": hz}), 100)
+        tables.append(rows.assign(recording=k, subject=k, source="a7", channel="C3", stage="N2"))
+    design = pd.DataFrame({"Intercept": 1.0, "group": np.arange(20) % 2})
+    params = StatisticsParams(n_permutations=200)
+    found = frequency_clusters(pd.concat(tables), design, params, rng.integers(1000))
+    found = found[found["p_fdr"] <= 0.05]
+    return Trial(len(found) > 0, found["from_hz"].min())
 
 
 def gradient(rng, hz_per_mm):

@@ -12,6 +12,7 @@ from tests.verdicts.trial import rates
     [
         (cohorts.group_with_age, 100, 0.1),
         (cohorts.group_with_repeated_nights, 60, 0.12),
+        (cohorts.frequency_cluster, 40, 0.13),
         (cohorts.gradient, 60, 0.12),
         (cohorts.coupling, 20, 0.15),
         (cohorts.coupled_share, 10, 0.15),
@@ -43,6 +44,7 @@ def test_with_nothing_planted_a_verdict_is_rare(simulate, count, most):
     [
         (cohorts.group_with_age, 2.5, 10, 0.9, 2.5, 0.4),
         (cohorts.group_with_repeated_nights, -2.5, 10, 0.9, -2.5, 0.4),
+        (cohorts.frequency_cluster, 0.7, 3, 1, 13, 0.3),
         (cohorts.gradient, -0.02, 10, 0.9, -0.02, 0.003),
         (cohorts.coupling, 0.8, 3, 1, -30, 20),
         (cohorts.coupled_share, 0.8, 2, 1, 50, 20),

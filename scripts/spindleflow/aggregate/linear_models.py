@@ -133,4 +133,5 @@ def fit_terms(values: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
             "n_subjects": len(names),
             "n_recordings": len(y),
             "df": found.freedom,
+            "mean": y.mean(),
         }

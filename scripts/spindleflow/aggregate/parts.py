@@ -3,10 +3,9 @@
 import pandas as pd
 
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
-from spindleflow.core.tabular.formula import PART
+from spindleflow.core.tabular.formula import PART, PERIOD_OF_PARTS
 from spindleflow.core.tabular.results import Results
 
-_STARTS = {"halves": "half_", "cycles": "cycle_"}
 LEAST_SHARE = 0.5
 """A late cycle that fewer recordings have is left out."""
 
@@ -15,7 +14,7 @@ def part_statistics(
     measures: pd.DataFrame, covariates: pd.DataFrame, main: str, params: StatisticsParams
 ) -> Results:
     """The terms that involve `part`. The parts are repeated measures of their subject."""
-    own = measures[measures[PART].astype(str).str.startswith(_STARTS[params.parts])]
+    own = measures[measures[PART].astype(str).str.startswith(PERIOD_OF_PARTS[params.parts])]
     counts = own.groupby(PART)["recording"].transform("nunique")
     own = own[counts >= LEAST_SHARE * own["recording"].nunique()]
     if own[PART].nunique() < 2:

@@ -29,7 +29,7 @@ from spindleflow.detect.sources import SCALP_SUFFIX, source_words
 
 COLUMNS = (
     "source channel stage measure term estimate low high effect_size p_value p_fdr model n_subjects"
-    " n_recordings df left_out meaning holds_at family after_correction"
+    " n_recordings df left_out meaning holds_at family after_correction mean"
 )
 NAMED = 6
 """How many tests a statement lists."""

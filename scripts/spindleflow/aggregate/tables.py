@@ -16,6 +16,9 @@ CORRECTION_COLUMNS = (
     "recording subject reviewed_channel reviewed_percent n_accepted n_rejected n_added"
     " restaged_min marked_artefact_min bad_channels"
 )
+FREQUENCY_CLUSTER_COLUMNS = (
+    "source channel stage term from_hz to_hz sign mass p_value p_fdr n_subjects family"
+)
 SHARED: dict[str, tuple[Table, ...]] = {
     "summarise_spindles": (
         Table(
@@ -59,6 +62,18 @@ SHARED: dict[str, tuple[Table, ...]] = {
             " own_fast_hz merged_count reference relative_amplitude slow_* fast_*",
         ),
         Table(
+            "density_by_frequency.parquet",
+            "Recording, channel, stage and bin of 0.5 Hz: the density of the main detector's"
+            " spindles in that bin",
+            "recording subject source channel stage frequency_hz density_per_min",
+        ),
+        Table(
+            "density_by_amplitude.parquet",
+            "Recording, channel, stage and amplitude: the density of the main detector's spindles"
+            " that reach that amplitude",
+            "recording subject source channel stage sigma_ptp_uv density_above_per_min",
+        ),
+        Table(
             "events.parquet",
             "Detected event, with the [columns of its detector](outputs.md#events)",
             "recording subject source onset duration channel stage staging sigma_ptp_uv"
@@ -89,9 +104,11 @@ SHARED: dict[str, tuple[Table, ...]] = {
             "group_statistics.tsv",
             "Test: estimate, 95% interval, effect size, p and FDR-corrected p; the recordings"
             " `left_out`; the term's `meaning`, and the values that it `holds_at`; the"
-            " [verdict](../explanation/sensitivity.md#verdicts) `after_correction`",
+            " [verdict](../explanation/sensitivity.md#verdicts) `after_correction`; the measure's"
+            " `mean` over the recordings",
             "source channel stage measure term estimate low high effect_size p_value p_fdr"
-            " model n_subjects n_recordings df left_out meaning holds_at family after_correction",
+            " model n_subjects n_recordings df left_out meaning holds_at family after_correction"
+            " mean",
         ),
         Table(
             "group_means.tsv",
@@ -124,6 +141,12 @@ SHARED: dict[str, tuple[Table, ...]] = {
             " `left_out`, and those with `interpolated` channels",
             "source stage measure term channels n_channels sign mass p_value p_fdr n_subjects"
             " family left_out interpolated",
+        ),
+        Table(
+            "frequency_clusters.tsv",
+            "Cluster of adjacent frequencies at which a term has an effect on the main detector's"
+            " density",
+            FREQUENCY_CLUSTER_COLUMNS,
         ),
         Table(
             "circular_statistics.tsv",

@@ -6,7 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from spindleflow.aggregate import acquisition, circular, clusters, corrections, reliability
+from spindleflow.aggregate import (
+    acquisition,
+    circular,
+    clusters,
+    corrections,
+    frequency_clusters,
+    reliability,
+)
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.manuscript import add_manuscript_tables
 from spindleflow.aggregate.measures import all_measures, wide_table
@@ -25,10 +32,11 @@ from spindleflow.core.tabular.formula import whole_night_formula
 from spindleflow.core.tabular.frames import stack
 from spindleflow.core.tabular.pooling import Parts
 from spindleflow.core.tabular.results import Results
+from spindleflow.detect.registry import all_detectors
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import present, write_results
 from spindleflow.prepare.montage import montage_positions
-from spindleflow.store.tables import read_recordings
+from spindleflow.store.tables import read_recordings, read_table
 
 
 def _add_further_tests(
@@ -42,10 +50,17 @@ def _add_further_tests(
     over_scalp = clusters.cluster_tests(
         testable(linear), design.matrix, positions, params, step.settings["seed"]
     )
+    densities = read_table(step.input.density_by_frequency)
+    if all_detectors()[main].percentile:  # its threshold fixes the total
+        densities = densities[:0]
+    over_hz = frequency_clusters.frequency_clusters(
+        densities, design.matrix, params, step.settings["seed"]
+    )
     of_phases = circular.circular_tests(phases(measures, main, params), design.matrix)
     repeated = reliability.reliability(linear)
     results.tables |= {"clusters": over_scalp, "circular_statistics": of_phases}
-    results.tables["reliability"] = repeated
+    results.tables |= {"reliability": repeated, "frequency_clusters": over_hz}
+    results.statements += frequency_clusters.statements(over_hz, params.fdr, design.meanings)
     results.statements += clusters.statements(over_scalp, params.fdr, design.meanings)
     results.statements += circular.statements(of_phases, params.fdr, design.meanings)
     results.statements += reliability.statements(repeated)
@@ -91,10 +106,10 @@ def main(step: Step) -> None:
     if params.formula:
         design = build_design(covariates, params.formula, params.baseline)
     _add_further_tests(step, results, design, params)
-    for name in step.settings.get("reviews", ()) if params.formula else ():
-        add_review(results, load(name)(results.tables["group_statistics"], params))
     if params.formula != given_params.formula:
         _add_parts(results, part_statistics(measures, covariates, main_source, given_params))
+    for name in step.settings.get("reviews", ()) if given_params.formula else ():
+        add_review(results, load(name)(results.tables["group_statistics"], params))
     _add_confounds(step, results, design, params.fdr)
     add_manuscript_tables(results, tables["recordings"], covariates, design, main_source, params)
     write_results(step, results)

@@ -76,7 +76,7 @@ def _add_statistics(graph: Graph) -> None:
     for analysis in analyses:
         if any(each.view for each in analysis.measures):
             settings |= for_views(graph, analysis)
-    shared = "recordings", "acquisition", "corrections", "spindle_summary"
+    shared = "recordings", "acquisition", "corrections", "spindle_summary", "density_by_frequency"
     tables = graph.tables(*shared, *(each["table"] for each in measures))
     graph.summarise("statistics", settings, tables)
 

@@ -83,7 +83,9 @@ def _sections(graph: Graph) -> Iterator[tuple[str, Job]]:
         for page in analysis.pages:
             if page.shown(graph.settings) if page.shown else name in graph.settings["analyses"]:
                 yield page.name, page_job(graph, name, analysis, page)
-    yield "statistics", of("statistics", f"{_SECTIONS}.statistics", "statistics", "scalp")
+    statistics = of("statistics", f"{_SECTIONS}.statistics", "statistics", "scalp")
+    statistics.inputs.update(graph.tables("density_by_frequency"))
+    yield "statistics", statistics
     if "check_truth" in graph.steps:
         yield "truth", of("check_truth", "spindleflow.demo.section")
     if "compare_variants" in graph.steps:

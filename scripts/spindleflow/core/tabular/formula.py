@@ -5,6 +5,8 @@ from collections.abc import Collection
 
 PART = "part"
 """Names the part of the night, in a formula and in the measures. It is empty for the whole."""
+PERIOD_OF_PARTS = {"halves": "half", "cycles": "cycle"}
+"""For each value of `statistics.parts`, the word before the number of a part."""
 
 
 def right_side(formula: str) -> str:

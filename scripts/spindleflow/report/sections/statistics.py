@@ -6,6 +6,7 @@ from spindleflow.core.messages.words import in_words
 from spindleflow.core.tabular.formula import PART, formula_columns
 from spindleflow.detect.sources import source_words
 from spindleflow.draw import cohort as draw
+from spindleflow.draw.group_curves import draw_by_frequency, groups_of
 from spindleflow.draw.head import flat_positions
 from spindleflow.prepare.montage import montage_positions
 from spindleflow.report.section import FIRST, MORE, Section
@@ -100,6 +101,25 @@ def _each_subject(section: Section, measures: pd.DataFrame, formula: str) -> Non
         section.figure("group_subjects", figure, f"{place}; a dot is a subject.")
 
 
+def _by_frequency(section: Section, model: dict) -> None:
+    groups = groups_of(section.read("measures_wide"), model["formula"])
+    densities = section.read("density_by_frequency")
+    densities = densities[densities["recording"].isin(groups.index)]
+    if densities.empty:
+        return
+    densities, place = _first_place(densities)
+    clusters = section.read("frequency_clusters").merge(densities[["channel", "stage"]][:1])
+    found = clusters[clusters["p_fdr"] <= model["fdr"]]
+    is_of_groups = found["term"].astype(str).str.fullmatch(rf"{groups.name}(\[[^:]*\])?")
+    figure = draw_by_frequency(densities, groups, found[is_of_groups])
+    caption = (
+        f"{place}: the density in each bin of 0.5 Hz, as the mean over subjects with its standard"
+        " error. This needs no limit between slow and fast spindles. Any significant cluster of"
+        " frequencies is shaded grey."
+    )
+    section.figure("density_by_frequency", figure, caption)
+
+
 def build(section: Section) -> None:
     section.state(1)
     params, measures, tests = (
@@ -116,6 +136,7 @@ def build(section: Section) -> None:
     section.manuscript_table("participants", "Participants and sleep", caption, FIRST)
     if params["formula"]:
         _each_subject(section, measures, params["formula"])
+        _by_frequency(section, params)
     _scalp_maps(section, measures, tests)
     section.level = MORE
     if len(tests):
