@@ -9,7 +9,7 @@
 # summarise_sleep: takes sleep
 #     makes the tables of sleep in docs/reference/tables.md
 #
-# timing: takes signal, scoring, detect, sleep
+# timing: takes signal, scoring, detect, sleep, individual_limit
 #     makes recordings/{recording}/timing/{key}.timing.parquet
 #     makes recordings/{recording}/timing/{key}.course.parquet
 #     makes recordings/{recording}/timing/{key}.infraslow.parquet
@@ -51,7 +51,7 @@
 # summarise_qps: takes qps
 #     makes the tables of qps in docs/reference/tables.md
 #
-# coupling: takes signal, scoring, detect
+# coupling: takes signal, scoring, individual_limit, detect
 #     makes recordings/{recording}/coupling/{key}.events.parquet
 #     makes recordings/{recording}/coupling/{key}.summary.parquet
 #     makes recordings/{recording}/coupling/{key}.kinds.parquet
@@ -91,15 +91,17 @@
 # summarise_dipoles: takes signal, scoring, detect, dipoles, scalp, dipole_simulation
 #     makes the tables of dipoles in docs/reference/tables.md
 #
-# injection: takes signal, scoring, detect, train
+# injection: takes signal, scoring, detect, train, individual_limit
 #     makes recordings/{recording}/injection/{key}.rows.parquet
 #     makes recordings/{recording}/injection/{key}.curves.parquet
 #     makes recordings/{recording}/injection/{key}.spectra.parquet
 # common_background: takes injection
 #     makes cohort/common_background/{key}.parquet
-# noise_matching: takes common_background, signal, scoring, detect, train
+# noise_matching: takes common_background, signal, scoring, detect, train, individual_limit
 #     makes recordings/{recording}/noise_matching/{key}.parquet
-# summarise_sensitivity: takes injection, noise_matching
+# size_matching: takes signal, scoring, detect, train, individual_limit, sleep
+#     makes recordings/{recording}/size_matching/{key}.parquet
+# summarise_sensitivity: takes injection, noise_matching, size_matching
 #     makes the tables of sensitivity in docs/reference/tables.md
 #
 # summarise_robustness: takes statistics

@@ -800,7 +800,7 @@ def sensitivity(
     table: str = "sensitivity",
     **arguments: Any,
 ) -> pd.DataFrame:
-    """Measure the detection threshold, and correct density and amplitude for the background.
+    """Test whether effects remain at an equal background and spindle size.
 
     Parameters
     ----------
@@ -809,7 +809,7 @@ def sensitivity(
     sfreq : float, optional
         The sampling rate of an array, in Hz.
     table : str
-        The table to return: `sensitivity`, `detection_curves`.
+        The table to return: `sensitivity`, `detection_curves`, `size_matching`, `size_curves`.
     **arguments
         Further arguments of `Recording`, unless `data` is one.
 

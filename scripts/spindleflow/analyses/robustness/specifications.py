@@ -87,6 +87,8 @@ def _combinations(settings: Settings) -> Iterator[tuple[dict[str, str], str, Set
         words = [f"{x}-{y}" for names in changing for x, y in names.items() if y and y != main]
         name = re.sub(r"[^\w.-]+", "-", "_".join(["robustness", *words]))
         detectors = changes.get("detectors", [main])
+        if needed and not owner:  # no specification uses this costly step
+            changes |= {"common_level": {"size_matching": False}}
         yield choices, name, changes | {"detectors": detectors, "analyses": needed}
 
 

@@ -83,8 +83,9 @@ def _statements(table: pd.DataFrame, choices: pd.DataFrame, what: str, p: float)
     )
     if len(corrected := tested[tested["correction"] != NO_CORRECTION]):
         text += (
-            f" Of the {len(corrected)} that correct for how well spindles can be seen,"
-            f" {_agreeing(corrected, sign)} do in that direction."
+            f" Of the {len(corrected)} that allow for the background, {_agreeing(corrected, sign)}"
+            " do in that direction. Smaller spindles would pass these too: only the verdict of the"
+            " analysis sensitivity allows for their size."
         )
     yield text
     if len(choices):

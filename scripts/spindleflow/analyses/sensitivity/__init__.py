@@ -1,4 +1,4 @@
-"""Measure the detection threshold, and correct density and amplitude for the background."""
+"""Test whether effects remain at an equal background and spindle size."""
 
 from spindleflow.analyses.base import (
     Analysis,
@@ -10,9 +10,11 @@ from spindleflow.analyses.base import (
     Settings,
     Stage,
     Summary,
+    with_model,
 )
-from spindleflow.analyses.sensitivity.tables import TABLES, TESTED
+from spindleflow.analyses.sensitivity.tables import OF_SIZE_MATCHING, SIZE_MATCHED, TABLES, TESTED
 from spindleflow.core.messages.words import counted
+from spindleflow.core.tabular.formula import whole_night_formula
 from spindleflow.detect.registry import (
     all_detectors,
     detection_cost,
@@ -22,8 +24,10 @@ from spindleflow.detect.registry import (
 )
 from spindleflow.read.common.entry import Entry
 
+_FOR_FIGURES = ("group_statistics", "measures_wide", "density_by_amplitude")
 _PARTS = ("rows", "curves", "spectra")
-_DETECTING = ("signal", "scoring", "detect", "train")
+_BY_SIZE = "size_matching"
+_DETECTING = ("signal", "scoring", "detect", "train", "individual_limit")
 
 
 def _detector(settings: Settings) -> str:
@@ -37,11 +41,21 @@ def _main_detector(study: Planner, entry: Entry) -> Job:
     return job
 
 
+def _with_parts(study: Planner, entry: Entry) -> Job:
+    """Parts of the night are matched one by one, and so only if the model has them."""
+    job = _main_detector(study, entry)
+    model = study.settings["statistics"]
+    if whole_night_formula(model["formula"], entry.covariates) == model["formula"]:
+        return job
+    cycles = study.inputs({"cycles": "sleep.cycles"}, entry)
+    return Job(job.settings | {"parts": model["parts"]}, job.inputs | cycles)
+
+
 def _if_matched(study: Planner, _: Entry) -> Job:
     """A single recording is at the common level already."""
-    if len(study.entries) < 2 or not study.settings["common_level"]["noise_matching"]:
-        return Job()
-    return Job({}, study.gathered({"matched": "noise_matching"}, study.entries))
+    stages = {"matched": "noise_matching", "sizes": "size_matching"}
+    needs = {name: stage for name, stage in stages.items() if study.settings["common_level"][stage]}
+    return Job({}, study.gathered(needs, study.entries) if len(study.entries) > 1 else {})
 
 
 def _methods(settings: Settings) -> str:
@@ -63,7 +77,24 @@ def _methods(settings: Settings) -> str:
         text += " The corrected measures start from the detections that the review kept."
     if settings["common_level"]["noise_matching"] and settings.get("n_recordings") != 1:
         text += " Between recordings, detection was repeated at a common level of the background."
-    return text
+    return text + _of_size_matching(settings)
+
+
+def _of_size_matching(settings: Settings) -> str:
+    is_asked = settings["common_level"]["size_matching"] and settings.get("n_recordings") != 1
+    density = SIZE_MATCHED["density_per_min"]
+    if not is_asked or not settings.get("n_measured", {density: 1}).get(density):
+        return ""
+    return (
+        " Each recording was also filtered to a standard background spectrum. Its 8-17 Hz band was"
+        " then attenuated in steps, while added noise kept that background constant, and detection"
+        " was repeated. Density and duration were compared at the median spindle size of the"
+        " cohort, where size was the energy-weighted mean energy of the detections."
+    ) + with_model(
+        settings,
+        "An effect on density or duration was said to hold only if it remained significant there.",
+        density,
+    )
 
 
 def _errors(settings: Settings, _: list[Entry]) -> list[tuple[str, str]]:
@@ -106,6 +137,14 @@ ANALYSIS = Analysis(
             further=_main_detector,
             further_rules=_DETECTING,
         ),
+        Stage(
+            "size_matching",
+            ".steps:size_matching",
+            settings=("seed",),
+            cost=Cost(80, 0.03, 4, scale=detection_cost, per="channel hour"),
+            further=_with_parts,
+            further_rules=(*_DETECTING, "sleep"),
+        ),
     ),
     summary=Summary(
         ".steps:of_cohort",
@@ -113,20 +152,26 @@ ANALYSIS = Analysis(
         settings=("common_level",),
         tables=TABLES,
         further=_if_matched,
-        further_rules=("noise_matching",),
+        further_rules=("noise_matching", "size_matching"),
     ),
-    measures=(Measures("sensitivity", TESTED),),
+    measures=(
+        Measures("sensitivity", TESTED),
+        Measures("size_matching", OF_SIZE_MATCHING, view=".summary:of_nights", family=_BY_SIZE),
+        Measures(
+            "size_matching", OF_SIZE_MATCHING, view=".summary:of_parts", family=_BY_SIZE, by="part"
+        ),
+    ),
     pages=(
         Page(
             "sensitivity",
             ".section",
             settings=("statistics",),
-            further=lambda study, _: Job({}, study.tables("group_statistics", "measures_wide")),
+            further=lambda study, _: Job({}, study.tables(*_FOR_FIGURES)),
         ),
     ),
     headlines=r"visibility\..*",
     methods=_methods,
-    uses=("qps",),
+    uses=("qps", "sleep", "timing"),
     suggested=lambda _: "",
     errors=_errors,
     reviews_tests=".verdicts:review",

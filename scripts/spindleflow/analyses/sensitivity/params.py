@@ -25,7 +25,7 @@ class SensitivityParams:
 
 @dataclass(frozen=True)
 class CommonLevelParams:
-    """The common amplitude and background at which `sensitivity` compares recordings."""
+    """The common amplitude, background and size at which `sensitivity` compares recordings."""
 
     amplitude_uv: float | None = setting(
         None,
@@ -35,6 +35,11 @@ class CommonLevelParams:
     )
     noise_matching: bool = setting(
         True, "Whether to detect again after all backgrounds have been raised to a common level."
+    )
+    size_matching: bool = setting(
+        True,
+        "Whether to detect again at a common background and spindle size. Without it, no effect"
+        " gets the verdict `holds`.",
     )
     outlier_ratio: float = setting(
         3.0,

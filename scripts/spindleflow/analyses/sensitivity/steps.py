@@ -7,18 +7,26 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.sensitivity.common_level import common_spectra, matched_rows
+from spindleflow.analyses.sensitivity.common_size import size_matched
+from spindleflow.analyses.sensitivity.injection import Detect
 from spindleflow.analyses.sensitivity.method import Assessed, assess
 from spindleflow.analyses.sensitivity.params import CommonLevelParams, SensitivityParams
-from spindleflow.analyses.sensitivity.summary import summarise
+from spindleflow.analyses.sensitivity.shrinking import Standardised, size_curves
+from spindleflow.analyses.sensitivity.summary import summarise, unmatched_statements
 from spindleflow.analyses.sensitivity.tables import (
     CURVE_COLUMNS,
     OF_MATCHING,
     OF_RECORDING,
     SPECTRUM_COLUMNS,
+    STEP_COLUMNS,
 )
+from spindleflow.analyses.timing.course import periods_of
+from spindleflow.analyses.timing.tables import LEAST_MINUTES
+from spindleflow.core.data import spans
+from spindleflow.core.data.recording import POOLED
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.numeric.parallel import ordered_map
-from spindleflow.core.params import generator
+from spindleflow.core.tabular.formula import PERIOD_OF_PARTS
 from spindleflow.core.tabular.frames import frame, labelled, stack
 from spindleflow.detect.base import Channel, event_spans
 from spindleflow.detect.curated import is_dropped
@@ -27,6 +35,7 @@ from spindleflow.job.detecting import Detecting
 from spindleflow.job.loading import load_channel, load_night
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import in_parts, stacked, write_results
+from spindleflow.store.scoring import read_scoring
 from spindleflow.store.tables import read_table, write_table
 
 T = TypeVar("T")
@@ -45,7 +54,7 @@ def _on_each_channel(step: Step, work: Work[T]) -> Iterable[tuple[dict[str, str]
         hypnogram, clean = night.scoring.hypnogram, night.clean[name]
         times = {x: hypnogram.analysed([x], clean) for x in night.stages_measured}
         times = {stage: time for stage, time in times.items() if len(time)}
-        rng = generator(step.settings["seed"], step.name, step.recording, name)
+        rng = step.rng(channel.trace.data)
         return {"source": source, "channel": name}, work(channel, times, detecting, rng)
 
     threads = step.threads if all_detectors()[detecting.name].threaded else 1
@@ -56,6 +65,14 @@ def _review_of(step: Step, channel: Channel) -> dict[str, Any]:
     """It is empty unless the main source is curated, and this channel was reviewed."""
     review = step.settings.get("curated_by", {})
     return review if review.get("channel") == channel.trace.name else {}
+
+
+def _after_review(step: Step, detecting: Detecting) -> Detect:
+    def detect(changed: Channel) -> pd.DataFrame:
+        events = detecting.again(changed)
+        return events[~is_dropped(event_spans(events), _review_of(step, changed))]
+
+    return detect
 
 
 def injection(step: Step) -> None:
@@ -91,15 +108,47 @@ def noise_matching(step: Step) -> None:
         channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
     ) -> list[dict]:
         own, band = targets[targets["channel"] == channel.trace.name], detecting.measures.sigma_hz
-
-        def detect(noisy: Channel) -> pd.DataFrame:
-            events = detecting.again(noisy)
-            return events[~is_dropped(event_spans(events), _review_of(step, channel))]
-
-        return list(matched_rows(channel, times, own, band, detect, rng))
+        return list(matched_rows(channel, times, own, band, _after_review(step, detecting), rng))
 
     rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
     write_table(step.output[0], frame(rows, OF_MATCHING))
+
+
+def _parts_of_night(step: Step) -> dict[str, Spans]:
+    """Those that the model has, by their names in the measures."""
+    if "parts" not in step.settings:
+        return {}
+    hypnogram = read_scoring(step.input.scoring).hypnogram
+    wanted = PERIOD_OF_PARTS[step.settings["parts"]]
+    return {
+        f"{period}_{number}": spans.as_spans([start_s, end_s])
+        for period, number, start_s, end_s in periods_of(hypnogram, read_table(step.input.cycles))
+        if period == wanted
+    }
+
+
+def size_matching(step: Step) -> None:
+    divisions = [{"": spans.as_spans([0, np.inf])}, _parts_of_night(step)]
+
+    def work(
+        channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
+    ) -> list[dict]:
+        rows: list[dict] = []
+        for parts in filter(None, divisions):
+            places = {
+                (stage, part): spans.intersect(time, period)
+                for stage, time in times.items()
+                for part, period in parts.items()
+            }
+            segments = {name: time for name, time in places.items() if POOLED not in name[0]}
+            least_s = 0 if "" in parts else 60 * LEAST_MINUTES
+            places = {name: time for name, time in places.items() if spans.total(time) >= least_s}
+            detect = _after_review(step, detecting)
+            rows += size_curves(Standardised(channel, segments, rng), places, detect)
+        return rows
+
+    rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
+    write_table(step.output[0], frame(rows, STEP_COLUMNS))
 
 
 def of_cohort(step: Step) -> None:
@@ -107,4 +156,10 @@ def of_cohort(step: Step) -> None:
     params, curves = step.params(CommonLevelParams, "common_level"), in_parts(step, "curves")
     results = summarise(stacked(step, "rows"), curves, matched, params)
     results.streamed["detection_curves"] = curves
+    sizes = frame([], f"recording subject {STEP_COLUMNS}")
+    sizes = stacked(step, "sizes") if step.paths("sizes") else sizes
+    results.tables |= {"size_curves": sizes, "size_matching": size_matched(sizes)}
+    if step.paths("sizes"):
+        rows = results.tables["sensitivity"]
+        results.statements += unmatched_statements(rows, results.tables["size_matching"])
     write_results(step, results)

@@ -1,12 +1,13 @@
 """The cohort's table of detection thresholds and corrected measures."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import pandas as pd
 
 from spindleflow.analyses.sensitivity.common_level import common_amplitudes, density_above
 from spindleflow.analyses.sensitivity.params import CommonLevelParams
-from spindleflow.analyses.sensitivity.tables import COLUMNS, CORRECTED, RELATIVE
+from spindleflow.analyses.sensitivity.tables import COLUMNS, CORRECTED, RELATIVE, SIZE_MATCHED
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.registry import CURATED, title_of
 
@@ -44,6 +45,31 @@ def _statements(table: pd.DataFrame, results: Results) -> Iterator[str]:
         yield (
             f"The corrected measures are empty in {len(own)} of {len(table)} combinations of"
             f" recording, channel and stage: {reason}."
+        )
+    if table[CORRECTED["density_per_min"]].notna().any():
+        yield (
+            "Do not report the corrected density as the true number of spindles. It is left empty"
+            " where its own estimate of the undetected spindles is high, so the values that remain"
+            " tend to be too low. It assumes a typical amplitude, which real spindles may not"
+            " have. No verdict uses it."
+        )
+
+
+def of_nights(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
+    return table[table["part"].fillna("") == ""]
+
+
+def of_parts(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
+    return table[table["part"].fillna("") != ""]
+
+
+def unmatched_statements(rows: pd.DataFrame, matched: pd.DataFrame) -> Iterator[str]:
+    n_matched = of_nights(matched, {})[SIZE_MATCHED["density_per_min"]].count()
+    if n_matched < len(rows):
+        yield (
+            f"The size-matched density is empty in {len(rows) - n_matched} of {len(rows)}"
+            " combinations of recording, channel and stage. They have too few spindles, or their"
+            " spindles differ too much in size from all the others."
         )
 
 

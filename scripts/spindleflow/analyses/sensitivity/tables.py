@@ -13,6 +13,14 @@ MATCHED = {name: f"matched_{name}" for name in MEASURED}
 ABOVE, RELATIVE = "density_above_per_min", "corrected_relative_size"
 VISIBILITY = ("threshold_uv", "background_uv", "seen_percent")
 TESTED = (*VISIBILITY, *CORRECTED.values(), RELATIVE, ABOVE, *MATCHED.values())
+SIZE_MATCHED = {
+    "density_per_min": "size_matched_density_per_min",
+    "duration_s": "size_matched_duration_s",
+    "slow_density_per_min": "slow_size_matched_density_per_min",
+    "fast_density_per_min": "fast_size_matched_density_per_min",
+}
+BACKGROUND, RELATIVE_SIZE = "background_db", "relative_size_db"
+OF_SIZE_MATCHING = (BACKGROUND, RELATIVE_SIZE, *SIZE_MATCHED.values())
 
 
 def interval_columns(name: str) -> tuple[str, str, str]:
@@ -41,6 +49,8 @@ COLUMNS = (
 )
 CURVE_COLUMNS = f"{KEYS} size_uv found_percent amplitude_bias_uv duration_bias_s {ABOVE} {ABOVE}_sd"
 SPECTRUM_COLUMNS = "channel stage background_uv frequency_hz power"
+STEP_COLUMNS = f"{KEYS} part kind scale {BACKGROUND} count size_db density_per_min duration_s"
+SIZE_COLUMNS = f"recording subject {KEYS} part common_size_db {' '.join(OF_SIZE_MATCHING)}"
 TABLES = (
     Table(
         "sensitivity.tsv",
@@ -53,5 +63,17 @@ TABLES = (
         "detection_curves.parquet",
         "Recording, channel, stage and true peak-to-peak size of a simulated spindle",
         f"recording subject {CURVE_COLUMNS}",
+    ),
+    Table(
+        "size_matching.tsv",
+        "Recording, channel, stage and any `part` of the night that the model has: the measures at"
+        " an [equal background and spindle size](../explanation/sensitivity.md#matching)",
+        SIZE_COLUMNS,
+    ),
+    Table(
+        "size_curves.parquet",
+        "Row of size_matching.tsv, kind of spindle, and the `scale` to which the spindles were"
+        " shrunk on the standard background: what the detector then finds",
+        f"recording subject {STEP_COLUMNS}",
     ),
 )
