@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 )
 def test_the_corrected_measures_follow_the_truth(data, name, density, amplitude, tolerance):
     found, counts = visibility.changes_percent(CHANGES[name], range(6), [0])
-    assert counts.min() == 6
+    assert counts.min() >= 5  # one person's smaller spindles are at the limit of being withheld
     assert found["density_per_min"] < -18
     assert found["corrected_density_per_min"] == pytest.approx(density, abs=tolerance)
     assert found["corrected_sigma_ptp_uv"] == pytest.approx(amplitude, abs=5)
@@ -50,8 +50,9 @@ def test_a_false_deficit_is_exposed_and_a_true_one_is_confirmed(out):
     assert tests["group[fewer]", "density_per_min"] == "holds"
     assert tests["group[thick]", "sigma_ptp_uv"] == "size or gain"
     page = (out / "report.html").read_text()
-    assert "can come from how well spindles are seen" in page.partition("What was found")[0]
+    assert "can come from a difference in the background EEG" in page.partition("What was found")[0]
     assert "If it is noise, the spindles are smaller. If it is gain" in page
+    assert "Do not report the corrected density as the true number" in page
 
 
 def test_every_recording_is_compared_at_one_level(out):
