@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import spindleflow as sf
-from tests.confounds import signals
+from tests.confounds import own_spindles, signals
 from tests.confounds.signals import SFREQ
 
 SLOW_HZ, FAST_HZ = 10.8, 13.8
@@ -36,7 +36,7 @@ class Ours:
 
 def _change(before, after):
     """Of the sum over people."""
-    return 100 * float(np.sum(after) / np.sum(before) - 1)
+    return 100 * float(np.sum(after) / (np.sum(before) or np.nan) - 1)
 
 
 def _density_change(program, people, change):
@@ -85,6 +85,53 @@ def fewer_fast(program, people):
     before = sum(count(sleep, seed, 4) for seed, sleep in enumerate(people))
     after = sum(count(sleep, seed, 2.8) for seed, sleep in enumerate(people))
     return _change(before, after)
+
+
+def half_the_fast(program, people):
+    """Each person's change of the slow density, when half of the close fast spindles are gone."""
+
+    def count(sleep, seed, fast_per_min):
+        both = with_modes(sleep, seed, [(11.6, 2.5), (13.0, fast_per_min)])
+        return (program.events(both, hz=11.6)["kind"] == "slow").sum()
+
+    for seed, sleep in enumerate(map(_for_an_hour, people)):
+        yield _change(count(sleep, seed, 3.5), count(sleep, seed, 1.75))
+
+
+def _for_an_hour(sleep):
+    return signals.Sleep(own_spindles.an_hour_of(sleep.data), ["N2"] * 120)
+
+
+def late_less_delta(program, people):
+    """Each person's second half against the first. It is the same N2, with 3 dB less below 8 Hz."""
+    for sleep in people:
+        data = np.r_[sleep.data, signals.with_less_delta(sleep.data)]
+        is_late = (
+            program.events(signals.Sleep(data, sleep.stages * 2))["onset"] >= 60 * sleep.minutes
+        )
+        yield _change((~is_late).sum(), is_late.sum())
+
+
+def arousals(program, people):
+    """Each person's further slow spindles a minute, with thirty arousals an hour."""
+    for seed, sleep in enumerate(people):
+        aroused = own_spindles.with_arousals(sleep.data, np.random.default_rng(seed))
+        before, after = (
+            (program.events(x, hz=SLOW_HZ)["kind"] == "slow").sum()
+            for x in (sleep, sleep.with_data(aroused))
+        )
+        yield (after - before) / sleep.minutes
+
+
+def own_density(change):
+    """A scenario that gives each person's change of density."""
+
+    def scenario(program, people):
+        for seed, sleep in enumerate(people):
+            changed = sleep.with_data(change(sleep.data, np.random.default_rng(seed)))
+            yield _change(len(program.events(sleep)), len(program.events(changed)))
+
+    return scenario
 
 
 def slower_mode(program, people):

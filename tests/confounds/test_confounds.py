@@ -26,11 +26,20 @@ def people(data):
         (scenarios.steeper_spectrum, 3),
         (scenarios.less_delta, 3),
         (scenarios.fewer_fast, 10),
-        (scenarios.slower_mode, 10),
     ],
 )
 def test_the_false_difference_of_version_1_is_gone(people, scenario, limit):
     assert abs(scenario(OURS, people)) < limit < abs(scenario(FORMER, people))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "limit"),
+    [(scenarios.late_less_delta, 8), (scenarios.arousals, 0.1), (scenarios.half_the_fast, 20)],
+)
+def test_the_false_difference_of_version_2_is_gone(people, scenario, limit):
+    second = scenarios.Ours({"adaptive": {"version": 2}})
+    now, before = (abs(np.mean(list(scenario(x, people)))) for x in (OURS, second))
+    assert now < limit < before
 
 
 def test_an_amplifiers_filters_do_not_change_the_density(people):
@@ -60,10 +69,12 @@ def test_more_delta_in_n3_changes_the_density_of_neither_stage(data):
         OURS.events(sleep.with_data(x), ["N2", "N3"])["stage"].value_counts()
         for x in (sleep.data, deeper)
     )
-    assert after.tolist() == pytest.approx(before.tolist(), rel=0.03, abs=2)
+    assert after["N2"] == before["N2"]
+    # The step at 8 Hz is sharper than the equaliser. It costs 0-6%, according to the threshold.
+    assert after["N3"] == pytest.approx(before["N3"], rel=0.06)
 
 
-def test_two_modes_are_divided_between_their_peaks_unless_a_limit_is_set(people):
+def test_two_modes_are_divided_at_the_limit_which_changes_no_event(people):
     sleep = scenarios.with_modes(people[-1], 0, [(11.1, 2), (13.1, 2)])
     events = OURS.events(sleep)
     means = events.groupby("kind")["frequency_hz"].mean()

@@ -18,13 +18,10 @@ from scipy import fft
 from scipy.signal.windows import tukey
 
 from spindleflow.aggregate.design import build_design
-from spindleflow.aggregate.statistics import StatisticsParams, add_review, group_statistics
 from spindleflow.analyses.robustness.method import fit_specification, joint_p
 from spindleflow.analyses.sensitivity import background
 from spindleflow.analyses.sensitivity.common_level import common_spectra, matched_rows
 from spindleflow.analyses.sensitivity.params import CommonLevelParams
-from spindleflow.analyses.sensitivity.tables import ABOVE
-from spindleflow.analyses.sensitivity.verdicts import AT_EQUAL_NOISE, HOLDS, review
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Hypnogram, Trace
 from spindleflow.core.messages.errors import Notes
@@ -35,7 +32,7 @@ from spindleflow.detect.registry import load_detector
 from spindleflow.library.recording import Recording
 from tests.confounds import signals
 from tests.confounds.signals import SFREQ
-from tests.helpers import table, write_edf, written
+from tests.helpers import DATA, table, write_edf, written
 
 N_REAL = 8
 STUDY = """recordings: recordings.tsv
@@ -126,22 +123,24 @@ def channel_of(data):
     return Channel(Trace("C3", data, SFREQ), time, stages={"N2": time})
 
 
-def detect_with(detector, params, model):
+def detect_with(detector, params, model, briefly=True):
     """The function that injection and noise matching are given."""
 
     def detect(channel):
         channel = replace(channel, notes=Notes(), measures={}, searched_hz=[])
         hypnogram = Hypnogram.constant("N2", channel.trace.duration_s)
         found = detector.run(channel, model, params)
-        return describe_found(channel, found, hypnogram, MeasureParams(), briefly=True)
+        return describe_found(channel, found, hypnogram, MeasureParams(), briefly)
 
     return detect
 
 
-def shipped(name):
+@cache
+def shipped(name, briefly=True):
     detector = load_detector(name)
     params = detector.params()
-    return detect_with(detector, params, stored_model(name, "default", params))
+    source = str(DATA / "sumov2" / "final.ckpt") if name == "sumov2" else "default"
+    return detect_with(detector, params, stored_model(name, source, params), briefly)
 
 
 def with_added_noise(data, rng):
@@ -175,33 +174,6 @@ def real_with_noise(people, seed, minutes=60):
     return 100 * (means.loc[True] / means.loc[False] - 1)
 
 
-def drawn_studies(out, count, size=10):
-    """From a study in which every person is in both groups, those of `size` different people each.
-
-    Yields the measures and the covariates of each.
-    """
-    measures, sheet = table(out, "measures"), table(out, "measures_wide").set_index("recording")
-    rng, people = np.random.default_rng(0), sheet["person"].unique()
-    for _ in range(count):
-        drawn = np.split(rng.permutation(people)[: 2 * size], 2)
-        names = [f"{group}{x}" for group, own in zip("ab", drawn, strict=True) for x in own]
-        yield measures[measures["recording"].isin(names)], sheet.loc[names, ["group"]]
-
-
-def conclusions(measures, covariates):
-    """Whether each test finds a deficit in density, and whether the report affirms one."""
-    params = StatisticsParams("group")
-    results = group_statistics(measures, covariates, "adaptive", params)
-    add_review(results, review(results.tables["group_statistics"], params))
-    tests = results.tables["group_statistics"].set_index("measure")
-    lower = tests[tests["estimate"] < 0]
-    kinds = lower[lower.index.str.fullmatch("(slow_|fast_)?density_per_min")]
-    names = [f"{x}density_per_min" for x in ("", "corrected_", "matched_")] + [ABOVE]
-    found = {name: lower["p_value"].get(name, 1) < 0.05 for name in names}
-    found["listed"] = lower["p_fdr"].get("density_per_min", 1) <= 0.05
-    return found | {"affirmed": kinds["after_correction"].isin([HOLDS, AT_EQUAL_NOISE]).any()}
-
-
 def specification_values(out):
     """The rows of the measures that each specification of a finished study tests."""
     listed = table(out, "robustness").dropna(subset="p_value").fillna({"variant": ""})
@@ -217,18 +189,23 @@ def joint_p_of(specifications, names, covariates, formula, rng):
     return joint_p([test for test in tests if test], 499, rng)
 
 
+def member(number, change, minutes=60):
+    """A simulated person, with a rate and a size of spindles that follow from the number."""
+    rate, size = np.random.default_rng(number).lognormal(0, [0.2, 0.12])
+    own = change._replace(rate=rate * change.rate, size=size * change.size)
+    shape = (flat_topped, skewed)[number // N_REAL % 2]
+    return sleeper(number % N_REAL, own, 100 + number, shape, minutes)
+
+
 def write_study(folder, groups, people, minutes=60, settings=""):
-    """Each group has a `Change`, and each person their own rate and size of spindles.
+    """Each group has a `Change`.
 
     `people` has the numbers of each group's members. One number is one person in every group.
     """
     rows = ["recording\tsignal\thypnogram\tgroup\tperson"]
     for (group, change), members in zip(groups.items(), people, strict=True):
         for number in members:
-            rate, size = np.random.default_rng(number).lognormal(0, [0.2, 0.12])
-            own = change._replace(rate=rate * change.rate, size=size * change.size)
-            shape = (flat_topped, skewed)[number // N_REAL % 2]
-            data = sleeper(number % N_REAL, own, 100 + number, shape, minutes)
+            data = member(number, change, minutes)
             write_edf(folder / f"{group}{number}.edf", {"C3": data})
             rows.append(f"{group}{number}\t{group}{number}.edf\tN2\t{group}\t{number}")
     written(folder, "\n".join(rows), "recordings.tsv")
