@@ -14,6 +14,7 @@ from tests.benchmarks import (
     kernels,
     night_measures,
     shipped_models,
+    verdicts,
     viewer,
     visibility,
     wonambi,
@@ -37,7 +38,8 @@ MODULES["travelling_waves", "laplacian"] = waves
 MODULES[("travel_groups",)] = travel_groups
 MODULES[("cues",)] = cueing
 MODULES[("wonambi",)] = wonambi
-MODULES["corrections", "noise_matching", "false_deficits", "injection"] = visibility
+MODULES["corrections", "noise_matching", "injection"] = visibility
+MODULES["matching", "false_deficits", "planted_deficits"] = verdicts
 MODULES[("joint_test",)] = visibility
 
 

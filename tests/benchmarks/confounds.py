@@ -11,22 +11,23 @@ from spindleflow.core.data.recording import Hypnogram, Trace
 from spindleflow.detect.base import Channel, event_spans, event_table
 from spindleflow.detect.measures import MeasureParams, describe_events
 from spindleflow.detect.registry import load_detector
+from tests.benchmarks import verdicts
 from tests.benchmarks.luna import luna
-from tests.confounds import scenarios, signals
+from tests.confounds import cueing, scenarios, signals, visibility
 from tests.confounds.signals import SFREQ
 
 N_NIGHTS = 100
 
 
 class Peer:
-    """Another program finds the spindles. They are measured as ours are, and split at 13 Hz."""
+    """Another program finds the spindles. They are measured as ours are, and split at 12 Hz."""
 
     def events(self, sleep, stages=("N2",), hz=scenarios.FAST_HZ):
         trace = Trace("C3", sleep.data, SFREQ)
         epochs = spans.from_onsets(30.0 * np.arange(len(sleep.stages)), 30)
         hypnogram = Hypnogram(epochs, np.array(sleep.stages))
         found = self.find(Channel(trace, hypnogram.during(stages)), slow=hz < 12)
-        params = MeasureParams(sigma_hz=(9, 16.5), fast_hz=13)
+        params = MeasureParams(sigma_hz=(9, 16.5))
         return describe_events(trace, event_table(found), hypnogram, params)
 
     def coupling(self, sleep):
@@ -66,7 +67,60 @@ class Standard(Peer):
         return event_spans(self.detector.run(channel, {}, params))
 
 
+class Sumo(Peer):
+    def find(self, channel, slow):
+        return event_spans(visibility.shipped("sumov2")(channel))
+
+
+def _programs():
+    programs = {"spindleflow": scenarios.Ours(), "sumov2": Sumo(), "Luna": Luna(), "YASA": Yasa()}
+    programs |= {name: Standard(name) for name in ("moelle", "ferrarelli")}
+    programs["version_2"] = scenarios.Ours({"adaptive": {"version": 2}})
+    return {k: programs[k] for k in os.environ.get("DETECTORS", "").split()} or programs
+
+
+def _with_error(values):
+    values = pd.Series(list(values), dtype=float)
+    return f"{values.mean():+.2f} ± {values.sem():.2f}"
+
+
+def _by_person(programs):
+    """Means over eight people with their standard errors. All but the arousals are in percent."""
+    rows = {
+        f"{name}: density": scenarios.own_density(change) for name, change in verdicts.REAL.items()
+    }
+    rows |= {
+        "half the fast spindles: slow density": scenarios.half_the_fast,
+        "3 dB less below 8 Hz in the second half: its density": scenarios.late_less_delta,
+        "thirty arousals an hour: further slow spindles a minute": scenarios.arousals,
+    }
+    for name, scenario in rows.items():
+        found = (f"{k} {_with_error(scenario(x, signals.people()))}" for k, x in programs.items())
+        yield f"{name}: {', '.join(found)}"
+
+
+def _silent_cues(detector):
+    recordings = [sleep.data for sleep in signals.people()]
+    rows = pd.DataFrame(cueing.silent_cues_after_spindles(recordings, N_NIGHTS, detector))
+    excess = _with_error(rows.groupby("person")["excess_percent"].mean())
+    return (
+        f"silent cues 2.5 s after spindles, {detector}: a response in"
+        f" {(rows['p_value'] < 0.05).sum()} of {len(rows)} nights, an interval above zero in"
+        f" {(rows['excess_percent_low'] > 0).sum()}, {rows['p_value'].isna().sum()} withheld;"
+        f" excess {excess} points"
+    )
+
+
 def confounds():
+    programs = _programs()
+    yield from _by_person(programs)
+    yield from _of_all_people(programs)
+    ours = [x for x, name in (("adaptive", "spindleflow"), ("sumov2",) * 2) if name in programs]
+    yield from map(_silent_cues, ours)
+    yield from verdicts.matching(ours)
+
+
+def _of_all_people(programs):
     people, night = signals.people(), signals.whole_night()
     rows = {
         "slope +0.5: density": (scenarios.flatter_spectrum, people),
@@ -78,9 +132,6 @@ def confounds():
         "ten spikes a minute: amplitude": (scenarios.ten_spikes, people),
         "sigma shifted: share coupled against chance": (scenarios.shifted_sigma, night),
     }
-    programs = {"spindleflow": scenarios.Ours(), "Luna": Luna(), "YASA": Yasa()}
-    programs |= {name: Standard(name) for name in ("moelle", "ferrarelli")}
-    programs = {k: programs[k] for k in os.environ.get("DETECTORS", "").split()} or programs
     for name, (scenario, data) in rows.items():
         found = (f"{k} {scenario(program, data):+.1f}%" for k, program in programs.items())
         yield f"{name}: {', '.join(found)}"

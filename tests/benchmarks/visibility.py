@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.timing import CORES, seconds
+from tests.benchmarks.timing import seconds
 from tests.confounds import signals, visibility
 from tests.confounds.visibility import CHANGES, N_REAL, Change
 from tests.helpers import spindleflow
 
-N_PEOPLE, N_STUDIES = 64, 500
+N_STUDIES = 500
 
 
 def corrections():
@@ -31,19 +31,6 @@ def noise_matching():
     runs = pd.DataFrame(visibility.real_with_noise(range(N_REAL), seed) for seed in range(4))
     for name in runs.columns.drop("matched_background_uv"):
         yield f"{name}: {runs[name].mean():+.1f}% (SE {runs[name].sem():.1f})"
-
-
-def false_deficits():
-    changes = {name: CHANGES[name] for name in ("background +3 dB", "30% fewer", "25% smaller")}
-    changes["30% fewer and +3 dB"] = Change(background=2**0.5, rate=0.7)
-    for name, change in changes.items():
-        with tempfile.TemporaryDirectory() as folder:
-            groups = {"a": Change(), "b": change}
-            visibility.write_study(Path(folder), groups, [range(N_PEOPLE)] * 2)
-            spindleflow("run", "--cores", len(CORES), "--", "tables", cwd=folder)
-            studies = visibility.drawn_studies(Path(folder, "out"), N_STUDIES)
-            shares = pd.DataFrame(visibility.conclusions(*study) for study in studies).mean()
-        yield f"{name}: " + ", ".join(f"{test} {share:.1%}" for test, share in shares.items())
 
 
 def joint_test():
