@@ -6,7 +6,7 @@ from scipy.signal import welch
 
 from spindleflow.core.data import spans
 from spindleflow.detect.adaptive import DETECTOR, AdaptiveParams, drift, equalising
-from spindleflow.detect.adaptive.arousals import in_alpha_run
+from spindleflow.detect.adaptive.arousals import in_alpha_run, rule_for
 from spindleflow.detect.models import stored_model
 
 HZ = np.arange(1.5, 22.1, 0.5)
@@ -51,6 +51,15 @@ def test_only_strong_alpha_that_lasts_is_an_arousal(hz, seconds, ratio, is_arous
     found = in_alpha_run(power, HZ, 10)
     assert found[100] == is_arousal
     assert not found[:70].any()
+
+
+@pytest.mark.parametrize(("slow", "is_arousal"), [(1, False), (0.4, True)])
+def test_among_slow_spindles_an_arousal_needs_a_fall_of_slow_activity(slow, is_arousal):
+    power = np.ones((200, len(HZ)))
+    power[60:140, HZ == 10] = 20
+    power[60:140, HZ <= 6] = slow
+    assert in_alpha_run(power, HZ, 10, rule_for([10.8, 13.5]))[100] == is_arousal
+    assert in_alpha_run(power, HZ, 10, rule_for([13.5, 10.8]))[100]
 
 
 def test_a_fast_spindle_within_alpha_is_kept():

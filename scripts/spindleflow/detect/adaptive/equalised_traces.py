@@ -12,7 +12,7 @@ import numpy as np
 from spindleflow.core.data import spans
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.params import Range
-from spindleflow.detect.adaptive.arousals import in_alpha_run, least_run_s
+from spindleflow.detect.adaptive.arousals import in_alpha_run, rule_for
 from spindleflow.detect.adaptive.drift import Drift, find_drift, without_drift
 from spindleflow.detect.adaptive.equalising import (
     Backgrounds,
@@ -159,5 +159,5 @@ def evidence(x: EqualisedFeatures) -> list[Evidence]:
     seen = [_around(search, x, long, short) for search in x.modes.searches]
     if x.version == 2:
         return seen
-    in_arousal = in_alpha_run(long, HZ, RATE, least_run_s(x.modes.peaks_hz))
+    in_arousal = in_alpha_run(long, HZ, RATE, rule_for(x.modes.peaks_hz))
     return [replace(each, in_arousal=in_arousal) for each in seen]
