@@ -9,7 +9,7 @@ from spindleflow.draw import cohort as draw
 from spindleflow.draw.group_curves import draw_by_frequency, groups_of
 from spindleflow.draw.head import flat_positions
 from spindleflow.prepare.montage import montage_positions
-from spindleflow.report.section import FIRST, MORE, Section
+from spindleflow.report.section import FIRST, LEAD, MORE, Section
 
 TITLE = "Cohort statistics"
 LEAST_SPANS = {"density_per_min": 3, "frequency_hz": 1.5, "sigma_ptp_uv": 25, "duration_s": 0.5}
@@ -117,7 +117,9 @@ def _by_frequency(section: Section, model: dict) -> None:
         " error. This needs no limit between slow and fast spindles. Any significant cluster of"
         " frequencies is shaded grey."
     )
+    section.level = LEAD if len(found) else MORE
     section.figure("density_by_frequency", figure, caption)
+    section.level = LEAD
 
 
 def build(section: Section) -> None:
