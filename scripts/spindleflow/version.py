@@ -1,3 +1,3 @@
 """The version of this release."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

@@ -104,9 +104,9 @@ def _drawn(draws, people, rng):
 
 def false_deficits():
     """Studies of 20 real stretches: ten against ten, or each one with and without the change."""
-    unchanged = _draws(_stretches, "")
+    unchanged = _draws(_stretches, "", n_draws=2)
     for name in REAL:
-        changed = _draws(_stretches, name)
+        changed = _draws(_stretches, name, n_draws=2)
         rng = np.random.default_rng(0)
         between, within = [], []
         for _ in range(N_STUDIES):

@@ -16,7 +16,12 @@ chirp: {n_controls: 8}
 qps: {n_non_spindles: 10, n_repeats: 10}
 sensitivity: {n_probes: 100}
 robustness:
-  {measure: density_per_min, detectors: [], thresholds: false, stages: false, masking: false}
+  measure: density_per_min
+  channel: C3
+  detectors: []
+  thresholds: false
+  stages: false
+  masking: false
 models: {adaptive: default}
 """
 NAMES = ["recording", "subject", "left_out"]
@@ -50,7 +55,7 @@ def numbers(out, name, **kept):
 
 
 def _rounded(column):
-    return column.round(3) if column.dtype.kind == "f" else column.astype(str)
+    return column.round(6) if column.dtype.kind == "f" else column.astype(str)
 
 
 @pytest.fixture(scope="module")

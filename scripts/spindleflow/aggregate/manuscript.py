@@ -95,7 +95,7 @@ def _result_rows(
 
 def _sentence(test: Any, fdr: float) -> str:
     outcome = "passes" if test.p_fdr <= fdr else "does not pass"
-    verdict = f" Its verdict on visibility is: {test.after_correction}."
+    verdict = f" Its verdict after matching the recordings is: {test.after_correction}."
     return (
         f"{in_words(test.measure)} on {test.channel} in {test.stage}, {test.meaning}:"
         f" {_interval(test).replace('(', '(95% CI ')}, {p_text(test.p_value)}, in"

@@ -126,8 +126,7 @@ class Recording:
         Each scorer's spindles on the first channel: a file, `mne.Annotations`, or a table with
         `onset` and `duration` in seconds. The scorer must have seen the whole recording.
     name : str
-        The name of the recording. Surrogate data depend on it, so use the name that the recording
-        has in a study to get exactly that study's p-values.
+        The name of the recording in the tables. No number depends on it.
     stage_column : str, optional
         The column or the scorer to read, if the hypnogram has several.
     mark_label : str, optional

@@ -70,8 +70,8 @@ def _methods(settings: Settings) -> str:
         is_partial = 0 < n_corrected < settings.get("n_recordings", 0)
         where = f" in {counted(n_corrected, 'recording')}" if is_partial else ""
         text += (
-            f" Density and amplitude were corrected{where} for the spindles that it missed, on the"
-            " assumption that true amplitudes are log-normal."
+            f" In separate measures, density and amplitude were corrected{where} for the spindles"
+            " that it missed, on the assumption that true amplitudes are log-normal."
         )
     if is_curated(settings):
         text += " The corrected measures start from the detections that the review kept."
