@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.distributions import DISTRIBUTIONS
+from spindleflow.aggregate.distributions import CENTRES_HZ, count_in_bins
 from spindleflow.aggregate.frequency_clusters import frequency_clusters
 from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
 from spindleflow.analyses.coupling.method import Coupling, CouplingParams
@@ -48,7 +48,9 @@ def frequency_cluster(rng, lost_share):
     for k in range(20):
         hz = rng.normal(rng.normal(13, 0.3), 0.8, rng.poisson(300 * rng.lognormal(0, 0.2)))
         hz = hz[(hz < 13) | (rng.random(len(hz)) >= lost_share * (k % 2))]
-        rows = DISTRIBUTIONS["density_by_frequency"](pd.DataFrame({"frequency_hz": hz}), 100)
+        rows = pd.DataFrame(
+            {"frequency_hz": CENTRES_HZ, "density_per_min": count_in_bins(hz) / 100}
+        )
         tables.append(rows.assign(recording=k, subject=k, source="a7", channel="C3", stage="N2"))
     design = pd.DataFrame({"Intercept": 1.0, "group": np.arange(20) % 2})
     params = StatisticsParams(n_permutations=200)

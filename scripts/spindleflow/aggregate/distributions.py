@@ -1,46 +1,64 @@
 """The density of spindles by their frequency and by their amplitude."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from spindleflow.core.data import spans
-from spindleflow.core.data.recording import Night
-from spindleflow.core.tabular.frames import in_stage, labelled
+from spindleflow.core.data.recording import Night, stages_in
+from spindleflow.core.tabular.frames import labelled
 
 BIN_HZ = 0.5
 EDGES_HZ = np.arange(8, 17.1, BIN_HZ)
+CENTRES_HZ = EDGES_HZ[:-1] + BIN_HZ / 2
 AMPLITUDES_UV = (5 * 2 ** np.arange(0, 6.1, 0.25)).round(2)
 
 
-def _by_frequency(events: pd.DataFrame, minutes: float) -> pd.DataFrame:
+def count_in_bins(frequencies_hz: np.ndarray) -> np.ndarray:
     """The first and the last bin also hold the events beyond them."""
-    frequencies_hz = events["frequency_hz"].to_numpy(float).clip(EDGES_HZ[0], EDGES_HZ[-1])
-    counts = np.histogram(frequencies_hz, EDGES_HZ)[0]
-    return pd.DataFrame(
-        {"frequency_hz": EDGES_HZ[:-1] + BIN_HZ / 2, "density_per_min": counts / minutes}
-    )
+    return np.histogram(frequencies_hz.clip(EDGES_HZ[0], EDGES_HZ[-1]), EDGES_HZ)[0]
 
 
-def _by_amplitude(events: pd.DataFrame, minutes: float) -> pd.DataFrame:
-    counts = (events["sigma_ptp_uv"].to_numpy(float)[:, None] >= AMPLITUDES_UV).sum(axis=0)
-    return pd.DataFrame({"sigma_ptp_uv": AMPLITUDES_UV, "density_above_per_min": counts / minutes})
+def count_above(amplitudes_uv: np.ndarray) -> np.ndarray:
+    return (amplitudes_uv[:, None] >= AMPLITUDES_UV).sum(axis=0)
 
 
-DISTRIBUTIONS = {"density_by_frequency": _by_frequency, "density_by_amplitude": _by_amplitude}
+class Distribution(NamedTuple):
+    measure: str
+    points: np.ndarray
+    counts_of: Callable[[np.ndarray], np.ndarray]
+    """From the measure of each event to their number at each of the points."""
+    column: str
 
 
-def distributions(
-    night: Night, source: str, events: pd.DataFrame
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The name of a table, and its rows for a channel and stage that has analysed time."""
-    hypnogram = night.scoring.hypnogram
-    about = {"recording": night.recording, "subject": night.subject, "source": source}
+DISTRIBUTIONS = {
+    "density_by_frequency": Distribution(
+        "frequency_hz", CENTRES_HZ, count_in_bins, "density_per_min"
+    ),
+    "density_by_amplitude": Distribution(
+        "sigma_ptp_uv", AMPLITUDES_UV, count_above, "density_above_per_min"
+    ),
+}
+"""By the name of their table."""
+
+
+def distribution_rows(
+    distribution: Distribution, night: Night, source: str, events: pd.DataFrame
+) -> pd.DataFrame:
+    """For each channel and stage of a recording that has analysed time."""
+    values = events[distribution.measure].to_numpy(float)
+    members = events.groupby(["channel", "stage"]).indices
+    places = []
+    densities = [np.empty(0)]
     for channel, clean in night.clean.items():
-        on_channel = events[events["channel"] == channel]
         for stage in night.stages_measured:
-            if minutes := spans.total(hypnogram.analysed([stage], clean)) / 60:
-                for name, count in DISTRIBUTIONS.items():
-                    rows = count(in_stage(on_channel, stage), minutes)
-                    yield name, labelled(rows, **about, channel=channel, stage=stage)
+            if minutes := spans.total(night.scoring.hypnogram.analysed([stage], clean)) / 60:
+                rows = [k for x in stages_in(stage) for k in members.get((channel, x), ())]
+                places += [(channel, stage)] * len(distribution.points)
+                densities.append(distribution.counts_of(values[rows]) / minutes)
+    table = pd.DataFrame(places, columns=["channel", "stage"])
+    table[distribution.measure] = np.tile(distribution.points, len(densities) - 1)
+    table[distribution.column] = np.concatenate(densities)
+    return labelled(table, recording=night.recording, subject=night.subject, source=source)

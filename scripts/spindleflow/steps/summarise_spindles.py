@@ -7,7 +7,7 @@ import pandas as pd
 
 from spindleflow.aggregate import acquisition, corrections
 from spindleflow.aggregate.atom_counts import add_to_summary, merged_counts, reference_warning
-from spindleflow.aggregate.distributions import DISTRIBUTIONS, distributions
+from spindleflow.aggregate.distributions import DISTRIBUTIONS, distribution_rows
 from spindleflow.aggregate.spindles import (
     FURTHER,
     SCALP_SUFFIX,
@@ -20,7 +20,7 @@ from spindleflow.aggregate.spindles import (
     rows_by_centre,
     summary_rows,
 )
-from spindleflow.aggregate.tables import CORRECTION_COLUMNS, MASKING_COLUMNS, SHARED
+from spindleflow.aggregate.tables import CORRECTION_COLUMNS, MASKING_COLUMNS
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import differing_channels
 from spindleflow.core.data.recording import Night
@@ -106,7 +106,7 @@ def main(step: Step) -> None:
     recorded: list[dict] = []
     masking: list[dict] = []
     corrected: list[dict] = []
-    spread = {x.name: [frame([], x.columns)] for x in SHARED[step.name] if x.name in DISTRIBUTIONS}
+    spread: dict[str, list[pd.DataFrame]] = {name: [] for name in DISTRIBUTIONS}
     for index in range(len(settings["nights"])):
         night, signal = load_night(step, index)
         channels[night.recording] = signal.names
@@ -130,8 +130,9 @@ def main(step: Step) -> None:
             if source == "mp_dip":
                 merged |= merged_counts(labelled(table, **names))
         source, table = next(iter(detections.items()))
-        for name, counted in distributions(night.within(searched_time(table)), source, table):
-            spread[name].append(counted)
+        searched = night.within(searched_time(table))
+        for name, distribution in DISTRIBUTIONS.items():
+            spread[name].append(distribution_rows(distribution, searched, source, table))
         scalp_notes, scalp_rows = _of_scalp(step, index, night)
         rows += scalp_rows
         for level, text in dict.fromkeys(map(tuple, found + scalp_notes)):
