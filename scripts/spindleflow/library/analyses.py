@@ -817,12 +817,13 @@ def sensitivity(
     -------
     pandas.DataFrame
         `sensitivity` has a row for each recording, channel and stage: how well spindles can be
-        seen, and the corrected measures with their 95% intervals. `withheld` says why those are
-        empty. Its columns are `recording`, `subject`, `source`, `channel`, `stage`, `minutes`
-        (min), `count`, `n_probes`, `background_uv` (µV), `threshold_uv` (µV), `threshold_uv_low`
-        (µV), `threshold_uv_high` (µV), `well_seen_uv` (µV), `amplitude_bias_uv` (µV),
-        `duration_bias_s` (s), `false_alarms_per_min` (1/min), `refound_percent` (%), `seen_percent`
-        (%), `corrected_density_per_min` (1/min), `corrected_density_per_min_low` (1/min),
+        seen, and the noise-matched and corrected measures. `withheld` says why the corrected ones
+        are empty. Where they are given, they tend to underestimate the density. Its columns are
+        `recording`, `subject`, `source`, `channel`, `stage`, `minutes` (min), `count`, `n_probes`,
+        `background_uv` (µV), `threshold_uv` (µV), `threshold_uv_low` (µV), `threshold_uv_high`
+        (µV), `well_seen_uv` (µV), `amplitude_bias_uv` (µV), `duration_bias_s` (s),
+        `false_alarms_per_min` (1/min), `refound_percent` (%), `seen_percent` (%),
+        `corrected_density_per_min` (1/min), `corrected_density_per_min_low` (1/min),
         `corrected_density_per_min_high` (1/min), `corrected_sigma_ptp_uv` (µV),
         `corrected_sigma_ptp_uv_low` (µV), `corrected_sigma_ptp_uv_high` (µV), `withheld`,
         `corrected_relative_size`, `common_amplitude_uv` (µV), `density_above_per_min` (1/min),

@@ -12,6 +12,12 @@ from spindleflow.core.tabular.results import Results
 from spindleflow.detect.registry import CURATED, title_of
 
 KEYS = ["recording", "channel", "stage"]
+_ON_CORRECTED = (
+    "Do not report the corrected density as the true number of spindles. It assumes a typical"
+    " amplitude, which real spindles may not have. It is also left empty where its own estimate of"
+    " the undetected spindles is high, so the values that remain tend to be too low. No verdict"
+    " uses it."
+)
 
 
 def _above(table: pd.DataFrame, curves: Iterable[pd.DataFrame]) -> Iterator[dict]:
@@ -45,13 +51,6 @@ def _statements(table: pd.DataFrame, results: Results) -> Iterator[str]:
         yield (
             f"The corrected measures are empty in {len(own)} of {len(table)} combinations of"
             f" recording, channel and stage: {reason}."
-        )
-    if table[CORRECTED["density_per_min"]].notna().any():
-        yield (
-            "Do not report the corrected density as the true number of spindles. It is left empty"
-            " where its own estimate of the undetected spindles is high, so the values that remain"
-            " tend to be too low. It assumes a typical amplitude, which real spindles may not"
-            " have. No verdict uses it."
         )
 
 
@@ -87,4 +86,6 @@ def summarise(
             table = table.join(further.set_index(KEYS)[new], on=KEYS)
     results = Results({"sensitivity": table.reindex(columns=COLUMNS.split())})
     results.statements = list(_statements(table, results))
+    if results.tables["sensitivity"][CORRECTED["density_per_min"]].notna().any():
+        results.statements[0] += f" {_ON_CORRECTED}"
     return results

@@ -55,8 +55,9 @@ TABLES = (
     Table(
         "sensitivity.tsv",
         "Recording, channel and stage: [how well spindles can be"
-        " seen](../explanation/sensitivity.md), and the corrected measures with their 95%"
-        " intervals. `withheld` says why those are empty",
+        " seen](../explanation/sensitivity.md), and the noise-matched and corrected measures."
+        " `withheld` says why the corrected ones are empty. Where they are given, they tend to"
+        " underestimate the density",
         COLUMNS,
     ),
     Table(

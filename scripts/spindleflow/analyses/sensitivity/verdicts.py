@@ -74,7 +74,7 @@ def _of_frequency(x: Evidence) -> Iterator[str]:
     for words, measure in others.items():
         if measure in x.tests:
             yield f"The effect on {words} is {x.figures(measure)}."
-    yield "The density by frequency, under Cohort statistics, needs no limit."
+    yield "The density by frequency, under Cohort statistics, shows where they differ."
 
 
 def _two_readings(x: Evidence) -> Iterator[str]:
