@@ -2,7 +2,7 @@
 name: spindleflow
 channels: [conda-forge]
 dependencies:
-  - python=3.11
+  - python=3.14
   - libarchive
   - pip
   - pip:

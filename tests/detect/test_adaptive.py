@@ -78,7 +78,7 @@ def test_the_regression_agrees_with_scikit_learn():
     rng = np.random.default_rng(0)
     x = rng.standard_normal((300, 3))
     y = x @ [2, -1, 0] + rng.logistic(size=300) > 0
-    theirs = LogisticRegression(C=0.2, fit_intercept=False, tol=1e-9).fit(x, y).coef_[0]
+    theirs = LogisticRegression(alpha=5, fit_intercept=False, tol=1e-9).fit(x, y).coef_[0]
     ours = fit_logistic(x, y, np.full(3, 5.0), np.zeros(300), np.ones(300))
     assert ours == pytest.approx(theirs, abs=1e-3)
 

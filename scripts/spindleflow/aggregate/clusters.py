@@ -3,7 +3,6 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from inspect import signature
 
 import numpy as np
 import pandas as pd
@@ -38,8 +37,7 @@ def find_clusters(
         return
     options = {"threshold": threshold, "n_permutations": params.n_permutations}
     options |= {"out_type": "mask", "buffer_size": None}
-    known = signature(mne.stats.permutation_cluster_test).parameters  # later releases say rng
-    options |= {"rng" if "rng" in known else "seed": int(rng.integers(2**31)), "verbose": "error"}
+    options |= {"rng": int(rng.integers(2**31)), "verbose": "error"}
     with warnings.catch_warnings(action="ignore"):
         if tested.within:
             options |= {"tail": 0, "adjacency": sparse.coo_array(adjacent)}

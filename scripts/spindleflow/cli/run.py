@@ -35,7 +35,7 @@ def _ensure_torch() -> None:
     if importlib.util.find_spec("torch"):
         return
     if not os.environ.get("SPINDLEFLOW_LAUNCHER"):
-        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.13.0")
+        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.16.0")
     _say("Installing PyTorch for SUMO.")
     pins = [f"--requirement={ROOT / 'envs' / name}" for name in ("sumo.txt", "requirements.txt")]
     if subprocess.call([sys.executable, "-m", "pip", "install", "--quiet", *pins]):

@@ -87,10 +87,7 @@ def _regression(x: np.ndarray, y: np.ndarray, inverse_penalty: float) -> Model:
         cause = "the marks give too few examples of spindles, or of anything else"
         raise InputError("fusion", cause, "Add marks, or set models.fusion to default")
     centre, scale = x.mean(axis=0), np.maximum(x.std(axis=0), 1e-3)
-    # From version 1.10, scikit-learn takes the penalty itself in place of its inverse.
-    takes_alpha = "alpha" in LogisticRegression().get_params()
-    penalty = {"alpha": 1 / inverse_penalty} if takes_alpha else {"C": inverse_penalty}
-    fitted = LogisticRegression(solver="newton-cholesky", tol=1e-7, **penalty)
+    fitted = LogisticRegression(solver="newton-cholesky", tol=1e-7, alpha=1 / inverse_penalty)
     fitted.fit((x - centre) / scale, y)
     return {"centre": centre, "weights": fitted.coef_[0] / scale, "bias": fitted.intercept_[0]}
 

@@ -50,7 +50,7 @@ def _network() -> Any:
     try:
         from spindleflow.detect import sumo_network
     except ImportError:
-        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.13.0") from None
+        raise InputError("sumo", "it needs PyTorch", "Run: pip install torch==2.16.0") from None
     return sumo_network
 
 

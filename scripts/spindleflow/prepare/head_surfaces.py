@@ -91,18 +91,25 @@ def _approximate_surfaces(params: HeadParams) -> list[dict]:
         return mne.make_bem_model("head", None, params.conductivity, subjects_dir=folder)
 
 
+def _solved(surfaces: list[dict]) -> Any:
+    """MNE reads triangles as big-endian integers, which its own compiled solver refuses."""
+    import mne
+
+    return mne.make_bem_solution([x | {"tris": x["tris"].astype(np.int64)} for x in surfaces])
+
+
 def solve_bem(params: HeadParams) -> Any:
     """MNE's solution of the boundary element model. Surfaces run from scalp to inner skull."""
     import mne
 
     with mne.use_log_level("error"):
         if not params.bem:
-            return mne.make_bem_solution(_approximate_surfaces(params))
+            return _solved(_approximate_surfaces(params))
         try:
             surfaces = sorted(mne.read_bem_surfaces(params.bem), key=lambda s: -s["id"])
             for surface, sigma in zip(surfaces, params.conductivity[::-1], strict=True):
                 surface["sigma"] = sigma
-            return mne.make_bem_solution(surfaces)
+            return _solved(surfaces)
         except (OSError, ValueError, RuntimeError) as error:
             cause = f"it is not a three-layer BEM ({error})"
             raise InputError(params.bem, cause, "Make one with mne.make_bem_model") from None
