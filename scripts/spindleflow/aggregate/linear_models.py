@@ -74,7 +74,7 @@ def _mixed(y: np.ndarray, x: np.ndarray, subjects: np.ndarray) -> list[Estimate]
             fitted = MixedLM(y / size, x, subjects).fit(method="powell")
             between, within = float(np.ravel(fitted.cov_re)[0]), fitted.scale
             variances, freedom = _satterthwaite(x, subjects, between, within)
-    except (np.linalg.LinAlgError, Warning):
+    except np.linalg.LinAlgError, Warning:
         return None
     if within < NEGLIGIBLE or not np.all(freedom > 1 - 1e-6):
         return None

@@ -25,7 +25,7 @@ class Contrast(NamedTuple):
     subjects: slice | np.ndarray = slice(None)
     """Which of the subjects have a row."""
 
-    def in_order_of_values(self) -> "Contrast":
+    def in_order_of_values(self) -> Contrast:
         """Permutations then depend on neither the subjects' names nor their order."""
         order = order_of_rows(np.column_stack([self.y, self.x]))
         return self._replace(y=self.y[order], x=self.x[order], others=self.others[order])

@@ -15,7 +15,7 @@ def locked(out: Path) -> Iterator[None]:
     with (out / ".snakemake" / "spindleflow.lock").open("w") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
+        except BlockingIOError, PermissionError:
             fix = "Wait for it, or choose another --out"
             raise InputError(out, "another run is using it", fix) from None
         yield

@@ -3,11 +3,10 @@
 import dataclasses
 import zlib
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-T = TypeVar("T")
 Range = tuple[float, float]
 N_STRETCHES = 32
 
@@ -41,7 +40,7 @@ def setting(default: Any, doc: str, **schema: Any) -> Any:
     return dataclasses.field(default=default, metadata=metadata)
 
 
-def build(cls: type[T], values: Mapping[str, Any]) -> T:
+def build[T](cls: type[T], values: Mapping[str, Any]) -> T:
     """A parameter object from the plain values of a study file."""
     return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})
 

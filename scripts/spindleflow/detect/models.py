@@ -29,7 +29,7 @@ def stored_content(detector: str, source: str, params: Any) -> dict[str, Any]:
         return {"model": {"weights": list(read_tensors(path).values())}}
     try:
         content = read_json(path)
-    except (DamagedFile, OSError):
+    except DamagedFile, OSError:
         raise InputError(
             path, "it is not a model file", f"Name a run's models/{detector}.json"
         ) from None

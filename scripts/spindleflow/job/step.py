@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -16,8 +16,6 @@ from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.numeric.parallel import log
 from spindleflow.core.params import build, generator, signature_of
 from spindleflow.job.failures import FULL_DISK, PROGRESS_MARK, record_failure
-
-T = TypeVar("T")
 
 
 class Step:
@@ -50,7 +48,7 @@ class Step:
         self.key: str = snakemake.wildcards.get("key", "")
         self.name: str = snakemake.rule
 
-    def params(self, cls: type[T], section: str) -> T:
+    def params[T](self, cls: type[T], section: str) -> T:
         """Return one section of the settings as an object of the parameter class `cls`."""
         return build(cls, self.settings[section])
 

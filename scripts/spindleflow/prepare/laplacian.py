@@ -56,7 +56,7 @@ class Laplacian:
     @classmethod
     def of(
         cls, source: Source, members: dict[int, Trace], places: dict[int, np.ndarray]
-    ) -> "Laplacian":
+    ) -> Laplacian:
         _refuse_few(source, len(members))
         references = {x.reference for k in members if (x := source.derivations[k])}
         if len(references) > 1 or len({trace.sfreq for trace in members.values()}) > 1:

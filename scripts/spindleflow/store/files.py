@@ -33,7 +33,7 @@ def reading(path: str | Path) -> Iterator[None]:
     """Report any failure to decode a stored file as damage to that file."""
     try:
         yield
-    except (InputError, FileNotFoundError, PermissionError):
+    except InputError, FileNotFoundError, PermissionError:
         raise
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
         raise DamagedFile(path, str(error).partition("\n")[0]) from error

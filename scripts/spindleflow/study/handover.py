@@ -35,4 +35,5 @@ def study_from_config(config: Mapping[str, Any], path: Path | None) -> Study:
         return resolve(config, path)
     if changes:
         return resolve(merged(stored["given"], canonical(changes, "--config", Path.cwd())), path)
-    return Study(**dict(stored, entries=[Entry(**entry) for entry in stored["entries"]]))
+    entries = [Entry(**entry) for entry in stored["entries"]]
+    return Study(**stored | {"entries": entries})

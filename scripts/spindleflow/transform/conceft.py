@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from spindleflow.core.params import Range, setting
 from spindleflow.transform.conceft_kernel import CHUNK, squeeze
 from spindleflow.transform.even_tapers import even_points
 
-R = TypeVar("R")
 BLOCK_VALUES = 400_000
 LEAST_WEIGHT = 1e-4
 
@@ -149,7 +148,7 @@ class Conceft:
         squeeze(piece, *plan, orders, self.params.threshold, out)
         return out
 
-    def stream(
+    def stream[R](
         self,
         data: np.ndarray,
         reduce: Callable[[np.ndarray], R],

@@ -41,7 +41,7 @@ def _parsed(given: Any, mode: str, night: NightView) -> Mark:
         times = (round(float(given[name]), 3) for name in COLUMNS[:2])
         note = " ".join(str(given.get("note", "")).split())
         mark = Mark._make([*times, *(str(given[name]) for name in COLUMNS[2:]), note])
-    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+    except AttributeError, KeyError, TypeError, ValueError, OverflowError:
         raise Refused(f"A mark has {', '.join(COLUMNS)}.") from None
     if fault := mark.fault():
         raise Refused(f"The mark is refused: {fault}.")

@@ -98,7 +98,7 @@ class Graph:
     def nights_of(self, subject: str) -> list[Entry]:
         return self._nights[subject]
 
-    def variant(self, name: str) -> "Graph":
+    def variant(self, name: str) -> Graph:
         """The empty name is the study itself."""
         return self.variants[name] if name else self
 

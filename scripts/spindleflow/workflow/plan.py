@@ -115,7 +115,7 @@ class Plan:
     @classmethod
     def from_config(
         cls, config: Mapping[str, Any], configfiles: Sequence[Any], out: Path | None = None
-    ) -> "Plan":
+    ) -> Plan:
         """From Snakemake's configuration, or else the demo. Bad input ends in a short message."""
         try:
             study = study_from_config(config, Path(configfiles[0]) if configfiles else None)

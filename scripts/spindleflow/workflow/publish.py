@@ -155,7 +155,8 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         _add_qc(graph, entry)
 
     folders = [f"recordings/{entry.recording}" for entry in graph.entries]
-    parts = graph.tables("recordings", "notes", "spindle_summary") | {
+    parts = graph.tables("recordings", "notes", "spindle_summary")
+    parts |= {
         "sections": _add_sections(graph),
         "provenance": "provenance.json",
         "statistics": graph.files("statistics")["findings"],

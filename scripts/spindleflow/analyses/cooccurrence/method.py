@@ -114,7 +114,7 @@ class Sharing:
         if not used.any():
             return row
         counts, is_global = self.n_channels[used, 0], self.is_global[used, 0]
-        rates = np.array([*map(_mean_over_shifts, self.shared, self.clean)])
+        rates = np.array([*map(_mean_over_shifts, self.shared, self.clean, strict=True)])
         expected = 1 + np.nansum(rates * self.clean[:, :, 0], axis=0)[used]
         # A shifted channel may be masked; fewer channels would make a spindle global more easily.
         alike = self.comparable & (self.n_clean >= 0.75 * self.n_clean[:, :1])

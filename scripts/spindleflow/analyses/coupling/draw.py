@@ -14,7 +14,7 @@ def _phases(axis: Axes, phases_deg: dict[str, pd.Series]) -> None:
     for (label, own), colour in zip(phases_deg.items(), (BLUE, ORANGE), strict=False):
         counts = np.histogram(own, edges)[0]
         axis.stairs(counts, edges, color=colour, label=label, lw=1.5)
-        top = max(top, counts.max())
+        top = max(top, int(counts.max()))
     degrees = np.linspace(-180, 180, 100)
     axis.plot(
         degrees, top * (1 + np.cos(np.radians(degrees))) / 2, color=GREY, lw=0.8, label="Wave"

@@ -30,11 +30,11 @@ class Moments(NamedTuple):
     partners_s: np.ndarray
 
     @classmethod
-    def alone(cls, times_s: np.ndarray) -> "Moments":
+    def alone(cls, times_s: np.ndarray) -> Moments:
         return cls(times_s, times_s)
 
     @property
-    def partners(self) -> "Moments":
+    def partners(self) -> Moments:
         return Moments(self.partners_s, self.times_s)
 
 

@@ -27,7 +27,9 @@ def overview(curves: pd.DataFrame, cues: pd.DataFrame) -> Figure:
             axis.plot(means[f"control_{name}"], color=colour, ls=":", lw=1)
         degrees = cues["phase_deg"][cues["condition"] == condition].astype(float)
         counts, edges = np.histogram(degrees, np.arange(-180, 181, 30))
-        phases.stairs(100 * counts / max(counts.sum(), 1), edges, color=colour, label=condition)
+        phases.stairs(
+            100 * counts / max(int(counts.sum()), 1), edges, color=colour, label=condition
+        )
     for axis, label in zip(axes, CURVES.values(), strict=True):
         axis.axvline(0, color=GREY, lw=0.8)
         axis.set(xlabel="Time from the cue (s)", ylabel=label)

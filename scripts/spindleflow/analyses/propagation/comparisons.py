@@ -115,7 +115,7 @@ class Comparer:
         curves = self.curves(read, windows, references)
         top = curves[:, 0].argmax(axis=2)
         inner = np.clip(top, 1, 2 * self.reach - 1)
-        around = np.take_along_axis(curves[:, 0], inner[..., None] + [-1, 0, 1], axis=2)
+        around = np.take_along_axis(curves[:, 0], inner[..., None] + np.arange(-1, 2), axis=2)
         lag = np.where(top == inner, top - self.reach + vertex(*around.transpose(2, 0, 1)), np.nan)
         return np.stack([1000 * lag / self.sfreq, *curves.max(axis=3).transpose(1, 0, 2)], axis=2)
 

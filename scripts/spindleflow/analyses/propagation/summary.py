@@ -80,9 +80,8 @@ def _regressions(nights: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:
         )
     mean, sd = cohort[["fdr_bound", "fdr_bound_sd"]].dropna().to_numpy(float).T
     if len(mean) > 2 and np.ptp(mean) > 1e-9:
-        rows.append(
-            ("fdr_sd_on_mean", len(mean), *np.polyfit(mean, sd, 1), correlation(mean, sd)[0])
-        )
+        slope, intercept = np.polyfit(mean, sd, 1)
+        rows.append(("fdr_sd_on_mean", len(mean), slope, intercept, correlation(mean, sd)[0]))
     table = pd.DataFrame(rows, columns=["regression", "n", "slope", "intercept", "r"])
     return table.assign(r_squared=table["r"] ** 2)
 

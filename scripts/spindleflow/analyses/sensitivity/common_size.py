@@ -28,7 +28,7 @@ class Curve(NamedTuple):
     values: np.ndarray
 
     @classmethod
-    def of_steps(cls, sizes_db: np.ndarray, values: np.ndarray) -> "Curve":
+    def of_steps(cls, sizes_db: np.ndarray, values: np.ndarray) -> Curve:
         """From falling scales. Near the noise the measured size stops falling, and is no guide."""
         is_smaller = sizes_db < np.minimum.accumulate(np.r_[np.inf, sizes_db[:-1]])
         return cls(sizes_db[is_smaller][::-1], values[is_smaller][::-1])

@@ -35,7 +35,7 @@ def _each_recording(
 def _against_amplitude(axis: Axes, rows: pd.DataFrame, groups: pd.Series) -> None:
     group_curves(axis, rows, "sigma_ptp_uv", "density_above_per_min", groups)
     means = rows.groupby("sigma_ptp_uv")["density_above_per_min"].mean()
-    top = max(np.max(line.get_ydata()) for line in axis.lines)
+    top = max(np.asarray(line.get_ydata()).max() for line in axis.lines)
     shown_uv = means.index[means.between(top / SHOWN_RANGE, 0.99 * means.max())]
     plain_log_scale(axis, "x")
     plain_log_scale(axis, "y")

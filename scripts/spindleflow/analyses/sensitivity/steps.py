@@ -1,7 +1,7 @@
 """The rules of this analysis."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,12 +38,11 @@ from spindleflow.job.summaries import in_parts, stacked, write_results
 from spindleflow.store.scoring import read_scoring
 from spindleflow.store.tables import read_table, write_table
 
-T = TypeVar("T")
-Work = Callable[[Channel, dict[str, Spans], Detecting, np.random.Generator], T]
+type Work[T] = Callable[[Channel, dict[str, Spans], Detecting, np.random.Generator], T]
 """It is given a channel, and the analysed time of each stage."""
 
 
-def _on_each_channel(step: Step, work: Work[T]) -> Iterable[tuple[dict[str, str], T]]:
+def _on_each_channel[T](step: Step, work: Work[T]) -> Iterable[tuple[dict[str, str], T]]:
     """With the source and the channel of each result."""
     night, signal = load_night(step)
     detecting = Detecting(step, night.scoring.hypnogram)

@@ -116,7 +116,7 @@ class Hypnogram:
     spans: Spans
     stages: np.ndarray
     automatic: bool = False
-    with_artefacts: "Hypnogram | None" = None
+    with_artefacts: Hypnogram | None = None
     """The stages as they were scored, if marked artefacts have been cut out of these."""
     lights_s: tuple[float | None, float | None] = (None, None)
     """When the files say that the lights went off, and on."""
@@ -126,7 +126,7 @@ class Hypnogram:
     """When the lights went on and off again, between those two times."""
 
     @classmethod
-    def constant(cls, stage: str, duration_s: float) -> "Hypnogram":
+    def constant(cls, stage: str, duration_s: float) -> Hypnogram:
         return cls(spans.as_spans([0, duration_s]), np.array([stage]))
 
     @property
@@ -234,7 +234,7 @@ class Night:
         """The analysed time in which no channel is masked."""
         return reduce(spans.intersect, map(self.analysed, self.clean or [""]))
 
-    def within(self, time: Spans) -> "Night":
+    def within(self, time: Spans) -> Night:
         """With all other time masked."""
         return replace(self, clean={k: spans.intersect(x, time) for k, x in self.clean.items()})
 

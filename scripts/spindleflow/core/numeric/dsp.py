@@ -186,7 +186,7 @@ def peak_frequencies(segments: Sequence[np.ndarray], sfreq: float, band: Range) 
         alike = np.flatnonzero(sizes == n_fft)
         for rows in np.array_split(alike, -(-len(alike) // SEGMENTS_AT_ONCE)):
             padded = np.zeros((len(rows), n_fft))
-            for room, k in zip(padded, rows, strict=True):
+            for room, k in zip(padded, rows.tolist(), strict=True):
                 room[: len(segments[k])] = segments[k]
             found[rows] = _highest_peaks(padded, sfreq, band)
     return found

@@ -5,16 +5,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
 
-T = TypeVar("T")
-R = TypeVar("R")
 PROGRESS_EVERY_S = 20.0
 
 log = logging.getLogger("spindleflow")
 
 
-def ordered_map(
+def ordered_map[T, R](
     function: Callable[[T], R], items: Sequence[T], threads: int = 1, label: str = ""
 ) -> Iterator[R]:
     """`map` on threads. Only a few results wait at any time, so memory stays flat."""
@@ -27,7 +24,7 @@ def ordered_map(
         yield result
 
 
-def _threaded(function: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
+def _threaded[T, R](function: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[R]] = deque()
         for item in items:

@@ -20,7 +20,7 @@ class Parts:
     def __iter__(self) -> Iterator[pd.DataFrame]:
         return self._make()
 
-    def map(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "Parts":
+    def map(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Parts:
         return Parts(lambda: map(change, self))
 
 

@@ -43,11 +43,11 @@ class Candidates(NamedTuple):
     own_hz: np.ndarray
     version: int = 1
 
-    def subset(self, kept: np.ndarray) -> "Candidates":
+    def subset(self, kept: np.ndarray) -> Candidates:
         return Candidates(self.spans[kept], self.properties[kept], self.own_hz[kept], self.version)
 
     @classmethod
-    def joined(cls, several: list["Candidates"]) -> "Candidates":
+    def joined(cls, several: list[Candidates]) -> Candidates:
         edges, properties, own_hz, versions = zip(*several, strict=True)
         return cls(np.vstack(edges), np.vstack(properties), np.concatenate(own_hz), versions[0])
 

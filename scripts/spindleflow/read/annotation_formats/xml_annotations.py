@@ -81,6 +81,7 @@ def scored_events(path: Path, root: Element) -> Annotations:
             _numbers(path, events, "Duration"),
             (_text(event, "EventConcept", "Name") for event in events),
             (split_channels(_text(event, "SignalLocation", "Input")) for event in events),
+            strict=True,
         )
     )
 
@@ -90,7 +91,7 @@ def _luna(path: Path, root: Element) -> Annotations:
     onsets, durations = (_numbers(path, events, tag) for tag in ("Start", "Duration"))
     labels = (event.get("class", "") for event in events)
     channels = (split_channels(_text(event, "Channel")) for event in events)
-    rows = map(Note, onsets, durations, labels, channels)
+    rows = map(Note, onsets, durations, labels, channels, strict=True)
     return Annotations.of(rows, parse_codes(luna.CODES, path))
 
 
@@ -106,7 +107,7 @@ def _wonambi(
     def rows(parents: list[Element], kind: str, labels: list[str]) -> list[Note]:
         starts, ends = (_numbers(path, parents, f"{kind}_{edge}") for edge in ("start", "end"))
         channels = [split_channels(_text(parent, "event_chan")) for parent in parents]
-        return list(map(Note, starts, np.subtract(ends, starts), labels, channels))
+        return list(map(Note, starts, np.subtract(ends, starts), labels, channels, strict=True))
 
     epochs = rater.findall("stages/epoch")
     found = rows(epochs, "epoch", [_text(epoch, "stage") for epoch in epochs])

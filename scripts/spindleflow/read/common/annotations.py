@@ -51,7 +51,7 @@ class Annotations:
             object.__setattr__(self, "channels", [()] * len(self.labels))
 
     @classmethod
-    def of(cls, rows: Iterable[Note], codes: dict[str, str] | None = None) -> "Annotations":
+    def of(cls, rows: Iterable[Note], codes: dict[str, str] | None = None) -> Annotations:
         """Rows of any kind of event."""
         rows = list(rows)
         return cls(
@@ -65,7 +65,7 @@ class Annotations:
         )
 
     @classmethod
-    def joined(cls, pieces: Sequence["Annotations"]) -> "Annotations":
+    def joined(cls, pieces: Sequence[Annotations]) -> Annotations:
         """Join pieces that have times."""
         return cls(
             [label for piece in pieces for label in piece.labels],
@@ -93,7 +93,7 @@ class Annotations:
         onset, duration = self.times
         return from_onsets(onset, np.nan_to_num(duration))
 
-    def shifted(self, seconds: float) -> "Annotations":
+    def shifted(self, seconds: float) -> Annotations:
         return replace(self, onset=self.times[0] + seconds)
 
 

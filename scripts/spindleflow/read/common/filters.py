@@ -21,7 +21,7 @@ class Filters(NamedTuple):
     @classmethod
     def of_edges(
         cls, one: float | None, other: float | None, notch: float | None = None
-    ) -> "Filters":
+    ) -> Filters:
         """Files mix up which edge is called high and which low, so two are put in order."""
         if one is not None and other and one > other:
             one, other = other, one

@@ -81,7 +81,7 @@ class Source:
     """Where the samples go on after the clock has run: (time in the samples, seconds lost)."""
     first_time_s: float = 0.0
     """How much MNE has cropped from the start."""
-    parts: tuple[tuple[float, "Source"], ...] = ()
+    parts: tuple[tuple[float, Source], ...] = ()
     """The files that it is joined from, each with the time at which it starts."""
 
     bads: frozenset[int] = frozenset()

@@ -25,7 +25,7 @@ def _of_table(where: Path, table: Any) -> Annotations:
     labels = next((x for x in texts if all(isinstance(cell, str) for cell in x)), blank)
     channels = (split_channels(str(cell)) for cell in getattr(table, "channel", blank))
     onset, duration = np.asarray(table.onset, float), np.asarray(table.duration, float)
-    return Annotations.of(map(Note, onset, duration, labels, channels))
+    return Annotations.of(map(Note, onset, duration, labels, channels, strict=True))
 
 
 def given_marks(
@@ -55,7 +55,7 @@ def given_stimuli(given: Any, source: Source, notes: Notes) -> Annotations | Non
         return timed_from_signal(Path("cue_times"), given, source, notes)
     try:
         onsets_s = np.asarray(getattr(given, "onset", given), float).reshape(len(given))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         fix = "Pass seconds, a table with onset and condition, or MNE's annotations"
         raise InputError("cue_times", "they are not times", fix) from None
     columns = [getattr(given, name) for name in ("condition", *_LABELS) if hasattr(given, name)]

@@ -41,7 +41,7 @@ def is_raw(data: Any) -> bool:
 def _from_array(data: Any, sfreq: float | None, ch_names: Sequence[str]) -> Source:
     try:
         rows = np.atleast_2d(np.asarray(data, dtype=float))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         cause = f"a {type(data).__name__} is not a signal"
         raise InputError("data", cause, "Pass an MNE Raw, or an array with sfreq") from None
     if rows.ndim != 2 or rows.shape[0] > rows.shape[1]:

@@ -131,7 +131,7 @@ def _landmarks(path: Path, about: dict[str, Any], unit: str, frame: str) -> dict
             scale = MILLIMETRES[own] / MILLIMETRES[unit] if unit and own in MILLIMETRES else 1
             try:
                 return {name: scale * np.array(x, float).reshape(3) for name, x in points.items()}
-            except (ValueError, TypeError):
+            except ValueError, TypeError:
                 cause = f"the {kind}Coordinates of its coordsystem.json are not three numbers each"
                 raise InputError(path, cause, "Correct them") from None
     return {}

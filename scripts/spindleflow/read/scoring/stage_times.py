@@ -132,7 +132,7 @@ def by_epoch(
         for gap_start, gap_end in source.gaps:
             onset[onset >= gap_start - epoch_s / 2] += gap_end - gap_start
     elif all(stage_of(label, found.codes) for label in set(found.labels)):
-        _refuse_misfit(path, count, epoch_s, room_s, bool(stated), bool(found.epoch_s))
+        _refuse_misfit(path, float(count), epoch_s, room_s, bool(stated), bool(found.epoch_s))
     starting = f", from {start_s:g} s" if start_s else ""
     notes.info(f"{path.name}: {count:g} epochs of {epoch_s:g} s{starting}.")
     return replace(found, onset=onset, duration=np.full(len(onset), float(epoch_s)), epochs=epochs)

@@ -103,7 +103,9 @@ def convert(found: Any) -> Annotations:
     """From `mne.Annotations`, still timed from their own origin."""
     labels = [str(text).strip() for text in found.description]
     durations = np.where(found.duration > 0, found.duration, np.nan)
-    return Annotations.of(map(Note, found.onset, durations, labels, map(tuple, found.ch_names)))
+    return Annotations.of(
+        map(Note, found.onset, durations, labels, map(tuple, found.ch_names), strict=True)
+    )
 
 
 def origin_of(found: Any) -> dt.datetime | None:
