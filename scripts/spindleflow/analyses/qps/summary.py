@@ -24,11 +24,20 @@ STARTS = {"5": ("fixed", "fixed"), "6": ("fixed", "zero"), "analytic": ("analyti
 """Table to the starting values of spindles, and of other seconds."""
 
 
+def _one_recording(fits: pd.DataFrame) -> pd.DataFrame:
+    """The paper uses one recording. This is the one whose random segments lie latest, which
+    depends neither on the fits nor on names or the order of the sheet."""
+    if fits.empty:
+        return fits
+    latest = fits.groupby("recording")["onset"].sum().idxmax()
+    return fits[fits["recording"] == latest]
+
+
 def _delta(fits: pd.DataFrame) -> pd.DataFrame:
-    """Table 2, on the first recording that has spindle-free time."""
-    first = fits[fits["recording"].isin(fits["recording"].iloc[:1])][PARAMETERS].astype(float)
-    spread = {"mean": first.mean(), "minimum": first.min(), "maximum": first.max()}
-    spread |= {name: first.quantile(q) for name, q in (("q1", 0.25), ("median", 0.5), ("q3", 0.75))}
+    """Table 2."""
+    own = fits[PARAMETERS].astype(float)
+    spread = {"mean": own.mean(), "minimum": own.min(), "maximum": own.max()}
+    spread |= {name: own.quantile(q) for name, q in (("q1", 0.25), ("median", 0.5), ("q3", 0.75))}
     return pd.DataFrame(
         {"parameter": PARAMETERS, "true": TABLE_2_SPINDLE}
         | {k: v.to_numpy() for k, v in spread.items()}
@@ -92,7 +101,7 @@ class _Cohort:
         self.others: dict[tuple[str, str], _Segments] = defaultdict(_Segments)
 
     def add(self, rows: pd.DataFrame) -> None:
-        self.delta = self.delta if len(self.delta) else _of_kind(rows, "delta")
+        self.delta = _one_recording(stack([self.delta, _of_kind(rows, "delta")]))
         spindles = _of_kind(rows, "spindle")
         self._add_fits(spindles[spindles["start"] == self.start])
         best = spindles.groupby(KEY)["sse_uv2"].transform("min")
