@@ -114,6 +114,10 @@ def test_a_study_file_as_people_type_it(tmp_path, encoding):
         ("statistics: {formula: grup}", "Did you mean 'group'"),
         ("statistics: {formula: diagnosis}", "Add a column diagnosis to the sheet"),
         ("statistics: {formula: 'exit()'}", "Join columns of the sheet"),
+        (
+            "analyses: [sensitivity]\nstatistics: {formula: part}",
+            "no analysis measures parts of the night. Add timing or epochs to",
+        ),
         ("variants: {a: {conceft.nbins: 1}}", "variant a: 'conceft.nbins' is not a known key"),
     ],
 )

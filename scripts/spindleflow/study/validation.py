@@ -73,7 +73,8 @@ def _part_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterat
     if PART not in formula_columns(formula) or any(PART in x.covariates for x in entries):
         return
     analyses = registry.all_analyses().items()
-    able = [name for name, x in analyses if any(each.by == PART for each in x.measures)]
+    measuring = {name: x.measures for name, x in analyses if not x.reviews_tests}
+    able = [name for name, own in measuring.items() if any(each.by == PART for each in own)]
     if not set(able) & set(settings["analyses"]):
         cause = f"statistics.formula names {PART}, but no analysis measures parts of the night"
         yield InputError(path, cause, f"Add {' or '.join(able)} to the analyses")
