@@ -38,7 +38,7 @@ def find_clusters(
     options = {"threshold": threshold, "n_permutations": params.n_permutations}
     options |= {"out_type": "mask", "buffer_size": None}
     options |= {"rng": int(rng.integers(2**31)), "verbose": "error"}
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
         if tested.within:
             options |= {"tail": 0, "adjacency": sparse.coo_array(adjacent)}
             found = mne.stats.permutation_cluster_1samp_test(tested.y, **options)
