@@ -9,12 +9,13 @@ from pathlib import Path
 from spindleflow.analyses.registry import all_stages
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import identify_inputs
-from spindleflow.store.stamps import OUTDATED, SAMPLES, read_stamp, stamp_path
+from spindleflow.store.files import checksum
+from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, read_stamp, stamp_path
+from spindleflow.store.written import Written
 from spindleflow.study.study import Study
 from spindleflow.workflow.forecast import size
 from spindleflow.workflow.jobs import Key, maker_of
 from spindleflow.workflow.plan import Plan
-from spindleflow.workflow.tidying import remove_empty_folders
 
 _SHARED = ("signal", "scalp", "scoring", "tfr", "detect", "head", "train", "stimuli", SAMPLES)
 _KEPT = ("train",)
@@ -23,7 +24,7 @@ _KEPT = ("train",)
 
 def intermediates(out: Path) -> Iterator[tuple[Key, Path]]:
     """Only files whose folder and name are those of a step's. Nothing else is ever removed."""
-    steps = {*_SHARED, *all_stages()}
+    steps = {*_SHARED, "individual_limit", *all_stages()}
     for path in sorted([*out.glob("recordings/*/*/*"), *out.glob("cohort/*/*")]):
         job = maker_of(path.relative_to(out).as_posix())
         if job and job[0] in steps and re.fullmatch(r"[0-9a-f]{12}(\.\w+)+", path.name):
@@ -50,15 +51,27 @@ def _show(used: Counter[str], unused: Counter[str]) -> None:
 
 
 def _clean_outdated(out: Path, inputs: set[str], *, dry_run: bool) -> None:
-    files = [path for path in (out / OUTDATED).rglob("*") if path.is_file()]
-    files = [path for path in files if str(path.resolve()) not in inputs]
-    if files:
-        mb = sum(path.stat().st_size for path in files) / 1e6
+    written = Written(out)
+    names = [name for name in written.names() if name.startswith(f"{OUTDATED}/")]
+    names = [x for x in names if written.owns(x) and str((out / x).resolve()) not in inputs]
+    if names:
+        mb = sum((out / name).stat().st_size for name in names) / 1e6
         verb = "Would remove" if dry_run else "Removed"
-        print(f"{verb} {len(files)} outdated results, {size(mb)}.")
-    for path in () if dry_run else files:
-        path.unlink()
-        remove_empty_folders(out, path.relative_to(out).as_posix())
+        print(f"{verb} {len(names)} outdated results, {size(mb)}.")
+    for name in () if dry_run else names:
+        written.remove(name)
+
+
+def _as_stamped(out: Path) -> dict[Path, list]:
+    """The size and the checksum with which any job, of any settings, wrote each file."""
+    stamps = map(read_stamp, (out / FOLDER).glob("*/*.json"))
+    return {out / name: x for stamp in stamps if stamp for name, x in stamp.files.items()}
+
+
+def _is_unchanged(path: Path, stamped: list | None) -> bool:
+    if not stamped or path.is_symlink() or path.stat().st_size != stamped[0]:
+        return False
+    return not stamped[1] or checksum(path) == stamped[1]
 
 
 def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
@@ -68,8 +81,7 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
     with locked(study.out):
         identify_inputs(study, cores)
         plan = Plan(study)
-        inputs = {x for job in plan.jobs.values() for x in job.settings.get("sha256", ())}
-        inputs = {str(Path(path).resolve()) for path in inputs}
+        inputs = {str(Path(path).resolve()) for path in plan.input_files}
         stamps = (read_stamp(stamp_path(study.out, job)) for job in plan.jobs)
         named = {study.out / name for stamp in stamps if stamp for name in stamp.files}
         used, unused, doomed = Counter[str](), Counter[str](), {}
@@ -79,6 +91,13 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
             if not in_use and job[0] not in _KEPT:
                 doomed[path] = job
         _show(used, unused)
+        stamped = _as_stamped(study.out)
+        if others := [path for path in doomed if not _is_unchanged(path, stamped.get(path))]:
+            print(
+                f"{len(others)} unused files stay, because they were changed or no record shows"
+                f" that spindleflow wrote them. One is {others[0]}."
+            )
+            doomed = {path: doomed[path] for path in doomed.keys() - set(others)}
         freed = size(sum(path.stat().st_size for path in doomed) / 1e6)
         for path, job in () if dry_run else doomed.items():
             _remove(study.out, job, path)

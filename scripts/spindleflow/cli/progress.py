@@ -10,8 +10,11 @@ from pathlib import Path
 
 from spindleflow.job.failures import NOTE_MARK, PROGRESS_MARK, TODO, TODO_MARK
 from spindleflow.store.files import read_json
+from spindleflow.store.stamps import CURRENT
+from spindleflow.store.written import Written
 from spindleflow.workflow.forecast import duration
 
+LOG = "logs/snakemake.log"
 MOST_LISTED = 300
 """With more jobs, only each recording's last is shown."""
 
@@ -51,12 +54,20 @@ class Progress:
         return f"{line} ({', '.join(parts)})" if parts else line
 
 
+def claim_log(out: Path) -> None:
+    """Make way for Snakemake's log. A folder of version 1.0.0 has stamps, but no record of it."""
+    written = Written(out)
+    if not (out / CURRENT).exists() and (said := written.make_way(LOG)):
+        print(f"warning: {said}", file=sys.stderr)
+    written.note_log(LOG)
+    (out / LOG).parent.mkdir(exist_ok=True)
+
+
 def follow(lines: Iterable[str], out: Path) -> str:
     """Keep Snakemake's output as a log. Returns its errors, or else its last lines."""
     last: deque[str] = deque(maxlen=25)
     errors, progress = [], None
-    (out / "logs").mkdir(exist_ok=True)
-    with (out / "logs" / "snakemake.log").open("wb", buffering=0) as log:
+    with (out / LOG).open("wb", buffering=0) as log:
         for line in lines:
             with suppress(OSError):  # on a full disk, go on until Snakemake has stopped
                 log.write(line.encode())

@@ -2,7 +2,6 @@
 
 import importlib.util
 import os
-import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -14,10 +13,12 @@ from spindleflow.cli.preflight import check_new, identify_inputs
 from spindleflow.cli.snakemake import only_informs, run_snakemake
 from spindleflow.core.messages.errors import InputError
 from spindleflow.core.system.paths import ROOT
-from spindleflow.job.failures import FAILURES, FULL_DISK
-from spindleflow.store.files import PARTIAL_SUFFIX, read_json
+from spindleflow.job.failures import FULL_DISK, take_failures
+from spindleflow.store.files import PARTIAL_SUFFIX
+from spindleflow.store.written import Written
 from spindleflow.study.sizes import note_sizes
 from spindleflow.study.study import Study, without
+from spindleflow.workflow.jobs import maker_of
 
 MAX_SHOWN = 5
 MOST_LISTED = 50
@@ -55,17 +56,22 @@ def _without(study: Study, bad: dict[str, str]) -> Study | None:
     return without(study, bad) if bad else study
 
 
-def _take_failures(out: Path) -> list[dict]:
-    failures = [read_json(path) for path in sorted((out / FAILURES).glob("*.json"))]
-    shutil.rmtree(out / FAILURES, ignore_errors=True)
-    return failures
-
-
 def _remove_partial_files(out: Path) -> None:
     """Remove the files that a killed job left."""
     if (out / ".snakemake" / "running").exists():
         for path in out.rglob(f".*{PARTIAL_SUFFIX}"):
-            path.unlink(missing_ok=True)
+            if path.with_suffix("").suffix[1:].isdigit():  # ours have the number of a process
+                path.unlink(missing_ok=True)
+
+
+def _discard_damaged(out: Path, name: str) -> None:
+    """A result with a fixed name may have been edited."""
+    if maker_of(name):
+        _say(f"warning: {out / name} is damaged, and is made again.")
+        (out / name).unlink(missing_ok=True)
+    elif not Path(name).is_absolute():
+        _say(f"warning: {Written(out).make_way(name) or f'{out / name} is made again.'}")
+        Written(out).remove(name)
 
 
 def _inform(study: Study, cores: int, profile: str, flags: list[str]) -> Study | None:
@@ -111,11 +117,11 @@ def _until_done(study: Study | None, cores: int, profile: str, flags: list[str])
     """Returns the study as it finished, or None if it could not."""
     rebuilt: set[str] = set()
     while study:
-        _take_failures(study.out)
+        take_failures(study.out)
         status, last_lines = run_snakemake(study, cores, profile, flags)
         if status == 0:
             return study
-        failures = _take_failures(study.out)
+        failures = take_failures(study.out)
         if any(text in last_lines for text in ("No space left", "quota exceeded", "disk is full")):
             _say(f"error: {FULL_DISK}")
             return None
@@ -128,8 +134,7 @@ def _until_done(study: Study | None, cores: int, profile: str, flags: list[str])
             _say("\n".join(f"error: {message}" for message in messages) or last_lines)
             return None
         for path in sorted(damaged):
-            _say(f"warning: {study.out / path} is damaged, and is made again.")
-            (study.out / path).unlink(missing_ok=True)
+            _discard_damaged(study.out, path)
         rebuilt |= damaged
         study = _without(study, bad)
     return None

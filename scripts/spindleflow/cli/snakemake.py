@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from spindleflow.cli.progress import follow
+from spindleflow.cli.progress import LOG, claim_log, follow
 from spindleflow.cli.scheduler import become_snakemake
 from spindleflow.core.system.machine import spare_the_home
 from spindleflow.core.system.paths import ROOT
@@ -73,7 +73,8 @@ def run_snakemake(study: Study, cores: int, profile: str, flags: list[str]) -> t
     if only_informs(flags):
         return subprocess.call([sys.executable, "-m", "snakemake", *words]), ""
     words += ["--keep-going"] if study.settings["on_bad_recording"] == "skip" else []
-    first_run = not (study.out / "logs" / "snakemake.log").exists()
+    claim_log(study.out)
+    first_run = not (study.out / LOG).exists()
     (reading, writing), (lifeline, held) = os.pipe(), os.pipe()
     if forks():
         wait = _fork(words, writing, lifeline, (reading, held), first_run and profile == "local")

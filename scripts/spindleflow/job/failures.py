@@ -1,9 +1,11 @@
 """How a job tells the command what went wrong, and how far it is."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
 
-from spindleflow.store.files import write_json
+from spindleflow.core.messages.errors import DamagedFile
+from spindleflow.store.files import read_json, write_json
 
 FAILURES = Path("logs", "failures")
 PROGRESS_MARK = "[spindleflow] "
@@ -12,6 +14,24 @@ TODO = Path(".snakemake", "todo.json")
 TODO_MARK = "[spindleflow starts] "
 """Starts the line that says that `TODO` lists the jobs of this run."""
 FULL_DISK = "The disk is full. Finished files are kept: free some space, then run the same command."
+
+
+def say(text: str) -> None:
+    """Give the user a warning, from a job or from Snakemake's process."""
+    print(f"{NOTE_MARK}{text}", file=sys.stderr, flush=True)
+
+
+def take_failures(out: Path) -> list[dict]:
+    """Read and remove the notes of `record_failure`. A power cut can leave one empty."""
+    failures = []
+    for path in sorted((out / FAILURES).glob("*-*-*.json")):
+        with suppress(DamagedFile):
+            if (failure := read_json(path)).keys() == {"recording", "message", "damaged"}:
+                failures.append(failure)
+                path.unlink()
+    with suppress(OSError):  # unless it is empty
+        (out / FAILURES).rmdir()
+    return failures
 
 
 def record_failure(

@@ -9,14 +9,18 @@ import socket
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from spindleflow.core.system.references import load
-from spindleflow.job.step import run
-from spindleflow.store.files import write_text
+from spindleflow.job.failures import say
+from spindleflow.job.step import Step, run
+from spindleflow.store.files import placing_with, write_text
+from spindleflow.store.stamps import benchmark_of
+from spindleflow.store.written import Written
 
 _RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 """macOS gives the peak memory in bytes, and Linux in kilobytes."""
@@ -60,9 +64,9 @@ def _write_benchmark(log: str, seconds: float) -> None:
         "mean_load": f"{100 * cpu_s / seconds:.2f}",
         "cpu_time": f"{cpu_s:.2f}",
     }
-    parts = list(Path(log).with_suffix(".tsv").parts)
-    parts[2 if parts[0] == "variants" else 0] = "benchmarks"
-    write_text(Path(*parts), "".join("\t".join(map(str, x)) + "\n" for x in (row, row.values())))
+    write_text(
+        benchmark_of(log), "".join("\t".join(map(str, x)) + "\n" for x in (row, row.values()))
+    )
 
 
 def _report_imports(request: dict[str, Any], before: set[str], server: socket.socket) -> None:
@@ -70,6 +74,19 @@ def _report_imports(request: dict[str, Any], before: set[str], server: socket.so
     if imported := [name for name in list(sys.modules) if name not in before]:
         with suppress(OSError):
             server.send(json.dumps([request["modules"], imported]).encode(), socket.MSG_DONTWAIT)
+
+
+def _place_result(temporary: Path, path: Path) -> None:
+    """A path outside the output folder is in the cache of the machine."""
+    if path.is_absolute():
+        temporary.replace(path)
+    elif said := Written(Path()).place(temporary, path.as_posix()):
+        say(said)
+
+
+def _call(request: dict[str, Any], step: Step) -> None:
+    with placing_with(_place_result) if request.get("publishes") else nullcontext():
+        load(request["function"])(step)
 
 
 def read_request(connection: socket.socket) -> dict[str, Any] | None:
@@ -85,7 +102,7 @@ def carry_out(request: dict[str, Any], server: socket.socket | None) -> bytes:
     job.input, job.output, job.log = (Files(**request[x]) for x in ("input", "output", "log"))
     before, start, outcome = set(sys.modules), time.perf_counter(), b"done"
     try:
-        run(lambda step: load(request["function"])(step), {"snakemake": job})
+        run(partial(_call, request), {"snakemake": job})
         with suppress(OSError):
             _write_benchmark(job.log[0], time.perf_counter() - start)
         if server:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.outputs import tables_by_step
 from spindleflow.core.data.recording import Trace
 from spindleflow.core.data.tfr import Tfr
 from spindleflow.core.messages.errors import InputError, ResultWarning, nearest
@@ -21,11 +22,15 @@ from spindleflow.transform.partial_tfr import partial_tfr, read_tfr
 
 
 class Tables(Mapping[str, pd.DataFrame]):
-    """By name. Each is read when it is asked for."""
+    """By name. Each is read when it is asked for. A user's copy never stands in for one of ours."""
 
     def __init__(self, folder: Path) -> None:
-        self._paths = {path.stem: path for path in sorted(folder.glob("[!.]*"))}
         self._checksums = {Path(name).name: own for name, own in stamped_tables(folder.parent)}
+        ours = {table.file for tables in tables_by_step().values() for table in tables}
+        ours |= self._checksums.keys()
+        paths = sorted(path for path in folder.glob("[!.]*") if path.suffix in (".tsv", ".parquet"))
+        self._paths = {path.stem: path for path in paths}
+        self._paths |= {path.stem: path for path in paths if path.name in ours}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._paths:
@@ -57,7 +62,7 @@ class Finished(Outputs):
     Attributes
     ----------
     tables : dict of pandas.DataFrame
-        Every file of `tables/`, by name. A table is read when it is asked for.
+        Every table in `tables/`, by name. A table is read when it is asked for.
     recordings : list of str
         The names of the analysed recordings.
     provenance : dict

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,19 @@ VERSION_KEY = "format_version"
 PARTIAL_SUFFIX = ".partial"
 
 
+_placers: list[Callable[[Path, Path], object]] = [Path.replace]
+
+
+@contextmanager
+def placing_with(place: Callable[[Path, Path], object]) -> Iterator[None]:
+    """In this block, `atomic` gives a finished file its name through `place(temporary, path)`."""
+    _placers.append(place)
+    try:
+        yield
+    finally:
+        _placers.pop()
+
+
 @contextmanager
 def atomic(path: str | Path) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block succeeds."""
@@ -23,7 +36,7 @@ def atomic(path: str | Path) -> Iterator[Path]:
     temporary = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
     try:
         yield temporary
-        temporary.replace(path)
+        _placers[-1](temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 

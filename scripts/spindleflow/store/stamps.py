@@ -12,7 +12,7 @@ FOLDER = "stamps"
 CURRENT = Path(FOLDER, "current.json")
 """The recordings of the study as it was last run, with their intermediates."""
 OUTDATED, EDITED = "outdated", "edited"
-"""Where results go that are no longer current, and those that someone has changed."""
+"""Where results go that are no longer current, and files that were in the way of a result."""
 SAMPLES = "samples"
 """The folder of a recording in which its signals share their samples."""
 
@@ -29,6 +29,13 @@ def stamp_path(out: Path, job: tuple[str, str, str, str]) -> Path:
     step, variant, recording, key = job
     name = "~".join(filter(None, (variant.removeprefix("variants/").strip("/"), recording, key)))
     return out / FOLDER / step / f"{name or step}.json"
+
+
+def benchmark_of(log: str) -> str:
+    """The file with the time and memory of the job that has that log."""
+    parts = list(Path(log).with_suffix(".tsv").parts)
+    parts[2 if parts[0] == "variants" else 0] = "benchmarks"
+    return "/".join(parts)
 
 
 def read_stamp(path: Path) -> Stamp | None:

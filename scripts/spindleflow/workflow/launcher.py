@@ -9,7 +9,7 @@ from spindleflow.core.system.internals import override
 from spindleflow.job.client import CLIENT
 from spindleflow.job.failures import record_failure
 from spindleflow.workflow.host import key_in_plan
-from spindleflow.workflow.jobs import key_of
+from spindleflow.workflow.jobs import is_keyed, key_of
 from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import ByWildcards, Plan, function_of, modules_of
 from spindleflow.workflow.tidying import forget_outdated
@@ -73,6 +73,7 @@ class Launcher:
             "wildcards": dict(wildcards.items()),
             "params": {name: of(wildcards) for name, of in self.plan.params(rule).items()},
             "threads": threads,
+            "publishes": not is_keyed(job.settings),
             **{kind: _plain(own, self.prefix) for kind, own in files.items()},
         }
         if self.ledger:

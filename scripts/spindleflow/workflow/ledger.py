@@ -1,7 +1,6 @@
 """Which results are current. That follows from the stamps and the files, and never from times."""
 
 import os
-import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from spindleflow.store.files import read_json
-from spindleflow.store.stamps import Stamp, read_stamp, stamp_path, write_stamp
-from spindleflow.workflow.flow import Flow, paths_in
+from spindleflow.store.stamps import Stamp, benchmark_of, read_stamp, stamp_path, write_stamp
+from spindleflow.workflow.flow import Flow, log_of, paths_in
 from spindleflow.workflow.jobs import Key, digest, is_keyed, maker_of
 from spindleflow.workflow.plan import code_of, libraries_used
 
@@ -30,6 +29,11 @@ def samples_of(out: Path, signal: str) -> list[str]:
     return [os.path.normpath(Path(signal).parent / name) for name in names]
 
 
+def _filled(pattern: str, job: Key) -> str:
+    _, variant, recording, key = job
+    return pattern.format(variant=variant, recording=recording, key=key)
+
+
 class Ledger:
     """It can be asked once every rule has been added to the `flow`."""
 
@@ -39,9 +43,12 @@ class Ledger:
         self._stamps: dict[Key, Stamp | None] = {}
 
     def outputs(self, job: Key) -> list[str]:
-        wildcards = dict(zip(("variant", "recording", "key"), job[1:], strict=True))
-        patterns = self.flow.outputs[job[0]]
-        return [re.sub(r"\{(\w+)\}", lambda found: wildcards[found[1]], x) for x in patterns]
+        return [_filled(pattern, job) for pattern in self.flow.outputs[job[0]]]
+
+    def logs(self, job: Key) -> list[str]:
+        """Its log and its benchmark."""
+        log = _filled(log_of(job[0], self.flow.outputs[job[0]]), job)
+        return [log, benchmark_of(log)]
 
     @cached_property
     def fixed_jobs(self) -> list[Key]:

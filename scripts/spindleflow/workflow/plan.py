@@ -139,6 +139,12 @@ class Plan:
         hours = {name: size.hours for name, size in self._sizing.sizes.items()}
         return hours | {"": sum(hours.values())}
 
+    @cached_property
+    def input_files(self) -> set[str]:
+        """The user's files that any job reads, and the sheets."""
+        read = (path for job in self.jobs.values() for path in job.settings.get("sha256", ()))
+        return {*read, *self.jobs["provenance", "", "", ""].settings["other_sha256"]}
+
     def demand(self, key: Key) -> Demand:
         if key not in self._demands:
             self._demands[key] = self._sizing.of(key[0], key[2], self.jobs[key])

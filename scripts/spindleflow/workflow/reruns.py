@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from spindleflow.core.system.internals import override, require
+from spindleflow.job.failures import say
 from spindleflow.workflow.host import has_other_rules, prefix_in, step_of
 from spindleflow.workflow.jobs import Key, is_keyed, key_of
 from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import ByWildcards
-from spindleflow.workflow.tidying import say, tidy
+from spindleflow.workflow.tidying import Tidying
 
 
 class Reruns:
@@ -17,6 +18,8 @@ class Reruns:
     def __init__(self, ledger: Ledger, workflow: Any, ancient: Callable[[Any], Any]) -> None:
         self.ledger, self.workflow, self.ancient = ledger, workflow, ancient
         self._prefix, self._has_started = prefix_in(workflow), False
+        self._tidying = Tidying(ledger)
+        self._cleared: set[Key] = set()
         self._stale: dict[Key, bool] = {}
         self._rewritten: dict[Key, bool] = {}
 
@@ -34,6 +37,7 @@ class Reruns:
             if self.workflow.is_main_process:
                 self._start()
                 self._force_if_stale(job)
+                self._make_way(job)
                 if any(map(self._is_rewritten, self.ledger.makers(job))):
                     return files(wildcards)
             return {name: self.ancient(own) for name, own in files(wildcards).items()}
@@ -49,8 +53,16 @@ class Reruns:
         if not has_other_rules(self.workflow):  # the stamps cover ours
             override("snakemake", self.workflow.dag_settings, "rerun_triggers", frozenset())
         if self._executes:
-            tidy(self.ledger)
+            self._tidying.retire_outdated()
             self.ledger.plan.jobs.contents.save()
+
+    def _make_way(self, job: Key) -> None:
+        if job in self._cleared or is_keyed(self.ledger.plan.jobs[job].settings):
+            return
+        self._cleared.add(job)
+        self._tidying.refuse_to_write_inputs(job)
+        if self._executes and self.ledger.must_run(job):
+            self._tidying.make_way(job)
 
     def _outputs(self, job: Key) -> list[str]:
         """As Snakemake names them."""
@@ -60,10 +72,17 @@ class Reruns:
         """A kill can fall after the stamp. Snakemake then forces the job, too late for `inputs`."""
         return bool(self.workflow.persistence._filter_incomplete_keys(self._outputs(job)))
 
+    def _was_retired(self, job: Key) -> bool:
+        ledger = self.ledger
+        is_published = not is_keyed(ledger.plan.jobs[job].settings)
+        return is_published and ledger.stamp(job) is not None and not ledger.is_up_to_date(job)
+
     def _is_stale(self, job: Key) -> bool:
         """Whether it has outputs that must not be used."""
         if job not in self._stale:
             present = any((self.ledger.out / name).exists() for name in self.ledger.outputs(job))
+            # An outdated result has been moved away, but a user's rule after it must still run.
+            present = present or self._was_retired(job)
             self._stale[job] = present and (self.ledger.must_run(job) or self._was_cut_off(job))
         return self._stale[job]
 

@@ -1,117 +1,123 @@
-"""Before a run, move the published files out of the way that are not current."""
+"""Before a run: move away our results that are not current, and protect all other files."""
 
+import os
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
+from functools import cached_property
 from pathlib import Path
 
-from spindleflow.analyses.outputs import outputs, tables_by_step
-from spindleflow.analyses.registry import all_analyses
-from spindleflow.core.messages.errors import DamagedFile
+from spindleflow.analyses.outputs import tables_by_step
+from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.messages.words import listed
-from spindleflow.job.failures import NOTE_MARK
+from spindleflow.job.failures import say
 from spindleflow.store.files import read_json, write_json
-from spindleflow.store.stamps import (
-    CURRENT,
-    EDITED,
-    FOLDER,
-    OUTDATED,
-    Stamp,
-    read_stamp,
-    stamp_path,
-)
+from spindleflow.store.stamps import CURRENT, EDITED, FOLDER, OUTDATED, read_stamp, stamp_path
+from spindleflow.store.written import Written
+from spindleflow.workflow.jobs import Key
 from spindleflow.workflow.ledger import Ledger
 
 _PUBLISHING = ("export", "export_held_out", "qc", "section", "provenance", "report")
-_STAY = ("simulate", "download", "export_model")
-"""Their files are inputs, of this study or of another."""
+_STAY = ("demo/", "download/", "models/", f"{OUTDATED}/")
+"""The first three hold inputs, of this study or of another."""
+MOST_NAMED = 10
 
 
-def say(text: str) -> None:
-    print(f"{NOTE_MARK}{text}", file=sys.stderr, flush=True)
+class Tidying:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.out = ledger.out
+        self.written = Written(ledger.out)
+        self._n_kept = 0
 
+    @cached_property
+    def _inputs(self) -> set[str]:
+        """The names of the study's inputs that lie in the output folder."""
+        out = self.out.resolve()
+        paths = [Path(path) for path in self.ledger.plan.input_files]
+        places = {*(x.resolve() for x in paths), *(x.parent.resolve() / x.name for x in paths)}
+        return {x.relative_to(out).as_posix() for x in places if x.is_relative_to(out)}
 
-def _usual_files(out: Path) -> Iterator[str]:
-    """The files with our names, for a folder that has lost its stamps or never had any."""
-    tables = [path for step in tables_by_step() for path in outputs(step, "").values()]
-    exports = [export.file for each in all_analyses().values() for export in each.exports]
-    names = ["report.html", "provenance.json", "methods.txt", "references.bib", *tables]
-    names += [f"variants/{x.name}/{table}" for x in out.glob("variants/*/") for table in tables]
-    yield from (name for name in names if (out / name).is_file())
-    patterns = ["sections/*.json", "recordings/*/events/held_out/*.tsv"]
-    patterns += ["recordings/*/events/*.tsv", "recordings/*/events/*.edf"]
-    if not (out / FOLDER / "section").is_dir():
-        patterns += ["figures/*.png", "figures/*.svg", "figures/*.pdf"]
-    found = [path for pattern in patterns for path in out.glob(pattern)]
-    found += [path for path in out.glob("recordings/*/*.*") if path.name in ("qc.png", *exports)]
-    yield from (path.relative_to(out).as_posix() for path in found)
+    def _stamps_of_removed_jobs(self) -> list[Path]:
+        planned = {stamp_path(self.out, job) for job in self.ledger.fixed_jobs}
+        steps = {*_PUBLISHING, *tables_by_step()}
+        steps |= {folder.name for folder in (self.out / FOLDER).glob("summarise_*")}
+        paths = (path for step in steps for path in (self.out / FOLDER / step).glob("*.json"))
+        return [path for path in paths if path not in planned and read_stamp(path)]
 
+    def _recorded(self, removed: list[Path]) -> set[str]:
+        """All names in the record, once it has taken over those that only a stamp has."""
+        names = self.written.names()
+        ledger = self.ledger
+        stamps = [(ledger.stamp(job), ledger.is_up_to_date(job)) for job in ledger.fixed_jobs]
+        for stamp, is_current in [*stamps, *((read_stamp(path), False) for path in removed)]:
+            for name, (_, checksum) in stamp.files.items() if stamp else ():
+                is_settled = is_current and name in names
+                if checksum and not is_settled and (self.out / name).exists():
+                    self.written.add(name, checksum)
+                    names.add(name)
+        return names
 
-def _stamps_of_removed_jobs(ledger: Ledger) -> dict[Path, Stamp | None]:
-    planned = {stamp_path(ledger.out, job) for job in ledger.fixed_jobs}
-    steps = {*_PUBLISHING, *tables_by_step()}
-    steps |= {folder.name for folder in (ledger.out / FOLDER).glob("summarise_*")}
-    paths = (path for step in steps for path in (ledger.out / FOLDER / step).glob("*.json"))
-    return {path: read_stamp(path) for path in paths if path not in planned}
+    def _note_current(self) -> None:
+        settings = self.ledger.plan.jobs["provenance", "", "", ""].settings
+        content = {"parameters": settings["resolved"], "intermediates": settings["intermediates"]}
+        with suppress(OSError, DamagedFile):
+            if read_json(self.out / CURRENT) == content:
+                return
+        write_json(self.out / CURRENT, content, indent=None)
 
+    def retire_outdated(self) -> None:
+        ledger = self.ledger
+        removed = self._stamps_of_removed_jobs()
+        old = self._recorded(removed) - self._inputs
+        for job in ledger.fixed_jobs:
+            old -= set(ledger.logs(job))
+            if ledger.is_up_to_date(job) and (stamp := ledger.stamp(job)):
+                old -= stamp.files.keys()
+        old = {name for name in old if not name.startswith(_STAY) and not self.written.is_log(name)}
+        ours = set(filter(self.written.owns, old))
+        for name in ours:
+            self.written.retire(name)
+        planned = {name for job in ledger.fixed_jobs for name in ledger.outputs(job)}
+        for name in sorted(old - ours - planned):
+            self.written.forget(name)
+            if (self.out / name).exists():
+                say(f"{self.out / name} is no longer current. It was edited, so it is not moved.")
+        for path in removed:
+            path.unlink()
+        if gone := sorted(x for x in ours - planned if x.endswith((".tsv", ".parquet"))):
+            where = self.out / OUTDATED
+            say(f"Results that the study no longer has go to {where}: {listed(gone, 3)}.")
+        self._note_current()
 
-def _move(out: Path, name: str, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    (out / name).replace(target)
-    remove_empty_folders(out, name)
+    def refuse_to_write_inputs(self, job: Key) -> None:
+        for name in self._inputs.intersection([*self.ledger.outputs(job), *self.ledger.logs(job)]):
+            cause = "it is an input of the study, but a result would be written there"
+            fix = "Move or copy it to another folder and name that, or choose another --out"
+            sys.exit(f"error: {InputError(self.out / name, cause, fix)}")
 
+    def _make_way(self, name: str) -> None:
+        if said := self.written.make_way(name):
+            self._n_kept += 1
+            if self._n_kept <= MOST_NAMED:
+                say(said)
+            elif self._n_kept == MOST_NAMED + 1:
+                say(
+                    f"Further files are in the way of results, and are kept in {self.out / EDITED}."
+                )
 
-def remove_empty_folders(out: Path, name: str) -> None:
-    with suppress(OSError):
-        for folder in list(Path(name).parents)[:-1]:
-            (out / folder).rmdir()
-
-
-def _keep_edited(out: Path, name: str) -> None:
-    """An earlier edited copy is never written over."""
-    first = out / EDITED / name
-    others = (first.with_stem(f"{first.stem}-{number}") for number in count(2))
-    target = first if not first.exists() else next(x for x in others if not x.exists())
-    _move(out, name, target)
-    say(f"{out / name} was edited or cut short, so no step uses it. It is kept as {target}.")
-
-
-def _note_current(ledger: Ledger) -> None:
-    settings = ledger.plan.jobs["provenance", "", "", ""].settings
-    content = {"parameters": settings["resolved"], "intermediates": settings["intermediates"]}
-    with suppress(OSError, DamagedFile):
-        if read_json(ledger.out / CURRENT) == content:
-            return
-    write_json(ledger.out / CURRENT, content, indent=None)
-
-
-def tidy(ledger: Ledger) -> None:
-    out, removed = ledger.out, _stamps_of_removed_jobs(ledger)
-    jobs = [job for job in ledger.fixed_jobs if job[0] not in _STAY]
-    stamps = [stamp for stamp in (*map(ledger.stamp, jobs), *removed.values()) if stamp]
-    inputs = {x for job in ledger.plan.jobs.values() for x in job.settings.get("sha256", ())}
-    kept = {Path(path).resolve() for path in inputs}
-    current = [stamp for job in jobs if ledger.is_up_to_date(job) and (stamp := ledger.stamp(job))]
-    for name in (name for stamp in stamps for name in ledger.changed_files(stamp)):
-        if (out / name).resolve() not in kept:
-            _keep_edited(out, name)
-    old = {*_usual_files(out), *(name for stamp in stamps for name in stamp.files)}
-    old -= {name for stamp in current for name in stamp.files}
-    old = {x for x in old if (out / x).is_file() and (out / x).resolve() not in kept}
-    for name in old:
-        _move(out, name, out / OUTDATED / name)
-    for path in removed:
-        path.unlink()
-    planned = {name for job in jobs for name in ledger.outputs(job)}
-    if gone := sorted(x for x in old - planned if x.endswith((".tsv", ".parquet"))):
-        say(f"Results that the study no longer has go to {out / OUTDATED}: {listed(gone, 3)}.")
-    _note_current(ledger)
+    def make_way(self, job: Key) -> None:
+        """For a job with fixed names that is to run. Snakemake would delete what lies there."""
+        for name in self.ledger.outputs(job):
+            self._make_way(name)
+        for name in self.ledger.logs(job):
+            has_content = os.path.lexists(self.out / name) and (self.out / name).lstat().st_size
+            if has_content and not self.ledger.stamp(job):
+                self._make_way(name)
+            self.written.note_log(name)
 
 
 def forget_outdated(out: Path, names: list[str]) -> None:
-    """Remove the outdated copies of files that have been made again."""
+    """Remove our outdated copies of files that have been made again."""
     for name in names:
         with suppress(OSError):
-            (out / OUTDATED / name).unlink()
-            remove_empty_folders(out, f"{OUTDATED}/{name}")
+            Written(out).remove(f"{OUTDATED}/{name}")
