@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from spindleflow.cli.closing import closing_lines
+from spindleflow.cli.flags import only_informs, refuse_unsupported
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import check_new, identify_inputs
-from spindleflow.cli.snakemake import only_informs, run_snakemake
+from spindleflow.cli.snakemake import run_snakemake
 from spindleflow.core.messages.errors import InputError
 from spindleflow.core.system.paths import ROOT
 from spindleflow.job.failures import FULL_DISK, take_failures
@@ -85,7 +86,9 @@ def run_study(
     study: Study, cores: int, profile: str, flags: list[str], named: Sequence[str] = ()
 ) -> int:
     """`named` are the words that name the study on the command line."""
-    if "sumo" in study.detectors and not only_informs(flags):
+    refuse_unsupported(flags)
+    informs = only_informs(flags)
+    if "sumo" in study.detectors and not informs:
         _ensure_torch()
     excluded = len(study.settings["exclude"])
     verdicts = check_new(study)
@@ -96,7 +99,7 @@ def run_study(
         return EXIT_ERROR
     note_sizes(study.out, {name: x.size for name, x in verdicts.items() if x.size})
     identify_inputs(current, cores)
-    if only_informs(flags):
+    if informs:
         current = _inform(current, cores, profile, flags)
     else:
         with locked(study.out):
@@ -106,7 +109,7 @@ def run_study(
             (study.out / ".snakemake" / "running").unlink()
     if current is None:
         return EXIT_ERROR
-    if not only_informs(flags) and (study.out / "report.html").exists():
+    if not informs and (study.out / "report.html").exists():
         print(*closing_lines(study.out, list(named)), sep="\n")
     if failed := list(current.settings["exclude"])[excluded:]:
         _say(f"error: the results lack {', '.join(failed)}, for the reasons above.")

@@ -3,7 +3,6 @@
 import atexit
 import hashlib
 import os
-import re
 import select
 import subprocess
 import sys
@@ -11,6 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from spindleflow.cli.flags import only_informs
 from spindleflow.cli.progress import LOG, claim_log, follow
 from spindleflow.cli.scheduler import become_snakemake
 from spindleflow.core.system.machine import spare_the_home
@@ -20,14 +20,7 @@ from spindleflow.store.files import to_json, write_text
 from spindleflow.study.handover import as_config
 from spindleflow.study.study import Study
 
-_INFORMATIVE = re.compile(
-    r"-[a-z]*n[a-z]*$|--(dry-?run|dag|rulegraph|filegraph|lint|report|list|summary|help)"
-)
 _CANCELLING_S = 20
-
-
-def only_informs(flags: list[str]) -> bool:
-    return any(map(_INFORMATIVE.match, flags))
 
 
 def _arguments(study: Study, cores: int, profile: str, flags: list[str]) -> list[str]:
@@ -37,13 +30,13 @@ def _arguments(study: Study, cores: int, profile: str, flags: list[str]) -> list
     if not config.exists():
         write_text(config, text)
     bundled = ROOT / "envs" / "profiles" / profile
-    words = [*flags, "--snakefile", str(ROOT / "Snakefile"), "--configfile", str(config)]
-    words += ["--directory", str(study.out), "--nolock"]
+    words = ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(config)]
+    words += ["--directory", str(study.out)]
     words += ["--profile", str(bundled if bundled.is_dir() else Path(profile).absolute())]
     words += ["--cores", str(cores)]  # on a cluster, it bounds what a group of jobs asks for
-    if profile == "local":
-        return words
-    return [*words, "--local-cores", str(cores), "--max-threads", str(cores)]
+    if profile != "local":
+        words += ["--local-cores", str(cores), "--max-threads", str(cores)]
+    return [*words, "--nolock", *flags]  # the user's flags come last, and so replace ours
 
 
 def _fork(
