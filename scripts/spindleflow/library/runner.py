@@ -59,11 +59,9 @@ class Held(NamedTuple):
 class HeldGraph(Graph):
     """Its reading jobs name no file of a recording."""
 
-    def _reading(
-        self, step: str, entry: Entry, fields: tuple, settings: dict, watched: Any = ()
-    ) -> str:
+    def _reading(self, step: str, entry: Entry, fields: tuple, settings: dict) -> str:
         marked = {"with_marks": "marks" in fields}
-        return self.jobs.keyed(step, entry.recording, settings | marked, {}, [*watched])
+        return self.jobs.keyed(step, entry.recording, settings | marked, {})
 
 
 class Runner:

@@ -17,7 +17,7 @@ from spindleflow.study.settings import Settings, canonical, merged
 from spindleflow.study.sheet import read_sheet
 from spindleflow.study.usage import detectors_run
 from spindleflow.study.validation import listing_errors, setting_errors
-from spindleflow.study.variants import variants_of
+from spindleflow.study.variants import MOST_VARIANTS, variants_of
 from spindleflow.study.viewer_marks import with_viewer_marks
 
 DOWNLOAD_FOLDER = Path("download")
@@ -72,6 +72,10 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
     given, settings = given | for_marks, settings | for_marks
     for analysis in registry.chosen(settings).values():
         changes = changes | analysis.variants(settings)
+    if len(changes) > MOST_VARIANTS:
+        cause = f"its analyses bring its variants to {len(changes):,}, and the limit is"
+        fix = "Give the analysis robustness fewer alternatives, or sweep fewer values"
+        raise InputError(path, f"{cause} {MOST_VARIANTS:,}", fix)
     given["variants"] = settings["variants"] = changes
     variants = {name: _of_variant(settings, change) for name, change in changes.items()}
 

@@ -8,10 +8,8 @@ from pathlib import Path
 
 from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.numeric.parallel import ordered_map
+from spindleflow.core.system.paths import SETTLED_NS
 from spindleflow.store.files import checksum, read_json, write_json
-
-SETTLED_NS = 2_000_000_000
-"""A file that changed so recently may change again within one tick of its file system's clock."""
 
 
 def stamp_of(path: str) -> list[int]:

@@ -32,7 +32,7 @@ from spindleflow.read.common.entry import (
 from spindleflow.study.cautions import measures_for
 from spindleflow.study.fast_limit import limit_hz
 from spindleflow.study.study import Study
-from spindleflow.study.usage import detectors_run, head_of
+from spindleflow.study.usage import detectors_run, head_of, named_paths
 from spindleflow.workflow.jobs import Jobs
 
 _OF_SIGNAL = (
@@ -56,6 +56,8 @@ class Graph:
         self.variants: dict[str, Graph] = {}
         """Only the study's own graph has them."""
         self._known: dict[tuple, Any] = {}
+        jobs.named_paths |= named_paths(settings, self._nights)
+        jobs.named_paths |= {x.positions_file for x in study.entries if x.positions_file}
 
     @property
     def entries(self) -> list[Entry]:
@@ -167,7 +169,6 @@ class Graph:
         entry: Entry,
         fields: tuple[str, ...],
         settings: Settings,
-        watched: Sequence[str] = (),
     ) -> str:
         """A job that opens the user's files."""
 
@@ -184,8 +185,8 @@ class Graph:
                 own["marks_with_exclusions"] = marks
                 files += [path for cell in marks.values() for path in split_paths(cell)]
             if generated:
-                return self.jobs.keyed(step, entry.recording, own, {"generated": files}, [*watched])
-            return self.jobs.keyed(step, entry.recording, own, {}, [*files, *watched])
+                return self.jobs.keyed(step, entry.recording, own, {"generated": files})
+            return self.jobs.keyed(step, entry.recording, own, {}, files)
 
         return self._once((step, entry.recording, fields), add)
 
@@ -204,8 +205,7 @@ class Graph:
         settings, montage = self.take("scalp", "reference", "artefacts"), self.montage(entry)
         head = {} if montage == STANDARD else head_of(self.settings["head"], entry.subject)
         settings |= {"scalp": settings["scalp"] | {"montage": montage}, "head": head}
-        watched = _files_among(montage, *head.values())
-        return self._reading("scalp", entry, _OF_SIGNAL, settings, watched) + ".h5"
+        return self._reading("scalp", entry, _OF_SIGNAL, settings) + ".h5"
 
     def _scoring(self, entry: Entry, with_marks: bool) -> str:
         settings = self.take("channels") if with_marks else {}
@@ -247,8 +247,7 @@ class Graph:
     def head(self, subject: str, head: Settings | None = None, montage: str = "") -> str:
         head = head_of(head or self.settings["head"], subject)
         montage = montage or self.settings["scalp"]["montage"]
-        watched = _files_among(montage, *head.values())
-        return self.jobs.keyed("head", "", {"head": head, "montage": montage}, {}, watched) + ".h5"
+        return self.jobs.keyed("head", "", {"head": head, "montage": montage}, {}) + ".h5"
 
     def own_head(self, entry: Entry, head: Settings | None = None) -> str:
         return self.head(entry.subject, head, self.montage(entry))
@@ -318,13 +317,12 @@ class Graph:
         reviewed, detector = reviewed or detector == CURATED, underlying(detector, self.settings)
         job = self._applying(entry, detector, without)
         inputs = self._for_detector(entry, detector, signal, changed) | job.inputs
-        settings, stored = job.settings | changed, job.settings["stored_model"]
+        settings = job.settings | changed
         if reviewed and (review := entry.review):
             on_scalp = signal != self.signal(entry)
             channel = electrode_of(review["channel"]) if on_scalp else review["channel"]
             settings["review"] = review | {"channel": channel}
-        watched = [] if stored == "default" else [stored]
-        return self.jobs.keyed("detect", entry.recording, settings, inputs, watched) + ".parquet"
+        return self.jobs.keyed("detect", entry.recording, settings, inputs) + ".parquet"
 
     def _applying(self, entry: Entry, detector: str, without: str | None = None) -> Job:
         """What a detector needs beside a signal. Its model has not seen the subject `without`."""
@@ -368,10 +366,6 @@ class Graph:
 def _size_of(entry: Entry) -> int:
     paths = map(Path, split_paths(entry.signal))
     return sum(path.stat().st_size for path in paths if path.is_file())
-
-
-def _files_among(*values: object) -> list[str]:
-    return [value for value in values if isinstance(value, str) and "/" in value]
 
 
 def transposed(each: list[Inputs]) -> Inputs:

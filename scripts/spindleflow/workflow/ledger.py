@@ -69,7 +69,9 @@ class Ledger:
             job = self.plan.jobs[key]
             before = list(map(self.version, self.makers(key)))
             made_by = code_of(key[0], job), libraries_used(key[0], job)
-            self._versions[key] = digest([self.plan.settings_key(key), job.inputs, made_by, before])
+            self._versions[key] = digest(
+                [self.plan.settings_key(key), job.inputs, made_by, before], with_folders=True
+            )
         return self._versions[key]
 
     def stamp(self, job: Key) -> Stamp | None:

@@ -141,9 +141,9 @@ class Plan:
 
     @cached_property
     def input_files(self) -> set[str]:
-        """The user's files that any job reads, and the sheets."""
+        """The user's files that any job reads, and all that a setting names."""
         read = (path for job in self.jobs.values() for path in job.settings.get("sha256", ()))
-        return {*read, *self.jobs["provenance", "", "", ""].settings["other_sha256"]}
+        return {*read, *self.jobs.named_paths}
 
     def demand(self, key: Key) -> Demand:
         if key not in self._demands:
@@ -170,7 +170,10 @@ class Plan:
     def settings_key(self, job: Key) -> str:
         """A digest of its settings. Only the provenance says where files lie."""
         own = self.jobs[job].settings
-        return job[3] if is_keyed(own) else digest(own, with_folders=job[0] == "provenance")
+        if is_keyed(own):
+            return job[3]
+        is_path = self.jobs.named_paths.__contains__
+        return digest(own, with_folders=job[0] == "provenance", is_path=is_path)
 
     def triggers(self, step: str) -> dict[str, ByWildcards]:
         """A rule's `params`, which Snakemake's report shows. `Ledger` decides what runs again."""

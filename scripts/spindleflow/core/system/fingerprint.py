@@ -1,12 +1,15 @@
 """A digest of the code that a step or a kernel uses."""
 
+import ast
 import hashlib
 import re
+import sys
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from spindleflow.aliases import MOVED
+from spindleflow.core.system import machine
 from spindleflow.core.system.paths import PACKAGE
 
 _IMPORT = re.compile(r"^\s*from (spindleflow[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -55,9 +58,28 @@ def closure(*paths: Path) -> set[Path]:
     return seen
 
 
+class _WithoutDocstrings(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        is_text = isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
+        return None if is_text else node
+
+
 @cache
 def _digest(path: Path) -> bytes:
-    return hashlib.sha256(path.read_bytes()).digest()
+    """Of what a file does: the comments, docstrings and layout of Python code do not count."""
+    content = path.read_bytes()
+    whole = hashlib.sha256(content).digest()
+    if path.suffix != ".py":
+        return whole
+    key = whole, sys.version_info[:2]
+    if known := machine.recall("code", key):  # parsing all modules would take a second in each run
+        return known
+    try:
+        code = ast.dump(_WithoutDocstrings().visit(ast.parse(content)))
+    except SyntaxError:
+        return whole
+    machine.keep("code", key, found := hashlib.sha256(code.encode()).digest())
+    return found
 
 
 @cache

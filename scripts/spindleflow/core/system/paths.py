@@ -7,6 +7,8 @@ ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.pa
 """The folder of the Snakefile: inside the package in a wheel, and above it in a clone."""
 CONFIG = ROOT / "config"
 MANUAL = ROOT / "docs"
+SETTLED_NS = 2_000_000_000
+"""A file that changed so recently may change again within one tick of its file system's clock."""
 
 
 def snakefile() -> str:

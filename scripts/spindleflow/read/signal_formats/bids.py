@@ -2,12 +2,15 @@
 
 import json
 import re
+import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from spindleflow.core.messages.errors import InputError, Notes
+from spindleflow.core.system.paths import SETTLED_NS
 from spindleflow.read.common.filters import parse_filters
 from spindleflow.read.common.source import Source
 from spindleflow.read.parsing.stage_codes import code_key, stage_named
@@ -34,6 +37,21 @@ def levels_above(path: Path) -> list[Path]:
     return folders
 
 
+@lru_cache(256)
+def _listed(folder: Path, suffix: str, _changed_ns: int) -> list[Path]:
+    return sorted([*folder.glob(f"*_{suffix}"), *folder.glob(suffix)])
+
+
+def _ending_in(folder: Path, suffix: str) -> list[Path]:
+    """A folder of thousands of recordings is listed once, unless it has just been changed."""
+    try:
+        changed_ns = folder.stat().st_ctime_ns
+    except OSError:
+        return []
+    has_settled = time.time_ns() - changed_ns > SETTLED_NS
+    return _listed(folder, suffix, changed_ns if has_settled else time.time_ns())
+
+
 def applicable(path: Path, suffix: str, free: tuple[str, ...] = ()) -> list[Path]:
     """The files that end in `suffix` and apply to `path`, the nearest and most specific first.
 
@@ -41,10 +59,9 @@ def applicable(path: Path, suffix: str, free: tuple[str, ...] = ()) -> list[Path
     """
     own, found = entities(path).items(), []
     for folder in levels_above(path):
-        files = [*folder.glob(f"*_{suffix}"), *folder.glob(suffix)]
         fitting = [
             file
-            for file in sorted(files)
+            for file in _ending_in(folder, suffix)
             if all(pair in own for pair in entities(file).items() if pair[0] not in free)
         ]
         found += sorted(fitting, key=lambda file: -len(entities(file).items() & own))
