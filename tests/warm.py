@@ -69,12 +69,13 @@ def _fork_job_server():
 def _draw_only(names):
     from spindleflow.report import section
     from spindleflow.steps import qc
+    from spindleflow.store.files import atomic
 
     def save(figure, path, *options, draw=section.save_figure):
         if Path(path).stem in names:
             return draw(figure, path, *options)
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        return Image.new("RGB", (1, 1)).save(path, "png")
+        with atomic(path) as temporary:
+            return Image.new("RGB", (1, 1)).save(temporary, "png")
 
     section.save_figure = qc.save_figure = save
 

@@ -1,4 +1,5 @@
 import json
+import time
 from pathlib import Path
 
 import mne
@@ -9,6 +10,7 @@ import pytest
 from spindleflow.core.data.electrodes import TEN_TWENTY
 from spindleflow.core.messages.errors import Notes
 from spindleflow.prepare.montage import montage_positions
+from spindleflow.read.signal_formats import bids
 from spindleflow.study.check import check_recording
 from spindleflow.study.init import find_recordings, init_study
 from spindleflow.study.settings import read_settings
@@ -108,3 +110,14 @@ def test_another_devices_stages_are_not_taken(tmp_path):
         "sub-1_task-sleep_acq-psg_events.tsv",
     ]
     assert "acq-band: no hypnogram was found" in warnings_in(notes)
+
+
+def test_a_folder_is_listed_once_until_it_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(bids, "SETTLED_NS", 0)
+    listed, glob = [], Path.glob
+    monkeypatch.setattr(Path, "glob", lambda self, x: listed.append(self) or glob(self, x))
+    assert [bids.sidecars(tmp_path / f"p{k}_hypnogram.txt") for k in range(20)] == [[]] * 20
+    assert listed.count(tmp_path) == 2
+    time.sleep(0.05)  # a tick of the file system's clock
+    (added := tmp_path / "hypnogram.json").write_text("{}")
+    assert bids.sidecars(tmp_path / "p0_hypnogram.txt") == [added]

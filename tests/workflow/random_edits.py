@@ -14,9 +14,10 @@ from pathlib import Path
 
 import yaml
 
-from tests.helpers import eeg, spindleflow, write_edf
+from tests.helpers import eeg, spindleflow, write_edf, written
 
 COMPARED = ("tables/*.tsv", "variants/*/tables/*.tsv", "recordings/*/events/**/*.tsv")
+STORED = ("tables/*", "recordings/**/*", "cohort/**/*", "stamps/**/*", "written/*")
 NAMES = "abcde"
 
 
@@ -24,6 +25,8 @@ class Study:
     def __init__(self, folder, seed):
         self.folder, self.out, self.random = folder, folder / "out", random.Random(seed)
         self.rows, self.fresh = {}, {}
+        self.users_texts = []
+        """What the user's own files in the results hold."""
         self.settings = {"recordings": "recordings.tsv", "detectors": ["rms"], "analyses": []}
         self.settings |= {"statistics": {"formula": "group"}}
         for name in NAMES:
@@ -45,7 +48,9 @@ class Study:
 
     def some_result(self, *patterns):
         files = [x for pattern in patterns for x in self.out.glob(pattern) if x.is_file()]
-        return self.random.choice(sorted(files))
+        return self.random.choice(
+            sorted(x for x in files if x.read_bytes() not in self.users_texts)
+        )
 
     def save(self):
         lines = ["recording\tsignal\thypnogram\tgroup\tmarks_anna\tartefact_file"]
@@ -70,7 +75,17 @@ class Study:
             shutil.rmtree(self.folder / "fresh")
         again, fresh = self.results(self.out), self.fresh[state]
         assert "tables/spindle_summary.tsv" in fresh
-        return sorted(name for name in {*again, *fresh} if again.get(name) != fresh.get(name))
+        held = {path.read_bytes() for path in self.out.rglob("*.tsv")}
+        lost = [f"lost: {text[:40]}" for text in self.users_texts if text not in held]
+        again = {
+            name: text
+            for name, text in again.items()
+            if name in fresh or text not in self.users_texts
+        }
+        return lost + sorted(x for x in {*again, *fresh} if again.get(x) != fresh.get(x))
+
+    def note_as_the_users(self, path):
+        self.users_texts.append(path.read_bytes())
 
 
 def _keeping_its_time(path, write):
@@ -125,22 +140,45 @@ def change_a_setting(study):
 
 
 def lose_a_file(study):
-    study.some_result("tables/*", "recordings/**/*", "cohort/**/*", "stamps/**/*").unlink()
+    study.some_result(*STORED).unlink()
 
 
 def lose_a_folder(study):
-    folders = [".snakemake", "stamps", "tables", "cohort", f"recordings/{study.some_row()}"]
-    shutil.rmtree(study.out / study.random.choice(folders), ignore_errors=True)
+    folders = [".snakemake", "stamps", "written", "tables", "cohort"]
+    folder = study.out / study.random.choice([*folders, f"recordings/{study.some_row()}"])
+    gone = {path.read_bytes() for path in folder.rglob("*.tsv")}
+    study.users_texts = [text for text in study.users_texts if text not in gone]
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def cut_a_file_short(study):
-    path = study.some_result("tables/*", "recordings/**/*", "cohort/**/*", "stamps/**/*")
+    path = study.some_result(*STORED)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    if path.suffix == ".tsv":
+        study.note_as_the_users(path)
 
 
 def edit_a_published_table(study):
     path = study.some_result(*COMPARED)
-    path.write_text(path.read_text().replace("1", "7"))
+    path.write_text(path.read_text().replace("1", "7") + "edited")
+    study.note_as_the_users(path)
+
+
+def save_a_file_among_the_results(study):
+    """Under a name of its own, or under one that a later setting may need."""
+    events = f"recordings/{study.some_row()}/events"
+    names = [
+        f"{events}/a7.tsv",
+        f"{events}/checked.tsv",
+        "tables/sleep.tsv",
+        "outdated/tables/x.tsv",
+    ]
+    if not (path := study.out / study.random.choice(names)).exists():
+        study.note_as_the_users(written(study.out, f"mine {study.random.random()}", path))
+
+
+def clean(study):
+    spindleflow("clean", "--out", study.out, cwd=study.folder)
 
 
 def copy_without_hidden_files_or_times(study):
@@ -162,6 +200,7 @@ OF_THE_STUDY = [
 OF_THE_RESULTS = [
     *(lose_a_file, lose_a_folder, cut_a_file_short, edit_a_published_table),
     *(copy_without_hidden_files_or_times, shuffle_the_file_times),
+    *(save_a_file_among_the_results, clean),
 ]
 
 

@@ -1,6 +1,7 @@
 """The workflow as a module of another, and Snakemake's own report."""
 
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -36,6 +37,18 @@ def test_the_manuals_rule_follows_ours_and_runs_again_with_them(folder):
         study.write("rms.percentile: 99.9\n")
     assert "rule sleep_signal" not in snakemake(folder)
     assert (folder / "mean_density.txt").read_text() == "0.00\n"
+
+
+def test_the_users_rule_follows_a_change_although_snakemake_has_lost_its_state(folder):
+    shutil.rmtree(folder / ".snakemake")
+    with (folder / "study.yaml").open("a") as study:
+        study.write("detectors: [a7]\n")
+    text = (folder / "study.yaml").read_text().replace("detectors: [rms]\n", "")
+    written(folder, text, "study.yaml")
+    (folder / "mean_density.txt").write_text("stale")
+    snakemake(folder, "--rerun-triggers", "mtime")
+    density = table(folder / "spindles", "spindle_summary")["density_per_min"].item()
+    assert (folder / "mean_density.txt").read_text() == f"{density:.2f}\n"
 
 
 def test_a_change_to_the_users_own_rule_still_runs_it(folder):

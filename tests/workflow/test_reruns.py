@@ -50,7 +50,10 @@ def test_only_what_depends_on_a_change_is_recomputed(tmp_path, monkeypatch):
     before = stamps(out, "recordings/*/tfr/*")
     assert run()[0] == before
     with (code / "scripts/spindleflow/transform/conceft_kernel.py").open("a") as kernel:
-        kernel.write("# edited\n")
+        kernel.write('"""A docstring."""  # and a comment\n')
+    assert run()[0] == before
+    with (code / "scripts/spindleflow/transform/conceft_kernel.py").open("a") as kernel:
+        kernel.write("EDITED = True\n")
     assert not run()[0].items() & first.items()
 
 

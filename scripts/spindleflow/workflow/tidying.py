@@ -16,7 +16,7 @@ from spindleflow.store.written import Written
 from spindleflow.workflow.jobs import Key
 from spindleflow.workflow.ledger import Ledger
 
-_PUBLISHING = ("export", "export_held_out", "qc", "section", "provenance", "report")
+_PUBLISHING = ("export", "export_held_out", "export_tfr", "qc", "section", "provenance", "report")
 _STAY = ("demo/", "download/", "models/", f"{OUTDATED}/")
 """The first three hold inputs, of this study or of another."""
 MOST_NAMED = 10
