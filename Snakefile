@@ -30,7 +30,7 @@ if not prefix_in(workflow):
 
 wildcard_constraints:
     recording="[^/]+",
-    key=r"\w+",
+    key=r"(?!conceft\.h5)\w+",
     variant="(variants/[^/]+/)?",
 
 
@@ -48,6 +48,11 @@ rule events:
 rule tables:
     input:
         plan.targets("tables/*"),
+
+
+rule tfrs:
+    input:
+        expand("recordings/{recording}/tfr/conceft.h5", recording=plan.recordings),
 
 
 rule models:

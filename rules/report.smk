@@ -9,6 +9,9 @@ step(
     output="recordings/{recording}/events/held_out/{key}.tsv",
 )
 
+# It is made only on request.
+step("export_tfr", input=["signal", "scoring"], output="recordings/{recording}/tfr/conceft.h5")
+
 step("export_model", input=["train"], output="models/{key}.json")
 
 step(

@@ -25,7 +25,7 @@ PACKAGES = (
 )
 _NO_METHOD = (
     *("name", "recordings", "layout", "data", "out", "marks_folder", "exclude", "variants"),
-    *("sweep", "on_bad_recording", "report", "limits", "download"),
+    *("sweep", "on_bad_recording", "report", "limits", "download", "tfr_file"),
 )
 _REMARKS = {
     "invert": "The polarity was inverted in",

@@ -111,6 +111,7 @@ _SECTIONS = {
     "scalp": ".prepare.montage:ScalpParams",
     "head": ".prepare.head_surfaces:HeadParams",
     "conceft": ".transform.conceft:ConceftParams",
+    "tfr_file": ".transform.tfr_image:TfrFileParams",
     "measures": ".detect.measures:MeasureParams",
     "statistics": ".aggregate.statistics:StatisticsParams",
     "report": ".study.sections:ReportParams",

@@ -118,6 +118,17 @@ def _column_errors(
         yield InputError(", ".join(settings["recordings"]), cause, fix)
 
 
+def _tfr_file_errors(settings: Settings, path: Path) -> Iterator[InputError]:
+    file = settings["tfr_file"]
+    if file["stop_s"] and file["stop_s"] <= file["start_s"]:
+        yield InputError(path, "tfr_file.stop_s is not after start_s", "Give a later time")
+    low_hz, high_hz = file["band_hz"]
+    max_hz = settings["conceft"]["max_hz"]
+    if min(high_hz, max_hz) - low_hz < max_hz / settings["conceft"]["n_bins"]:
+        cause = f"tfr_file.band_hz is narrower than a bin of the ConceFT, or above {max_hz:g} Hz"
+        yield InputError(path, cause, "Widen it, or raise conceft.n_bins or conceft.max_hz")
+
+
 def setting_errors(
     settings: Settings, entries: list[Entry], path: Path, is_variant: bool = False
 ) -> Iterator[InputError]:
@@ -126,6 +137,7 @@ def setting_errors(
         return
     yield from _model_errors(settings, entries, path)
     yield from _transform_errors(settings, path)
+    yield from _tfr_file_errors(settings, path)
     yield from _formula_errors(settings, entries, path)
     yield from analysis_errors(settings, entries, path)
     if not is_variant:  # which may leave out analyses

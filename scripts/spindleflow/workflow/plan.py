@@ -100,13 +100,15 @@ class Plan:
         self.everything = add_report(graph, variants)
         self._note_libraries()
         self.exports = [f"recordings/{{recording}}/{name}" for name in export_names(graph)]
+        self.recordings = [entry.recording for entry in study.entries]
         self.jobs.contents.save()
 
     def _note_libraries(self) -> None:
         """For the provenance. A job that other versions made is out of date, so these are true."""
         by_step: dict[str, dict[str, str]] = {}
         for (step, *_), job in self.jobs.items():
-            by_step.setdefault(step, {}).update(libraries_used(step, job))
+            if step != "export_tfr":  # the report's results do not come from it
+                by_step.setdefault(step, {}).update(libraries_used(step, job))
         own = self.jobs["provenance", "", "", ""].settings
         own["made_with"] = {step: dict(sorted(x.items())) for step, x in by_step.items()}
         used = {name: version for x in by_step.values() for name, version in x.items()}

@@ -53,6 +53,14 @@ def _add_qc(graph: Graph, entry: Entry) -> None:
     graph.jobs.fixed("qc", settings, inputs, recording=entry.recording)
 
 
+def _add_tfr_file(graph: Graph, entry: Entry) -> None:
+    """It is no part of the default target."""
+    settings = graph.take("conceft", "tfr_file", "stages")
+    settings["whole"] = not settings["tfr_file"]["analysed_only"]
+    inputs: Inputs = {"signal": graph.signal(entry), "scoring": graph.stages(entry)}
+    graph.jobs.fixed("export_tfr", settings, inputs, recording=entry.recording)
+
+
 def _named(example: Entry) -> Settings:
     return {"example": example.recording, "subject": example.subject}
 
@@ -153,6 +161,7 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
     for entry in graph.entries:
         _add_export(graph, entry)
         _add_qc(graph, entry)
+        _add_tfr_file(graph, entry)
 
     folders = [f"recordings/{entry.recording}" for entry in graph.entries]
     parts = graph.tables("recordings", "notes", "spindle_summary")

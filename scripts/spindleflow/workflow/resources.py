@@ -29,6 +29,14 @@ def _of_transform(settings: Settings) -> float:
     return 3 * size if conceft["second_order"] else size
 
 
+def _tfr_file_mb(settings: Settings) -> float:
+    """For an hour of one channel. A value has four bytes, and a time has eight."""
+    conceft, file = settings["conceft"], settings["tfr_file"]
+    n_rows = 3600 / max(file["step_s"], 1 / conceft["sfreq"])
+    step_hz = max(file["step_hz"], conceft["max_hz"] / conceft["n_bins"])
+    return n_rows * (4 * (file["band_hz"][1] - file["band_hz"][0]) / step_hz + 8) / 1e6
+
+
 COSTS = {
     "signal": Cost(50, 0.003, per="channel hour", stored_mb=2),
     "scalp": Cost(70, 0.005, per="channel hour", stored_mb=1.85, fixed_s=2),
@@ -44,6 +52,7 @@ COSTS = {
     "qc": Cost(30, 0.002, stored_mb=0.04, fixed_s=1),
     "export": Cost(10, 0.0004, per="channel hour", stored_mb=0.05),
     "export_held_out": Cost(),
+    "export_tfr": Cost(30, 0.2, 8, scale=_of_transform, per="analysed channel hour"),
     "section": OF_A_COHORT._replace(minutes=0.0001, stored_mb=0, fixed_s=3),
 }
 _AT_OWN_RATE = ("signal", "scalp", "qc")
@@ -84,6 +93,10 @@ class Demands:
         per, stages = cost_of(step).per, job.settings.get("stages") or self.settings["stages"]
         partly = per.startswith("analysed") and not job.settings.get("whole")
         hours = size.analysed_hours(stages) if partly else size.hours
+        if step == "export_tfr":
+            file = job.settings["tfr_file"]
+            stop_h = min((file["stop_s"] or math.inf) / 3600, size.hours)
+            hours = min(hours, max(stop_h - file["start_s"] / 3600, 0))
         hours *= self._channels(step, job, size) if per.endswith(_CHANNEL) else 1
         return hours * size.sfreq / 256 if step == "signal" else hours
 
@@ -107,6 +120,5 @@ class Demands:
             hours *= max(sizes[0].sfreq / 256, 1) * threads
         mem_mb = MEMORY_MARGIN * (cost.base_mb + cost.mb * hours)
         runtime = cost.base_minutes + TIME_MARGIN * seconds / 60
-        return Demand(
-            seconds, cost.stored_mb * units, threads, math.ceil(mem_mb), math.ceil(runtime)
-        )
+        stored_mb = _tfr_file_mb(job.settings) if step == "export_tfr" else cost.stored_mb
+        return Demand(seconds, stored_mb * units, threads, math.ceil(mem_mb), math.ceil(runtime))
