@@ -2,18 +2,16 @@
 
 from snakemake.utils import min_version
 
-from spindleflow.analyses.outputs import outputs
-from spindleflow.analyses.rules import declared_rules
-from spindleflow.workflow.flow import ANALYSES, Flow, log_of
-from spindleflow.workflow.groups import Groups
-from spindleflow.workflow.hooks import forecast_dry_run, start
-from spindleflow.workflow.host import folder_in, naming, prefix_in, step_in
-from spindleflow.workflow.interpreter import collect_rarely, quote_interpreter, signed
-from spindleflow.workflow.launcher import Launcher, tuning
-from spindleflow.workflow.ledger import Ledger
+from spindleflow.analyses.outputs import PUBLISH, outputs
+from spindleflow.analyses.registry import BUILT_IN, all_analyses, summary_rule
+from spindleflow.analyses.rules import rules_of
+from spindleflow.workflow.flow import ANALYSES, PUBLISHED, SUMMARIES, log_of
+from spindleflow.workflow.hooks import forecast_dry_run, start, suggest_targets
+from spindleflow.workflow.host import folder_in, prefix_in
+from spindleflow.workflow.interpreter import collect_rarely, quote_interpreter
 from spindleflow.workflow.plan import Plan
-from spindleflow.workflow.reruns import Reruns
 from spindleflow.workflow.snakemake_report import reported_files
+from spindleflow.workflow.steps import Steps
 
 min_version("9.20")
 quote_interpreter()
@@ -30,13 +28,14 @@ if not prefix_in(workflow):
 
 wildcard_constraints:
     recording="[^/]+",
-    key=r"(?!conceft\.h5)\w+",
+    key="[0-9a-f]+",
     variant="(variants/[^/]+/)?",
 
 
 rule all:
     input:
         plan.everything,
+        plan.for_viewer,
         reported_files(plan, report),
 
 
@@ -47,7 +46,8 @@ rule events:
 
 rule tables:
     input:
-        plan.targets("tables/*"),
+        plan.targets("tables/*", "findings/*"),
+        plan.for_viewer,
 
 
 rule tfrs:
@@ -61,8 +61,19 @@ rule models:
 
 
 include: "rules/common.smk"
+include: "rules/fetch.smk"
 include: "rules/prepare.smk"
 include: "rules/detect.smk"
-include: "rules/analyses.smk"
-include: "rules/aggregate.smk"
+include: "rules/spindles.smk"
+include: "rules/statistics.smk"
+include: "rules/compare.smk"
+include: "rules/export.smk"
 include: "rules/report.smk"
+
+
+for analysis in BUILT_IN:
+
+    include: f"rules/analyses/{analysis}.smk"
+
+
+include: "rules/plug_ins.smk"

@@ -1,46 +1,107 @@
-# From the user's files, or made or fetched ones, to prepared signals, stages, marks and a head.
+# From the user's files to prepared signals, stages, marks, cues and a head model.
+# Those files are the input `users_files` of each job.
 
-step("head", input=[], output="cohort/head/{key}.h5")
 
-step("download", input=[], output=plan.downloads)
+rule scoring:
+    """Read the sleep stages and the scorers' marks."""
+    input:
+        unpack(steps.inputs("scoring", made_by=["download", "simulate"])),
+    output:
+        "recordings/{recording}/scoring/{key}.json",
+    log:
+        "logs/scoring/{recording}-{key}.log",
+    priority: FIRST
+    group:
+        steps.group("scoring")
+    threads: steps.threads("scoring")
+    resources:
+        mem_mb=steps.mem_mb("scoring"),
+        runtime=steps.runtime("scoring"),
+    params:
+        **steps.params("scoring"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-step(
-    "simulate",
-    input=["head"],
-    output=dict(
-        signal="demo/{recording}.edf",
-        hypnogram="demo/{recording}_hypnogram.edf",
-        strict="demo/{recording}_spindles_strict.tsv",
-        lenient="demo/{recording}_spindles_lenient.tsv",
-        truth="demo/{recording}_truth.tsv",
-        planted="demo/{recording}_truth.json",
-    ),
-)
 
-# The user's own files are no inputs to Snakemake: their checksums are in the `key`.
-step(
-    "signal",
-    input=["download", "simulate"],
-    output="recordings/{recording}/signal/{key}.h5",
-    priority=NEXT_RECORDING,
-)
+rule signal:
+    """Read, re-reference and mask the analysed channels."""
+    input:
+        unpack(steps.inputs("signal", made_by=["download", "simulate"])),
+    output:
+        "recordings/{recording}/signal/{key}.h5",
+    log:
+        "logs/signal/{recording}-{key}.log",
+    priority: NEXT_RECORDING
+    group:
+        steps.group("signal")
+    threads: steps.threads("signal")
+    resources:
+        mem_mb=steps.mem_mb("signal"),
+        runtime=steps.runtime("signal"),
+    params:
+        **steps.params("signal"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-step(
-    "scoring",
-    input=["download", "simulate"],
-    output="recordings/{recording}/scoring/{key}.json",
-    priority=FIRST,
-)
 
-step(
-    "scalp",
-    input=["download", "simulate"],
-    output="recordings/{recording}/scalp/{key}.h5",
-    priority=NEXT_RECORDING,
-)
+rule scalp:
+    """Do the same for all channels that have a position on the scalp."""
+    input:
+        unpack(steps.inputs("scalp", made_by=["download", "simulate"])),
+    output:
+        "recordings/{recording}/scalp/{key}.h5",
+    log:
+        "logs/scalp/{recording}-{key}.log",
+    priority: NEXT_RECORDING
+    group:
+        steps.group("scalp")
+    threads: steps.threads("scalp")
+    resources:
+        mem_mb=steps.mem_mb("scalp"),
+        runtime=steps.runtime("scalp"),
+    params:
+        **steps.params("scalp"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-step(
-    "stimuli",
-    input=["download", "simulate"],
-    output="recordings/{recording}/stimuli/{key}.parquet",
-)
+
+rule stimuli:
+    """Read the times of the cues."""
+    input:
+        unpack(steps.inputs("stimuli", made_by=["download", "simulate"])),
+    output:
+        "recordings/{recording}/stimuli/{key}.parquet",
+    log:
+        "logs/stimuli/{recording}-{key}.log",
+    priority: USUAL
+    group:
+        steps.group("stimuli")
+    threads: steps.threads("stimuli")
+    resources:
+        mem_mb=steps.mem_mb("stimuli"),
+        runtime=steps.runtime("stimuli"),
+    params:
+        **steps.params("stimuli"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule head:
+    """Compute the forward model of a head."""
+    input:
+        unpack(steps.inputs("head", made_by=[])),
+    output:
+        "cohort/head/{key}.h5",
+    log:
+        "logs/head/{key}.log",
+    priority: USUAL
+    group:
+        steps.group("head")
+    threads: steps.threads("head")
+    resources:
+        mem_mb=steps.mem_mb("head"),
+        runtime=steps.runtime("head"),
+    params:
+        **steps.params("head"),
+    run:
+        steps.run(params, wildcards, output, log, threads)

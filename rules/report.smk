@@ -1,42 +1,145 @@
-# What users open.
+# The figures and the report.
 
-# recordings/{recording}/events/<detector>.tsv and .edf, and the analyses' tables beside them.
-step("export", input=["signal", "scoring", "detect", ANALYSES], output=plan.exports)
 
-step(
-    "export_held_out",
-    input=["detect"],
-    output="recordings/{recording}/events/held_out/{key}.tsv",
-)
+rule qc:
+    """Draw a recording at a glance."""
+    input:
+        unpack(steps.inputs("qc", made_by=["signal", "scalp", "scoring", "detect"])),
+    output:
+        "recordings/{recording}/qc.png",
+    log:
+        "logs/qc/{recording}.log",
+    priority: USUAL
+    group:
+        steps.group("qc")
+    threads: steps.threads("qc")
+    resources:
+        mem_mb=steps.mem_mb("qc"),
+        runtime=steps.runtime("qc"),
+    params:
+        **steps.params("qc"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-# It is made only on request.
-step("export_tfr", input=["signal", "scoring"], output="recordings/{recording}/tfr/conceft.h5")
 
-step("export_model", input=["train"], output="models/{key}.json")
+rule section:
+    """Draw a section of the report from a summary's tables and one example recording."""
+    input:
+        unpack(
+            steps.inputs(
+                "section",
+                made_by=[
+                    SUMMARIES,
+                    ANALYSES,
+                    "signal",
+                    "scalp",
+                    "scoring",
+                    "head",
+                    "tfr",
+                    "train",
+                    "detect",
+                ],
+            )
+        ),
+    output:
+        "cohort/section/{key}.json",
+    log:
+        "logs/section/{key}.log",
+    priority: LAST
+    group:
+        steps.group("section")
+    threads: steps.threads("section")
+    resources:
+        mem_mb=steps.mem_mb("section"),
+        runtime=steps.runtime("section"),
+    params:
+        **steps.params("section"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-step(
-    "qc",
-    input=["signal", "scalp", "scoring", "detect"],
-    output="recordings/{recording}/qc.png",
-)
 
-# A section draws a summary's tables, and examples from one recording.
-step(
-    "section",
-    input=[*SUMMARIES, "compare_variants", "reproduction"]
-    + ["signal", "scalp", "scoring", "head", "tfr", "train", "detect"],
-    output="sections/{key}.json",
-    priority=LAST,
-)
+rule publish_section:
+    """Publish a section, and all its figures in figures/."""
+    input:
+        unpack(steps.inputs("publish_section", made_by=["section"])),
+    output:
+        "sections/{key}.json",
+    log:
+        "logs/publish_section/{key}.log",
+    wildcard_constraints:
+        key=plan.keys_of("publish_section"),
+    localrule: True
+    params:
+        **steps.params("publish_section"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
 
-step(
-    "provenance",
-    input=["signal", "scoring", "summarise_spindles", "statistics"],
-    output=["provenance.json", "methods.txt", "references.bib"],
-)
 
-step(
-    "report",
-    input=["section", "qc", "provenance", "summarise_spindles", "statistics"],
-    output="report.html",
-)
+rule publish_figure:
+    """Publish one figure that is asked for by its name."""
+    input:
+        unpack(steps.inputs("publish_figure", made_by=["section"])),
+    output:
+        "figures/{key}",
+    log:
+        "logs/publish_figure/{key}.log",
+    wildcard_constraints:
+        key=plan.figure_keys,
+    localrule: True
+    params:
+        **steps.params("publish_figure"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule provenance:
+    """Record what was run, and write the Methods section."""
+    input:
+        unpack(
+            steps.inputs(
+                "provenance", made_by=["signal", "scoring", "summarise_spindles", "statistics"]
+            )
+        ),
+    output:
+        "provenance.json",
+        "methods.txt",
+        "references.bib",
+    log:
+        "logs/provenance.log",
+    priority: USUAL
+    group:
+        steps.group("provenance")
+    threads: steps.threads("provenance")
+    resources:
+        mem_mb=steps.mem_mb("provenance"),
+        runtime=steps.runtime("provenance"),
+    params:
+        **steps.params("provenance"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule report:
+    """Assemble the report."""
+    input:
+        unpack(
+            steps.inputs(
+                "report",
+                made_by=[PUBLISHED, "qc", "provenance", "summarise_spindles", "statistics"],
+            )
+        ),
+    output:
+        "report.html",
+    log:
+        "logs/report.log",
+    priority: USUAL
+    group:
+        steps.group("report")
+    threads: steps.threads("report")
+    resources:
+        mem_mb=steps.mem_mb("report"),
+        runtime=steps.runtime("report"),
+    params:
+        **steps.params("report"),
+    run:
+        steps.run(params, wildcards, output, log, threads)

@@ -98,7 +98,11 @@ def test_former_import_paths_give_the_same_objects():
 
 @pytest.mark.parametrize(
     ("library", "allowed"),
-    [("torch", {"sumo_network.py"}), ("snakemake", {"scheduler.py"}), ("pickle", {"kernels.py"})],
+    [
+        ("torch", {"sumo_network.py"}),
+        ("snakemake", {"scheduler.py", "flags.py"}),
+        ("pickle", {"kernels.py"}),
+    ],
 )
 def test_who_may_import_what(library, allowed):
     importing = re.compile(rf"^\s*(import|from) {library}\b", re.M)

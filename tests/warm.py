@@ -72,7 +72,7 @@ def _draw_only(names):
     from spindleflow.store.files import atomic
 
     def save(figure, path, *options, draw=section.save_figure):
-        if Path(path).stem in names:
+        if Path(path).stem.rpartition(".")[2] in names:
             return draw(figure, path, *options)
         with atomic(path) as temporary:
             return Image.new("RGB", (1, 1)).save(temporary, "png")

@@ -75,7 +75,7 @@ def measures_of(recording, events, number):
         graph = recording._graph(*ON_EVENTS)
         add_summaries(graph)
         for step in graph.steps:
-            files = recording._runner.run((step, "", "", ""))
+            files = recording._runner.run(graph.summaries[step])
         return read_table(files["measures"])
 
 

@@ -12,7 +12,7 @@ CAP = "name\tx\ty\tz\nC3\t-66\t20\t108\nCz\t0\t25\t140\nC4\t66\t20\t108\n"
 
 def keys_of(folder, step):
     plan = Plan(resolve(read_settings(folder / "study.yaml"), folder / "study.yaml"))
-    return [plan.settings_key(job) for job in plan.jobs if job[0] == step]
+    return [plan.jobs.version(job) for job in plan.jobs if job[0] == step]
 
 
 def test_a_cohort_step_follows_the_content_of_a_named_file_but_not_its_folder(tmp_path):

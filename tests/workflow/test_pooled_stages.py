@@ -22,7 +22,7 @@ def tables_of(data, hypnogram, stages):
     with warnings.catch_warnings(action="ignore"):
         recording = Recording(data, 100, hypnogram=hypnogram, ch_names=["C3"], **settings)
         add_summaries(graph := recording._graph(*ANALYSES))
-        files = [recording._runner.run((step, "", "", "")) for step in graph.steps]
+        files = [recording._runner.run(graph.summaries[step]) for step in graph.steps]
     return {name: read_table(x) for own in files for name, x in own.items() if name != "findings"}
 
 

@@ -53,6 +53,7 @@ def test_lost_samples_are_made_again_and_only_unused_ones_are_cleaned(folder, tm
     stored(copy, "samples")[0].unlink()
     spindleflow("run", "--cores", 1, "--", "tables", cwd=copy)
     assert {path.name: path.read_bytes() for path in stored(copy, "samples")} == before
-    shutil.copy(stored(copy, "samples")[0], stored(copy, "samples")[0].with_stem("0" * 12))
+    spindleflow("run", "--cores", 1, "--set", "reference=average", "--", "events", cwd=copy)
+    assert len(stored(copy, "samples")) > len(before)
     spindleflow("clean", cwd=copy)
     assert [path.name for path in stored(copy, "samples")] == list(before)

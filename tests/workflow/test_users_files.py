@@ -39,7 +39,7 @@ def copy(finished, tmp_path):
 
 def test_a_run_into_a_project_folder_moves_only_what_is_in_its_way(tmp_path):
     small_study(tmp_path, ["a"], SETTINGS, 60)
-    early = ["tables/participants.tsv", "logs/snakemake.log", "logs/statistics.log"]
+    early = ["tables/participants.tsv", "logs/snakemake.log", "logs/publish_statistics.log"]
     late = ["references.bib", "figures/spindles.png", "benchmarks/report.tsv"]
     staying = ["figures/mine.pdf", "outdated/thesis.docx", "outdated/references.bib"]
     staying += ["tables/sleep.tsv", "logs/failures/a-b-c.json", "edited/references.bib"]

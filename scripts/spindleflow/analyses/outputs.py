@@ -6,6 +6,10 @@ from spindleflow.aggregate.tables import SHARED
 from spindleflow.aliases import former_names
 from spindleflow.analyses.registry import all_analyses, summary_rule
 from spindleflow.core.tabular.tables import Table
+from spindleflow.store.stored_names import stored_as
+
+PUBLISH = "publish_"
+"""The start of the name of a rule that copies another rule's files to their fixed names."""
 
 
 @cache
@@ -18,6 +22,13 @@ def outputs(step: str, prefix: str = "{variant}") -> dict[str, str]:
     """The step's findings, and its tables by name."""
     tables = {table.name: f"{prefix}tables/{table.file}" for table in tables_by_step()[step]}
     return {"findings": f"{prefix}findings/{step}.json", **tables}
+
+
+def stored_outputs(step: str) -> dict[str, str]:
+    """The same files as the step itself writes them, under the key of its job."""
+    stem = f"cohort/{step}/{{key}}"
+    stored = {name: stored_as(stem, path) for name, path in outputs(step, "").items()}
+    return stored | {"findings": f"{stem}.findings.json"}
 
 
 __getattr__ = former_names(__name__)

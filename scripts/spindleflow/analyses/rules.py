@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from spindleflow.analyses.base import OF_A_COHORT, Analysis, Cost, Stage, Summary
-from spindleflow.analyses.outputs import outputs
+from spindleflow.analyses.outputs import stored_outputs
 from spindleflow.analyses.registry import all_analyses, summary_rule
 from spindleflow.core.system.references import name_of
 
@@ -42,7 +42,7 @@ def rules_of(name: str, analysis: Analysis) -> Iterator[Declared]:
         run = name_of(stage.run, analysis.package)
         yield Declared(stage.name, _rules_before(stage), files, run, stage.cost)
     rule, run = summary_rule(name), name_of(analysis.summary.run, analysis.package)
-    yield Declared(rule, _rules_before(analysis.summary), outputs(rule), run, OF_A_COHORT)
+    yield Declared(rule, _rules_before(analysis.summary), stored_outputs(rule), run, OF_A_COHORT)
 
 
 @cache

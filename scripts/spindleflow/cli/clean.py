@@ -6,35 +6,33 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from spindleflow.analyses.outputs import tables_by_step
 from spindleflow.analyses.registry import all_stages
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import identify_inputs
 from spindleflow.store.files import checksum
-from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, read_stamp, stamp_path
+from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, benchmark_of, read_stamp, stamp_path
 from spindleflow.store.written import Written
 from spindleflow.study.study import Study
 from spindleflow.workflow.forecast import size
-from spindleflow.workflow.jobs import Key, maker_of
+from spindleflow.workflow.job_files import SHARED_STEPS, Key, log_path, maker_of
 from spindleflow.workflow.plan import Plan
 
-_SHARED = ("signal", "scalp", "scoring", "tfr", "detect", "head", "train", "stimuli", SAMPLES)
 _KEPT = ("train",)
 """Models stay: another study may name one, and the marks that it learnt from may be gone."""
 
 
 def intermediates(out: Path) -> Iterator[tuple[Key, Path]]:
     """Only files whose folder and name are those of a step's. Nothing else is ever removed."""
-    steps = {*_SHARED, "individual_limit", *all_stages()}
+    steps = {*SHARED_STEPS, SAMPLES, *all_stages(), *tables_by_step()}
     for path in sorted([*out.glob("recordings/*/*/*"), *out.glob("cohort/*/*")]):
         job = maker_of(path.relative_to(out).as_posix())
-        if job and job[0] in steps and re.fullmatch(r"[0-9a-f]{12}(\.\w+)+", path.name):
+        if job and job[0] in steps and re.fullmatch(r"[0-9a-f]{12}\..+", path.name):
             yield from [(job, path)] if path.is_file() else ()
 
 
 def _remove(out: Path, job: Key, path: Path) -> None:
-    step, _, recording, key = job
-    name = f"{recording}-{key}" if recording else key
-    records = out / f"logs/{step}/{name}.log", out / f"benchmarks/{step}/{name}.tsv"
+    records = out / log_path(job), out / benchmark_of(log_path(job))
     for each in (path, stamp_path(out, job), *records):
         each.unlink(missing_ok=True)
     for folder in (path.parent, path.parent.parent):

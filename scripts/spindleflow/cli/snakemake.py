@@ -36,6 +36,7 @@ def _arguments(study: Study, cores: int, profile: str, flags: list[str]) -> list
     words += ["--cores", str(cores)]  # on a cluster, it bounds what a group of jobs asks for
     if profile != "local":
         words += ["--local-cores", str(cores), "--max-threads", str(cores)]
+    words += ["--rerun-triggers", "mtime"]  # the names of our files cover the other triggers
     return [*words, "--nolock", *flags]  # the user's flags come last, and so replace ours
 
 

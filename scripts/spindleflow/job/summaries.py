@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
@@ -115,7 +114,6 @@ def scalp_references(step: Step) -> dict[str, str]:
 def findings_by_variant(step: Step) -> dict[str, dict[str, float]]:
     """The study's own come first, under the empty name."""
     found: dict[str, dict[str, float]] = {}
-    for path in step.paths("findings"):
-        variant = Path(path).parts[1] if path.startswith("variants/") else ""
+    for variant, path in zip(step.settings["findings_of"], step.paths("findings"), strict=True):
         found.setdefault(variant, {}).update(read_json(path)["findings"])
     return found

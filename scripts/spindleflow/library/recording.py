@@ -265,7 +265,7 @@ class Recording:
             )
         if name not in self._summaries:
             add_analysis(graph := self._graph(name), name, analyses[name])
-            self._summaries[name] = graph, self._runner.run((graph.steps[-1], "", "", ""))
+            self._summaries[name] = graph, self._runner.run(graph.summaries[graph.steps[-1]])
         return self._summaries[name]
 
     @in_terms_of_arguments()

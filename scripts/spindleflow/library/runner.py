@@ -6,8 +6,6 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from spindleflow.analyses.base import Inputs, Job
-from spindleflow.analyses.outputs import outputs
-from spindleflow.analyses.rules import declared_rules
 from spindleflow.core.data.recording import UNSTAGED, Hypnogram, Marks, Scoring
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.messages.errors import InputError, Notes
@@ -28,13 +26,10 @@ from spindleflow.steps.stimuli import write_stimuli
 from spindleflow.store.arrays import write_signal
 from spindleflow.store.scoring import write_scoring
 from spindleflow.workflow.graph import Graph
-from spindleflow.workflow.jobs import Jobs, Key, is_keyed, maker_of, stem_of
+from spindleflow.workflow.job_files import intermediates_of
+from spindleflow.workflow.jobs import Jobs, Key, maker_of
 from spindleflow.workflow.plan import code_of, function_of
 from spindleflow.workflow.reading import about
-
-_SUFFIXES = {"scoring": ".json", "train": ".json", "detect": ".parquet"}
-_SUFFIXES |= {"stimuli": ".parquet", "individual_limit": ".json"}
-"""The suffixes of the shared steps' files. The others are HDF5."""
 
 
 class Held(NamedTuple):
@@ -107,14 +102,6 @@ class Runner:
         own["stimuli"] = self._stimuli
         return own.get(step) or load(function_of(step))
 
-    def _outputs(self, key: Key) -> dict[str, str]:
-        step, _, recording, name = key
-        if not is_keyed(self.jobs[key].settings):
-            return outputs(step, "")
-        if declared := declared_rules().get(step):
-            return {k: x.format(recording=recording, key=name) for k, x in declared.output.items()}
-        return {"file": stem_of(key) + _SUFFIXES.get(step, ".h5")}
-
     def made(self, inputs: Inputs) -> dict[str, Any]:
         """With whole paths, once the intermediates among them exist."""
 
@@ -130,7 +117,7 @@ class Runner:
     def run(self, key: Key) -> dict[str, str]:
         """Returns the job's files by name."""
         job: Job = self.jobs[key]
-        files = {name: str(self.folder / path) for name, path in self._outputs(key).items()}
+        files = {name: str(self.folder / path) for name, path in intermediates_of(key).items()}
         request = SimpleNamespace(
             rule=key[0],
             wildcards={"recording": key[2], "key": key[3]},

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from spindleflow.detect.sources import source_words
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import atomic, read_json
 from spindleflow.store.scoring import read_scoring
+from spindleflow.store.stored_names import published_as, stored_as
 from spindleflow.store.tables import read_batches, read_table, write_table
 
 if TYPE_CHECKING:
@@ -55,15 +57,17 @@ def save_figure(figure: "Figure", path: str | Path, dpi: int = DPI) -> None:
         figure.savefig(temporary, format=kind, dpi=dpi, **options)
 
 
-def _for_journal(name: str, figure: "Figure", engine: Any, widths_mm: Any) -> list[str]:
-    """Returns the files."""
+def _for_journal(
+    name: str, figure: "Figure", engine: Any, widths_mm: Any, stored: Callable[[str], str]
+) -> list[str]:
+    """Returns the fixed names of the files."""
     from spindleflow.report import journal
 
     paths = [f"figures/journal/{name}.{kind}" for kind in ("tsv", "pdf", "svg", "png")]
-    write_table(paths[0], journal.data_of(figure))
+    write_table(stored(paths[0]), journal.data_of(figure))
     journal.prepare(figure, engine, widths_mm)
     for path in paths[1:]:
-        save_figure(figure, path, journal.DPI)
+        save_figure(figure, stored(path), journal.DPI)
     return paths
 
 
@@ -133,8 +137,9 @@ class Section:
     ...     section.figure("theta", figure, "Theta during spindles.")
     """
 
-    def __init__(self, inputs: Mapping[str, Any], settings: dict[str, Any]) -> None:
+    def __init__(self, inputs: Mapping[str, Any], settings: dict[str, Any], stem: str = "") -> None:
         self.inputs, self.settings = inputs, settings
+        self._stored: Callable[[str], str] = partial(stored_as, stem) if stem else str
         self.findings = read_json(inputs["findings"]) if "findings" in inputs else {}
         self.statements = self.findings.get("statements", [])
         self.blocks: list[dict[str, Any]] = []
@@ -174,15 +179,16 @@ class Section:
         formats = self.settings.get("formats", ["png", "svg"])
         engine, widths_mm = figure.get_layout_engine(), self.settings.get("journal_widths_mm")
         for kind in formats:
-            save_figure(figure, f"figures/{name}.{kind}")
+            save_figure(figure, self._stored(f"figures/{name}.{kind}"))
+        journal = _for_journal(name, figure, engine, widths_mm, self._stored) if widths_mm else []
         self._add(
             {
                 "kind": "figure",
                 "caption": caption,
                 "path": f"figures/{name}",
                 "formats": formats,
-                "journal_files": _for_journal(name, figure, engine, widths_mm) if widths_mm else [],
-                "data": embedded(f"figures/{name}.png"),
+                "journal_files": journal,
+                "data": embedded(self._stored(f"figures/{name}.png")),
             }
         )
 
@@ -192,14 +198,18 @@ class Section:
         """Add a table of the summary, or the rows `shown` of it. An empty table is left out."""
         table = self.read(name) if shown is None else shown
         if len(table):
-            self._add(table_block(table, caption, self.inputs[name], limit))
+            self._add(table_block(table, caption, published_as(self.inputs[name]), limit))
 
     def manuscript_table(self, name: str, title: str, caption: str, level: str) -> None:
         """A stored table of text, shown as it is, to be copied."""
         if len(table := self.read(name)):
             rows = [[cell(x).removeprefix("'") for x in row] for row in table.to_numpy(object)]
             block = {"kind": "manuscript", "title": title, "caption": caption, "rows": rows}
-            block |= {"columns": list(table), "path": self.inputs[name], "level": level}
+            block |= {
+                "columns": list(table),
+                "path": published_as(self.inputs[name]),
+                "level": level,
+            }
             self.blocks.append(block)
 
 

@@ -9,7 +9,7 @@ from spindleflow.store.files import write_json
 
 def main(step: Step) -> None:
     module = import_module(step.settings["code"][0])
-    section = Section(dict(step.input.items()), step.settings)
+    section = Section(dict(step.input.items()), step.settings, step.output[0].removesuffix(".json"))
     exhibit = step.settings.get("exhibit", False)
     section.level = PAPER if exhibit else MORE
     if hasattr(module, "INTRO"):
@@ -17,7 +17,8 @@ def main(step: Step) -> None:
     section.level = PAPER if exhibit else LEAD
     module.build(section)
     summary = section.statements[0] if section.in_summary and section.statements else ""
+    name = step.settings["section"]
     write_json(
         step.output[0],
-        {"name": step.key, "title": module.TITLE, "summary": summary, "blocks": section.blocks},
+        {"name": name, "title": module.TITLE, "summary": summary, "blocks": section.blocks},
     )

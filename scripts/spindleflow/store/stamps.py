@@ -1,6 +1,6 @@
 """Stamps: what each job was made from and what it wrote, kept beside its results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -23,12 +23,21 @@ class Stamp(NamedTuple):
     files: dict[str, list]
     """The size and the checksum of each output. A signal or a TFR has checksums of its own."""
     libraries: dict[str, str]
+    parts: Mapping[str, str] = {}
+    """Its settings, files and code one by one, so that a later run can say what has changed."""
+    read: Sequence[str] = ()
+    """The user's files, as Snakemake was given them."""
 
 
 def stamp_path(out: Path, job: tuple[str, str, str, str]) -> Path:
     step, variant, recording, key = job
     name = "~".join(filter(None, (variant.removeprefix("variants/").strip("/"), recording, key)))
-    return out / FOLDER / step / f"{name or step}.json"
+    return out / FOLDER / step / f"{name.replace('/', '%2F') or step}.json"
+
+
+def code_path(out: Path, fingerprint: str) -> Path:
+    """The list of the files that make up that fingerprint of code."""
+    return out / FOLDER / "code" / f"{fingerprint}.json"
 
 
 def benchmark_of(log: str) -> str:
@@ -50,7 +59,7 @@ def write_stamp(path: Path, stamp: Stamp) -> None:
 
 
 def stamped_tables(out: Path) -> Iterator[tuple[str, str]]:
-    """Each table's path and checksum. A step that writes tables has a stamp of its own name."""
+    """Each table's path and checksum. A step that publishes tables has a stamp of its name."""
     for folder in (out / FOLDER).glob("*/"):
         stamp = read_stamp(folder / f"{folder.name}.json")
         for name, (_, checksum) in stamp.files.items() if stamp else ():

@@ -6,10 +6,10 @@ from typing import Any
 
 from spindleflow.aggregate.tables import SHARED
 from spindleflow.analyses.registry import BUILT_IN, all_analyses
-from spindleflow.analyses.rules import rules_of
 from spindleflow.core.system.paths import MANUAL, PACKAGE, ROOT
 from spindleflow.study.interface_pages import interface_pages
 from spindleflow.study.library_source import library_sources
+from spindleflow.study.rule_files import rule_files
 from spindleflow.study.schema import derive_schema
 
 _HEADING = """# Parameters
@@ -24,14 +24,6 @@ _TABLES_HEADING = """# Tables
 This page lists every file in `tables/`. A `*` stands for names that depend on the study. The
 last column of a TSV file is `format_version`. [Outputs](outputs.md) explains the columns of events
 and delays. This page is generated.
-"""
-_RULES = """# An analysis's rules follow from its declaration, a plug-in's too.
-# Ours are listed here by `python -m spindleflow.study.reference`.
-{flow}
-
-for declared in declared_rules().values():
-    priority = LONG if declared.is_long else USUAL
-    step(declared.name, declared.input, declared.output, priority)
 """
 
 
@@ -62,22 +54,6 @@ def _tables_page() -> str:
     return "\n".join(lines)
 
 
-def _rules_file() -> str:
-    lines = []
-    for name in BUILT_IN:
-        lines.append("#")
-        for rule in rules_of(name, all_analyses()[name]):
-            lines.append(f"# {rule.name}: takes {', '.join(rule.input)}")
-            whole = "findings" in rule.output
-            made = (
-                [f"the tables of {name} in docs/reference/tables.md"]
-                if whole
-                else rule.output.values()
-            )
-            lines += [f"#     makes {path}" for path in made]
-    return _RULES.format(flow="\n".join(lines))
-
-
 def generated_files() -> dict[Path, str]:
     schema, pages = derive_schema(), MANUAL / "reference"
     sections = [
@@ -88,7 +64,7 @@ def generated_files() -> dict[Path, str]:
         pages / "parameters.md": _HEADING + _table("Top level", schema) + "".join(sections),
         pages / "tables.md": _tables_page(),
         **{pages / name: text for name, text in interface_pages().items()},
-        ROOT / "rules" / "analyses.smk": _rules_file(),
+        **{ROOT / "rules/analyses" / name: text for name, text in rule_files().items()},
         **{PACKAGE / "library" / name: text for name, text in library_sources().items()},
     }
 

@@ -74,7 +74,7 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
         changes = changes | analysis.variants(settings)
     if len(changes) > MOST_VARIANTS:
         cause = f"its analyses bring its variants to {len(changes):,}, and the limit is"
-        fix = "Give the analysis robustness fewer alternatives, or sweep fewer values"
+        fix = "Give those analyses fewer alternatives to try, or sweep fewer values"
         raise InputError(path, f"{cause} {MOST_VARIANTS:,}", fix)
     given["variants"] = settings["variants"] = changes
     variants = {name: _of_variant(settings, change) for name, change in changes.items()}

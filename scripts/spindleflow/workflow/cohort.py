@@ -10,6 +10,11 @@ from spindleflow.study.schema import defaults, study_schema
 from spindleflow.study.usage import uses_scalp
 from spindleflow.workflow.graph import Graph
 
+_SIMULATED = (
+    *(".edf", "_hypnogram.edf", "_spindles_strict.tsv", "_spindles_lenient.tsv"),
+    *("_truth.tsv", "_truth.json"),
+)
+
 
 def _warnings(graph: Graph) -> dict[str, list[str]]:
     """By recording; those on the study as a whole have no name."""
@@ -98,13 +103,19 @@ def add_summaries_across(graph: Graph, variants: dict[str, Graph]) -> None:
             add_analysis(graph, name, analysis)
 
 
-def add_demo(graph: Graph) -> None:
-    """The simulated recordings, and the comparison of every result with their truth."""
+def add_simulation(graph: Graph) -> None:
+    """The recordings of the demo. Add them before the jobs that read them."""
     head = Graph(graph.study, defaults(study_schema()), graph.jobs).head("")
     demo = {key: value for key, value in graph.settings["demo"].items() if key != "n_subjects"}
     for entry in graph.entries:
         settings = graph.take("seed") | {"demo": demo, "group": entry.covariates["group"]}
-        graph.jobs.fixed("simulate", settings, {"head": head}, recording=entry.recording)
+        makes = [f"demo/{entry.recording}{end}" for end in _SIMULATED]
+        graph.jobs.fixed("simulate", settings, {"head": head}, "", entry.recording, makes=makes)
+
+
+def add_demo(graph: Graph) -> None:
+    """The simulated recordings, and the comparison of every result with their truth."""
+    add_simulation(graph)
     analyses = registry.chosen(graph.settings).values()
     tables = [table.name for analysis in analyses for table in analysis.summary.tables]
     truth: Inputs = {

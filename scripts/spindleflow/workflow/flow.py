@@ -1,13 +1,15 @@
-"""What the rule files state: which rule makes which files, from which other rules' files."""
+"""What the rule files state: which rule takes files from which other rules."""
 
 import re
 from typing import Any
 
+from spindleflow.analyses.outputs import PUBLISH, tables_by_step
 from spindleflow.analyses.rules import declared_rules
+from spindleflow.workflow.job_files import SHARED_STEPS
 from spindleflow.workflow.plan import ByWildcards, Plan
 
-ANALYSES = "analyses"
-"""In a rule's `input`: any rule that an analysis declares."""
+ANALYSES, SUMMARIES, PUBLISHED = "analyses", "summaries", "published"
+"""In a rule's input: any rule that an analysis declares, that writes tables, or that publishes."""
 Output = str | list[str] | dict[str, str]
 
 
@@ -20,27 +22,30 @@ def paths_in(files: Output) -> list[str]:
 class Flow:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.patterns: dict[str, re.Pattern] = {}
-        self.outputs: dict[str, list[str]] = {}
+        self.names: set[str] = set()
 
     def add(self, name: str, output: Output) -> tuple[list[str], dict[str, str]]:
         """Returns the rule's outputs as Snakemake takes them: unnamed, and named."""
-        if name in self.patterns:
+        if name in self.names:
             raise ValueError(f"Two rules are called {name}. Rename the plug-in's stage.")
-        paths = self.outputs[name] = paths_in(output)
-        self.patterns[name] = re.compile(
-            "|".join(".*".join(map(re.escape, re.split(r"\{\w+\}", path))) for path in paths)
-        )
-        return ([], output) if isinstance(output, dict) else (paths, {})
+        self.names.add(name)
+        return ([], output) if isinstance(output, dict) else (paths_in(output), {})
 
     def inputs(self, name: str, rules: list[str]) -> ByWildcards:
         """A job's files. They must be those rules', so that the rule files cannot go stale."""
-        allowed = [*rules, *declared_rules()] if ANALYSES in rules else rules
+        allowed = set(rules)
+        if ANALYSES in rules:
+            allowed |= declared_rules().keys()
+        if SUMMARIES in rules:
+            allowed |= tables_by_step().keys()
+        if PUBLISHED in rules:
+            allowed |= {PUBLISH + step for step in (*tables_by_step(), *SHARED_STEPS)}
 
         def files(wildcards: Any) -> Any:
             inputs = self.plan.job(name, wildcards).inputs
-            for path in (first for own in inputs.values() for first in paths_in(own)[:1]):
-                if not any(self.patterns[x].fullmatch(path) for x in allowed if x != ANALYSES):
+            for path in (first for paths in inputs.values() for first in paths_in(paths)[:1]):
+                maker = self.plan.jobs.maker(path)
+                if not maker or maker[0] not in allowed:
                     raise ValueError(
                         f"{name} takes {path}, but none of its input rules makes that."
                     )

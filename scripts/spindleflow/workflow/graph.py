@@ -8,7 +8,7 @@ from typing import Any
 
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import Inputs, Job, Needs, Settings, Stage, roster
-from spindleflow.analyses.outputs import outputs
+from spindleflow.analyses.outputs import PUBLISH, outputs
 from spindleflow.core.data.electrodes import electrode_of
 from spindleflow.detect.registry import (
     CURATED,
@@ -33,6 +33,7 @@ from spindleflow.study.cautions import measures_for
 from spindleflow.study.fast_limit import limit_hz
 from spindleflow.study.study import Study
 from spindleflow.study.usage import detectors_run, head_of, named_paths
+from spindleflow.workflow.job_files import Key, intermediates_of
 from spindleflow.workflow.jobs import Jobs
 
 _OF_SIGNAL = (
@@ -51,8 +52,8 @@ class Graph:
     def __init__(self, study: Study, settings: Settings, jobs: Jobs, variant: str = "") -> None:
         self.study, self.settings, self.jobs = study, settings, jobs
         self.prefix = f"variants/{variant}/" if variant else ""
-        self.steps: list[str] = []
-        """The steps that write the cohort's tables."""
+        self.summaries: dict[str, Key] = {}
+        """The jobs that write the cohort's tables, by step."""
         self.variants: dict[str, Graph] = {}
         """Only the study's own graph has them."""
         self._known: dict[tuple, Any] = {}
@@ -350,12 +351,22 @@ class Graph:
         return self._detect(entry, detector, self.scalp(entry), {}, reviewed=reviewed)
 
     def summarise(self, step: str, settings: Settings, inputs: Inputs) -> None:
-        """Add a job that writes cohort tables."""
-        self.steps.append(step)
-        self.jobs.fixed(step, {"nights": roster(self.entries), **settings}, inputs, self.prefix)
+        """Add a job that writes cohort tables, and the job that publishes them."""
+        settings = {"nights": roster(self.entries), **settings}
+        self.summaries[step] = self.jobs.of_cohort(step, settings, inputs)
+        stored: Inputs = {"stored": list(self.files(step).values())}
+        self.jobs.fixed(PUBLISH + step, {}, stored, self.prefix, makes=self.published(step))
+
+    @property
+    def steps(self) -> list[str]:
+        return list(self.summaries)
 
     def files(self, step: str) -> dict[str, str]:
-        return outputs(step, self.prefix)
+        """The stored findings and tables of a step."""
+        return intermediates_of(self.summaries[step])
+
+    def published(self, step: str) -> list[str]:
+        return list(outputs(step, self.prefix).values())
 
     def tables(self, *names: str) -> Inputs:
         """The paths of the named tables that the jobs so far write."""

@@ -6,19 +6,23 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any
 
+from spindleflow.analyses.outputs import PUBLISH
 from spindleflow.core.messages.errors import InputError
 from spindleflow.job.failures import TODO, TODO_MARK
 from spindleflow.store.files import write_json
 from spindleflow.workflow.forecast import Forecast
-from spindleflow.workflow.host import key_in_plan
+from spindleflow.workflow.host import has_other_rules, key_in_plan
 from spindleflow.workflow.jobs import Key, is_keyed
 from spindleflow.workflow.plan import Plan
+from spindleflow.workflow.reasons import Reasons
+from spindleflow.workflow.targets import wrong_name
 
 
 def _label(plan: Plan, job: Key) -> str:
-    step, variant, recording, key = job
-    named = "" if is_keyed(plan.jobs[job].settings) else key
-    return f"{step} {recording or variant.removeprefix('variants/').strip('/') or named}".strip()
+    step, _, recording, key = job
+    settings = plan.jobs[job].settings
+    named = settings.get("section", "") if is_keyed(settings) else key
+    return f"{step} {recording or named}".strip()
 
 
 def _due(plan: Plan, workflow: Any) -> tuple[dict[int, Key], Forecast]:
@@ -37,7 +41,23 @@ def forecast_dry_run(plan: Plan, workflow: Any) -> None:
             keys, forecast = _due(plan, workflow) if workflow.dryrun else ({}, None)
             if counts := Counter(key[0] for key in keys.values()):
                 listed = ", ".join(f"{step} {count}" for step, count in counts.most_common())
-                print(f"Jobs to run: {listed}.\n{forecast}", file=sys.stderr)
+                reasons = list(Reasons(plan.jobs, plan.study.out, keys.values()).lines())
+                why = ["Why they run:", *reasons] if reasons else []
+                print(f"Jobs to run: {listed}.", *why, forecast, sep="\n", file=sys.stderr)
+
+    atexit.register(say)
+
+
+def suggest_targets(plan: Plan, workflow: Any) -> None:
+    """Snakemake has no handler for a name that no rule makes either."""
+
+    def say() -> None:
+        with suppress(AttributeError):  # it has not been asked for any job
+            asked = set(workflow.dag_settings.targets) - {rule.name for rule in workflow.rules}
+            asked = {x for x in asked if not any(rule.is_producer(x) for rule in workflow.rules)}
+            for name in sorted(asked) if not has_other_rules(workflow) else ():
+                targets = (rule.name for rule in workflow.rules if not rule.has_wildcards())
+                print(f"error: {wrong_name(name, [*plan.names(), *targets])}", file=sys.stderr)
 
     atexit.register(say)
 
@@ -49,6 +69,7 @@ def start(plan: Plan, workflow: Any) -> None:
         forecast.check_disk()
     except InputError as error:
         sys.exit(f"error: {error}")
+    keys = {number: key for number, key in keys.items() if not key[0].startswith(PUBLISH)}
     todo = {k: (_label(plan, key), key[2], forecast.seconds[key]) for k, key in keys.items()}
     write_json(plan.study.out / TODO, {"jobs": todo, "wall_s": forecast.wall_s}, indent=None)
     print(f"{TODO_MARK}{forecast}", file=sys.stderr, flush=True)

@@ -1,12 +1,13 @@
 """The jobs of a study. An intermediate's path holds a key of everything that decides its content.
 
-So variants share the files that they have in common, and earlier parameters find their files again.
+That is its settings, its inputs, its code and its libraries. A file that exists is thus current.
+Variants share the files that they have in common, and earlier parameters find their files again.
 The user's files enter a key by name and content, never by where they lie.
 """
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,14 @@ from spindleflow.analyses.base import Inputs, Job
 from spindleflow.read.common.entry import split_paths
 from spindleflow.read.recordings.companions import with_companions
 from spindleflow.study.usage import SUBJECT
+from spindleflow.workflow.code import software_of
 from spindleflow.workflow.contents import Contents, stamp_of
+from spindleflow.workflow.job_files import Key, intermediates_of, maker_of, paths_among, stem_of
 
-Key = tuple[str, str, str, str]
-"""Step, variant, recording and key: a rule's name and its wildcards."""
+__all__ = [
+    *("Job", "Jobs", "Key", "digest", "is_keyed", "key_of", "maker_of", "stamps", "stem_of"),
+    "with_companions",
+]
 
 
 class Jobs(dict[Key, Job]):
@@ -27,6 +32,10 @@ class Jobs(dict[Key, Job]):
         self._checksums: dict[str, dict[str, str]] = {}
         self.named_paths: set[str] = set()
         """The paths that settings name. Other text is never taken for a path."""
+        self.fixed_outputs: dict[Key, list[str]] = {}
+        """The files of each job that writes under fixed names."""
+        self._fixed_makers: dict[str, Key] = {}
+        self._versions: dict[Key, str] = {}
 
     def _named_in(self, settings: dict[str, Any]) -> list[str]:
         """The files among a job's settings. This is the one place that finds them."""
@@ -41,6 +50,19 @@ class Jobs(dict[Key, Job]):
             self._checksums[file] = {path: self.contents.of(path) for path in paths}
         return self._checksums[file]
 
+    def is_path(self, text: str) -> bool:
+        return text in self.named_paths or text in self._checksums
+
+    def _keyed(self, step: str, recording: str, job: Job, files: list[str]) -> Key:
+        read = [self._checksums_of(file) for file in files]
+        sums = {path: checksum for each in read for path, checksum in each.items()}
+        content: list[Any] = [job.settings, job.inputs, [list(each.items()) for each in read]]
+        content += [software_of(step, job), self._versions_of_fixed(job.inputs)]
+        key = digest(content, is_path=lambda text: text in sums or text in self.named_paths)
+        if (step, "", recording, key) not in self:
+            self[step, "", recording, key] = Job(job.settings | {"sha256": sums}, job.inputs)
+        return step, "", recording, key
+
     def keyed(
         self,
         step: str,
@@ -50,14 +72,15 @@ class Jobs(dict[Key, Job]):
         files: list[str] | None = None,
     ) -> str:
         """Add a job that reads the sheet's `files`. Returns its path, less a suffix."""
-        named = self._named_in(settings)
-        read = [self._checksums_of(file) for file in [*(files or ()), *named]]
-        sums = {path: own for each in read for path, own in each.items()}
-        content = [settings, inputs, [list(each.items()) for each in read]]
-        key = digest(content, is_path=lambda text: text in sums or text in self.named_paths)
-        if (step, "", recording, key) not in self:
-            self[step, "", recording, key] = Job(settings | {"sha256": sums}, inputs)
-        return stem_of((step, "", recording, key))
+        read = [*(files or ()), *self._named_in(settings)]
+        return stem_of(self._keyed(step, recording, Job(settings, inputs), read))
+
+    def of_cohort(self, step: str, settings: dict[str, Any], inputs: Inputs) -> Key:
+        """Add a summary or a section. Its settings may name a file that the study does not use."""
+        return self._keyed(step, "", Job(settings, inputs), self._existing_in(settings))
+
+    def _existing_in(self, settings: dict[str, Any]) -> list[str]:
+        return [path for path in self._named_in(settings) if Path(path).is_file()]
 
     def fixed(
         self,
@@ -67,33 +90,50 @@ class Jobs(dict[Key, Job]):
         variant: str = "",
         recording: str = "",
         key: str = "",
+        makes: Sequence[str] = (),
     ) -> None:
-        """Add a job whose outputs have fixed names."""
-        existing = (path for path in self._named_in(settings) if Path(path).is_file())
-        if sums := [list(self._checksums_of(path).values()) for path in existing]:
+        """Add a job whose outputs, `makes`, have fixed names."""
+        if sums := [list(self._checksums_of(x).values()) for x in self._existing_in(settings)]:
             settings = settings | {"named_sha256": sums}
         self[step, variant, recording, key] = Job(settings, inputs)
+        self.fixed_outputs[step, variant, recording, key] = list(makes)
+        self._fixed_makers |= dict.fromkeys(makes, (step, variant, recording, key))
+
+    def outputs(self, job: Key) -> list[str]:
+        if job in self.fixed_outputs:
+            return self.fixed_outputs[job]
+        return list(intermediates_of(job).values())
+
+    def maker(self, path: str) -> Key | None:
+        return self._fixed_makers.get(path) or maker_of(path)
+
+    def makers(self, job: Key) -> list[Key]:
+        """The jobs that make its inputs."""
+        found = dict.fromkeys(map(self.maker, paths_among(self[job].inputs)))
+        return [maker for maker in found if maker]
+
+    def _versions_of_fixed(self, inputs: Inputs) -> list[str]:
+        """The name of an intermediate is its version. A fixed name does not show one."""
+        makers = dict.fromkeys(map(self._fixed_makers.get, paths_among(inputs)))
+        return [self.version(maker) for maker in makers if maker]
+
+    def version(self, key: Key) -> str:
+        """A digest of all that a job is made from. Only the provenance says where files lie."""
+        if key not in self.fixed_outputs:
+            return key[3]
+        if key not in self._versions:
+            job, is_path = self[key], self.named_paths.__contains__
+            content: list[Any] = [job.settings, job.inputs, software_of(key[0], job)]
+            content.append(self._versions_of_fixed(job.inputs))
+            self._versions[key] = digest(
+                content, with_folders=key[0] == "provenance", is_path=is_path
+            )
+        return self._versions[key]
 
 
 def is_keyed(settings: dict[str, Any]) -> bool:
     """Whether they are an intermediate's."""
     return "sha256" in settings
-
-
-def stem_of(job: Key) -> str:
-    """An intermediate's path, less a suffix."""
-    step, _, recording, key = job
-    return f"recordings/{recording}/{step}/{key}" if recording else f"cohort/{step}/{key}"
-
-
-def maker_of(path: str) -> Key | None:
-    """The job that makes an intermediate; None for a path of any other form."""
-    match path.split("/"):
-        case ["recordings", recording, step, name]:
-            return step, "", recording, name.partition(".")[0]
-        case ["cohort", step, name]:
-            return step, "", "", name.partition(".")[0]
-    return None
 
 
 def _texts_in(value: Any) -> Iterator[str]:

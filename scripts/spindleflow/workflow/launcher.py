@@ -9,9 +9,10 @@ from spindleflow.core.system.internals import override
 from spindleflow.job.client import CLIENT
 from spindleflow.job.failures import record_failure
 from spindleflow.workflow.host import key_in_plan
+from spindleflow.workflow.job_files import paths_among
 from spindleflow.workflow.jobs import is_keyed, key_of
-from spindleflow.workflow.ledger import Ledger
 from spindleflow.workflow.plan import ByWildcards, Plan, function_of, modules_of
+from spindleflow.workflow.records import Records
 from spindleflow.workflow.tidying import forget_outdated
 
 
@@ -29,7 +30,7 @@ def _plain(files: Any, prefix: str) -> dict[str, Any]:
 
 
 def tuning(workflow: Any, inputs: ByWildcards) -> ByWildcards:
-    """An input function that also sets two of Snakemake's options, which do not exist any sooner.
+    """An input function that also sets two of Snakemake's settings, which do not exist any sooner.
 
     Without threads, each `run` starts a second Snakemake, although here it only waits. And under
     the limit on jobs per second, every finished job leaves a timer that wakes the scheduler each
@@ -47,8 +48,8 @@ def tuning(workflow: Any, inputs: ByWildcards) -> ByWildcards:
 
 
 class Launcher:
-    def __init__(self, plan: Plan, ledger: Ledger | None = None, prefix: str = "") -> None:
-        self.plan, self.ledger, self.prefix = plan, ledger, prefix
+    def __init__(self, plan: Plan, records: Records | None = None, prefix: str = "") -> None:
+        self.plan, self.records, self.prefix = plan, records, prefix
 
     def prepare(self, jobs: Any) -> None:
         """Start on the imports of the `jobs` that Snakemake is about to run here."""
@@ -62,7 +63,7 @@ class Launcher:
         return [x for x, own in planned.items() if not Path(x).exists() or contents.of(x) != own]
 
     def run(self, rule: str, wildcards: Any, files: Mapping[str, Any], threads: int) -> None:
-        """`files` are the job's `input`, `output` and `log`."""
+        """`files` are the job's `output` and `log`. Its inputs come from the plan."""
         job, (_, _, recording, key) = self.plan.job(rule, wildcards), key_of(rule, wildcards)
         out = self.plan.study.out
         request: dict[str, Any] = {
@@ -74,10 +75,11 @@ class Launcher:
             "params": {name: of(wildcards) for name, of in self.plan.params(rule).items()},
             "threads": threads,
             "publishes": not is_keyed(job.settings),
-            **{kind: _plain(own, self.prefix) for kind, own in files.items()},
+            "input": {"paths": list(paths_among(job.inputs)), "named": job.inputs},
+            **{kind: _plain(files[kind], self.prefix) for kind in ("output", "log")},
         }
-        if self.ledger:
-            self.ledger.begin(key_of(rule, wildcards), request["input"]["paths"])
+        if self.records:
+            self.records.begin(key_of(rule, wildcards), request["input"]["paths"])
         # Without a word, the server died before it could start the job, and a new one may.
         outcome = CLIENT.outcome(request) or CLIENT.outcome(request)
         if not outcome.endswith((b"done", b"failed")):
@@ -89,5 +91,5 @@ class Launcher:
             message = f"{changed[0]} changed during the run. Run the same command again."
             record_failure(rule, recording, key, message, out=out)
             raise StepFailed(message)
-        if self.ledger:
-            forget_outdated(out, self.ledger.record(key_of(rule, wildcards)))
+        if self.records:
+            forget_outdated(out, self.records.record(key_of(rule, wildcards)))

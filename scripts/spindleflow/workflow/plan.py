@@ -1,85 +1,41 @@
 """What the rules ask of a study: each job's inputs, settings, code and resources."""
 
+import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from spindleflow.analyses.base import Job
-from spindleflow.analyses.rules import declared_rules
-from spindleflow.core.messages.errors import InputError
-from spindleflow.core.system.fingerprint import closure, fingerprint, sources_of
-from spindleflow.core.system.libraries import libraries_of, version_of
-from spindleflow.core.system.paths import CONFIG, PACKAGE
-from spindleflow.core.system.plug_ins import distributions_of
-from spindleflow.core.system.references import module_in
-from spindleflow.detect.registry import module_of
-from spindleflow.read.common.entry import AUTO, files_of
+from spindleflow.analyses.base import EVENTS, Inputs, Job
+from spindleflow.analyses.outputs import PUBLISH
+from spindleflow.analyses.registry import all_analyses
+from spindleflow.core.messages.errors import InputError, nearest
+from spindleflow.read.common.entry import files_of
 from spindleflow.study.handover import study_from_config
 from spindleflow.study.provenance import versions
 from spindleflow.study.sizes import guessed, noted_sizes
 from spindleflow.study.study import Study
-from spindleflow.workflow.cohort import add_demo, add_summaries, add_summaries_across
+from spindleflow.workflow.code import code_of, function_of, libraries_used, modules_of
+from spindleflow.workflow.cohort import (
+    add_demo,
+    add_simulation,
+    add_summaries,
+    add_summaries_across,
+)
 from spindleflow.workflow.contents import Contents, contents_for
 from spindleflow.workflow.graph import Graph
 from spindleflow.workflow.interpreter import signed
-from spindleflow.workflow.jobs import Jobs, Key, digest, is_keyed, key_of
-from spindleflow.workflow.publish import add_report, export_names
+from spindleflow.workflow.job_files import paths_among
+from spindleflow.workflow.jobs import Jobs, Key, key_of
+from spindleflow.workflow.publish import add_report
 from spindleflow.workflow.resources import Demand, Demands
+from spindleflow.workflow.targets import any_of, figure_names, figure_pattern
+
+__all__ = ["ByWildcards", "Plan", "code_of", "function_of", "libraries_used", "modules_of"]
 
 ByWildcards = Callable[[Any], Any]
-_DATA_FILES = {
-    "reproduction": [CONFIG / "published.tsv"],
-    "provenance": [CONFIG / "papers.yaml", PACKAGE / "version.py"],
-    "export_model": [CONFIG / "papers.yaml"],
-    "report": [PACKAGE / "report" / x for x in ("page.html", "blocks.html", "page.css", "page.js")],
-}
-_FOR_STAGING = ("yasa", "antropy", "numba")
-
-
-def function_of(step: str) -> str:
-    declared = declared_rules().get(step)
-    return declared.run if declared else f"spindleflow.steps.{step}:main"
-
-
-def modules_of(step: str, job: Job) -> tuple[str, ...]:
-    """Its own, and those that it loads by name: a detector, or the setting `code`."""
-    names = [function_of(step), *job.settings.get("code", ())]
-    if step in ("train", "detect"):
-        names.append(module_of(job.settings["detector"]))
-    return tuple(map(module_in, names))
-
-
-def _sources(modules: tuple[str, ...]) -> list[Path]:
-    return [path for module in modules for path in sources_of(module)]
-
-
-@cache
-def _libraries(modules: tuple[str, ...], unused: tuple[str, ...]) -> dict[str, str]:
-    found = libraries_of(closure(*_sources(modules)), unused)
-    packages = {module.partition(".")[0] for module in modules}
-    return found | {x: version_of(x) for package in packages for x in distributions_of(package)}
-
-
-def libraries_used(step: str, job: Job) -> dict[str, str]:
-    """The versions of those that a job computes with, plug-ins included."""
-    stages_are_given = step == "scoring" and job.settings.get("entry", {}).get("hypnogram") != AUTO
-    return _libraries(modules_of(step, job), _FOR_STAGING if stages_are_given else ())
-
-
-@cache
-def _code(step: str, modules: tuple[str, ...], detector: str) -> str:
-    files = _sources(modules)
-    if step in ("train", "detect"):
-        files += sorted((CONFIG / "models").glob(f"{detector}*.json"))
-    return fingerprint(*files, *_DATA_FILES.get(step, ()))
-
-
-def code_of(step: str, job: Job) -> str:
-    """A fingerprint of all the code that a job runs."""
-    return _code(step, modules_of(step, job), job.settings.get("detector", ""))
 
 
 class Plan:
@@ -88,26 +44,30 @@ class Plan:
         self._demands: dict[Key, Demand] = {}
         graph = Graph(study, study.settings, self.jobs)
         variants = {name: Graph(study, x, self.jobs, name) for name, x in study.variants.items()}
+        self.downloads = ["download/nothing"]
+        is_demo = study.settings["layout"] == "demo"
+        if is_demo:
+            add_simulation(graph)
+        elif study.generated:
+            self.downloads = [path for entry in study.entries for path in files_of(entry)]
+            self.jobs.fixed("download", graph.take("download"), {}, makes=self.downloads)
         for each in (graph, *variants.values()):
             add_summaries(each)
         add_summaries_across(graph, variants)
-        self.downloads = ["download/nothing"]
-        if study.settings["layout"] == "demo":
+        if is_demo:
             add_demo(graph)
-        elif study.generated:
-            self.downloads = [path for entry in study.entries for path in files_of(entry)]
-            self.jobs.fixed("download", graph.take("download"), {})
         self.everything = add_report(graph, variants)
         self._note_libraries()
-        self.exports = [f"recordings/{{recording}}/{name}" for name in export_names(graph)]
         self.recordings = [entry.recording for entry in study.entries]
+        self.for_viewer = [x for e in study.entries for x in paths_among(graph.inputs(EVENTS, e))]
+        """The intermediates that the viewer and `load` open."""
         self.jobs.contents.save()
 
     def _note_libraries(self) -> None:
         """For the provenance. A job that other versions made is out of date, so these are true."""
         by_step: dict[str, dict[str, str]] = {}
         for (step, *_), job in self.jobs.items():
-            if step != "export_tfr":  # the report's results do not come from it
+            if step != "export_tfr" and not step.startswith(PUBLISH):  # no number comes from those
                 by_step.setdefault(step, {}).update(libraries_used(step, job))
         own = self.jobs["provenance", "", "", ""].settings
         own["made_with"] = {step: dict(sorted(x.items())) for step, x in by_step.items()}
@@ -155,8 +115,60 @@ class Plan:
     def targets(self, *patterns: str) -> list[str]:
         return [path for path in self.everything if any(map(Path(path).match, patterns))]
 
+    def keys_of(self, step: str) -> str:
+        """A constraint on the wildcard `key`, so that a rule matches no file of a user's own."""
+        keys = {key for name, _, _, key in self.jobs.fixed_outputs if name == step}
+        return any_of(map(re.escape, sorted(keys)))
+
+    @cached_property
+    def figures(self) -> dict[str, Key]:
+        """The section that may draw each figure."""
+        sections = [key for key in self.jobs if key[0] == "section"]
+        return {
+            x: key for key in sections for x in figure_names(self.jobs[key].settings["code"][0])
+        }
+
+    @property
+    def figure_keys(self) -> str:
+        return any_of(map(figure_pattern, self.figures))
+
+    def add_figure(self, file: str) -> None:
+        """Plan the job that publishes one file of `figures/`, if a section may draw it."""
+        sections = (
+            x for name, x in self.figures.items() if re.fullmatch(figure_pattern(name), file)
+        )
+        if section := next(sections, None):
+            stored: Inputs = {"stored": self.jobs.outputs(section)}
+            self.jobs.fixed("publish_figure", {}, stored, key=file, makes=[f"figures/{file}"])
+
+    def names(self) -> list[str]:
+        """The results that can be asked for."""
+        figures = (f"figures/{name}.png" for name in self.figures if "{" not in name)
+        return [*(path for paths in self.jobs.fixed_outputs.values() for path in paths), *figures]
+
     def job(self, step: str, wildcards: Any) -> Job:
-        return self.jobs[key_of(step, wildcards)]
+        key = key_of(step, wildcards)
+        if step == "publish_figure" and key not in self.jobs:
+            self.add_figure(key[3])
+        if key not in self.jobs:
+            sys.exit(f"error: {self._not_planned(key)}")
+        return self.jobs[key]
+
+    def _not_planned(self, key: Key) -> InputError:
+        step, variant, recording, _ = key
+        if recording and recording not in self.recordings:
+            fix = nearest(recording, self.recordings, "Use a name from the sheet")
+            return InputError(recording, "the study has no recording of that name", fix)
+        name = variant.removeprefix("variants/").strip("/")
+        if name and name not in self.study.variants:
+            fix = nearest(name, self.study.variants, "Add it to the key variants")
+            return InputError(name, "the study has no variant of that name", fix)
+        step = step.removeprefix(PUBLISH)
+        if step.startswith("summarise_") and step.removeprefix("summarise_") in all_analyses():
+            fix = f"Add {step.removeprefix('summarise_')} to the key analyses"
+            return InputError(step, "the study does not run this analysis", fix)
+        fix = "For the names of the results, run: spindleflow manual outputs"
+        return InputError(step, "this rule makes no such file with these settings", fix)
 
     def inputs(self, step: str) -> ByWildcards:
         return lambda wildcards: self.job(step, wildcards).inputs
@@ -169,21 +181,13 @@ class Plan:
 
         return {"settings": lambda wildcards: self.job(step, wildcards).settings, "code": code}
 
-    def settings_key(self, job: Key) -> str:
-        """A digest of its settings. Only the provenance says where files lie."""
-        own = self.jobs[job].settings
-        if is_keyed(own):
-            return job[3]
-        is_path = self.jobs.named_paths.__contains__
-        return digest(own, with_folders=job[0] == "provenance", is_path=is_path)
-
     def triggers(self, step: str) -> dict[str, ByWildcards]:
-        """A rule's `params`, which Snakemake's report shows. `Ledger` decides what runs again."""
+        """The version of a job and its code, as the `params` of a rule."""
 
-        def settings(wildcards: Any) -> str:
-            return self.settings_key(key_of(step, wildcards))
+        def version(wildcards: Any) -> str:
+            return self.jobs.version(key_of(step, wildcards))
 
-        return {"settings": signed(settings), "code": signed(self.params(step)["code"])}
+        return {"settings": signed(version), "code": signed(self.params(step)["code"])}
 
     def threads(self, step: str) -> ByWildcards:
         """Short jobs get one thread each, and run side by side."""

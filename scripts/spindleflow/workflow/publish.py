@@ -23,26 +23,41 @@ def export_names(graph: Graph) -> list[str]:
     return events + [export.file for analysis in analyses for export in analysis.exports]
 
 
-def _add_export(graph: Graph, entry: Entry) -> None:
-    settings, declared, tables = graph.take("detectors"), [], []
+def _add_for_recording(
+    graph: Graph, step: str, entry: Entry, job: Job, files: list[str], key: str = ""
+) -> None:
+    """`files` are within the recording's folder."""
+    makes = [f"recordings/{entry.recording}/{name}" for name in files]
+    graph.jobs.fixed(step, job.settings, job.inputs, "", entry.recording, key, makes)
+
+
+def _add_exports(graph: Graph, entry: Entry) -> None:
+    for name, events in zip(
+        graph.settings["detectors"], graph.product("events", entry), strict=True
+    ):
+        job = Job({}, {"signal": graph.signal(entry), "events": events})
+        files = [f"events/{name}.tsv", f"events/{name}.edf"]
+        _add_for_recording(graph, "export", entry, job, files, name)
     for analysis in registry.chosen(graph.settings).values():
         for export in analysis.exports:
             view = name_of(export.view, analysis.package)
-            declared.append({"view": view, "without": export.without})
-            tables.append(graph.product(export.product, entry))
-            settings |= for_views(graph, analysis) if view else {}
-    settings |= {"declared": declared, "code": [x["view"] for x in declared if x["view"]]}
-    inputs = graph.inputs(EVENTS, entry) | {"tables": tables}
-    graph.jobs.fixed("export", settings, inputs, recording=entry.recording)
+            settings: Settings = {"code": [view] if view else [], "without": list(export.without)}
+            if view:
+                settings |= graph.take("detectors") | for_views(graph, analysis)
+            job = Job(settings, {"table": graph.product(export.product, entry)})
+            _add_for_recording(graph, "export_table", entry, job, [export.file], export.file)
 
 
 def _add_held_out(graph: Graph) -> Iterator[str]:
     """Yields the files."""
     for entry in graph.entries:
         for name in (x for x in graph.settings["detectors"] if graph.holds_out(entry, x)):
-            events: Inputs = {"events": graph.held_out(entry, name)}
-            graph.jobs.fixed("export_held_out", {}, events, recording=entry.recording, key=name)
-            yield f"recordings/{entry.recording}/events/held_out/{name}.tsv"
+            job, file = (
+                Job({}, {"events": graph.held_out(entry, name)}),
+                f"events/held_out/{name}.tsv",
+            )
+            _add_for_recording(graph, "export_held_out", entry, job, [file], name)
+            yield f"recordings/{entry.recording}/{file}"
 
 
 def _add_qc(graph: Graph, entry: Entry) -> None:
@@ -50,7 +65,7 @@ def _add_qc(graph: Graph, entry: Entry) -> None:
     if uses_scalp(graph.settings):
         inputs["scalp"] = graph.scalp(entry)
     settings = graph.take("stages") | {"detector": graph.settings["detectors"][0]}
-    graph.jobs.fixed("qc", settings, inputs, recording=entry.recording)
+    _add_for_recording(graph, "qc", entry, Job(settings, inputs), ["qc.png"])
 
 
 def _add_tfr_file(graph: Graph, entry: Entry) -> None:
@@ -58,7 +73,7 @@ def _add_tfr_file(graph: Graph, entry: Entry) -> None:
     settings = graph.take("conceft", "tfr_file", "stages")
     settings["whole"] = not settings["tfr_file"]["analysed_only"]
     inputs: Inputs = {"signal": graph.signal(entry), "scoring": graph.stages(entry)}
-    graph.jobs.fixed("export_tfr", settings, inputs, recording=entry.recording)
+    _add_for_recording(graph, "export_tfr", entry, Job(settings, inputs), ["tfr/conceft.h5"])
 
 
 def _named(example: Entry) -> Settings:
@@ -114,8 +129,10 @@ def of_every_section(graph: Graph) -> Settings:
 def _add_sections(graph: Graph) -> list[str]:
     shared, paths = of_every_section(graph), []
     for name, job in _sections(graph):
-        graph.jobs.fixed("section", shared | job.settings, job.inputs, key=name)
+        settings = shared | job.settings | {"section": name}
+        (stored,) = graph.jobs.outputs(graph.jobs.of_cohort("section", settings, job.inputs))
         paths.append(f"sections/{name}.json")
+        graph.jobs.fixed("publish_section", {}, {"stored": stored}, key=name, makes=paths[-1:])
     return paths
 
 
@@ -123,10 +140,13 @@ def _add_comparisons(graph: Graph, variants: dict[str, Graph], resolved: dict) -
     """Compare every finding between the variants, and with the published figures."""
     graphs = (graph, *variants.values())
     findings: Inputs = {"findings": [g.files(step)["findings"] for g in graphs for step in g.steps]}
+    names = ("", *variants)
+    origins = {"findings_of": [x for x, g in zip(names, graphs, strict=True) for _ in g.steps]}
     if variants:
-        graph.summarise("compare_variants", {"variants": graph.study.given["variants"]}, findings)
-    declared = {"code": [each.package for each in registry.all_analyses().values()]}
-    unnamed = {key: value for key, value in resolved.items() if key != "name"}
+        changes = {"variants": graph.study.given["variants"]}
+        graph.summarise("compare_variants", changes | origins, findings)
+    declared = origins | {"code": [each.package for each in registry.all_analyses().values()]}
+    unnamed = {key: value for key, value in resolved.items() if key not in ("name", "recordings")}
     graph.summarise("reproduction", unnamed | declared, findings | graph.tables("recordings"))
 
 
@@ -146,7 +166,9 @@ def _add_provenance(graph: Graph, resolved: dict, trained: list[str]) -> None:
     tables = graph.tables(
         "recordings", "acquisition", "corrections", "measures", "group_statistics"
     )
-    graph.jobs.fixed("provenance", settings, graph.gathered(NIGHT, graph.entries) | tables)
+    inputs = graph.gathered(NIGHT, graph.entries) | tables
+    makes = ["provenance.json", "methods.txt", "references.bib"]
+    graph.jobs.fixed("provenance", settings, inputs, makes=makes)
 
 
 def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
@@ -157,9 +179,10 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
     _add_provenance(graph, resolved, trained)
     for name in trained:
         model: Inputs = {"model": graph.model(name)}
-        graph.jobs.fixed("export_model", graph.take("name", "layout"), model, key=name)
+        settings, makes = graph.take("name", "layout"), [f"models/{name}.json"]
+        graph.jobs.fixed("export_model", settings, model, key=name, makes=makes)
     for entry in graph.entries:
-        _add_export(graph, entry)
+        _add_exports(graph, entry)
         _add_qc(graph, entry)
         _add_tfr_file(graph, entry)
 
@@ -170,12 +193,13 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         "provenance": "provenance.json",
         "statistics": graph.files("statistics")["findings"],
         "qc": [f"{folder}/qc.png" for folder in folders],
+        "linked_tables": [path for step in graph.steps for path in graph.published(step)],
     }
-    graph.jobs.fixed("report", graph.take("name", "exclude"), parts)
+    graph.jobs.fixed("report", graph.take("name", "exclude"), parts, makes=["report.html"])
     graphs, names = (graph, *variants.values()), export_names(graph)
     return [
         *("report.html", "methods.txt", "references.bib"),
-        *(path for each in graphs for step in each.steps for path in each.files(step).values()),
+        *(path for each in graphs for step in each.steps for path in each.published(step)),
         *(f"{folder}/{name}" for folder in folders for name in names),
         *_add_held_out(graph),
         *(f"models/{name}.json" for name in trained),

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from spindleflow.analyses.base import OF_A_COHORT, Cost, Job, Settings
+from spindleflow.analyses.outputs import PUBLISH
 from spindleflow.analyses.rules import declared_rules
 from spindleflow.detect.registry import all_detectors, detection_cost
 from spindleflow.study.sizes import NIGHT_H, Size, hours_of
@@ -51,6 +52,7 @@ COSTS = {
     "download": Cost(stored_mb=10, fixed_s=20),
     "qc": Cost(30, 0.002, stored_mb=0.04, fixed_s=1),
     "export": Cost(10, 0.0004, per="channel hour", stored_mb=0.05),
+    "export_table": Cost(10, 0.0004, per="channel hour", stored_mb=0.05, fixed_s=0.1),
     "export_held_out": Cost(),
     "export_tfr": Cost(30, 0.2, 8, scale=_of_transform, per="analysed channel hour"),
     "section": OF_A_COHORT._replace(minutes=0.0001, stored_mb=0, fixed_s=3),
@@ -60,6 +62,8 @@ _AT_OWN_RATE = ("signal", "scalp", "qc")
 
 
 def cost_of(step: str) -> Cost:
+    if step.startswith(PUBLISH):
+        return Cost(stored_mb=OF_A_COHORT.stored_mb, fixed_s=0.05)
     declared = declared_rules().get(step)
     return declared.cost if declared else COSTS.get(step, OF_A_COHORT)
 

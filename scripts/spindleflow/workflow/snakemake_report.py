@@ -30,7 +30,7 @@ def _tables(plan: Plan) -> Iterator[tuple[str, str, dict[str, str]]]:
 
 def _figures(plan: Plan) -> Iterator[tuple[str, str, dict[str, str]]]:
     """A section decides only as it runs which figures it draws, so no rule names them."""
-    sections = (key for step, _, _, key in plan.jobs if step == "section")
+    sections = (key for step, _, _, key in plan.jobs if step == "publish_section")
     for path in filter(Path.is_file, (plan.study.out / f"sections/{x}.json" for x in sections)):
         section = read_json(path)
         for block in (x for x in section["blocks"] if x["kind"] == "figure"):

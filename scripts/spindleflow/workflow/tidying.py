@@ -1,54 +1,92 @@
 """Before a run: move away our results that are not current, and protect all other files."""
 
 import os
+import re
 import sys
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from urllib.parse import unquote
 
-from spindleflow.analyses.outputs import tables_by_step
+from spindleflow.analyses.outputs import PUBLISH, tables_by_step
 from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.messages.words import listed
 from spindleflow.job.failures import say
 from spindleflow.store.files import read_json, write_json
-from spindleflow.store.stamps import CURRENT, EDITED, FOLDER, OUTDATED, read_stamp, stamp_path
+from spindleflow.store.stamps import (
+    CURRENT,
+    EDITED,
+    FOLDER,
+    OUTDATED,
+    benchmark_of,
+    read_stamp,
+    stamp_path,
+)
 from spindleflow.store.written import Written
-from spindleflow.workflow.jobs import Key
-from spindleflow.workflow.ledger import Ledger
+from spindleflow.workflow.job_files import Key, log_path
+from spindleflow.workflow.records import Records
 
-_PUBLISHING = ("export", "export_held_out", "export_tfr", "qc", "section", "provenance", "report")
+_WITH_FIXED_NAMES = (
+    *("export", "export_table", "export_held_out", "export_tfr"),
+    *("qc", "provenance", "report", "section"),
+)
+"""In version 1.0.0, the sections and the summaries wrote under fixed names too."""
+_KEY = re.compile(r"[0-9a-f]{12}")
 _STAY = ("demo/", "download/", "models/", f"{OUTDATED}/")
 """The first three hold inputs, of this study or of another."""
 MOST_NAMED = 10
 
 
+def _logs(job: Key) -> list[str]:
+    return [log_path(job), benchmark_of(log_path(job))]
+
+
 class Tidying:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
-        self.out = ledger.out
-        self.written = Written(ledger.out)
+    def __init__(self, records: Records) -> None:
+        self.records, self.plan, self.jobs = records, records.plan, records.plan.jobs
+        self.out = records.out
+        self.written = Written(records.out)
         self._n_kept = 0
 
     @cached_property
     def _inputs(self) -> set[str]:
         """The names of the study's inputs that lie in the output folder."""
         out = self.out.resolve()
-        paths = [Path(path) for path in self.ledger.plan.input_files]
+        paths = [Path(path) for path in self.plan.input_files]
         places = {*(x.resolve() for x in paths), *(x.parent.resolve() / x.name for x in paths)}
         return {x.relative_to(out).as_posix() for x in places if x.is_relative_to(out)}
 
+    def discard_damaged(self) -> None:
+        """Delete the intermediates that no stamp vouches for. Snakemake makes what is missing."""
+        damaged: set[str] = set()
+        doubtful: set[str] = set()
+        for job in self.jobs.keys() - self.jobs.fixed_outputs.keys():
+            stamp = self.records.stamp(job)
+            changed = self.records.changed_files(stamp) if stamp else []
+            damaged.update(changed)
+            if not stamp or changed or self.records.lacks_further_files(job, stamp):
+                doubtful.update(self.jobs.outputs(job))
+        for name in sorted(damaged):
+            say(f"{self.out / name} is damaged, and is made again when it is needed.")
+        for name in (damaged | doubtful) - self._inputs:
+            (self.out / name).unlink(missing_ok=True)
+
     def _stamps_of_removed_jobs(self) -> list[Path]:
-        planned = {stamp_path(self.out, job) for job in self.ledger.fixed_jobs}
-        steps = {*_PUBLISHING, *tables_by_step()}
-        steps |= {folder.name for folder in (self.out / FOLDER).glob("summarise_*")}
+        for path in (self.out / FOLDER / "publish_figure").glob("*.json"):
+            self.plan.add_figure(unquote(path.stem))
+        planned = {stamp_path(self.out, job) for job in self.jobs.fixed_outputs}
+        steps = {*_WITH_FIXED_NAMES, *tables_by_step()}
+        for start in ("summarise_", PUBLISH):
+            steps |= {folder.name for folder in (self.out / FOLDER).glob(f"{start}*")}
         paths = (path for step in steps for path in (self.out / FOLDER / step).glob("*.json"))
-        return [path for path in paths if path not in planned and read_stamp(path)]
+        return [
+            x for x in paths if x not in planned and not _KEY.fullmatch(x.stem) and read_stamp(x)
+        ]
 
     def _recorded(self, removed: list[Path]) -> set[str]:
         """All names in the record, once it has taken over those that only a stamp has."""
-        names = self.written.names()
-        ledger = self.ledger
-        stamps = [(ledger.stamp(job), ledger.is_up_to_date(job)) for job in ledger.fixed_jobs]
+        names, records = self.written.names(), self.records
+        stamps = [(records.stamp(x), records.has_this_version(x)) for x in self.jobs.fixed_outputs]
         for stamp, is_current in [*stamps, *((read_stamp(path), False) for path in removed)]:
             for name, (_, checksum) in stamp.files.items() if stamp else ():
                 is_settled = is_current and name in names
@@ -58,7 +96,7 @@ class Tidying:
         return names
 
     def _note_current(self) -> None:
-        settings = self.ledger.plan.jobs["provenance", "", "", ""].settings
+        settings = self.jobs["provenance", "", "", ""].settings
         content = {"parameters": settings["resolved"], "intermediates": settings["intermediates"]}
         with suppress(OSError, DamagedFile):
             if read_json(self.out / CURRENT) == content:
@@ -66,18 +104,17 @@ class Tidying:
         write_json(self.out / CURRENT, content, indent=None)
 
     def retire_outdated(self) -> None:
-        ledger = self.ledger
         removed = self._stamps_of_removed_jobs()
         old = self._recorded(removed) - self._inputs
-        for job in ledger.fixed_jobs:
-            old -= set(ledger.logs(job))
-            if ledger.is_up_to_date(job) and (stamp := ledger.stamp(job)):
+        for job in self.jobs.fixed_outputs:
+            old -= set(_logs(job))
+            if self.records.has_this_version(job) and (stamp := self.records.stamp(job)):
                 old -= stamp.files.keys()
         old = {name for name in old if not name.startswith(_STAY) and not self.written.is_log(name)}
         ours = set(filter(self.written.owns, old))
         for name in ours:
             self.written.retire(name)
-        planned = {name for job in ledger.fixed_jobs for name in ledger.outputs(job)}
+        planned = {name for names in self.jobs.fixed_outputs.values() for name in names}
         for name in sorted(old - ours - planned):
             self.written.forget(name)
             if (self.out / name).exists():
@@ -90,7 +127,7 @@ class Tidying:
         self._note_current()
 
     def refuse_to_write_inputs(self, job: Key) -> None:
-        for name in self._inputs.intersection([*self.ledger.outputs(job), *self.ledger.logs(job)]):
+        for name in self._inputs.intersection([*self.jobs.outputs(job), *_logs(job)]):
             cause = "it is an input of the study, but a result would be written there"
             fix = "Move or copy it to another folder and name that, or choose another --out"
             sys.exit(f"error: {InputError(self.out / name, cause, fix)}")
@@ -107,11 +144,11 @@ class Tidying:
 
     def make_way(self, job: Key) -> None:
         """For a job with fixed names that is to run. Snakemake would delete what lies there."""
-        for name in self.ledger.outputs(job):
+        for name in self.jobs.outputs(job):
             self._make_way(name)
-        for name in self.ledger.logs(job):
+        for name in _logs(job):
             has_content = os.path.lexists(self.out / name) and (self.out / name).lstat().st_size
-            if has_content and not self.ledger.stamp(job):
+            if has_content and not self.records.stamp(job):
                 self._make_way(name)
             self.written.note_log(name)
 

@@ -53,6 +53,11 @@ def _for_summary(study: Planner, example: Entry) -> Job:
     return Job({"rejected": rejected}, inputs)
 
 
+def _rejected_in(study: Planner, entry: Entry) -> Job:
+    review = entry.review if is_curated(study.settings) else None
+    return Job({"rejected": {entry.recording: review["rejected"]} if review else {}})
+
+
 def _methods(settings: Settings) -> str:
     pursuit, head = settings["pursuit"], "the given head model"
     if not settings["head"]["bem"]:
@@ -86,6 +91,13 @@ ANALYSIS = Analysis(
             cost=Cost(20, 0.05, per="analysed hour", stored_mb=0.3, fixed_s=2),
         ),
         Stage(
+            "gradient",
+            ".steps.gradient:main",
+            needs={"dipoles": "dipoles"},
+            settings=("gradients", "seed"),
+            further=_rejected_in,
+        ),
+        Stage(
             "dipole_simulation",
             ".steps.dipole_simulation:main",
             settings=("dipole_simulation", "pursuit", "dipoles", "seed"),
@@ -103,7 +115,7 @@ ANALYSIS = Analysis(
         further=_for_summary,
         further_rules=("dipole_simulation",),
     ),
-    exports=(Export("dipoles.tsv", "dipoles"),),
+    exports=(Export("dipoles.tsv", "dipoles"), Export("gradient.tsv", "gradient")),
     measures=(
         Measures(
             "dipoles",

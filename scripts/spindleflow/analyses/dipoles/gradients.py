@@ -130,6 +130,19 @@ def gradients_by_subject(
     rows.append(_gradient_row("pooled", spindles.count, spindles.rows, events.rows, params, seed))
     if "n_merged" in rows[-1]:
         rows[-1]["n_merged"] = events.count
+    return _as_table(rows)
+
+
+def gradient_of_recording(
+    spindles: pd.DataFrame, params: GradientParams, seed: int
+) -> pd.DataFrame:
+    """One row, as for a subject with only that recording."""
+    strongest = strongest_atoms(spindles) if len(spindles) else spindles
+    row = _gradient_row("", len(spindles), spindles, strongest, params, seed)
+    return _as_table([row]).drop(columns="subject")
+
+
+def _as_table(rows: list[dict]) -> pd.DataFrame:
     tests = " ".join(f"spearman_{name} p_{name}" for name in DIRECTIONS)
     return frame(
         rows,

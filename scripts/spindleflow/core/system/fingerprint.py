@@ -83,6 +83,16 @@ def _digest(path: Path) -> bytes:
 
 
 @cache
+def digests_by_file(*paths: Path) -> dict[str, str]:
+    """The parts of the fingerprint, by the last folder and the name of each file."""
+    found: dict[str, str] = {}
+    for path in sorted(closure(*paths)):
+        name = f"{path.parent.name}/{path.name}"
+        found[name] = found.get(name, "") + _digest(path).hex()[:8]
+    return found
+
+
+@cache
 def fingerprint(*paths: Path) -> str:
     """A digest of the files and all that they import, wherever they are installed."""
     return hashlib.sha256(b"".join(sorted(map(_digest, closure(*paths))))).hexdigest()[:16]

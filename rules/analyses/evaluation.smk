@@ -1,0 +1,83 @@
+# The rules of the analysis evaluation.
+# `python -m spindleflow.study.reference` writes this file from the declaration of that analysis.
+
+
+rule sst_rus_protocol:
+    input:
+        unpack(steps.inputs("sst_rus_protocol", made_by=["signal", "scoring"])),
+    output:
+        runs="cohort/sst_rus_protocol/{key}.parquet",
+        segments="cohort/sst_rus_protocol/{key}.segments.parquet",
+    log:
+        "logs/sst_rus_protocol/{key}.log",
+    priority: LONG
+    group:
+        steps.group("sst_rus_protocol")
+    threads: steps.threads("sst_rus_protocol")
+    resources:
+        mem_mb=steps.mem_mb("sst_rus_protocol"),
+        runtime=steps.runtime("sst_rus_protocol"),
+    params:
+        **steps.params("sst_rus_protocol"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule summarise_evaluation:
+    input:
+        unpack(
+            steps.inputs(
+                "summarise_evaluation", made_by=["signal", "scoring", "detect", "sst_rus_protocol"]
+            )
+        ),
+    output:
+        findings="cohort/summarise_evaluation/{key}.findings.json",
+        detection_scores="cohort/summarise_evaluation/{key}.tables.detection_scores.tsv",
+        detection_summary="cohort/summarise_evaluation/{key}.tables.detection_summary.tsv",
+        scorer_agreement="cohort/summarise_evaluation/{key}.tables.scorer_agreement.tsv",
+        detection_overlap="cohort/summarise_evaluation/{key}.tables.detection_overlap.tsv",
+        detector_tests="cohort/summarise_evaluation/{key}.tables.detector_tests.tsv",
+        density_duration="cohort/summarise_evaluation/{key}.tables.density_duration.tsv",
+        density_duration_errors="cohort/summarise_evaluation/{key}.tables.density_duration_errors.tsv",
+        sst_rus_experiments="cohort/summarise_evaluation/{key}.tables.sst_rus_experiments.tsv",
+        sst_rus_importance="cohort/summarise_evaluation/{key}.tables.sst_rus_importance.tsv",
+        sst_rus_choices="cohort/summarise_evaluation/{key}.tables.sst_rus_choices.tsv",
+        sst_rus_segments="cohort/summarise_evaluation/{key}.tables.sst_rus_segments.parquet",
+    log:
+        "logs/summarise_evaluation/{key}.log",
+    priority: USUAL
+    group:
+        steps.group("summarise_evaluation")
+    threads: steps.threads("summarise_evaluation")
+    resources:
+        mem_mb=steps.mem_mb("summarise_evaluation"),
+        runtime=steps.runtime("summarise_evaluation"),
+    params:
+        **steps.params("summarise_evaluation"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule publish_summarise_evaluation:
+    input:
+        unpack(steps.inputs("publish_summarise_evaluation", made_by=["summarise_evaluation"])),
+    output:
+        findings="{variant}findings/summarise_evaluation.json",
+        detection_scores="{variant}tables/detection_scores.tsv",
+        detection_summary="{variant}tables/detection_summary.tsv",
+        scorer_agreement="{variant}tables/scorer_agreement.tsv",
+        detection_overlap="{variant}tables/detection_overlap.tsv",
+        detector_tests="{variant}tables/detector_tests.tsv",
+        density_duration="{variant}tables/density_duration.tsv",
+        density_duration_errors="{variant}tables/density_duration_errors.tsv",
+        sst_rus_experiments="{variant}tables/sst_rus_experiments.tsv",
+        sst_rus_importance="{variant}tables/sst_rus_importance.tsv",
+        sst_rus_choices="{variant}tables/sst_rus_choices.tsv",
+        sst_rus_segments="{variant}tables/sst_rus_segments.parquet",
+    log:
+        "{variant}logs/publish_summarise_evaluation.log",
+    localrule: True
+    params:
+        **steps.params("publish_summarise_evaluation"),
+    run:
+        steps.run(params, wildcards, output, log, threads)

@@ -1,0 +1,114 @@
+"""The inputs that Snakemake gets for a job. From these, it decides what runs.
+
+An intermediate's name covers all that it is made from, so its inputs are `ancient`: their times do
+not count. A fixed name cannot show what it holds. A job with fixed names therefore has one more
+input, `CHANGED`, which is new while those names do not hold the version that the study asks for.
+"""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from spindleflow.core.system.internals import require
+from spindleflow.store.files import write_text
+from spindleflow.workflow.host import prefix_in, step_of
+from spindleflow.workflow.job_files import Key
+from spindleflow.workflow.jobs import key_of
+from spindleflow.workflow.plan import ByWildcards
+from spindleflow.workflow.records import Records
+from spindleflow.workflow.tidying import Tidying
+from spindleflow.workflow.users_files import as_inputs
+
+CHANGED = ".snakemake/spindleflow.changed"
+_LONG_AGO_S = 1e9
+"""The time of a result that is about to be replaced. After a copy, it may lie in the future."""
+
+
+class RuleInputs:
+    """`ancient` is Snakemake's flag for an input whose time does not count."""
+
+    def __init__(self, records: Records, workflow: Any, ancient: Callable[[Any], Any]) -> None:
+        self.records, self.workflow, self.ancient = records, workflow, ancient
+        self.out, self.jobs = records.out, records.plan.jobs
+        self._prefix = prefix_in(workflow)
+        self._tidying = Tidying(records)
+        self._has_started = False
+        self._cleared: set[Key] = set()
+        self._rewritten: dict[Key, bool] = {}
+
+    @property
+    def _executes(self) -> bool:
+        """Rather than only lists, draws or checks the jobs."""
+        workflow = self.workflow
+        return bool(workflow.executor_plugin) and not (workflow.dryrun or workflow.touch)
+
+    def of(self, step: str, files: ByWildcards) -> ByWildcards:
+        def inputs(wildcards: Any) -> dict[str, Any]:
+            job, is_planning = key_of(step, wildcards), self.workflow.is_main_process
+            if is_planning:
+                self._start()
+            found = dict(files(wildcards))
+            if job in self.jobs.fixed_outputs:
+                found["study_changed"] = CHANGED
+                if is_planning:
+                    self._prepare_fixed_names(job)
+            if not (is_planning and self._is_rewritten(job)):
+                found = {name: self.ancient(paths) for name, paths in found.items()}
+            if read := as_inputs(self.out, self.jobs[job]):
+                found["users_files"] = self.ancient(read)
+            return found
+
+        return inputs
+
+    def _start(self) -> None:
+        """Snakemake first says what it is about to do when it asks for a job's inputs."""
+        if self._has_started:
+            return
+        self._has_started = True
+        require("snakemake", self.workflow, "dag.forcefiles", "dag.forcerules", "executor_plugin")
+        require("snakemake", self.workflow, "persistence._filter_incomplete_keys", "rerun_triggers")
+        write_text(self.out / CHANGED, str(time.time_ns()))  # Snakemake compares the content too
+        if self._executes:
+            self._tidying.discard_damaged()
+            self._tidying.retire_outdated()
+            self.jobs.contents.save()
+
+    def _prepare_fixed_names(self, job: Key) -> None:
+        if job in self._cleared:
+            return
+        self._cleared.add(job)
+        self._tidying.refuse_to_write_inputs(job)
+        if self._executes and not self.records.is_published(job):
+            self._tidying.make_way(job)
+            for name in self.jobs.outputs(job):
+                with suppress(FileNotFoundError):
+                    os.utime(self.out / name, (_LONG_AGO_S, _LONG_AGO_S))
+
+    def _is_rewritten(self, job: Key) -> bool:
+        """Whether the job runs even if its outputs exist, or follows one that does.
+
+        The times of its inputs must then count. Snakemake would otherwise pass over all that
+        follows such a job, even over missing files.
+        """
+        if job not in self._rewritten:
+            is_due = job in self.jobs.fixed_outputs and not self.records.is_published(job)
+            is_due = is_due or self._snakemake_repeats(job)
+            self._rewritten[job] = is_due or any(map(self._is_rewritten, self.jobs.makers(job)))
+        return self._rewritten[job]
+
+    def _snakemake_repeats(self, job: Key) -> bool:
+        """It does so for a forced job, for one that a kill has cut off, and for moved inputs."""
+        dag, stamp = self.workflow.dag, self.records.stamp(job)
+        if any(step_of(rule) == job[0] for rule in dag.forcerules):
+            return True
+        if not stamp and not dag.forcefiles:
+            return False
+        outputs = [self._prefix + name for name in self.jobs.outputs(job)]
+        if not dag.forcefiles.isdisjoint(outputs):
+            return True
+        compares_inputs = any(trigger.name == "INPUT" for trigger in self.workflow.rerun_triggers)
+        if compares_inputs and stamp and list(stamp.read) != as_inputs(self.out, self.jobs[job]):
+            return True
+        return bool(self.workflow.persistence._filter_incomplete_keys(outputs))
