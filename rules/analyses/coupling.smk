@@ -5,7 +5,15 @@
 rule coupling:
     input:
         unpack(
-            steps.inputs("coupling", made_by=["signal", "scoring", "individual_limit", "detect"])
+            steps.inputs(
+                "coupling",
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "individual_limit",
+                    "detect",
+                ],
+            )
         ),
     output:
         events="recordings/{recording}/coupling/{key}.events.parquet",

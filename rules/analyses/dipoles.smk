@@ -87,7 +87,14 @@ rule summarise_dipoles:
         unpack(
             steps.inputs(
                 "summarise_dipoles",
-                made_by=["signal", "scoring", "detect", "dipoles", "scalp", "dipole_simulation"],
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "detect",
+                    "dipoles",
+                    "scalp",
+                    "dipole_simulation",
+                ],
             )
         ),
     output:

@@ -27,7 +27,13 @@ rule summarise_evaluation:
     input:
         unpack(
             steps.inputs(
-                "summarise_evaluation", made_by=["signal", "scoring", "detect", "sst_rus_protocol"]
+                "summarise_evaluation",
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "detect",
+                    "sst_rus_protocol",
+                ],
             )
         ),
     output:

@@ -69,7 +69,13 @@ rule summarise_propagation:
     input:
         unpack(
             steps.inputs(
-                "summarise_propagation", made_by=["fields", "scalp", "waves", "comparisons"]
+                "summarise_propagation",
+                made_by=[
+                    "fields",
+                    "scalp",
+                    "waves",
+                    "comparisons",
+                ],
             )
         ),
     output:

@@ -6,7 +6,14 @@ rule injection:
     input:
         unpack(
             steps.inputs(
-                "injection", made_by=["signal", "scoring", "detect", "train", "individual_limit"]
+                "injection",
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "detect",
+                    "train",
+                    "individual_limit",
+                ],
             )
         ),
     output:
@@ -85,7 +92,14 @@ rule size_matching:
         unpack(
             steps.inputs(
                 "size_matching",
-                made_by=["signal", "scoring", "detect", "train", "individual_limit", "sleep"],
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "detect",
+                    "train",
+                    "individual_limit",
+                    "sleep",
+                ],
             )
         ),
     output:
@@ -109,7 +123,12 @@ rule summarise_sensitivity:
     input:
         unpack(
             steps.inputs(
-                "summarise_sensitivity", made_by=["injection", "noise_matching", "size_matching"]
+                "summarise_sensitivity",
+                made_by=[
+                    "injection",
+                    "noise_matching",
+                    "size_matching",
+                ],
             )
         ),
     output:

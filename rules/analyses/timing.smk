@@ -6,7 +6,14 @@ rule timing:
     input:
         unpack(
             steps.inputs(
-                "timing", made_by=["signal", "scoring", "detect", "sleep", "individual_limit"]
+                "timing",
+                made_by=[
+                    "signal",
+                    "scoring",
+                    "detect",
+                    "sleep",
+                    "individual_limit",
+                ],
             )
         ),
     output:

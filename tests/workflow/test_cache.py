@@ -82,10 +82,14 @@ def test_clean_removes_only_intermediates_that_are_not_used(copy):
     run(copy)
     both = files(out)
     variant = "variants={coarse: {conceft.n_bins: 40}}"
-    assert "Removed 0 files" in spindleflow("clean", "--set", variant, cwd=copy)
-    assert "Would remove 4 files" in spindleflow("clean", "--dry-run", cwd=copy)
+    unused = {name for name in both - first if name.startswith(("recordings/", "cohort/"))}
+    assert sum(name.startswith("recordings/") for name in unused) == 4
+    assert f"Would remove {len(unused)} files" in spindleflow("clean", "--dry-run", cwd=copy)
     assert files(out) >= both
-    assert "Removed 4 files" in spindleflow("clean", cwd=copy)
+    spindleflow("clean", "--set", variant, cwd=copy)
+    assert files(out) >= {name for name in both if name.startswith("recordings/")}
+    run(copy)  # the comparison with the papers has other settings in a study with variants
+    spindleflow("clean", cwd=copy)
     assert {name for name in files(out) ^ first if not name.startswith(".snakemake")} == set()
     assert "Nothing to be done" in run(copy)
 

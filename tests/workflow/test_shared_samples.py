@@ -53,7 +53,9 @@ def test_lost_samples_are_made_again_and_only_unused_ones_are_cleaned(folder, tm
     stored(copy, "samples")[0].unlink()
     spindleflow("run", "--cores", 1, "--", "tables", cwd=copy)
     assert {path.name: path.read_bytes() for path in stored(copy, "samples")} == before
-    spindleflow("run", "--cores", 1, "--set", "reference=average", "--", "events", cwd=copy)
+    write_edf(copy / "b.edf", {name: eeg(300, seed=k + 5)[0] for k, name in enumerate(NAMES)})
+    written(copy, "recording\tsignal\thypnogram\na\tb.edf\tN2\n", "other.tsv")
+    spindleflow("run", "--cores", 1, "--set", "recordings=other.tsv", "--", "events", cwd=copy)
     assert len(stored(copy, "samples")) > len(before)
     spindleflow("clean", cwd=copy)
     assert [path.name for path in stored(copy, "samples")] == list(before)

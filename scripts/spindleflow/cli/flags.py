@@ -1,5 +1,8 @@
 """The flags after `--`, which go to Snakemake. Each is obeyed, or is refused with the reason."""
 
+from pathlib import Path
+
+from spindleflow.analyses.outputs import PUBLISH, tables_by_step
 from spindleflow.core.messages.errors import InputError
 
 _INFORMING = (
@@ -10,6 +13,10 @@ _INFORMING = (
     *("conda_create_envs_only", "container_cleanup_images"),
 )
 """With one of these, no job runs."""
+_RESULTS = (
+    *("recordings", "tables", "figures", "models", "variants", "findings", "sections"),
+    *("report.html", "provenance.json", "methods.txt", "references.bib"),
+)
 _OF_THE_STUDY = "Name the study file before --, or change a setting with --set"
 _TO_CLEAN = "Use spindleflow clean, which removes only files that spindleflow wrote"
 _REFUSED = {
@@ -41,6 +48,27 @@ def refuse_unsupported(flags: list[str]) -> None:
     for name in sorted(_given(flags) & _REFUSED.keys()):
         flag = f"--{name.replace('_', '-')}"
         raise InputError(flag, "spindleflow cannot pass this flag to Snakemake", _REFUSED[name])
+
+
+def with_our_names(flags: list[str], out: Path) -> list[str]:
+    """Snakemake knows a result only by its path within the output folder.
+
+    And `--until` a rule that makes tables should not stop before they are published.
+    """
+    words, option = [], ""
+    for word in flags:
+        option = word if word.startswith("-") else option
+        path = Path(word).absolute()
+        if "/" in word and path.is_relative_to(out) and _is_result(path.relative_to(out)):
+            word = path.relative_to(out).as_posix()
+        if option in ("--until", "-U") and word in tables_by_step():
+            word = PUBLISH + word
+        words.append(word)
+    return words
+
+
+def _is_result(name: Path) -> bool:
+    return any(name.is_relative_to(top) for top in _RESULTS)
 
 
 def only_informs(flags: list[str]) -> bool:

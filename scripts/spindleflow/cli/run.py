@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from spindleflow.cli.closing import closing_lines
-from spindleflow.cli.flags import only_informs, refuse_unsupported
+from spindleflow.cli.flags import only_informs, refuse_unsupported, with_our_names
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import check_new, identify_inputs
 from spindleflow.cli.snakemake import run_snakemake
@@ -87,6 +87,7 @@ def run_study(
 ) -> int:
     """`named` are the words that name the study on the command line."""
     refuse_unsupported(flags)
+    flags = with_our_names(flags, study.out)
     informs = only_informs(flags)
     if "sumo" in study.detectors and not informs:
         _ensure_torch()

@@ -14,7 +14,7 @@ _COMPUTING = """
 
 rule {name}:
     input:
-        unpack(steps.inputs("{name}", made_by={made_by})),
+{input}
     output:
 {output}
     log:
@@ -35,7 +35,7 @@ _PUBLISHING = """
 
 rule {name}:
     input:
-        unpack(steps.inputs("{name}", made_by=["{summary}"])),
+{input}
     output:
 {output}
     log:
@@ -46,6 +46,15 @@ rule {name}:
     run:
         steps.run(params, wildcards, output, log, threads)
 """
+_LONG_INPUT = """\
+        unpack(
+            steps.inputs(
+                "{name}",
+                made_by=[
+{rules}
+                ],
+            )
+        ),"""
 _WIDTH = 100
 
 
@@ -53,28 +62,20 @@ def _listed(output: Mapping[str, str]) -> str:
     return "\n".join(f'        {name}="{path}",' for name, path in output.items())
 
 
-def _wrapped(text: str) -> str:
-    """With a long list of input rules on a line of its own, as snakefmt has it."""
-    lines = text.split("\n")
-    for number, line in enumerate(lines):
-        if line.startswith("        unpack(") and len(line) > _WIDTH:
-            call = line.strip().removeprefix("unpack(").removesuffix("),")
-            name, made_by = call.removeprefix("steps.inputs(").removesuffix(")").split(", ", 1)
-            inner = [f"    {call}"]
-            if len(call) + 12 > _WIDTH:
-                arguments = [f"{name}, {made_by}"]
-                if len(arguments[0]) + 16 > _WIDTH:
-                    arguments = [f"{name},", f"{made_by},"]
-                inner = ["    steps.inputs(", *(f"        {x}" for x in arguments), "    )"]
-            lines[number] = "\n".join(f"        {x}" for x in ("unpack(", *inner, "),"))
-    return "\n".join(lines)
+def _input_of(name: str, made_by: list[str]) -> str:
+    """In the layout of snakefmt."""
+    line = f'        unpack(steps.inputs("{name}", made_by={json.dumps(made_by)})),'
+    if len(line) <= _WIDTH:
+        return line
+    rules = "\n".join(f'{" " * 20}"{rule}",' for rule in made_by)
+    return _LONG_INPUT.format(name=name, rules=rules)
 
 
 def _computing(rule: Declared) -> str:
     is_per_recording = "{recording}" in next(iter(rule.output.values()))
     return _COMPUTING.format(
         name=rule.name,
-        made_by=json.dumps(rule.input),
+        input=_input_of(rule.name, rule.input),
         output=_listed(rule.output),
         log=f"logs/{rule.name}/{'{recording}-' * is_per_recording}{{key}}.log",
         priority="LONG" if rule.is_long else "USUAL",
@@ -82,9 +83,8 @@ def _computing(rule: Declared) -> str:
 
 
 def _publishing(summary: str) -> str:
-    return _PUBLISHING.format(
-        name=PUBLISH + summary, summary=summary, output=_listed(outputs(summary))
-    )
+    name, output = PUBLISH + summary, _listed(outputs(summary))
+    return _PUBLISHING.format(name=name, input=_input_of(name, [summary]), output=output)
 
 
 def rule_files() -> dict[str, str]:
@@ -93,5 +93,5 @@ def rule_files() -> dict[str, str]:
     for name in BUILT_IN:
         rules = [*map(_computing, rules_of(name, all_analyses()[name]))]
         rules.append(_publishing(summary_rule(name)))
-        files[f"{name}.smk"] = _wrapped(_HEADING.format(name=name) + "".join(rules))
+        files[f"{name}.smk"] = _HEADING.format(name=name) + "".join(rules)
     return files

@@ -69,7 +69,8 @@ def start(plan: Plan, workflow: Any) -> None:
         forecast.check_disk()
     except InputError as error:
         sys.exit(f"error: {error}")
-    keys = {number: key for number, key in keys.items() if not key[0].startswith(PUBLISH)}
+    computing = {number: key for number, key in keys.items() if not key[0].startswith(PUBLISH)}
+    keys = computing or keys  # copies are too quick to be worth a line
     todo = {k: (_label(plan, key), key[2], forecast.seconds[key]) for k, key in keys.items()}
     write_json(plan.study.out / TODO, {"jobs": todo, "wall_s": forecast.wall_s}, indent=None)
     print(f"{TODO_MARK}{forecast}", file=sys.stderr, flush=True)

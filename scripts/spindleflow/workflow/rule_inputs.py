@@ -57,10 +57,14 @@ class RuleInputs:
             if not (is_planning and self._is_rewritten(job)):
                 found = {name: self.ancient(paths) for name, paths in found.items()}
             if read := as_inputs(self.out, self.jobs[job]):
-                found["users_files"] = self.ancient(read)
+                found["users_files"] = self.ancient(list(map(self._under_prefix, read)))
             return found
 
         return inputs
+
+    def _under_prefix(self, path: str) -> str:
+        """A module puts its prefix before every relative path, unless that starts with two dots."""
+        return f"./{path}" if self._prefix and path.startswith("..") else path
 
     def _start(self) -> None:
         """Snakemake first says what it is about to do when it asks for a job's inputs."""
