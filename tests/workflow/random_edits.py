@@ -1,91 +1,20 @@
 """Random edits of a small simulated study. After each, a rerun must equal a fresh run.
 
-`python -m tests.workflow.random_edits SEED COUNT` makes more of them than the tests do.
+`python -m tests.workflow.random_edits SEED COUNT [module]` makes more of them than the tests do.
 """
 
-import hashlib
 import os
-import random
 import shutil
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-import yaml
+from tests.helpers import spindleflow, written
+from tests.workflow.edited_study import COMPARED, NAMES, Study
 
-from tests.helpers import eeg, spindleflow, write_edf, written
-
-COMPARED = ("tables/*.tsv", "variants/*/tables/*.tsv", "recordings/*/events/**/*.tsv")
 STORED = ("tables/*", "recordings/**/*", "cohort/**/*", "stamps/**/*", "written/*")
-NAMES = "abcde"
-
-
-class Study:
-    def __init__(self, folder, seed):
-        self.folder, self.out, self.random = folder, folder / "out", random.Random(seed)
-        self.rows, self.fresh = {}, {}
-        self.users_texts = []
-        """What the user's own files in the results hold."""
-        self.settings = {"recordings": "recordings.tsv", "detectors": ["rms"], "analyses": []}
-        self.settings |= {"statistics": {"formula": "group"}}
-        for name in NAMES:
-            self.write_signal(name)
-            self.write_stages(name)
-        for k, name in enumerate(NAMES[:4]):
-            self.rows[name] = {"group": "xy"[k % 2], "marks_anna": "", "artefact_file": ""}
-
-    def write_signal(self, name):
-        data = eeg(120, seed=self.random.randrange(999), every_s=self.random.randint(6, 14))[0]
-        write_edf(self.folder / f"{name}.edf", {"C3": data})
-
-    def write_stages(self, name):
-        stages = ["N2", *self.random.choices(["N2", "N2", "N3"], k=3)]
-        (self.folder / f"{name}.txt").write_text("\n".join(stages))
-
-    def some_row(self):
-        return self.random.choice(sorted(self.rows))
-
-    def some_result(self, *patterns):
-        files = [x for pattern in patterns for x in self.out.glob(pattern) if x.is_file()]
-        return self.random.choice(
-            sorted(x for x in files if x.read_bytes() not in self.users_texts)
-        )
-
-    def save(self):
-        lines = ["recording\tsignal\thypnogram\tgroup\tmarks_anna\tartefact_file"]
-        lines += [
-            "\t".join([x, f"{x}.edf", f"{x}.txt", *row.values()]) for x, row in self.rows.items()
-        ]
-        (self.folder / "recordings.tsv").write_text("\n".join(lines))
-        (self.folder / "study.yaml").write_text(yaml.safe_dump(self.settings))
-
-    def results(self, out):
-        spindleflow("run", "--cores", 1, "--out", out, "--", "tables", "events", cwd=self.folder)
-        files = (path for pattern in COMPARED for path in out.glob(pattern))
-        return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}
-
-    def differences(self):
-        """The files in which a rerun differs from a run into an empty folder."""
-        self.save()
-        inputs = sorted(path for path in self.folder.iterdir() if path.is_file())
-        state = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).digest()
-        if state not in self.fresh:
-            self.fresh[state] = self.results(self.folder / "fresh")
-            shutil.rmtree(self.folder / "fresh")
-        again, fresh = self.results(self.out), self.fresh[state]
-        assert "tables/spindle_summary.tsv" in fresh
-        held = {path.read_bytes() for path in self.out.rglob("*.tsv")}
-        lost = [f"lost: {text[:40]}" for text in self.users_texts if text not in held]
-        again = {
-            name: text
-            for name, text in again.items()
-            if name in fresh or text not in self.users_texts
-        }
-        return lost + sorted(x for x in {*again, *fresh} if again.get(x) != fresh.get(x))
-
-    def note_as_the_users(self, path):
-        self.users_texts.append(path.read_bytes())
+OF_THE_VIEWER = "onset\tduration\tlabel\tchannel\tmode\tdetector\tid\n"
 
 
 def _keeping_its_time(path, write):
@@ -100,6 +29,32 @@ def replace_a_signal(study):
 
 def rescore_stages(study):
     _keeping_its_time(study.folder / f"{study.some_row()}.txt", study.write_stages)
+
+
+def move_the_cues(study):
+    name = study.some_row()
+    _keeping_its_time(study.folder / f"{name}_cues.tsv", lambda _: study.write_cues(name))
+
+
+def rewrite_a_file_that_a_setting_names(study):
+    study.random.choice(study.writers_of_named_files)()
+
+
+def correct_or_mark_in_the_viewer(study):
+    onset = study.random.randrange(0, 90, 30)
+    file, rows = study.random.choice(
+        [
+            ("_corrections.tsv", f"{onset}\t30\tN3\t\tcorrect\t\ta\n"),
+            ("_corrections.tsv", f"{onset}\t8\tartefact\t\tcorrect\t\ta\n"),
+            (
+                "ben.tsv",
+                f"{onset}\t30\tsegmentViewed\tC3\tblind\t\ta\n"
+                f"{onset + 4}\t1\tspindle\tC3\tblind\t\tb\n",
+            ),
+        ]
+    )
+    folder = study.folder / study.settings["marks_folder"]
+    written(folder, OF_THE_VIEWER + rows, f"{study.some_row()}/{file}")
 
 
 def change_marks_or_artefacts(study):
@@ -122,13 +77,14 @@ def add_or_remove_a_recording(study):
         del study.rows[study.random.choice(larger)]
         return
     (name,) = set(NAMES) - set(study.rows)
-    study.rows[name] = {"group": study.random.choice("xy"), "marks_anna": "", "artefact_file": ""}
+    study.add_row(name, study.random.choice("xy"))
 
 
 def change_a_setting(study):
     options = {
-        "detectors": [["rms"], ["rms", "a7"], ["a7"]],
-        "analyses": [[], ["sleep"], ["spectrum"]],
+        "detectors": [["rms"], ["rms", "a7"], ["a7"], ["adaptive"]],
+        "analyses": [["sleep"], ["cooccurrence", "spectrum"], ["cooccurrence", "cues"]],
+        "marks_folder": ["marks", "marks_of_others"],
         "stages": [["N2"], ["N2", "N3"]],
         "rms": [{"percentile": 90}, {"percentile": 95}],
         "variants": [{}, {"low": {"rms.percentile": 85}}],
@@ -149,6 +105,8 @@ def lose_a_folder(study):
     gone = {path.read_bytes() for path in folder.rglob("*.tsv")}
     study.users_texts = [text for text in study.users_texts if text not in gone]
     shutil.rmtree(folder, ignore_errors=True)
+    if folder.name == ".snakemake":  # that of a user's Snakefile too
+        shutil.rmtree(study.folder / ".snakemake", ignore_errors=True)
 
 
 def cut_a_file_short(study):
@@ -196,6 +154,8 @@ def shuffle_the_file_times(study):
 OF_THE_STUDY = [
     *(replace_a_signal, rescore_stages, change_marks_or_artefacts),
     *(swap_the_groups, add_or_remove_a_recording, change_a_setting, change_a_setting),
+    *(move_the_cues, correct_or_mark_in_the_viewer),
+    *(rewrite_a_file_that_a_setting_names, rewrite_a_file_that_a_setting_names),
 ]
 OF_THE_RESULTS = [
     *(lose_a_file, lose_a_folder, cut_a_file_short, edit_a_published_table),
@@ -204,9 +164,9 @@ OF_THE_RESULTS = [
 ]
 
 
-def edited_in_turn(folder, seed, count):
+def edited_in_turn(folder, seed, count, as_module=False):
     """Yields the edits' names and the differing files. A round edits the study and its results."""
-    study = Study(folder, seed)
+    study = Study(folder, seed, as_module)
     yield [], study.differences()
     for _ in range(count // 2):
         edits = [study.random.choice(OF_THE_RESULTS), study.random.choice(OF_THE_STUDY)]
@@ -217,5 +177,6 @@ def edited_in_turn(folder, seed, count):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for names, files in edited_in_turn(Path(temporary), *map(int, sys.argv[1:])):
+        seed, count = map(int, sys.argv[1:3])
+        for names, files in edited_in_turn(Path(temporary), seed, count, "module" in sys.argv):
             print(", ".join(names) or "first run", "->", files or "the same", flush=True)

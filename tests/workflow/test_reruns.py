@@ -123,7 +123,7 @@ def test_a_wheel_runs_from_another_folder(tmp_path, monkeypatch):
     assert str(tmp_path / "site/spindleflow/_workflow/Snakefile") in log, "the wheel's own code ran"
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_a_rerun_after_random_edits_equals_a_fresh_run(tmp_path, seed):
-    for edits, differing in edited_in_turn(tmp_path, seed, 8):
+@pytest.mark.parametrize(("seed", "as_module"), [(0, False), (1, False), (2, True)])
+def test_a_rerun_after_random_edits_equals_a_fresh_run(tmp_path, seed, as_module):
+    for edits, differing in edited_in_turn(tmp_path, seed, 8, as_module):
         assert not differing, edits
