@@ -5,6 +5,9 @@
 # finished before the next is read. The report's figures can fill any core that has nothing to do.
 FIRST, LONG, USUAL, NEXT_RECORDING, LAST = 4, 3, 2, 1, 0
 
+# This wildcard is empty, or a variant's folder. Snakemake plans faster if no path starts with one.
+VARIANT = "{variant}" if plan.study.variants else ""
+
 steps = Steps(plan, workflow, ancient)
 forecast_dry_run(plan, workflow)
 suggest_targets(plan, workflow)

@@ -27,10 +27,10 @@ rule publish_check_truth:
     input:
         unpack(steps.inputs("publish_check_truth", made_by=["check_truth"])),
     output:
-        findings="{variant}findings/check_truth.json",
-        truth_recovery="{variant}tables/truth_recovery.tsv",
+        findings=f"{VARIANT}findings/check_truth.json",
+        truth_recovery=f"{VARIANT}tables/truth_recovery.tsv",
     log:
-        "{variant}logs/publish_check_truth.log",
+        f"{VARIANT}logs/publish_check_truth.log",
     localrule: True
     params:
         **steps.params("publish_check_truth"),
@@ -65,11 +65,11 @@ rule publish_compare_variants:
     input:
         unpack(steps.inputs("publish_compare_variants", made_by=["compare_variants"])),
     output:
-        findings="{variant}findings/compare_variants.json",
-        variants="{variant}tables/variants.tsv",
-        variant_findings="{variant}tables/variant_findings.tsv",
+        findings=f"{VARIANT}findings/compare_variants.json",
+        variants=f"{VARIANT}tables/variants.tsv",
+        variant_findings=f"{VARIANT}tables/variant_findings.tsv",
     log:
-        "{variant}logs/publish_compare_variants.log",
+        f"{VARIANT}logs/publish_compare_variants.log",
     localrule: True
     params:
         **steps.params("publish_compare_variants"),
@@ -104,11 +104,11 @@ rule publish_reproduction:
     input:
         unpack(steps.inputs("publish_reproduction", made_by=["reproduction"])),
     output:
-        findings="{variant}findings/reproduction.json",
-        reproduction="{variant}tables/reproduction.tsv",
-        replication="{variant}tables/replication.tsv",
+        findings=f"{VARIANT}findings/reproduction.json",
+        reproduction=f"{VARIANT}tables/reproduction.tsv",
+        replication=f"{VARIANT}tables/replication.tsv",
     log:
-        "{variant}logs/publish_reproduction.log",
+        f"{VARIANT}logs/publish_reproduction.log",
     localrule: True
     params:
         **steps.params("publish_reproduction"),

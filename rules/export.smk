@@ -71,6 +71,27 @@ rule export_table:
         steps.run(params, wildcards, output, log, threads)
 
 
+rule export_tables:
+    """Write all those tables of a recording in one job, as a whole run does, and list them."""
+    input:
+        unpack(steps.inputs("export_tables", made_by=[ANALYSES])),
+    output:
+        "recordings/{recording}/tables.json",
+    log:
+        "logs/export_tables/{recording}.log",
+    priority: USUAL
+    group:
+        steps.group("export_tables")
+    threads: steps.threads("export_tables")
+    resources:
+        mem_mb=steps.mem_mb("export_tables"),
+        runtime=steps.runtime("export_tables"),
+    params:
+        **steps.params("export_tables"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
 rule export_tfr:
     """Write the whole time-frequency representation. It is made only on request."""
     input:

@@ -1,4 +1,4 @@
-# The cohort's tables of spindles. The wildcard `variant` is empty, or a variant's folder.
+# The cohort's tables of spindles.
 
 
 rule summarise_spindles:
@@ -39,18 +39,18 @@ rule publish_summarise_spindles:
     input:
         unpack(steps.inputs("publish_summarise_spindles", made_by=["summarise_spindles"])),
     output:
-        findings="{variant}findings/summarise_spindles.json",
-        recordings="{variant}tables/recordings.tsv",
-        acquisition="{variant}tables/acquisition.tsv",
-        masking="{variant}tables/masking.tsv",
-        corrections="{variant}tables/corrections.tsv",
-        notes="{variant}tables/notes.tsv",
-        spindle_summary="{variant}tables/spindle_summary.tsv",
-        density_by_frequency="{variant}tables/density_by_frequency.parquet",
-        density_by_amplitude="{variant}tables/density_by_amplitude.parquet",
-        events="{variant}tables/events.parquet",
+        findings=f"{VARIANT}findings/summarise_spindles.json",
+        recordings=f"{VARIANT}tables/recordings.tsv",
+        acquisition=f"{VARIANT}tables/acquisition.tsv",
+        masking=f"{VARIANT}tables/masking.tsv",
+        corrections=f"{VARIANT}tables/corrections.tsv",
+        notes=f"{VARIANT}tables/notes.tsv",
+        spindle_summary=f"{VARIANT}tables/spindle_summary.tsv",
+        density_by_frequency=f"{VARIANT}tables/density_by_frequency.parquet",
+        density_by_amplitude=f"{VARIANT}tables/density_by_amplitude.parquet",
+        events=f"{VARIANT}tables/events.parquet",
     log:
-        "{variant}logs/publish_summarise_spindles.log",
+        f"{VARIANT}logs/publish_summarise_spindles.log",
     localrule: True
     params:
         **steps.params("publish_summarise_spindles"),
@@ -84,10 +84,10 @@ rule publish_summarise_calibration:
     input:
         unpack(steps.inputs("publish_summarise_calibration", made_by=["summarise_calibration"])),
     output:
-        findings="{variant}findings/summarise_calibration.json",
-        calibration="{variant}tables/calibration.tsv",
+        findings=f"{VARIANT}findings/summarise_calibration.json",
+        calibration=f"{VARIANT}tables/calibration.tsv",
     log:
-        "{variant}logs/publish_summarise_calibration.log",
+        f"{VARIANT}logs/publish_summarise_calibration.log",
     localrule: True
     params:
         **steps.params("publish_summarise_calibration"),

@@ -36,19 +36,19 @@ rule publish_statistics:
     input:
         unpack(steps.inputs("publish_statistics", made_by=["statistics"])),
     output:
-        findings="{variant}findings/statistics.json",
-        measures="{variant}tables/measures.tsv",
-        group_statistics="{variant}tables/group_statistics.tsv",
-        group_means="{variant}tables/group_means.tsv",
-        primary_results="{variant}tables/primary_results.tsv",
-        participants="{variant}tables/participants.tsv",
-        measures_wide="{variant}tables/measures_wide.tsv",
-        reliability="{variant}tables/reliability.tsv",
-        clusters="{variant}tables/clusters.tsv",
-        frequency_clusters="{variant}tables/frequency_clusters.tsv",
-        circular_statistics="{variant}tables/circular_statistics.tsv",
+        findings=f"{VARIANT}findings/statistics.json",
+        measures=f"{VARIANT}tables/measures.tsv",
+        group_statistics=f"{VARIANT}tables/group_statistics.tsv",
+        group_means=f"{VARIANT}tables/group_means.tsv",
+        primary_results=f"{VARIANT}tables/primary_results.tsv",
+        participants=f"{VARIANT}tables/participants.tsv",
+        measures_wide=f"{VARIANT}tables/measures_wide.tsv",
+        reliability=f"{VARIANT}tables/reliability.tsv",
+        clusters=f"{VARIANT}tables/clusters.tsv",
+        frequency_clusters=f"{VARIANT}tables/frequency_clusters.tsv",
+        circular_statistics=f"{VARIANT}tables/circular_statistics.tsv",
     log:
-        "{variant}logs/publish_statistics.log",
+        f"{VARIANT}logs/publish_statistics.log",
     localrule: True
     params:
         **steps.params("publish_statistics"),

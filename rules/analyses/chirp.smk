@@ -54,16 +54,16 @@ rule publish_summarise_chirp:
     input:
         unpack(steps.inputs("publish_summarise_chirp", made_by=["summarise_chirp"])),
     output:
-        findings="{variant}findings/summarise_chirp.json",
-        chirp="{variant}tables/chirp.tsv",
-        chirp_curves="{variant}tables/chirp_curves.parquet",
-        chirp_control="{variant}tables/chirp_control.tsv",
-        chirp_subjects="{variant}tables/chirp_subjects.tsv",
-        chirp_statistics="{variant}tables/chirp_statistics.tsv",
-        chirp_effects="{variant}tables/chirp_effects.tsv",
-        chirp_recovery="{variant}tables/chirp_recovery.tsv",
+        findings=f"{VARIANT}findings/summarise_chirp.json",
+        chirp=f"{VARIANT}tables/chirp.tsv",
+        chirp_curves=f"{VARIANT}tables/chirp_curves.parquet",
+        chirp_control=f"{VARIANT}tables/chirp_control.tsv",
+        chirp_subjects=f"{VARIANT}tables/chirp_subjects.tsv",
+        chirp_statistics=f"{VARIANT}tables/chirp_statistics.tsv",
+        chirp_effects=f"{VARIANT}tables/chirp_effects.tsv",
+        chirp_recovery=f"{VARIANT}tables/chirp_recovery.tsv",
     log:
-        "{variant}logs/publish_summarise_chirp.log",
+        f"{VARIANT}logs/publish_summarise_chirp.log",
     localrule: True
     params:
         **steps.params("publish_summarise_chirp"),

@@ -51,12 +51,12 @@ rule publish_summarise_cooccurrence:
     input:
         unpack(steps.inputs("publish_summarise_cooccurrence", made_by=["summarise_cooccurrence"])),
     output:
-        findings="{variant}findings/summarise_cooccurrence.json",
-        cooccurrence="{variant}tables/cooccurrence.tsv",
-        cooccurrence_pairs="{variant}tables/cooccurrence_pairs.tsv",
-        cooccurrence_events="{variant}tables/cooccurrence_events.parquet",
+        findings=f"{VARIANT}findings/summarise_cooccurrence.json",
+        cooccurrence=f"{VARIANT}tables/cooccurrence.tsv",
+        cooccurrence_pairs=f"{VARIANT}tables/cooccurrence_pairs.tsv",
+        cooccurrence_events=f"{VARIANT}tables/cooccurrence_events.parquet",
     log:
-        "{variant}logs/publish_summarise_cooccurrence.log",
+        f"{VARIANT}logs/publish_summarise_cooccurrence.log",
     localrule: True
     params:
         **steps.params("publish_summarise_cooccurrence"),

@@ -69,16 +69,16 @@ rule publish_summarise_coupling:
     input:
         unpack(steps.inputs("publish_summarise_coupling", made_by=["summarise_coupling"])),
     output:
-        findings="{variant}findings/summarise_coupling.json",
-        coupling="{variant}tables/coupling.tsv",
-        coupling_events="{variant}tables/coupling_events.parquet",
-        coupling_by_kind="{variant}tables/coupling_by_kind.tsv",
-        coupling_histogram="{variant}tables/coupling_histogram.parquet",
-        slow_oscillations="{variant}tables/slow_oscillations.tsv",
-        slow_oscillation_events="{variant}tables/slow_oscillation_events.parquet",
-        slow_oscillation_locked="{variant}tables/slow_oscillation_locked.parquet",
+        findings=f"{VARIANT}findings/summarise_coupling.json",
+        coupling=f"{VARIANT}tables/coupling.tsv",
+        coupling_events=f"{VARIANT}tables/coupling_events.parquet",
+        coupling_by_kind=f"{VARIANT}tables/coupling_by_kind.tsv",
+        coupling_histogram=f"{VARIANT}tables/coupling_histogram.parquet",
+        slow_oscillations=f"{VARIANT}tables/slow_oscillations.tsv",
+        slow_oscillation_events=f"{VARIANT}tables/slow_oscillation_events.parquet",
+        slow_oscillation_locked=f"{VARIANT}tables/slow_oscillation_locked.parquet",
     log:
-        "{variant}logs/publish_summarise_coupling.log",
+        f"{VARIANT}logs/publish_summarise_coupling.log",
     localrule: True
     params:
         **steps.params("publish_summarise_coupling"),

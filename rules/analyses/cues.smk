@@ -53,13 +53,13 @@ rule publish_summarise_cues:
     input:
         unpack(steps.inputs("publish_summarise_cues", made_by=["summarise_cues"])),
     output:
-        findings="{variant}findings/summarise_cues.json",
-        cues="{variant}tables/cues.tsv",
-        cue_contrasts="{variant}tables/cue_contrasts.tsv",
-        cue_curves="{variant}tables/cue_curves.parquet",
-        cue_events="{variant}tables/cue_events.parquet",
+        findings=f"{VARIANT}findings/summarise_cues.json",
+        cues=f"{VARIANT}tables/cues.tsv",
+        cue_contrasts=f"{VARIANT}tables/cue_contrasts.tsv",
+        cue_curves=f"{VARIANT}tables/cue_curves.parquet",
+        cue_events=f"{VARIANT}tables/cue_events.parquet",
     log:
-        "{variant}logs/publish_summarise_cues.log",
+        f"{VARIANT}logs/publish_summarise_cues.log",
     localrule: True
     params:
         **steps.params("publish_summarise_cues"),

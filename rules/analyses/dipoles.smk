@@ -125,16 +125,16 @@ rule publish_summarise_dipoles:
     input:
         unpack(steps.inputs("publish_summarise_dipoles", made_by=["summarise_dipoles"])),
     output:
-        findings="{variant}findings/summarise_dipoles.json",
-        dipoles="{variant}tables/dipoles.tsv",
-        gradients="{variant}tables/gradients.tsv",
-        dipole_snr="{variant}tables/dipole_snr.tsv",
-        dipole_marked="{variant}tables/dipole_marked.tsv",
-        dipole_accuracy="{variant}tables/dipole_accuracy.tsv",
-        dipole_counts="{variant}tables/dipole_counts.tsv",
-        dipole_errors="{variant}tables/dipole_errors.parquet",
+        findings=f"{VARIANT}findings/summarise_dipoles.json",
+        dipoles=f"{VARIANT}tables/dipoles.tsv",
+        gradients=f"{VARIANT}tables/gradients.tsv",
+        dipole_snr=f"{VARIANT}tables/dipole_snr.tsv",
+        dipole_marked=f"{VARIANT}tables/dipole_marked.tsv",
+        dipole_accuracy=f"{VARIANT}tables/dipole_accuracy.tsv",
+        dipole_counts=f"{VARIANT}tables/dipole_counts.tsv",
+        dipole_errors=f"{VARIANT}tables/dipole_errors.parquet",
     log:
-        "{variant}logs/publish_summarise_dipoles.log",
+        f"{VARIANT}logs/publish_summarise_dipoles.log",
     localrule: True
     params:
         **steps.params("publish_summarise_dipoles"),

@@ -47,10 +47,10 @@ rule publish_summarise_epochs:
     input:
         unpack(steps.inputs("publish_summarise_epochs", made_by=["summarise_epochs"])),
     output:
-        findings="{variant}findings/summarise_epochs.json",
-        epochs="{variant}tables/epochs.tsv",
+        findings=f"{VARIANT}findings/summarise_epochs.json",
+        epochs=f"{VARIANT}tables/epochs.tsv",
     log:
-        "{variant}logs/publish_summarise_epochs.log",
+        f"{VARIANT}logs/publish_summarise_epochs.log",
     localrule: True
     params:
         **steps.params("publish_summarise_epochs"),

@@ -68,20 +68,20 @@ rule publish_summarise_evaluation:
     input:
         unpack(steps.inputs("publish_summarise_evaluation", made_by=["summarise_evaluation"])),
     output:
-        findings="{variant}findings/summarise_evaluation.json",
-        detection_scores="{variant}tables/detection_scores.tsv",
-        detection_summary="{variant}tables/detection_summary.tsv",
-        scorer_agreement="{variant}tables/scorer_agreement.tsv",
-        detection_overlap="{variant}tables/detection_overlap.tsv",
-        detector_tests="{variant}tables/detector_tests.tsv",
-        density_duration="{variant}tables/density_duration.tsv",
-        density_duration_errors="{variant}tables/density_duration_errors.tsv",
-        sst_rus_experiments="{variant}tables/sst_rus_experiments.tsv",
-        sst_rus_importance="{variant}tables/sst_rus_importance.tsv",
-        sst_rus_choices="{variant}tables/sst_rus_choices.tsv",
-        sst_rus_segments="{variant}tables/sst_rus_segments.parquet",
+        findings=f"{VARIANT}findings/summarise_evaluation.json",
+        detection_scores=f"{VARIANT}tables/detection_scores.tsv",
+        detection_summary=f"{VARIANT}tables/detection_summary.tsv",
+        scorer_agreement=f"{VARIANT}tables/scorer_agreement.tsv",
+        detection_overlap=f"{VARIANT}tables/detection_overlap.tsv",
+        detector_tests=f"{VARIANT}tables/detector_tests.tsv",
+        density_duration=f"{VARIANT}tables/density_duration.tsv",
+        density_duration_errors=f"{VARIANT}tables/density_duration_errors.tsv",
+        sst_rus_experiments=f"{VARIANT}tables/sst_rus_experiments.tsv",
+        sst_rus_importance=f"{VARIANT}tables/sst_rus_importance.tsv",
+        sst_rus_choices=f"{VARIANT}tables/sst_rus_choices.tsv",
+        sst_rus_segments=f"{VARIANT}tables/sst_rus_segments.parquet",
     log:
-        "{variant}logs/publish_summarise_evaluation.log",
+        f"{VARIANT}logs/publish_summarise_evaluation.log",
     localrule: True
     params:
         **steps.params("publish_summarise_evaluation"),

@@ -110,20 +110,20 @@ rule publish_summarise_propagation:
     input:
         unpack(steps.inputs("publish_summarise_propagation", made_by=["summarise_propagation"])),
     output:
-        findings="{variant}findings/summarise_propagation.json",
-        propagation_waves="{variant}tables/propagation_waves.tsv",
-        propagation_travel="{variant}tables/propagation_travel.tsv",
-        propagation_delays="{variant}tables/propagation_delays.tsv",
-        propagation_pairs="{variant}tables/propagation_pairs.tsv",
-        propagation_nights="{variant}tables/propagation_nights.tsv",
-        propagation_rejections="{variant}tables/propagation_rejections.tsv",
-        propagation_threshold_variance="{variant}tables/propagation_threshold_variance.tsv",
-        propagation_cohort="{variant}tables/propagation_cohort.tsv",
-        propagation_regressions="{variant}tables/propagation_regressions.tsv",
-        propagation_correlations="{variant}tables/propagation_correlations.tsv",
-        propagation_origins="{variant}tables/propagation_origins.tsv",
+        findings=f"{VARIANT}findings/summarise_propagation.json",
+        propagation_waves=f"{VARIANT}tables/propagation_waves.tsv",
+        propagation_travel=f"{VARIANT}tables/propagation_travel.tsv",
+        propagation_delays=f"{VARIANT}tables/propagation_delays.tsv",
+        propagation_pairs=f"{VARIANT}tables/propagation_pairs.tsv",
+        propagation_nights=f"{VARIANT}tables/propagation_nights.tsv",
+        propagation_rejections=f"{VARIANT}tables/propagation_rejections.tsv",
+        propagation_threshold_variance=f"{VARIANT}tables/propagation_threshold_variance.tsv",
+        propagation_cohort=f"{VARIANT}tables/propagation_cohort.tsv",
+        propagation_regressions=f"{VARIANT}tables/propagation_regressions.tsv",
+        propagation_correlations=f"{VARIANT}tables/propagation_correlations.tsv",
+        propagation_origins=f"{VARIANT}tables/propagation_origins.tsv",
     log:
-        "{variant}logs/publish_summarise_propagation.log",
+        f"{VARIANT}logs/publish_summarise_propagation.log",
     localrule: True
     params:
         **steps.params("publish_summarise_propagation"),

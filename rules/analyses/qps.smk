@@ -55,18 +55,18 @@ rule publish_summarise_qps:
     input:
         unpack(steps.inputs("publish_summarise_qps", made_by=["summarise_qps"])),
     output:
-        findings="{variant}findings/summarise_qps.json",
-        qps="{variant}tables/qps.tsv",
-        qps_simulation="{variant}tables/qps_simulation.tsv",
-        qps_sweeps="{variant}tables/qps_sweeps.tsv",
-        qps_delta="{variant}tables/qps_delta.tsv",
-        qps_errors="{variant}tables/qps_errors.tsv",
-        qps_variances="{variant}tables/qps_variances.tsv",
-        qps_subjects="{variant}tables/qps_subjects.tsv",
-        qps_starts="{variant}tables/qps_starts.tsv",
-        qps_non_spindles="{variant}tables/qps_non_spindles.tsv",
+        findings=f"{VARIANT}findings/summarise_qps.json",
+        qps=f"{VARIANT}tables/qps.tsv",
+        qps_simulation=f"{VARIANT}tables/qps_simulation.tsv",
+        qps_sweeps=f"{VARIANT}tables/qps_sweeps.tsv",
+        qps_delta=f"{VARIANT}tables/qps_delta.tsv",
+        qps_errors=f"{VARIANT}tables/qps_errors.tsv",
+        qps_variances=f"{VARIANT}tables/qps_variances.tsv",
+        qps_subjects=f"{VARIANT}tables/qps_subjects.tsv",
+        qps_starts=f"{VARIANT}tables/qps_starts.tsv",
+        qps_non_spindles=f"{VARIANT}tables/qps_non_spindles.tsv",
     log:
-        "{variant}logs/publish_summarise_qps.log",
+        f"{VARIANT}logs/publish_summarise_qps.log",
     localrule: True
     params:
         **steps.params("publish_summarise_qps"),

@@ -28,11 +28,11 @@ rule publish_summarise_robustness:
     input:
         unpack(steps.inputs("publish_summarise_robustness", made_by=["summarise_robustness"])),
     output:
-        findings="{variant}findings/summarise_robustness.json",
-        robustness="{variant}tables/robustness.tsv",
-        robustness_choices="{variant}tables/robustness_choices.tsv",
+        findings=f"{VARIANT}findings/summarise_robustness.json",
+        robustness=f"{VARIANT}tables/robustness.tsv",
+        robustness_choices=f"{VARIANT}tables/robustness_choices.tsv",
     log:
-        "{variant}logs/publish_summarise_robustness.log",
+        f"{VARIANT}logs/publish_summarise_robustness.log",
     localrule: True
     params:
         **steps.params("publish_summarise_robustness"),

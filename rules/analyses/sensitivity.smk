@@ -156,13 +156,13 @@ rule publish_summarise_sensitivity:
     input:
         unpack(steps.inputs("publish_summarise_sensitivity", made_by=["summarise_sensitivity"])),
     output:
-        findings="{variant}findings/summarise_sensitivity.json",
-        sensitivity="{variant}tables/sensitivity.tsv",
-        detection_curves="{variant}tables/detection_curves.parquet",
-        size_matching="{variant}tables/size_matching.tsv",
-        size_curves="{variant}tables/size_curves.parquet",
+        findings=f"{VARIANT}findings/summarise_sensitivity.json",
+        sensitivity=f"{VARIANT}tables/sensitivity.tsv",
+        detection_curves=f"{VARIANT}tables/detection_curves.parquet",
+        size_matching=f"{VARIANT}tables/size_matching.tsv",
+        size_curves=f"{VARIANT}tables/size_curves.parquet",
     log:
-        "{variant}logs/publish_summarise_sensitivity.log",
+        f"{VARIANT}logs/publish_summarise_sensitivity.log",
     localrule: True
     params:
         **steps.params("publish_summarise_sensitivity"),

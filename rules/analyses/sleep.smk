@@ -53,13 +53,13 @@ rule publish_summarise_sleep:
     input:
         unpack(steps.inputs("publish_summarise_sleep", made_by=["summarise_sleep"])),
     output:
-        findings="{variant}findings/summarise_sleep.json",
-        sleep="{variant}tables/sleep.tsv",
-        sleep_periods="{variant}tables/sleep_periods.tsv",
-        sleep_cycles="{variant}tables/sleep_cycles.tsv",
-        sleep_transitions="{variant}tables/sleep_transitions.tsv",
+        findings=f"{VARIANT}findings/summarise_sleep.json",
+        sleep=f"{VARIANT}tables/sleep.tsv",
+        sleep_periods=f"{VARIANT}tables/sleep_periods.tsv",
+        sleep_cycles=f"{VARIANT}tables/sleep_cycles.tsv",
+        sleep_transitions=f"{VARIANT}tables/sleep_transitions.tsv",
     log:
-        "{variant}logs/publish_summarise_sleep.log",
+        f"{VARIANT}logs/publish_summarise_sleep.log",
     localrule: True
     params:
         **steps.params("publish_summarise_sleep"),

@@ -49,11 +49,11 @@ rule publish_summarise_spectrum:
     input:
         unpack(steps.inputs("publish_summarise_spectrum", made_by=["summarise_spectrum"])),
     output:
-        findings="{variant}findings/summarise_spectrum.json",
-        spectrum="{variant}tables/spectrum.tsv",
-        spectrum_density="{variant}tables/spectrum_density.parquet",
+        findings=f"{VARIANT}findings/summarise_spectrum.json",
+        spectrum=f"{VARIANT}tables/spectrum.tsv",
+        spectrum_density=f"{VARIANT}tables/spectrum_density.parquet",
     log:
-        "{variant}logs/publish_summarise_spectrum.log",
+        f"{VARIANT}logs/publish_summarise_spectrum.log",
     localrule: True
     params:
         **steps.params("publish_summarise_spectrum"),

@@ -62,12 +62,12 @@ rule publish_summarise_timing:
     input:
         unpack(steps.inputs("publish_summarise_timing", made_by=["summarise_timing"])),
     output:
-        findings="{variant}findings/summarise_timing.json",
-        timing="{variant}tables/timing.tsv",
-        timing_course="{variant}tables/timing_course.tsv",
-        infraslow="{variant}tables/infraslow.parquet",
+        findings=f"{VARIANT}findings/summarise_timing.json",
+        timing=f"{VARIANT}tables/timing.tsv",
+        timing_course=f"{VARIANT}tables/timing_course.tsv",
+        infraslow=f"{VARIANT}tables/infraslow.parquet",
     log:
-        "{variant}logs/publish_summarise_timing.log",
+        f"{VARIANT}logs/publish_summarise_timing.log",
     localrule: True
     params:
         **steps.params("publish_summarise_timing"),

@@ -20,14 +20,14 @@ def plan_of(folder, settings, size, marks=False):
 def submissions(plan):
     groups, found = Groups(plan, None), {}
     for job in plan.jobs:
-        if job[2] == "a" and job[0] != "export_tfr":
+        if job[2] == "a" and job[0] not in ("export_tfr", "export_table"):
             found.setdefault(groups.name(job) or job[0], set()).add(job[0])
     return sorted(" ".join(sorted(steps)) for steps in found.values())
 
 
 def test_a_routine_night_is_one_submission(tmp_path):
     plan = plan_of(tmp_path, "detectors: [adaptive]\nanalyses: [qps]\n", Size(8, 6))
-    assert submissions(plan) == ["detect export export_table qc qps scoring signal"]
+    assert submissions(plan) == ["detect export export_tables qc qps scoring signal"]
 
 
 def test_a_long_job_or_the_cohorts_training_divides_a_group(tmp_path):

@@ -34,7 +34,7 @@ def test_the_rules_state_the_paths_of_the_plan(tmp_path, variants):
     assert len(jobs) > 100
     for job in jobs:
         step, variant, recording, key = job
-        wildcards = {"variant": variant, "recording": recording, "key": key}
+        wildcards = {"VARIANT": variant, "recording": recording, "key": key}
         outputs = [path.format(**wildcards) for path in paths_under("output", step)]
         assert outputs == jobs.outputs(job)
         assert [path.format(**wildcards) for path in paths_under("log", step)] == [log_path(job)]

@@ -57,6 +57,20 @@ def test_a_named_result_builds_only_what_it_needs(tmp_path):
     assert not (out / "figures/gallery_a7.png").exists()
 
 
+def test_a_whole_run_and_a_named_table_know_of_each_other(copy):
+    fits = copy / "out/recordings/a/qps.tsv"
+    run(copy, "--", "recordings/a/tables.json")
+    before = fits.read_bytes()
+    assert "Nothing to be done" in run(copy, "--", "recordings/a/qps.tsv")
+    run(copy, "--set", "rms.percentile=80", "--", "recordings/a/qps.tsv")
+    assert fits.read_bytes() != before
+    run(copy, "--", "recordings/a/tables.json")
+    assert fits.read_bytes() == before
+    fits.unlink()
+    assert ran(run(copy, "--", "recordings/a/tables.json")) == ["export_tables a"]
+    assert fits.read_bytes() == before
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [
@@ -66,7 +80,7 @@ def test_a_named_result_builds_only_what_it_needs(tmp_path):
         ("figures/spindle.png", "Did you mean 'figures/spindles.png'"),
         ("figures/gallery_yasa.png", "the report has no such figure"),
         ("tables/timing.tsv", "Add timing to the key analyses"),
-        ("variants/x/tables/measures.tsv", "no variant of that name"),
+        ("variants/x/tables/measures.tsv", "Did you mean 'tables/measures.tsv'"),
     ],
 )
 def test_a_wrong_name_gets_a_suggestion(copy, name, message):

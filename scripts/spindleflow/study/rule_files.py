@@ -39,7 +39,7 @@ rule {name}:
     output:
 {output}
     log:
-        "{{variant}}logs/{name}.log",
+        f"{{VARIANT}}logs/{name}.log",
     localrule: True
     params:
         **steps.params("{name}"),
@@ -83,7 +83,8 @@ def _computing(rule: Declared) -> str:
 
 
 def _publishing(summary: str) -> str:
-    name, output = PUBLISH + summary, _listed(outputs(summary))
+    name = PUBLISH + summary
+    output = _listed(outputs(summary, "{VARIANT}")).replace('="', '=f"')
     return _PUBLISHING.format(name=name, input=_input_of(name, [summary]), output=output)
 
 

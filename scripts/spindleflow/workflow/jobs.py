@@ -104,6 +104,11 @@ class Jobs(dict[Key, Job]):
             return self.fixed_outputs[job]
         return list(intermediates_of(job).values())
 
+    def members(self, job: Key) -> list[Key]:
+        """The jobs whose work that job does too."""
+        files = self[job].settings["tables"] if job[0] == "export_tables" else ()
+        return [("export_table", "", job[2], file) for file in files]
+
     def maker(self, path: str) -> Key | None:
         return self._fixed_makers.get(path) or maker_of(path)
 

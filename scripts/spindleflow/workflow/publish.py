@@ -5,7 +5,7 @@ from pathlib import Path
 
 from spindleflow.aliases import former_names
 from spindleflow.analyses import registry
-from spindleflow.analyses.base import EVENTS, NIGHT, Analysis, Inputs, Job, Page, Settings
+from spindleflow.analyses.base import EVENTS, NIGHT, Analysis, Export, Inputs, Job, Page, Settings
 from spindleflow.core.system.references import name_of
 from spindleflow.read.common.entry import Entry, split_paths
 from spindleflow.study.provenance import about_run
@@ -25,27 +25,48 @@ def export_names(graph: Graph) -> list[str]:
 
 def _add_for_recording(
     graph: Graph, step: str, entry: Entry, job: Job, files: list[str], key: str = ""
-) -> None:
-    """`files` are within the recording's folder."""
+) -> list[str]:
+    """`files` are within the recording's folder. Returns their paths."""
     makes = [f"recordings/{entry.recording}/{name}" for name in files]
     graph.jobs.fixed(step, job.settings, job.inputs, "", entry.recording, key, makes)
+    return makes
 
 
-def _add_exports(graph: Graph, entry: Entry) -> None:
-    for name, events in zip(
-        graph.settings["detectors"], graph.product("events", entry), strict=True
-    ):
+def _add_events(graph: Graph, entry: Entry) -> Iterator[str]:
+    """Yields the files."""
+    detectors = graph.settings["detectors"]
+    for name, events in zip(detectors, graph.product("events", entry), strict=True):
         job = Job({}, {"signal": graph.signal(entry), "events": events})
         files = [f"events/{name}.tsv", f"events/{name}.edf"]
-        _add_for_recording(graph, "export", entry, job, files, name)
+        yield from _add_for_recording(graph, "export", entry, job, files, name)
+
+
+def _exported(graph: Graph) -> Iterator[tuple[Export, Settings]]:
+    """Each table that a recording's folder gets, with the settings that write it."""
     for analysis in registry.chosen(graph.settings).values():
         for export in analysis.exports:
             view = name_of(export.view, analysis.package)
             settings: Settings = {"code": [view] if view else [], "without": list(export.without)}
             if view:
                 settings |= graph.take("detectors") | for_views(graph, analysis)
-            job = Job(settings, {"table": graph.product(export.product, entry)})
+            yield export, settings
+
+
+def _add_tables(graph: Graph) -> Iterator[str]:
+    """Each table has a job, so that it can be asked for alone. Yields the files of a whole run.
+
+    That run has one job for all tables of a recording, because Snakemake is slow to plan jobs.
+    """
+    exported = list(_exported(graph))
+    views = [view for _, settings in exported for view in settings["code"]]
+    of_all = {"tables": {export.file: settings for export, settings in exported}, "code": views}
+    for entry in graph.entries if exported else ():
+        stored = [graph.product(export.product, entry) for export, _ in exported]
+        for table, (export, settings) in zip(stored, exported, strict=True):
+            job = Job(settings, {"table": table})
             _add_for_recording(graph, "export_table", entry, job, [export.file], export.file)
+        job = Job(of_all, {"tables": stored})
+        yield from _add_for_recording(graph, "export_tables", entry, job, ["tables.json"])
 
 
 def _add_held_out(graph: Graph) -> Iterator[str]:
@@ -56,8 +77,7 @@ def _add_held_out(graph: Graph) -> Iterator[str]:
                 Job({}, {"events": graph.held_out(entry, name)}),
                 f"events/held_out/{name}.tsv",
             )
-            _add_for_recording(graph, "export_held_out", entry, job, [file], name)
-            yield f"recordings/{entry.recording}/{file}"
+            yield from _add_for_recording(graph, "export_held_out", entry, job, [file], name)
 
 
 def _add_qc(graph: Graph, entry: Entry) -> None:
@@ -182,7 +202,6 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         settings, makes = graph.take("name", "layout"), [f"models/{name}.json"]
         graph.jobs.fixed("export_model", settings, model, key=name, makes=makes)
     for entry in graph.entries:
-        _add_exports(graph, entry)
         _add_qc(graph, entry)
         _add_tfr_file(graph, entry)
 
@@ -196,11 +215,12 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         "linked_tables": [path for step in graph.steps for path in graph.published(step)],
     }
     graph.jobs.fixed("report", graph.take("name", "exclude"), parts, makes=["report.html"])
-    graphs, names = (graph, *variants.values()), export_names(graph)
+    graphs = graph, *variants.values()
     return [
         *("report.html", "methods.txt", "references.bib"),
         *(path for each in graphs for step in each.steps for path in each.published(step)),
-        *(f"{folder}/{name}" for folder in folders for name in names),
+        *(path for entry in graph.entries for path in _add_events(graph, entry)),
+        *_add_tables(graph),
         *_add_held_out(graph),
         *(f"models/{name}.json" for name in trained),
     ]

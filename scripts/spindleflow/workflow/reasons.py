@@ -159,6 +159,8 @@ class Reasons:
 
     def lines(self) -> Iterator[str]:
         """Steps with the same reasons share a line. There is none if all jobs are new."""
+        if not (self.out / FOLDER).is_dir():
+            return
         by_step: dict[str, Counter[str]] = defaultdict(Counter)
         for job in (job for job in self.jobs if job in self.due):
             by_step[job[0]].update(sorted(self.of(job)))

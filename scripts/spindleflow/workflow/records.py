@@ -75,6 +75,8 @@ class Records:
     def _further_files(self, job: Key, first: str) -> list[str]:
         if job[0] == "section":
             return [stored_as(stem_of(job), name) for name in figures_of(self.out / first)]
+        if members := self.plan.jobs.members(job):
+            return [name for member in members for name in self.plan.jobs.outputs(member)]
         if job[0] == "publish_section":
             return list(figures_of(self.out / first))
         return samples_of(self.out, first) if job[0] in ("signal", "scalp") else []
@@ -94,5 +96,7 @@ class Records:
             parts=parts_of(jobs, key),
             read=as_inputs(self.out, jobs[key]),
         )
+        for member in jobs.members(key):
+            self.record(member)
         write_stamp(stamp_path(self.out, key), stamp)
         return names

@@ -53,6 +53,7 @@ COSTS = {
     "qc": Cost(30, 0.002, stored_mb=0.04, fixed_s=1),
     "export": Cost(10, 0.0004, per="channel hour", stored_mb=0.05),
     "export_table": Cost(10, 0.0004, per="channel hour", stored_mb=0.05, fixed_s=0.1),
+    "export_tables": Cost(10, 0.0004, per="channel hour", stored_mb=0.05),
     "export_held_out": Cost(),
     "export_tfr": Cost(30, 0.2, 8, scale=_of_transform, per="analysed channel hour"),
     "section": OF_A_COHORT._replace(minutes=0.0001, stored_mb=0, fixed_s=3),

@@ -27,7 +27,7 @@ from spindleflow.workflow.job_files import Key, log_path
 from spindleflow.workflow.records import Records
 
 _WITH_FIXED_NAMES = (
-    *("export", "export_table", "export_held_out", "export_tfr"),
+    *("export", "export_table", "export_tables", "export_held_out", "export_tfr"),
     *("qc", "provenance", "report", "section"),
 )
 """In version 1.0.0, the sections and the summaries wrote under fixed names too."""
@@ -127,7 +127,8 @@ class Tidying:
         self._note_current()
 
     def refuse_to_write_inputs(self, job: Key) -> None:
-        for name in self._inputs.intersection([*self.jobs.outputs(job), *_logs(job)]):
+        names = [x for each in (job, *self.jobs.members(job)) for x in self.jobs.outputs(each)]
+        for name in self._inputs.intersection([*names, *_logs(job)]):
             cause = "it is an input of the study, but a result would be written there"
             fix = "Move or copy it to another folder and name that, or choose another --out"
             sys.exit(f"error: {InputError(self.out / name, cause, fix)}")
