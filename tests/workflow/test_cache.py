@@ -86,9 +86,9 @@ def test_clean_removes_only_intermediates_that_are_not_used(copy):
     assert sum(name.startswith("recordings/") for name in unused) == 4
     assert f"Would remove {len(unused)} files" in spindleflow("clean", "--dry-run", cwd=copy)
     assert files(out) >= both
-    spindleflow("clean", "--set", variant, cwd=copy)
-    assert files(out) >= {name for name in both if name.startswith("recordings/")}
-    run(copy)  # the comparison with the papers has other settings in a study with variants
+    other = shutil.copytree(copy, copy.with_name("with_variant"))
+    spindleflow("clean", "--set", variant, cwd=other)
+    assert files(other / "out") >= {name for name in both if name.startswith("recordings/")}
     spindleflow("clean", cwd=copy)
     assert {name for name in files(out) ^ first if not name.startswith(".snakemake")} == set()
     assert "Nothing to be done" in run(copy)

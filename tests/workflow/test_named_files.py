@@ -2,6 +2,8 @@
 
 import shutil
 
+import pytest
+
 from spindleflow.study.settings import read_settings
 from spindleflow.study.study import resolve
 from spindleflow.workflow.plan import Plan
@@ -25,6 +27,29 @@ def test_a_cohort_step_follows_the_content_of_a_named_file_but_not_its_folder(tm
     written(edited, CAP.replace("140", "130"), "cap.tsv")
     assert keys_of(first, "statistics") != keys_of(edited, "statistics")
     assert keys_of(first, "detect") == keys_of(edited, "detect")
+
+
+@pytest.mark.parametrize(
+    ("key", "step"),
+    [
+        *((f"head.{name}", "dipoles") for name in ("bem", "coregistration", "talairach")),
+        *(
+            (f"dipole_simulation.other_{name}", "dipole_simulation")
+            for name in ("bem", "coregistration", "talairach")
+        ),
+    ],
+)
+def test_each_file_of_a_head_counts_by_its_content(tmp_path, key, step):
+    settings = "detectors: [a7]\nanalyses: [dipoles]\ndipole_simulation.enabled: true\n"
+    named = dict.fromkeys(["head.bem", "dipole_simulation.other_bem"], "same.fif") | {key: "x.fif"}
+    settings += "".join(f"{name}: {file}\n" for name, file in named.items())
+    small_study(tmp_path, ["a"], settings, 30)
+    written(tmp_path, "unchanged", "same.fif")
+    found = []
+    for content in ("one head", "another head"):
+        written(tmp_path, content, "x.fif")
+        found.append(keys_of(tmp_path, step))
+    assert found[0] != found[1]
 
 
 def test_a_label_that_looks_like_a_path_counts_whole(tmp_path):

@@ -97,6 +97,13 @@ def test_a_dry_run_names_the_setting_or_the_file(copy):
     assert reasons["signal"] == reasons["summarise_qps"] == "the file b.edf has changed."
 
 
+def test_a_dry_run_lists_a_damaged_file_and_leaves_it(copy):
+    (path,) = copy.glob("out/recordings/a/scoring/*.json")
+    path.write_text("{")
+    assert why(copy)["scoring"].startswith("a result is damaged")
+    assert path.read_text() == "{"
+
+
 def test_a_dry_run_names_the_library(copy):
     site = copy / "site/scipy-99.0.dist-info"
     site.mkdir(parents=True)

@@ -10,8 +10,7 @@ from typing import Any
 
 from spindleflow.analyses.base import EVENTS, Inputs, Job
 from spindleflow.analyses.outputs import PUBLISH
-from spindleflow.analyses.registry import all_analyses
-from spindleflow.core.messages.errors import InputError, nearest
+from spindleflow.core.messages.errors import InputError
 from spindleflow.read.common.entry import files_of
 from spindleflow.study.handover import study_from_config
 from spindleflow.study.provenance import versions
@@ -29,9 +28,9 @@ from spindleflow.workflow.graph import Graph
 from spindleflow.workflow.interpreter import signed
 from spindleflow.workflow.job_files import paths_among
 from spindleflow.workflow.jobs import Jobs, Key, key_of
-from spindleflow.workflow.publish import add_report
+from spindleflow.workflow.publish import add_report, export_names
 from spindleflow.workflow.resources import Demand, Demands
-from spindleflow.workflow.targets import any_of, figure_names, figure_pattern
+from spindleflow.workflow.targets import any_of, figure_names, figure_pattern, not_planned
 
 __all__ = ["ByWildcards", "Plan", "code_of", "function_of", "libraries_used", "modules_of"]
 
@@ -58,6 +57,7 @@ class Plan:
             add_demo(graph)
         self.everything = add_report(graph, variants)
         self._note_libraries()
+        self.exports = [f"recordings/{{recording}}/{name}" for name in export_names(graph)]
         self.recordings = [entry.recording for entry in study.entries]
         self.for_viewer = [x for e in study.entries for x in paths_among(graph.inputs(EVENTS, e))]
         """The intermediates that the viewer and `load` open."""
@@ -151,24 +151,8 @@ class Plan:
         if step == "publish_figure" and key not in self.jobs:
             self.add_figure(key[3])
         if key not in self.jobs:
-            sys.exit(f"error: {self._not_planned(key)}")
+            sys.exit(f"error: {not_planned(key, self.study)}")
         return self.jobs[key]
-
-    def _not_planned(self, key: Key) -> InputError:
-        step, variant, recording, _ = key
-        if recording and recording not in self.recordings:
-            fix = nearest(recording, self.recordings, "Use a name from the sheet")
-            return InputError(recording, "the study has no recording of that name", fix)
-        name = variant.removeprefix("variants/").strip("/")
-        if name and name not in self.study.variants:
-            fix = nearest(name, self.study.variants, "Add it to the key variants")
-            return InputError(name, "the study has no variant of that name", fix)
-        step = step.removeprefix(PUBLISH)
-        if step.startswith("summarise_") and step.removeprefix("summarise_") in all_analyses():
-            fix = f"Add {step.removeprefix('summarise_')} to the key analyses"
-            return InputError(step, "the study does not run this analysis", fix)
-        fix = "For the names of the results, run: spindleflow manual outputs"
-        return InputError(step, "this rule makes no such file with these settings", fix)
 
     def inputs(self, step: str) -> ByWildcards:
         return lambda wildcards: self.job(step, wildcards).inputs

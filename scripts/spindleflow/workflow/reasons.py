@@ -144,7 +144,7 @@ class Reasons:
             return self._since_the_last_run() or {"an input has changed"}
         if not all((self.out / name).exists() for name in stamp.files):
             return {"a result is missing"}
-        return {"a result was edited, or Snakemake was told to repeat the job"}
+        return {"a result is damaged or was edited, or the job is forced"}
 
     def of(self, job: Key) -> frozenset[str]:
         """Its own changes, and those of the jobs before it."""

@@ -54,6 +54,8 @@ class RuleInputs:
                 found["study_changed"] = CHANGED
                 if is_planning:
                     self._prepare_fixed_names(job)
+            elif is_planning and self._stays_damaged(job):
+                found["study_changed"] = CHANGED
             if not (is_planning and self._is_rewritten(job)):
                 found = {name: self.ancient(paths) for name, paths in found.items()}
             if read := as_inputs(self.out, self.jobs[job]):
@@ -90,6 +92,11 @@ class RuleInputs:
                 with suppress(FileNotFoundError):
                     os.utime(self.out / name, (_LONG_AGO_S, _LONG_AGO_S))
 
+    def _stays_damaged(self, job: Key) -> bool:
+        """A dry run deletes nothing, but it should list what the real run would make again."""
+        stamp = None if self._executes else self.records.stamp(job)
+        return bool(stamp and self.records.changed_files(stamp))
+
     def _is_rewritten(self, job: Key) -> bool:
         """Whether the job runs even if its outputs exist, or follows one that does.
 
@@ -98,7 +105,7 @@ class RuleInputs:
         """
         if job not in self._rewritten:
             is_due = job in self.jobs.fixed_outputs and not self.records.is_published(job)
-            is_due = is_due or self._snakemake_repeats(job)
+            is_due = is_due or self._stays_damaged(job) or self._snakemake_repeats(job)
             self._rewritten[job] = is_due or any(map(self._is_rewritten, self.jobs.makers(job)))
         return self._rewritten[job]
 

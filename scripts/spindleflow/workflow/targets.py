@@ -1,12 +1,18 @@
 """Results that are asked for by name."""
 
+import difflib
 import re
 from collections.abc import Iterable
 from functools import cache
 
+from spindleflow.analyses.outputs import PUBLISH
+from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.messages.errors import InputError, nearest
 from spindleflow.core.system.fingerprint import sources_of
+from spindleflow.study.study import Study
+from spindleflow.workflow.job_files import Key
 
+_SEE_THE_MANUAL = "For the names of the results, run: spindleflow manual outputs"
 _DRAWN = re.compile(r"""\.figure\(\s*f?["']([^"']+)["']""")
 
 
@@ -29,10 +35,25 @@ def any_of(patterns: Iterable[str]) -> str:
 
 
 def wrong_name(name: str, known: Iterable[str]) -> InputError:
-    by_lower_case = {each.lower(): each for each in known}
-    fix = nearest(
-        name, by_lower_case, "For the names of the results, run: spindleflow manual outputs"
-    )
-    suggested = fix.partition("'")[2].removesuffix("'")
-    fix = f"Did you mean '{by_lower_case[suggested]}'" if suggested else fix
+    """For a name that no rule matches."""
+    close = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.5)
+    fix = f"Did you mean '{close[0]}'" if close else _SEE_THE_MANUAL
     return InputError(name, "this study has no result or target of that name", fix)
+
+
+def not_planned(job: Key, study: Study) -> InputError:
+    """For a name that a rule matches, but that the study does not have."""
+    step, variant, recording, _ = job
+    recordings = [entry.recording for entry in study.entries]
+    if recording and recording not in recordings:
+        fix = nearest(recording, recordings, "Use a name from the sheet")
+        return InputError(recording, "the study has no recording of that name", fix)
+    variant = variant.removeprefix("variants/").strip("/")
+    if variant and variant not in study.variants:
+        fix = nearest(variant, study.variants)
+        return InputError(variant, "the study has no variant of that name", fix)
+    analysis = step.removeprefix(f"{PUBLISH}summarise_")
+    if analysis in all_analyses():
+        fix = f"Add {analysis} to the key analyses"
+        return InputError(analysis, "the study does not run this analysis", fix)
+    return InputError(step, "this rule makes no such file with these settings", _SEE_THE_MANUAL)
