@@ -8,11 +8,11 @@ from spindleflow.core.messages.errors import Notes
 from spindleflow.job.step import Step
 from spindleflow.read.common.entry import Entry
 from spindleflow.read.common.source import Limits, Source
+from spindleflow.read.recordings.companions import with_companions
 from spindleflow.read.recordings.signals import open_signal
 from spindleflow.read.scoring.exclusions import with_exclusions
 from spindleflow.read.scoring.stimuli import StimulusParams, read_stimuli, without_stimuli
 from spindleflow.store.files import checksum
-from spindleflow.workflow.jobs import with_companions
 
 
 def open_source(step: Step) -> tuple[Entry, Source, Notes]:
