@@ -153,6 +153,19 @@ def test_provenance(out):
     assert any("Durka" in paper for paper in provenance["cite"])
 
 
+def test_a_recordings_gradient_is_that_of_its_subject(out):
+    of_subjects = table(out, "gradients").set_index("subject").drop(columns="reference")
+    own = pd.read_csv(out / "recordings/sim01/gradient.tsv", sep="\t").iloc[0]
+    assert own["y_hz_per_mm"] < 0
+    assert own.to_dict() == of_subjects.loc["sim01"].to_dict()
+
+
+def test_every_figure_can_be_asked_for_by_name(out):
+    names = [f"figures/{path.name}" for path in out.glob("figures/*.png")]
+    printed = spindleflow(*RUN, "-n", "--", *names, cwd=out.parents[1])
+    assert f"Jobs to run: publish_figure {len(names)}." in printed
+
+
 def test_a_second_run_does_nothing(out):
     assert "Nothing to be done" in spindleflow(*RUN, cwd=out.parents[1])
 
