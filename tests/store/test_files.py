@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,3 +54,16 @@ def test_a_later_format_is_refused(tmp_path):
     (tmp_path / "a.json").write_text('{"format_version": 99}')
     with pytest.raises(InputError, match="Upgrade spindleflow"):
         read_json(tmp_path / "a.json")
+
+
+def test_two_threads_can_write_one_file_at_once(tmp_path):
+    both = Barrier(2)
+
+    def write(text):
+        with atomic(tmp_path / "file") as temporary:
+            temporary.write_text(text)
+            both.wait()
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(write, ["same", "same"]))
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["same"]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,7 +34,8 @@ def atomic(path: str | Path) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block succeeds."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
+    writer = f"{os.getpid()}{threading.get_native_id()}"
+    temporary = path.with_name(f".{path.name}.{writer}{PARTIAL_SUFFIX}")
     try:
         yield temporary
         _placers[-1](temporary, path)

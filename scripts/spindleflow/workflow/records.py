@@ -88,7 +88,8 @@ class Records:
         names = [*names, *self._further_files(key, names[0])]
         listing = code_path(self.out, code_of(step, jobs[key]))
         if not listing.exists():
-            write_json(listing, code_by_file(step, jobs[key]), indent=None)
+            with suppress(FileNotFoundError):  # a job on another machine has just written it
+                write_json(listing, code_by_file(step, jobs[key]), indent=None)
         stamp = Stamp(
             version=jobs.version(key),
             files={name: self._described(name) for name in names if (self.out / name).exists()},
