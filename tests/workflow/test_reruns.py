@@ -54,7 +54,7 @@ def test_only_what_depends_on_a_change_is_recomputed(tmp_path, monkeypatch):
     assert run()[0] == before
     with (code / "scripts/spindleflow/transform/conceft_kernel.py").open("a") as kernel:
         kernel.write("EDITED = True\n")
-    assert not run()[0].items() & first.items()
+    assert len(run()[0].keys() - before.keys()) == 2
 
 
 def test_variants_share_their_upstream_files_and_are_compared(tmp_path):
