@@ -57,6 +57,15 @@ def test_a_change_to_the_users_own_rule_still_runs_it(folder):
     assert "." not in (folder / "mean_density.txt").read_text()
 
 
+def test_an_edited_table_beside_the_users_input_is_kept_and_written_again(folder):
+    snakemake(folder, "sleep_tables")
+    before = (path := folder / "spindles/tables/measures.tsv").read_text()
+    path.write_text("mine")
+    snakemake(folder, "mean_density", "sleep_tables")
+    assert path.read_text() == before
+    assert (folder / "spindles/edited/tables/measures.tsv").read_text() == "mine"
+
+
 def test_snakemakes_report_has_our_figures_and_tables(tmp_path):
     out = small_study(tmp_path, ["a"], seconds=60)
     spindleflow("run", cwd=tmp_path)

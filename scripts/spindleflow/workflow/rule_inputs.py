@@ -80,6 +80,15 @@ class RuleInputs:
             self._tidying.discard_damaged()
             self._tidying.retire_outdated()
             self.jobs.contents.save()
+            self._note_as_gone()
+
+    def _note_as_gone(self) -> None:
+        """Snakemake may have listed a folder before we took a file out of it."""
+        require("snakemake", self.workflow, "iocache.exists_local")
+        while self._tidying.taken_away:
+            self.workflow.iocache.exists_local[self._prefix + self._tidying.taken_away.pop()] = (
+                False
+            )
 
     def _prepare_fixed_names(self, job: Key) -> None:
         if job in self._cleared:
@@ -88,6 +97,7 @@ class RuleInputs:
         self._tidying.refuse_to_write_inputs(job)
         if self._executes and not self.records.is_published(job):
             self._tidying.make_way(job)
+            self._note_as_gone()
             for name in self.jobs.outputs(job):
                 with suppress(FileNotFoundError):
                     os.utime(self.out / name, (_LONG_AGO_S, _LONG_AGO_S))

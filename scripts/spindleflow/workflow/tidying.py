@@ -47,6 +47,8 @@ class Tidying:
         self.out = records.out
         self.written = Written(records.out)
         self._n_kept = 0
+        self.taken_away: list[str] = []
+        """The names of the files that it has moved or deleted."""
 
     @cached_property
     def _inputs(self) -> set[str]:
@@ -69,7 +71,9 @@ class Tidying:
         for name in sorted(damaged):
             say(f"{self.out / name} is damaged, and is made again when it is needed.")
         for name in (damaged | doubtful) - self._inputs:
-            (self.out / name).unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                (self.out / name).unlink()
+                self.taken_away.append(name)
 
     def _stamps_of_removed_jobs(self) -> list[Path]:
         for path in (self.out / FOLDER / "publish_figure").glob("*.json"):
@@ -114,6 +118,7 @@ class Tidying:
         ours = set(filter(self.written.owns, old))
         for name in ours:
             self.written.retire(name)
+            self.taken_away.append(name)
         planned = {name for names in self.jobs.fixed_outputs.values() for name in names}
         for name in sorted(old - ours - planned):
             self.written.forget(name)
@@ -135,6 +140,7 @@ class Tidying:
 
     def _make_way(self, name: str) -> None:
         if said := self.written.make_way(name):
+            self.taken_away.append(name)
             self._n_kept += 1
             if self._n_kept <= MOST_NAMED:
                 say(said)
