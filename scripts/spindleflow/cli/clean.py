@@ -11,11 +11,11 @@ from spindleflow.analyses.registry import all_stages
 from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import identify_inputs
 from spindleflow.store.files import checksum
-from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, benchmark_of, read_stamp, stamp_path
+from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, read_stamp, stamp_path
 from spindleflow.store.written import Written
 from spindleflow.study.study import Study
 from spindleflow.workflow.forecast import size
-from spindleflow.workflow.job_files import SHARED_STEPS, Key, log_path, maker_of
+from spindleflow.workflow.job_files import SHARED_STEPS, Key, logs_of, maker_of
 from spindleflow.workflow.plan import Plan
 
 _KEPT = ("train",)
@@ -32,7 +32,7 @@ def intermediates(out: Path) -> Iterator[tuple[Key, Path]]:
 
 
 def _remove(out: Path, job: Key, path: Path) -> None:
-    records = out / log_path(job), out / benchmark_of(log_path(job))
+    records = [out / name for name in logs_of(job)]
     for each in (path, stamp_path(out, job), *records):
         each.unlink(missing_ok=True)
     for folder in (path.parent, path.parent.parent):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from spindleflow.workflow.job_files import paths_among
 from spindleflow.workflow.jobs import Key, key_of, maker_of
 from spindleflow.workflow.plan import ByWildcards, Plan
 
@@ -25,8 +26,7 @@ class Groups:
 
     def _phase(self, job: Key) -> int:
         if job not in self._phases:
-            inputs = self.plan.jobs[job].inputs.values()
-            paths = (path for own in inputs for path in ([own] if isinstance(own, str) else own))
+            paths = paths_among(self.plan.jobs[job].inputs)
             phases = [0]
             for before in filter(None, map(maker_of, paths)):
                 together = before[2] == job[2] and self._is_short(before) and self._is_short(job)

@@ -6,6 +6,7 @@ from functools import cache
 from spindleflow.analyses.base import Inputs
 from spindleflow.analyses.outputs import stored_outputs, tables_by_step
 from spindleflow.analyses.rules import declared_rules
+from spindleflow.store.stamps import benchmark_of
 
 Key = tuple[str, str, str, str]
 """Step, variant, recording and key: a rule's name and its wildcards."""
@@ -60,6 +61,11 @@ def log_path(job: Key) -> str:
     step, variant, recording, key = job
     name = "-".join(filter(None, (recording, key)))
     return f"logs/{step}/{name}.log" if name else f"{variant}logs/{step}.log"
+
+
+def logs_of(job: Key) -> list[str]:
+    """Its log and its benchmark."""
+    return [log_path(job), benchmark_of(log_path(job))]
 
 
 def paths_among(inputs: Inputs) -> Iterator[str]:

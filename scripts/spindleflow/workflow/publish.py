@@ -73,10 +73,8 @@ def _add_held_out(graph: Graph) -> Iterator[str]:
     """Yields the files."""
     for entry in graph.entries:
         for name in (x for x in graph.settings["detectors"] if graph.holds_out(entry, x)):
-            job, file = (
-                Job({}, {"events": graph.held_out(entry, name)}),
-                f"events/held_out/{name}.tsv",
-            )
+            job = Job({}, {"events": graph.held_out(entry, name)})
+            file = f"events/held_out/{name}.tsv"
             yield from _add_for_recording(graph, "export_held_out", entry, job, [file], name)
 
 

@@ -86,9 +86,8 @@ class RuleInputs:
         """Snakemake may have listed a folder before we took a file out of it."""
         require("snakemake", self.workflow, "iocache.exists_local")
         while self._tidying.taken_away:
-            self.workflow.iocache.exists_local[self._prefix + self._tidying.taken_away.pop()] = (
-                False
-            )
+            path = self._prefix + self._tidying.taken_away.pop()
+            self.workflow.iocache.exists_local[path] = False
 
     def _prepare_fixed_names(self, job: Key) -> None:
         if job in self._cleared:

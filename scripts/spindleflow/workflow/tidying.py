@@ -18,12 +18,11 @@ from spindleflow.store.stamps import (
     EDITED,
     FOLDER,
     OUTDATED,
-    benchmark_of,
     read_stamp,
     stamp_path,
 )
 from spindleflow.store.written import Written
-from spindleflow.workflow.job_files import Key, log_path
+from spindleflow.workflow.job_files import Key, logs_of
 from spindleflow.workflow.records import Records
 
 _WITH_FIXED_NAMES = (
@@ -35,10 +34,6 @@ _KEY = re.compile(r"[0-9a-f]{12}")
 _STAY = ("demo/", "download/", "models/", f"{OUTDATED}/")
 """The first three hold inputs, of this study or of another."""
 MOST_NAMED = 10
-
-
-def _logs(job: Key) -> list[str]:
-    return [log_path(job), benchmark_of(log_path(job))]
 
 
 class Tidying:
@@ -111,7 +106,7 @@ class Tidying:
         removed = self._stamps_of_removed_jobs()
         old = self._recorded(removed) - self._inputs
         for job in self.jobs.fixed_outputs:
-            old -= set(_logs(job))
+            old -= set(logs_of(job))
             if self.records.has_this_version(job) and (stamp := self.records.stamp(job)):
                 old -= stamp.files.keys()
         old = {name for name in old if not name.startswith(_STAY) and not self.written.is_log(name)}
@@ -133,7 +128,7 @@ class Tidying:
 
     def refuse_to_write_inputs(self, job: Key) -> None:
         names = [x for each in (job, *self.jobs.members(job)) for x in self.jobs.outputs(each)]
-        for name in self._inputs.intersection([*names, *_logs(job)]):
+        for name in self._inputs.intersection([*names, *logs_of(job)]):
             cause = "it is an input of the study, but a result would be written there"
             fix = "Move or copy it to another folder and name that, or choose another --out"
             sys.exit(f"error: {InputError(self.out / name, cause, fix)}")
@@ -153,7 +148,7 @@ class Tidying:
         """For a job with fixed names that is to run. Snakemake would delete what lies there."""
         for name in self.jobs.outputs(job):
             self._make_way(name)
-        for name in _logs(job):
+        for name in logs_of(job):
             has_content = os.path.lexists(self.out / name) and (self.out / name).lstat().st_size
             if has_content and not self.records.stamp(job):
                 self._make_way(name)
