@@ -19,13 +19,26 @@ def pieces(table, sizes):
     return [table.iloc[start:stop] for start, stop in pairwise(edges)]
 
 
+def sampled(parts, most):
+    sample = EvenSample(most)
+    for part in parts:
+        sample.add(part)
+    return sample.rows["k"].tolist()
+
+
 @given(sizes=SIZES, most=st.integers(1, 100))
-def test_a_sample_is_even_and_whole_while_it_fits(sizes, most):
-    sample, count = EvenSample(most), sum(sizes)
-    for piece in pieces(pd.DataFrame({"k": np.arange(count)}), sizes):
-        sample.add(piece)
-    stride = next(2**n for n in range(10) if count <= most * 2**n)
-    assert sample.rows["k"].tolist() == list(range(0, count, stride))
+def test_a_sample_is_whole_while_it_fits_and_depends_on_no_name_or_order(sizes, most):
+    parts = pieces(pd.DataFrame({"k": np.arange(sum(sizes))}), sizes)
+    forwards = sampled(parts, most)
+    assert len(forwards) == min(most, sum(sizes))
+    assert forwards == sorted(set(forwards))
+    assert sorted(sampled([part.assign(name="a") for part in parts[::-1]], most)) == forwards
+
+
+def test_a_sample_takes_the_same_share_of_every_part():
+    parts = pieces(pd.DataFrame({"k": np.arange(40_000)}), [4_000] * 10)
+    counts = np.bincount(np.array(sampled(parts, 10_000)) // 4_000)
+    np.testing.assert_allclose(counts, 1_000, atol=100)
 
 
 @pytest.mark.slow

@@ -9,6 +9,8 @@ import pandas as pd
 from spindleflow.core.tabular.frames import stack
 
 MOST_POOLED = 500_000
+_MOST_HELD = 1.25
+"""How far a sample may grow beyond its size before it is thinned again."""
 
 
 class Parts:
@@ -25,21 +27,34 @@ class Parts:
 
 
 class EvenSample:
-    """All the rows that are added; beyond `most`, every second, then every fourth, and so on."""
+    """A sample of at most `most` of the rows that are added, in their order.
+
+    A hash of its numbers decides whether a row is kept, so neither names nor the order do.
+    """
 
     def __init__(self, most: int) -> None:
-        self.most, self.count, self._stride = most, 0, 1
+        self.most = most
+        self.count = 0
         self._pieces: list[pd.DataFrame] = []
 
     def add(self, rows: pd.DataFrame) -> None:
-        self._pieces.append(rows.iloc[-self.count % self._stride :: self._stride].copy())
+        self._pieces.append(rows.copy())
         self.count += len(rows)
-        while self.count > self.most * self._stride:
-            self._pieces, self._stride = [self.rows.iloc[::2].copy()], 2 * self._stride
+        if sum(map(len, self._pieces)) > _MOST_HELD * self.most:
+            self._thin()
+
+    def _thin(self) -> None:
+        rows = stack(self._pieces)
+        if len(rows) > self.most:
+            numbers = rows.select_dtypes("number").astype(float).assign(_never_empty=0.0)
+            hashes = pd.util.hash_pandas_object(numbers, index=False).to_numpy()
+            kept = np.sort(np.argpartition(hashes, self.most)[: self.most])
+            rows = rows.iloc[kept].reset_index(drop=True)
+        self._pieces = [rows]
 
     @property
     def rows(self) -> pd.DataFrame:
-        self._pieces = [stack(self._pieces)]
+        self._thin()
         return self._pieces[0]
 
 
