@@ -82,8 +82,12 @@ def test_a_further_detector_and_channel_change_no_row(first, tmp_path):
         tmp_path / "wider", "abcdef", range(6), "detectors: [adaptive, a7]\nchannels: [F3, C3]\n"
     )
     kept = {"source": ["adaptive"], "channel": ["C3"]}
-    for name in ("coupling", "coupling_by_kind", "sensitivity", "size_matching", "timing", "cues"):
+    names = ["coupling", "coupling_by_kind", "sensitivity", "size_matching", "timing", "cues"]
+    for name in names:
         assert len(numbers(first, name, **kept)) >= 6
         pd.testing.assert_frame_equal(
             numbers(first, name, **kept), numbers(wider, name, **kept), obj=name, check_dtype=False
         )
+    narrow, wide = (numbers(out, "chirp_control", channel=["C3"]) for out in (first, wider))
+    assert len(narrow) == 6 * 2 * 8
+    pd.testing.assert_frame_equal(narrow, wide)

@@ -41,7 +41,9 @@ class ChirpParams:
     )
     control_hz_per_s: float = setting(-0.6, "The chirp rate of the linear control bursts, in Hz/s.")
     n_controls: int = setting(
-        200, "The number of control bursts of each kind in a recording.", minimum=0
+        200,
+        "The number of control bursts of each kind, on each channel of a recording.",
+        minimum=0,
     )
 
 

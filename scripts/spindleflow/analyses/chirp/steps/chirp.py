@@ -34,7 +34,7 @@ def main(step: Step) -> None:
         free = spindle_free(night.analysed(name), without_other_detectors(own, detectors))
         for source in sources:
             models = event_spans(own[own["source"] == source])
-            count = params.n_controls // len(signal.names) if len(models) else 0
+            count = params.n_controls if len(models) else 0
             models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
             control = control_chirps(trace, models, free, conceft, params, step.rng(resampled))
             controls.append(labelled(control, source=source, channel=name))
