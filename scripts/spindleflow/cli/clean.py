@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from spindleflow.analyses.outputs import tables_by_step
@@ -12,7 +11,7 @@ from spindleflow.cli.lock import locked
 from spindleflow.cli.preflight import identify_inputs
 from spindleflow.store.files import checksum
 from spindleflow.store.stamps import FOLDER, OUTDATED, SAMPLES, read_stamp, stamp_path
-from spindleflow.store.written import Written
+from spindleflow.store.written import Written, remove_empty_folders
 from spindleflow.study.study import Study
 from spindleflow.workflow.forecast import size
 from spindleflow.workflow.job_files import SHARED_STEPS, Key, logs_of, maker_of
@@ -35,9 +34,7 @@ def _remove(out: Path, job: Key, path: Path) -> None:
     records = [out / name for name in logs_of(job)]
     for each in (path, stamp_path(out, job), *records):
         each.unlink(missing_ok=True)
-    for folder in (path.parent, path.parent.parent):
-        with suppress(OSError):  # unless it is empty
-            folder.rmdir()
+    remove_empty_folders(out, path.relative_to(out).as_posix())
 
 
 def _show(used: Counter[str], unused: Counter[str]) -> None:

@@ -29,13 +29,18 @@ def placing_with(place: Callable[[Path, Path], object]) -> Iterator[None]:
         _placers.pop()
 
 
+def temporary_beside(path: Path) -> Path:
+    """A name in the same folder that no other process or thread uses. It makes that folder."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    writer = f"{os.getpid()}{threading.get_native_id()}"
+    return path.with_name(f".{path.name}.{writer}{PARTIAL_SUFFIX}")
+
+
 @contextmanager
 def atomic(path: str | Path) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block succeeds."""
     path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    writer = f"{os.getpid()}{threading.get_native_id()}"
-    temporary = path.with_name(f".{path.name}.{writer}{PARTIAL_SUFFIX}")
+    temporary = temporary_beside(path)
     try:
         yield temporary
         _placers[-1](temporary, path)

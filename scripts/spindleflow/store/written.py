@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from urllib.parse import unquote
 
-from spindleflow.store.files import PARTIAL_SUFFIX, checksum
+from spindleflow.store.files import checksum, temporary_beside
 from spindleflow.store.stamps import EDITED, OUTDATED
 
 FOLDER = "written"
@@ -45,8 +45,7 @@ class Written:
 
     def note(self, name: str, *checksums: str) -> None:
         entry = self._entry(name)
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        temporary = entry.with_name(f".{entry.name}.{os.getpid()}{PARTIAL_SUFFIX}")
+        temporary = temporary_beside(entry)  # `atomic` would note this file in turn
         temporary.write_text("\n".join(checksums), encoding="ascii")
         temporary.replace(entry)
 
