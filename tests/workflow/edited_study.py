@@ -6,18 +6,21 @@ import random
 import shutil
 import subprocess
 import sys
+from functools import cache, partial
 from importlib.resources import files
+from unittest.mock import patch
 
 import mne
 import yaml
 
 from spindleflow.core.system.paths import CONFIG
+from spindleflow.prepare import head_surfaces
 from spindleflow.prepare.montage import standard_positions
 from tests.helpers import eeg, spindleflow, write_edf, written
 
 COMPARED = ("tables/*.tsv", "variants/*/tables/*.tsv", "recordings/*/events/**/*.tsv")
 SCALP_FILES = "recordings/*/scalp/*.h5"
-"""The files of the head reach no table of this study, but they reach these."""
+"""Without dipoles, the files of the head reach no table, but they reach these."""
 NAMES = "abcde"
 CHANNELS = ("C3", "F3", "P3")
 ON_THE_CAP = (*CHANNELS, "Fp1", "Fp2", "F4", "C4", "P4", "O1", "O2", "Cz", "T7", "T8")
@@ -39,6 +42,8 @@ rule mine:
 class Study:
     """With `as_module`, a user's Snakefile does the reruns, and has a rule after ours."""
 
+    channels = CHANNELS
+
     def __init__(self, folder, seed, as_module=False):
         self.folder, self.out, self.random = folder, folder / "out", random.Random(seed)
         self.as_module = as_module
@@ -57,6 +62,7 @@ class Study:
             "scalp": {"montage": "cap.tsv"},
             "head": {"bem": "bem.fif", "coregistration": "a-trans.fif", "talairach": "a.xfm"},
         }
+        self.settings |= self.further_settings()
         for name in NAMES:
             self.write_signal(name)
             self.write_stages(name)
@@ -67,9 +73,12 @@ class Study:
             self.add_row(name, "xy"[k % 2])
         written(folder, SNAKEFILE, "Snakefile")
 
+    def further_settings(self):
+        return {}
+
     @property
     def writers_of_named_files(self):
-        return self.write_model, self.write_cap, self.write_bem, self.write_transforms
+        return self.write_model, self.write_cap, self.write_bem, self.write_trans, self.write_xfm
 
     def add_row(self, name, group):
         self.rows[name] = dict.fromkeys(COLUMNS, "")
@@ -77,7 +86,10 @@ class Study:
 
     def write_signal(self, name):
         every_s, seed = self.random.randint(6, 14), self.random.randrange(999)
-        data = {x: eeg(120, seed=seed + k, every_s=every_s)[0] for k, x in enumerate(CHANNELS)}
+        data = {
+            channel: eeg(120, seed=seed + k, every_s=every_s)[0]
+            for k, channel in enumerate(self.channels)
+        }
         write_edf(self.folder / f"{name}.edf", data)
 
     def write_stages(self, name):
@@ -103,17 +115,19 @@ class Study:
             lines.append("\t".join([name, *moved]))
         (self.folder / "cap.tsv").write_text("\n".join(lines))
 
-    def write_bem(self):
-        surfaces = mne.read_bem_surfaces(FSAVERAGE / "fsaverage-head.fif", verbose="error")
-        surfaces[0]["rr"] *= self.random.uniform(0.97, 1.03)
-        mne.write_bem_surfaces(self.folder / "bem.fif", surfaces, overwrite=True, verbose="error")
+    def write_bem(self, name="bem.fif"):
+        scale = self.random.uniform(0.97, 1.03)
+        surfaces = [surface | {"rr": scale * surface["rr"]} for surface in _coarse_head()]
+        mne.write_bem_surfaces(self.folder / name, surfaces, overwrite=True, verbose="error")
 
-    def write_transforms(self):
+    def write_trans(self, name="a-trans.fif"):
         trans = mne.read_trans(FSAVERAGE / "fsaverage-trans.fif")
         trans["trans"][2, 3] += self.random.uniform(-0.003, 0.003)
-        mne.write_trans(self.folder / "a-trans.fif", trans, overwrite=True, verbose="error")
+        mne.write_trans(self.folder / name, trans, overwrite=True, verbose="error")
+
+    def write_xfm(self, name="a.xfm"):
         scale = self.random.uniform(0.9, 1.1)
-        written(self.folder, f"Linear_Transform =\n{scale} 0 0 0\n0 1 0 0\n0 0 1 0;", "a.xfm")
+        written(self.folder, f"Linear_Transform =\n{scale} 0 0 0\n0 1 0 0\n0 0 1 0;", name)
 
     def some_row(self):
         return self.random.choice(sorted(self.rows))
@@ -144,7 +158,7 @@ class Study:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
 
-    def _fresh_results(self):
+    def fresh_results(self):
         inputs = [*self.folder.glob("*.*"), *self.folder.glob("marks*/*/*")]
         contents = [(str(path), path.read_bytes()) for path in sorted(inputs) if path.is_file()]
         state = hashlib.sha256(repr(contents).encode()).digest()
@@ -157,7 +171,7 @@ class Study:
     def differences(self):
         """The files in which a rerun differs from a run into an empty folder, and lost files."""
         self.save()
-        fresh, scalp = self._fresh_results()
+        fresh, scalp = self.fresh_results()
         assert "tables/spindle_summary.tsv" in fresh
         self._run_as_module() if self.as_module else self._run(self.out)
         again = _contents(self.out, *COMPARED)
@@ -170,6 +184,38 @@ class Study:
             found.append("mine/summary.tsv")
         held = {path.read_bytes() for path in self.out.rglob("*.tsv")}
         return sorted(found) + [f"lost: {x[:40]}" for x in self.users_texts if x not in held]
+
+
+class StudyWithDipoles(Study):
+    """Each file of the two head models reaches a table of this study."""
+
+    channels = ON_THE_CAP
+
+    def further_settings(self):
+        simulation = {"n_sources": 2, "n_orientations": 1, "n_moments": 2, "mvar_order": 2}
+        simulation |= {"moment_nam": [1500, 3000], "spacing_s": 10, "separated_width_s": None}
+        simulation |= {"other_bem": "other.fif", "other_coregistration": "b-trans.fif"}
+        return {
+            "analyses": ["cooccurrence", "cues", "dipoles"],
+            "detectors": ["adaptive"],
+            "pursuit": {"n_atoms": 2},
+            "dipole_simulation": simulation | {"other_talairach": "b.xfm"},
+        }
+
+    @property
+    def writers_of_named_files(self):
+        return (
+            *super().writers_of_named_files,
+            partial(self.write_bem, "other.fif"),
+            partial(self.write_trans, "b-trans.fif"),
+            partial(self.write_xfm, "b.xfm"),
+        )
+
+
+@cache
+def _coarse_head():
+    with mne.use_log_level("error"), patch.object(head_surfaces, "N_VERTICES", 162):
+        return head_surfaces._approximate_surfaces(head_surfaces.HeadParams())
 
 
 def _contents(out, *patterns):

@@ -1,6 +1,7 @@
 """Random edits of a small simulated study. After each, a rerun must equal a fresh run.
 
-`python -m tests.workflow.random_edits SEED COUNT [module]` makes more of them than the tests do.
+`python -m tests.workflow.random_edits SEED COUNT [module] [dipoles]` makes more of them than the
+tests do. With `dipoles`, it first rewrites each file that a setting names, one at a time.
 """
 
 import os
@@ -11,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.helpers import spindleflow, written
-from tests.workflow.edited_study import COMPARED, NAMES, Study
+from tests.workflow.edited_study import COMPARED, NAMES, Study, StudyWithDipoles
 
 STORED = ("tables/*", "recordings/**/*", "cohort/**/*", "stamps/**/*", "written/*")
 OF_THE_VIEWER = "onset\tduration\tlabel\tchannel\tmode\tdetector\tid\n"
@@ -89,6 +90,7 @@ def change_a_setting(study):
         "rms": [{"percentile": 90}, {"percentile": 95}],
         "variants": [{}, {"low": {"rms.percentile": 85}}],
     }
+    options["analyses"].append(study.further_settings().get("analyses", []))
     key = study.random.choice(sorted(options))
     study.settings[key] = study.random.choice(
         [x for x in options[key] if x != study.settings.get(key)]
@@ -164,10 +166,17 @@ OF_THE_RESULTS = [
 ]
 
 
-def edited_in_turn(folder, seed, count, as_module=False):
+def edited_in_turn(folder, seed, count, as_module=False, with_dipoles=False):
     """Yields the edits' names and the differing files. A round edits the study and its results."""
-    study = Study(folder, seed, as_module)
+    study = (StudyWithDipoles if with_dipoles else Study)(folder, seed, as_module)
     yield [], study.differences()
+    for write in study.writers_of_named_files if with_dipoles else ():
+        before = study.fresh_results()
+        write()
+        differing = study.differences()
+        if study.fresh_results() == before:
+            differing.append("the edit reached no result")
+        yield ["rewrite_a_file_that_a_setting_names"], differing
     for _ in range(count // 2):
         edits = [study.random.choice(OF_THE_RESULTS), study.random.choice(OF_THE_STUDY)]
         for edit in edits:
@@ -178,5 +187,6 @@ def edited_in_turn(folder, seed, count, as_module=False):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         seed, count = map(int, sys.argv[1:3])
-        for names, files in edited_in_turn(Path(temporary), seed, count, "module" in sys.argv):
+        options = "module" in sys.argv, "dipoles" in sys.argv
+        for names, files in edited_in_turn(Path(temporary), seed, count, *options):
             print(", ".join(names) or "first run", "->", files or "the same", flush=True)
