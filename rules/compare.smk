@@ -27,8 +27,8 @@ rule publish_check_truth:
     input:
         unpack(steps.inputs("publish_check_truth", made_by=["check_truth"])),
     output:
-        findings=f"{VARIANT}findings/check_truth.json",
-        truth_recovery=f"{VARIANT}tables/truth_recovery.tsv",
+        findings=update(f"{VARIANT}findings/check_truth.json"),
+        truth_recovery=update(f"{VARIANT}tables/truth_recovery.tsv"),
     log:
         f"{VARIANT}logs/publish_check_truth.log",
     localrule: True
@@ -65,9 +65,9 @@ rule publish_compare_variants:
     input:
         unpack(steps.inputs("publish_compare_variants", made_by=["compare_variants"])),
     output:
-        findings=f"{VARIANT}findings/compare_variants.json",
-        variants=f"{VARIANT}tables/variants.tsv",
-        variant_findings=f"{VARIANT}tables/variant_findings.tsv",
+        findings=update(f"{VARIANT}findings/compare_variants.json"),
+        variants=update(f"{VARIANT}tables/variants.tsv"),
+        variant_findings=update(f"{VARIANT}tables/variant_findings.tsv"),
     log:
         f"{VARIANT}logs/publish_compare_variants.log",
     localrule: True
@@ -104,9 +104,9 @@ rule publish_reproduction:
     input:
         unpack(steps.inputs("publish_reproduction", made_by=["reproduction"])),
     output:
-        findings=f"{VARIANT}findings/reproduction.json",
-        reproduction=f"{VARIANT}tables/reproduction.tsv",
-        replication=f"{VARIANT}tables/replication.tsv",
+        findings=update(f"{VARIANT}findings/reproduction.json"),
+        reproduction=update(f"{VARIANT}tables/reproduction.tsv"),
+        replication=update(f"{VARIANT}tables/replication.tsv"),
     log:
         f"{VARIANT}logs/publish_reproduction.log",
     localrule: True

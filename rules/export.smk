@@ -6,8 +6,8 @@ rule export:
     input:
         unpack(steps.inputs("export", made_by=["signal", "detect"])),
     output:
-        "recordings/{recording}/events/{key}.tsv",
-        "recordings/{recording}/events/{key}.edf",
+        update("recordings/{recording}/events/{key}.tsv"),
+        update("recordings/{recording}/events/{key}.edf"),
     log:
         "logs/export/{recording}-{key}.log",
     wildcard_constraints:
@@ -30,7 +30,7 @@ rule export_held_out:
     input:
         unpack(steps.inputs("export_held_out", made_by=["detect"])),
     output:
-        "recordings/{recording}/events/held_out/{key}.tsv",
+        update("recordings/{recording}/events/held_out/{key}.tsv"),
     log:
         "logs/export_held_out/{recording}-{key}.log",
     wildcard_constraints:
@@ -53,7 +53,7 @@ rule export_table:
     input:
         unpack(steps.inputs("export_table", made_by=[ANALYSES])),
     output:
-        "recordings/{recording}/{key}",
+        update("recordings/{recording}/{key}"),
     log:
         "logs/export_table/{recording}-{key}.log",
     wildcard_constraints:
@@ -76,7 +76,7 @@ rule export_tables:
     input:
         unpack(steps.inputs("export_tables", made_by=[ANALYSES])),
     output:
-        "recordings/{recording}/tables.json",
+        update("recordings/{recording}/tables.json"),
     log:
         "logs/export_tables/{recording}.log",
     priority: USUAL
@@ -97,7 +97,7 @@ rule export_tfr:
     input:
         unpack(steps.inputs("export_tfr", made_by=["signal", "scoring"])),
     output:
-        "recordings/{recording}/tfr/conceft.h5",
+        update("recordings/{recording}/tfr/conceft.h5"),
     log:
         "logs/export_tfr/{recording}.log",
     priority: USUAL
@@ -118,7 +118,7 @@ rule export_model:
     input:
         unpack(steps.inputs("export_model", made_by=["train"])),
     output:
-        "models/{key}.json",
+        update("models/{key}.json"),
     log:
         "logs/export_model/{key}.log",
     wildcard_constraints:

@@ -6,7 +6,7 @@ rule download:
     input:
         unpack(steps.inputs("download", made_by=[])),
     output:
-        plan.downloads,
+        update(plan.downloads),
     log:
         "logs/download.log",
     priority: USUAL
@@ -27,12 +27,12 @@ rule simulate:
     input:
         unpack(steps.inputs("simulate", made_by=["head"])),
     output:
-        signal="demo/{recording}.edf",
-        hypnogram="demo/{recording}_hypnogram.edf",
-        strict="demo/{recording}_spindles_strict.tsv",
-        lenient="demo/{recording}_spindles_lenient.tsv",
-        truth="demo/{recording}_truth.tsv",
-        planted="demo/{recording}_truth.json",
+        signal=update("demo/{recording}.edf"),
+        hypnogram=update("demo/{recording}_hypnogram.edf"),
+        strict=update("demo/{recording}_spindles_strict.tsv"),
+        lenient=update("demo/{recording}_spindles_lenient.tsv"),
+        truth=update("demo/{recording}_truth.tsv"),
+        planted=update("demo/{recording}_truth.json"),
     log:
         "logs/simulate/{recording}.log",
     priority: USUAL

@@ -32,7 +32,7 @@ for analysis in sorted(all_analyses().keys() - BUILT_IN):
         input:
             unpack(steps.inputs(PUBLISH + summary, made_by=[summary])),
         output:
-            **outputs(summary),
+            **{name: update(path) for name, path in outputs(summary).items()},
         log:
             log_of(PUBLISH + summary, outputs(summary)),
         localrule: True

@@ -6,7 +6,7 @@ rule qc:
     input:
         unpack(steps.inputs("qc", made_by=["signal", "scalp", "scoring", "detect"])),
     output:
-        "recordings/{recording}/qc.png",
+        update("recordings/{recording}/qc.png"),
     log:
         "logs/qc/{recording}.log",
     priority: USUAL
@@ -63,7 +63,7 @@ rule publish_section:
     input:
         unpack(steps.inputs("publish_section", made_by=["section"])),
     output:
-        "sections/{key}.json",
+        update("sections/{key}.json"),
     log:
         "logs/publish_section/{key}.log",
     wildcard_constraints:
@@ -80,7 +80,7 @@ rule publish_figure:
     input:
         unpack(steps.inputs("publish_figure", made_by=["section"])),
     output:
-        "figures/{key}",
+        update("figures/{key}"),
     log:
         "logs/publish_figure/{key}.log",
     wildcard_constraints:
@@ -101,9 +101,9 @@ rule provenance:
             )
         ),
     output:
-        "provenance.json",
-        "methods.txt",
-        "references.bib",
+        update("provenance.json"),
+        update("methods.txt"),
+        update("references.bib"),
     log:
         "logs/provenance.log",
     priority: USUAL
@@ -129,7 +129,7 @@ rule report:
             )
         ),
     output:
-        "report.html",
+        update("report.html"),
     log:
         "logs/report.log",
     priority: USUAL

@@ -39,16 +39,16 @@ rule publish_summarise_spindles:
     input:
         unpack(steps.inputs("publish_summarise_spindles", made_by=["summarise_spindles"])),
     output:
-        findings=f"{VARIANT}findings/summarise_spindles.json",
-        recordings=f"{VARIANT}tables/recordings.tsv",
-        acquisition=f"{VARIANT}tables/acquisition.tsv",
-        masking=f"{VARIANT}tables/masking.tsv",
-        corrections=f"{VARIANT}tables/corrections.tsv",
-        notes=f"{VARIANT}tables/notes.tsv",
-        spindle_summary=f"{VARIANT}tables/spindle_summary.tsv",
-        density_by_frequency=f"{VARIANT}tables/density_by_frequency.parquet",
-        density_by_amplitude=f"{VARIANT}tables/density_by_amplitude.parquet",
-        events=f"{VARIANT}tables/events.parquet",
+        findings=update(f"{VARIANT}findings/summarise_spindles.json"),
+        recordings=update(f"{VARIANT}tables/recordings.tsv"),
+        acquisition=update(f"{VARIANT}tables/acquisition.tsv"),
+        masking=update(f"{VARIANT}tables/masking.tsv"),
+        corrections=update(f"{VARIANT}tables/corrections.tsv"),
+        notes=update(f"{VARIANT}tables/notes.tsv"),
+        spindle_summary=update(f"{VARIANT}tables/spindle_summary.tsv"),
+        density_by_frequency=update(f"{VARIANT}tables/density_by_frequency.parquet"),
+        density_by_amplitude=update(f"{VARIANT}tables/density_by_amplitude.parquet"),
+        events=update(f"{VARIANT}tables/events.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_spindles.log",
     localrule: True
@@ -84,8 +84,8 @@ rule publish_summarise_calibration:
     input:
         unpack(steps.inputs("publish_summarise_calibration", made_by=["summarise_calibration"])),
     output:
-        findings=f"{VARIANT}findings/summarise_calibration.json",
-        calibration=f"{VARIANT}tables/calibration.tsv",
+        findings=update(f"{VARIANT}findings/summarise_calibration.json"),
+        calibration=update(f"{VARIANT}tables/calibration.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_calibration.log",
     localrule: True

@@ -36,17 +36,17 @@ rule publish_statistics:
     input:
         unpack(steps.inputs("publish_statistics", made_by=["statistics"])),
     output:
-        findings=f"{VARIANT}findings/statistics.json",
-        measures=f"{VARIANT}tables/measures.tsv",
-        group_statistics=f"{VARIANT}tables/group_statistics.tsv",
-        group_means=f"{VARIANT}tables/group_means.tsv",
-        primary_results=f"{VARIANT}tables/primary_results.tsv",
-        participants=f"{VARIANT}tables/participants.tsv",
-        measures_wide=f"{VARIANT}tables/measures_wide.tsv",
-        reliability=f"{VARIANT}tables/reliability.tsv",
-        clusters=f"{VARIANT}tables/clusters.tsv",
-        frequency_clusters=f"{VARIANT}tables/frequency_clusters.tsv",
-        circular_statistics=f"{VARIANT}tables/circular_statistics.tsv",
+        findings=update(f"{VARIANT}findings/statistics.json"),
+        measures=update(f"{VARIANT}tables/measures.tsv"),
+        group_statistics=update(f"{VARIANT}tables/group_statistics.tsv"),
+        group_means=update(f"{VARIANT}tables/group_means.tsv"),
+        primary_results=update(f"{VARIANT}tables/primary_results.tsv"),
+        participants=update(f"{VARIANT}tables/participants.tsv"),
+        measures_wide=update(f"{VARIANT}tables/measures_wide.tsv"),
+        reliability=update(f"{VARIANT}tables/reliability.tsv"),
+        clusters=update(f"{VARIANT}tables/clusters.tsv"),
+        frequency_clusters=update(f"{VARIANT}tables/frequency_clusters.tsv"),
+        circular_statistics=update(f"{VARIANT}tables/circular_statistics.tsv"),
     log:
         f"{VARIANT}logs/publish_statistics.log",
     localrule: True

@@ -54,14 +54,14 @@ rule publish_summarise_chirp:
     input:
         unpack(steps.inputs("publish_summarise_chirp", made_by=["summarise_chirp"])),
     output:
-        findings=f"{VARIANT}findings/summarise_chirp.json",
-        chirp=f"{VARIANT}tables/chirp.tsv",
-        chirp_curves=f"{VARIANT}tables/chirp_curves.parquet",
-        chirp_control=f"{VARIANT}tables/chirp_control.tsv",
-        chirp_subjects=f"{VARIANT}tables/chirp_subjects.tsv",
-        chirp_statistics=f"{VARIANT}tables/chirp_statistics.tsv",
-        chirp_effects=f"{VARIANT}tables/chirp_effects.tsv",
-        chirp_recovery=f"{VARIANT}tables/chirp_recovery.tsv",
+        findings=update(f"{VARIANT}findings/summarise_chirp.json"),
+        chirp=update(f"{VARIANT}tables/chirp.tsv"),
+        chirp_curves=update(f"{VARIANT}tables/chirp_curves.parquet"),
+        chirp_control=update(f"{VARIANT}tables/chirp_control.tsv"),
+        chirp_subjects=update(f"{VARIANT}tables/chirp_subjects.tsv"),
+        chirp_statistics=update(f"{VARIANT}tables/chirp_statistics.tsv"),
+        chirp_effects=update(f"{VARIANT}tables/chirp_effects.tsv"),
+        chirp_recovery=update(f"{VARIANT}tables/chirp_recovery.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_chirp.log",
     localrule: True

@@ -51,10 +51,10 @@ rule publish_summarise_cooccurrence:
     input:
         unpack(steps.inputs("publish_summarise_cooccurrence", made_by=["summarise_cooccurrence"])),
     output:
-        findings=f"{VARIANT}findings/summarise_cooccurrence.json",
-        cooccurrence=f"{VARIANT}tables/cooccurrence.tsv",
-        cooccurrence_pairs=f"{VARIANT}tables/cooccurrence_pairs.tsv",
-        cooccurrence_events=f"{VARIANT}tables/cooccurrence_events.parquet",
+        findings=update(f"{VARIANT}findings/summarise_cooccurrence.json"),
+        cooccurrence=update(f"{VARIANT}tables/cooccurrence.tsv"),
+        cooccurrence_pairs=update(f"{VARIANT}tables/cooccurrence_pairs.tsv"),
+        cooccurrence_events=update(f"{VARIANT}tables/cooccurrence_events.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_cooccurrence.log",
     localrule: True

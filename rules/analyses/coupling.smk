@@ -69,14 +69,14 @@ rule publish_summarise_coupling:
     input:
         unpack(steps.inputs("publish_summarise_coupling", made_by=["summarise_coupling"])),
     output:
-        findings=f"{VARIANT}findings/summarise_coupling.json",
-        coupling=f"{VARIANT}tables/coupling.tsv",
-        coupling_events=f"{VARIANT}tables/coupling_events.parquet",
-        coupling_by_kind=f"{VARIANT}tables/coupling_by_kind.tsv",
-        coupling_histogram=f"{VARIANT}tables/coupling_histogram.parquet",
-        slow_oscillations=f"{VARIANT}tables/slow_oscillations.tsv",
-        slow_oscillation_events=f"{VARIANT}tables/slow_oscillation_events.parquet",
-        slow_oscillation_locked=f"{VARIANT}tables/slow_oscillation_locked.parquet",
+        findings=update(f"{VARIANT}findings/summarise_coupling.json"),
+        coupling=update(f"{VARIANT}tables/coupling.tsv"),
+        coupling_events=update(f"{VARIANT}tables/coupling_events.parquet"),
+        coupling_by_kind=update(f"{VARIANT}tables/coupling_by_kind.tsv"),
+        coupling_histogram=update(f"{VARIANT}tables/coupling_histogram.parquet"),
+        slow_oscillations=update(f"{VARIANT}tables/slow_oscillations.tsv"),
+        slow_oscillation_events=update(f"{VARIANT}tables/slow_oscillation_events.parquet"),
+        slow_oscillation_locked=update(f"{VARIANT}tables/slow_oscillation_locked.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_coupling.log",
     localrule: True

@@ -53,11 +53,11 @@ rule publish_summarise_cues:
     input:
         unpack(steps.inputs("publish_summarise_cues", made_by=["summarise_cues"])),
     output:
-        findings=f"{VARIANT}findings/summarise_cues.json",
-        cues=f"{VARIANT}tables/cues.tsv",
-        cue_contrasts=f"{VARIANT}tables/cue_contrasts.tsv",
-        cue_curves=f"{VARIANT}tables/cue_curves.parquet",
-        cue_events=f"{VARIANT}tables/cue_events.parquet",
+        findings=update(f"{VARIANT}findings/summarise_cues.json"),
+        cues=update(f"{VARIANT}tables/cues.tsv"),
+        cue_contrasts=update(f"{VARIANT}tables/cue_contrasts.tsv"),
+        cue_curves=update(f"{VARIANT}tables/cue_curves.parquet"),
+        cue_events=update(f"{VARIANT}tables/cue_events.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_cues.log",
     localrule: True

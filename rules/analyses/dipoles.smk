@@ -125,14 +125,14 @@ rule publish_summarise_dipoles:
     input:
         unpack(steps.inputs("publish_summarise_dipoles", made_by=["summarise_dipoles"])),
     output:
-        findings=f"{VARIANT}findings/summarise_dipoles.json",
-        dipoles=f"{VARIANT}tables/dipoles.tsv",
-        gradients=f"{VARIANT}tables/gradients.tsv",
-        dipole_snr=f"{VARIANT}tables/dipole_snr.tsv",
-        dipole_marked=f"{VARIANT}tables/dipole_marked.tsv",
-        dipole_accuracy=f"{VARIANT}tables/dipole_accuracy.tsv",
-        dipole_counts=f"{VARIANT}tables/dipole_counts.tsv",
-        dipole_errors=f"{VARIANT}tables/dipole_errors.parquet",
+        findings=update(f"{VARIANT}findings/summarise_dipoles.json"),
+        dipoles=update(f"{VARIANT}tables/dipoles.tsv"),
+        gradients=update(f"{VARIANT}tables/gradients.tsv"),
+        dipole_snr=update(f"{VARIANT}tables/dipole_snr.tsv"),
+        dipole_marked=update(f"{VARIANT}tables/dipole_marked.tsv"),
+        dipole_accuracy=update(f"{VARIANT}tables/dipole_accuracy.tsv"),
+        dipole_counts=update(f"{VARIANT}tables/dipole_counts.tsv"),
+        dipole_errors=update(f"{VARIANT}tables/dipole_errors.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_dipoles.log",
     localrule: True

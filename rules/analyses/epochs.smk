@@ -47,8 +47,8 @@ rule publish_summarise_epochs:
     input:
         unpack(steps.inputs("publish_summarise_epochs", made_by=["summarise_epochs"])),
     output:
-        findings=f"{VARIANT}findings/summarise_epochs.json",
-        epochs=f"{VARIANT}tables/epochs.tsv",
+        findings=update(f"{VARIANT}findings/summarise_epochs.json"),
+        epochs=update(f"{VARIANT}tables/epochs.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_epochs.log",
     localrule: True

@@ -55,16 +55,16 @@ rule publish_summarise_qps:
     input:
         unpack(steps.inputs("publish_summarise_qps", made_by=["summarise_qps"])),
     output:
-        findings=f"{VARIANT}findings/summarise_qps.json",
-        qps=f"{VARIANT}tables/qps.tsv",
-        qps_simulation=f"{VARIANT}tables/qps_simulation.tsv",
-        qps_sweeps=f"{VARIANT}tables/qps_sweeps.tsv",
-        qps_delta=f"{VARIANT}tables/qps_delta.tsv",
-        qps_errors=f"{VARIANT}tables/qps_errors.tsv",
-        qps_variances=f"{VARIANT}tables/qps_variances.tsv",
-        qps_subjects=f"{VARIANT}tables/qps_subjects.tsv",
-        qps_starts=f"{VARIANT}tables/qps_starts.tsv",
-        qps_non_spindles=f"{VARIANT}tables/qps_non_spindles.tsv",
+        findings=update(f"{VARIANT}findings/summarise_qps.json"),
+        qps=update(f"{VARIANT}tables/qps.tsv"),
+        qps_simulation=update(f"{VARIANT}tables/qps_simulation.tsv"),
+        qps_sweeps=update(f"{VARIANT}tables/qps_sweeps.tsv"),
+        qps_delta=update(f"{VARIANT}tables/qps_delta.tsv"),
+        qps_errors=update(f"{VARIANT}tables/qps_errors.tsv"),
+        qps_variances=update(f"{VARIANT}tables/qps_variances.tsv"),
+        qps_subjects=update(f"{VARIANT}tables/qps_subjects.tsv"),
+        qps_starts=update(f"{VARIANT}tables/qps_starts.tsv"),
+        qps_non_spindles=update(f"{VARIANT}tables/qps_non_spindles.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_qps.log",
     localrule: True

@@ -28,9 +28,9 @@ rule publish_summarise_robustness:
     input:
         unpack(steps.inputs("publish_summarise_robustness", made_by=["summarise_robustness"])),
     output:
-        findings=f"{VARIANT}findings/summarise_robustness.json",
-        robustness=f"{VARIANT}tables/robustness.tsv",
-        robustness_choices=f"{VARIANT}tables/robustness_choices.tsv",
+        findings=update(f"{VARIANT}findings/summarise_robustness.json"),
+        robustness=update(f"{VARIANT}tables/robustness.tsv"),
+        robustness_choices=update(f"{VARIANT}tables/robustness_choices.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_robustness.log",
     localrule: True

@@ -156,11 +156,11 @@ rule publish_summarise_sensitivity:
     input:
         unpack(steps.inputs("publish_summarise_sensitivity", made_by=["summarise_sensitivity"])),
     output:
-        findings=f"{VARIANT}findings/summarise_sensitivity.json",
-        sensitivity=f"{VARIANT}tables/sensitivity.tsv",
-        detection_curves=f"{VARIANT}tables/detection_curves.parquet",
-        size_matching=f"{VARIANT}tables/size_matching.tsv",
-        size_curves=f"{VARIANT}tables/size_curves.parquet",
+        findings=update(f"{VARIANT}findings/summarise_sensitivity.json"),
+        sensitivity=update(f"{VARIANT}tables/sensitivity.tsv"),
+        detection_curves=update(f"{VARIANT}tables/detection_curves.parquet"),
+        size_matching=update(f"{VARIANT}tables/size_matching.tsv"),
+        size_curves=update(f"{VARIANT}tables/size_curves.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_sensitivity.log",
     localrule: True

@@ -53,11 +53,11 @@ rule publish_summarise_sleep:
     input:
         unpack(steps.inputs("publish_summarise_sleep", made_by=["summarise_sleep"])),
     output:
-        findings=f"{VARIANT}findings/summarise_sleep.json",
-        sleep=f"{VARIANT}tables/sleep.tsv",
-        sleep_periods=f"{VARIANT}tables/sleep_periods.tsv",
-        sleep_cycles=f"{VARIANT}tables/sleep_cycles.tsv",
-        sleep_transitions=f"{VARIANT}tables/sleep_transitions.tsv",
+        findings=update(f"{VARIANT}findings/summarise_sleep.json"),
+        sleep=update(f"{VARIANT}tables/sleep.tsv"),
+        sleep_periods=update(f"{VARIANT}tables/sleep_periods.tsv"),
+        sleep_cycles=update(f"{VARIANT}tables/sleep_cycles.tsv"),
+        sleep_transitions=update(f"{VARIANT}tables/sleep_transitions.tsv"),
     log:
         f"{VARIANT}logs/publish_summarise_sleep.log",
     localrule: True

@@ -49,9 +49,9 @@ rule publish_summarise_spectrum:
     input:
         unpack(steps.inputs("publish_summarise_spectrum", made_by=["summarise_spectrum"])),
     output:
-        findings=f"{VARIANT}findings/summarise_spectrum.json",
-        spectrum=f"{VARIANT}tables/spectrum.tsv",
-        spectrum_density=f"{VARIANT}tables/spectrum_density.parquet",
+        findings=update(f"{VARIANT}findings/summarise_spectrum.json"),
+        spectrum=update(f"{VARIANT}tables/spectrum.tsv"),
+        spectrum_density=update(f"{VARIANT}tables/spectrum_density.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_spectrum.log",
     localrule: True

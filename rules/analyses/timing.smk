@@ -62,10 +62,10 @@ rule publish_summarise_timing:
     input:
         unpack(steps.inputs("publish_summarise_timing", made_by=["summarise_timing"])),
     output:
-        findings=f"{VARIANT}findings/summarise_timing.json",
-        timing=f"{VARIANT}tables/timing.tsv",
-        timing_course=f"{VARIANT}tables/timing_course.tsv",
-        infraslow=f"{VARIANT}tables/infraslow.parquet",
+        findings=update(f"{VARIANT}findings/summarise_timing.json"),
+        timing=update(f"{VARIANT}tables/timing.tsv"),
+        timing_course=update(f"{VARIANT}tables/timing_course.tsv"),
+        infraslow=update(f"{VARIANT}tables/infraslow.parquet"),
     log:
         f"{VARIANT}logs/publish_summarise_timing.log",
     localrule: True

@@ -37,4 +37,5 @@ def test_the_rules_state_the_paths_of_the_plan(tmp_path, variants):
         wildcards = {"VARIANT": variant, "recording": recording, "key": key}
         outputs = [path.format(**wildcards) for path in paths_under("output", step)]
         assert outputs == jobs.outputs(job)
+        assert RULES[step].count("update(") == len(jobs.fixed_outputs.get(job, ()))
         assert [path.format(**wildcards) for path in paths_under("log", step)] == [log_path(job)]

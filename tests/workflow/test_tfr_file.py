@@ -56,6 +56,14 @@ def test_its_values_are_sums_and_means_of_the_transform_in_the_chosen_part(out):
         assert len(file["C3/tfr"]) - len(file["C4/tfr"]) == pytest.approx(70, abs=12)
 
 
+def test_an_edit_that_keeps_its_size_survives_a_forced_job(out):
+    run(out)
+    edited = (out / TARGET).read_bytes()[:-4] + b"mine"
+    (out / TARGET).write_bytes(edited)
+    spindleflow("run", "--", TARGET, "--forcerun", "export_tfr", cwd=out.parent)
+    assert (out / "edited" / TARGET).read_bytes() == edited != (out / TARGET).read_bytes()
+
+
 def test_its_size_is_forecast(out):
     run(out)
     printed = run(out, "tfr_file={band_hz: [0, 20], step_hz: 0.05, step_s: 0.02}")

@@ -1,6 +1,8 @@
 """No run, clean or kill loses a file that we did not write."""
 
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -8,6 +10,17 @@ import spindleflow as sf
 from tests.helpers import small_study, spindleflow, table, written
 
 SETTINGS = "detectors: [a7]\nanalyses: []\n"
+SAVING_AFTER_PLANNING = """import spindleflow
+module sleep:
+    snakefile: spindleflow.snakefile()
+    config: {{"study_file": "study.yaml"}}
+    prefix: "out"
+use rule * from sleep as sleep_*
+onstart:
+    for name in {names}:
+        Path("out", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("out", name).write_text("mine: " + name)
+"""
 
 
 def run(folder, *words, **options):
@@ -69,6 +82,16 @@ def test_copies_beside_the_results_stay_while_ours_are_retired_and_cleaned(copy)
     assert [holding(out, name) for name in names] == [[name] for name in names]
     assert not detections.exists()
     assert [path.name for path in (out / "outdated").rglob("*.*")] == ["a7.edf"]
+
+
+def test_a_file_that_is_saved_during_a_run_is_kept(tmp_path):
+    small_study(tmp_path, ["a"], SETTINGS, 60)
+    names = ["tables/spindle_summary.tsv", "recordings/a/events/a7.tsv"]
+    written(tmp_path, SAVING_AFTER_PLANNING.format(names=names), "Snakefile")
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "sleep_tables", "sleep_events"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    assert [holding(tmp_path / "out", name) for name in names] == [[f"edited/{x}"] for x in names]
+    assert table(tmp_path / "out", "spindle_summary")["count"].item() == 6
 
 
 def test_a_folder_without_any_record_loses_nothing(copy):

@@ -58,8 +58,8 @@ _LONG_INPUT = """\
 _WIDTH = 100
 
 
-def _listed(output: Mapping[str, str]) -> str:
-    return "\n".join(f'        {name}="{path}",' for name, path in output.items())
+def _listed(output: Mapping[str, str], form: str = '"{}"') -> str:
+    return "\n".join(f"        {name}={form.format(path)}," for name, path in output.items())
 
 
 def _input_of(name: str, made_by: list[str]) -> str:
@@ -84,7 +84,7 @@ def _computing(rule: Declared) -> str:
 
 def _publishing(summary: str) -> str:
     name = PUBLISH + summary
-    output = _listed(outputs(summary, "{VARIANT}")).replace('="', '=f"')
+    output = _listed(outputs(summary, "{VARIANT}"), 'update(f"{}")')
     return _PUBLISHING.format(name=name, input=_input_of(name, [summary]), output=output)
 
 

@@ -145,7 +145,7 @@ class Tidying:
                 )
 
     def make_way(self, job: Key) -> None:
-        """For a job with fixed names that is to run. Snakemake would delete what lies there."""
+        """Clear the fixed names of a job that is to run, so that Snakemake sees them missing."""
         for name in self.jobs.outputs(job):
             self._make_way(name)
         for name in logs_of(job):
