@@ -15,7 +15,8 @@ COLUMNS = (
     "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review"
     " density_per_min duration_s"
 )
-FEW_MARKS, WORSE = 30, 0.02
+FEW_MARKS = 30
+WORSE = 0.02
 
 
 def _start_has_seen(trained: Mapping[str, Any]) -> bool:
@@ -37,8 +38,11 @@ def _effect(before: Mapping[str, float], after: Mapping[str, float]) -> str:
 
 
 def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
-    name, curve, marked = trained["detector"], trained["calibration"], trained["trained_on"]
-    before, after = curve[0], curve[-1]
+    name = trained["detector"]
+    curve = trained["calibration"]
+    marked = trained["trained_on"]
+    before = curve[0]
+    after = curve[-1]
     by = "subjects" if after["held_out"] == "subjects" else "blocks of time"
     tested = (
         f"On held-out {by}, its F1 is {before['f1']:.2f} before and {after['f1']:.2f} after."
@@ -73,9 +77,11 @@ def _statements(trained: Mapping[str, Any]) -> Iterator[str]:
 
 
 def summarise_calibration(models: Sequence[Mapping[str, Any]]) -> Results:
-    results, rows = Results(), []
+    results = Results()
+    rows = []
     for trained in (each for each in models if "calibration" in each):
-        name, curve = trained["detector"], trained["calibration"]
+        name = trained["detector"]
+        curve = trained["calibration"]
         about = {"detector": name, "seen_in_training": "yes" if _start_has_seen(trained) else "no"}
         about["marks_from_review"] = "yes" if trained.get("reviewed") else "no"
         own = [about | row for row in curve]

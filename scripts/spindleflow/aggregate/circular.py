@@ -19,7 +19,8 @@ LEAST_SUBJECTS = 3
 
 def rayleigh_p(directions: np.ndarray) -> float:
     """Rayleigh's test of unit complex numbers, as approximated in Zar's Biostatistical Analysis."""
-    n, length = len(directions), abs(directions.sum())
+    n = len(directions)
+    length = abs(directions.sum())
     return min(float(np.exp(np.sqrt(1 + 4 * n + 4 * (n**2 - length**2)) - 1 - 2 * n)), 1.0)
 
 
@@ -52,7 +53,8 @@ def _tests(own: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
 
 def circular_tests(phases: pd.DataFrame, design: pd.DataFrame) -> pd.DataFrame:
     """`phases` are rows of the measures, in degrees. Without a model, `design` is empty."""
-    keys, rows = [*KEYS[1:], "measure", "family"], []
+    keys = [*KEYS[1:], "measure", "family"]
+    rows = []
     phases = phases.assign(family=phases.get("family", SPINDLES))
     for names, own in phases.groupby(keys, sort=False):
         about = dict(zip(keys, names, strict=True))

@@ -61,7 +61,8 @@ def _interpolated(values: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
 
     The model has no part in this, so the permutations stay valid.
     """
-    means, known = np.nanmean(values, axis=0), np.isfinite(values)
+    means = np.nanmean(values, axis=0)
+    known = np.isfinite(values)
     deviations = np.where(known, values - means, 0)
     weights = adjacent + 1e-6  # without a neighbour, all other channels count alike
     return np.where(known, values, means + deviations @ weights / (known @ weights))
@@ -93,7 +94,8 @@ def cluster_tests(
     """`p_value` is corrected for the channels, and `p_fdr` for a term's maps in a family too."""
     placed = measures.assign(family=measures.get("family", SPINDLES))
     placed = placed[placed["channel"].isin(positions) & placed["recording"].isin(design.index)]
-    terms, rows = list(design.columns.drop("Intercept", errors="ignore")), []
+    terms = list(design.columns.drop("Intercept", errors="ignore"))
+    rows = []
     n_maps: Counter = Counter()
     untested: dict[str, list[str]] = {term: [] for term in terms}
     missing: dict[str, set[str]] = {"recordings": set(), "channels": set(), "interpolated": set()}
@@ -107,7 +109,8 @@ def cluster_tests(
                 untested[term].append(names[-1])
             continue
         recordings = wide.index.get_level_values("recording")
-        left_out, gaps = design.index.difference(recordings), recordings[wide.isna().any(axis=1)]
+        left_out = design.index.difference(recordings)
+        gaps = recordings[wide.isna().any(axis=1)]
         missing["recordings"] |= set(left_out)
         missing["channels"] |= set(own["channel"]) - set(wide.columns)
         missing["interpolated"] |= set(gaps)
@@ -115,7 +118,8 @@ def cluster_tests(
         about |= {"left_out": " ".join(left_out), "interpolated": " ".join(gaps)}
         pairs = neighbours({name: positions[name] for name in wide.columns})
         adjacent = np.array([[(a, b) in pairs for b in wide.columns] for a in wide.columns])
-        values, x = _interpolated(wide.to_numpy(), adjacent), design.loc[recordings].to_numpy(float)
+        values = _interpolated(wide.to_numpy(), adjacent)
+        x = design.loc[recordings].to_numpy(float)
         subjects = pd.factorize(wide.index.get_level_values("subject"))[0]
         for term in terms:
             tested = contrast(values, x, design.columns.get_loc(term), subjects)

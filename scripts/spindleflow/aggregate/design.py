@@ -82,7 +82,9 @@ def build_design(covariates: pd.DataFrame, formula: str, baseline: dict[str, str
     for column in matrix.columns.drop("Intercept", errors="ignore"):
         parts = re.split(r":(?=v\d+_)", column)
         factors[column] = {names[int(part[1 : part.index("_")])]: part for part in parts}
-    terms, meanings, holds_at = {}, {}, {}
+    terms = {}
+    meanings = {}
+    holds_at = {}
     for column, own in factors.items():
         plain = (name + part.removeprefix(alias[name]) for name, part in own.items())
         term = terms[column] = ":".join(plain).replace("[T.", "[")

@@ -44,7 +44,8 @@ def _satterthwaite(
     parts = (subjects[:, None] == subjects).astype(float), np.eye(len(x))
     precision = np.linalg.inv(between * parts[0] + within * parts[1])
     covariance = np.linalg.inv(x.T @ precision @ x)
-    solver, variances = covariance @ x.T @ precision, np.diag(covariance)
+    solver = covariance @ x.T @ precision
+    variances = np.diag(covariance)
     slopes = np.array([np.sum(solver @ part * solver, axis=1) for part in parts])
     projected = [(precision - precision @ x @ solver) @ part for part in parts]
     information = np.array([[np.sum(a * b.T) / 2 for a in projected] for b in projected])
@@ -72,7 +73,8 @@ def _mixed(y: np.ndarray, x: np.ndarray, subjects: np.ndarray) -> list[Estimate]
             for kind in (ModelWarning, UserWarning, RuntimeWarning):
                 warnings.simplefilter("error", kind)
             fitted = MixedLM(y / size, x, subjects).fit(method="powell")
-            between, within = float(np.ravel(fitted.cov_re)[0]), fitted.scale
+            between = float(np.ravel(fitted.cov_re)[0])
+            within = fitted.scale
             variances, freedom = _satterthwaite(x, subjects, between, within)
     except np.linalg.LinAlgError, Warning:
         return None
@@ -94,7 +96,8 @@ def _without_mixing(y: np.ndarray, x: np.ndarray, members: np.ndarray, k: int) -
 
 
 def _estimates(y: np.ndarray, x: np.ndarray, subjects: np.ndarray) -> list[Estimate | str]:
-    columns, count = range(x.shape[1]), len(set(subjects))
+    columns = range(x.shape[1])
+    count = len(set(subjects))
     if count < 2 or np.linalg.matrix_rank(x) < x.shape[1]:
         return [TOO_FEW for _ in columns]
     if np.ptp(y) == 0:
@@ -112,7 +115,8 @@ def fit_terms(values: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
     The effect size is in SDs of the measure given the model; for a number, per SD of that number.
     """
     values = values[values["recording"].isin(design.index)]
-    x, y = design.loc[values["recording"]].to_numpy(float), values["value"].to_numpy(float)
+    x = design.loc[values["recording"]].to_numpy(float)
+    y = values["value"].to_numpy(float)
     subjects, names = pd.factorize(values["subject"])
     for term, column, found in zip(design.columns, x.T, _estimates(y, x, subjects), strict=True):
         if term == "Intercept":

@@ -122,7 +122,8 @@ def _add_primary(
     means: list[list] = []
     rows: list[dict] = []
     if len(own):
-        place, tests = own[PLACE].iloc[0], results.tables["group_statistics"]
+        place = own[PLACE].iloc[0]
+        tests = results.tables["group_statistics"]
         of_column = tests["term"].astype(str).str.fullmatch(rf"{column}(\[[^:]*\])?")
         tests = tests[(tests[PLACE] == place).all(axis=1) & of_column]
         tests = tests[tests["measure"].isin(params.primary)]

@@ -32,7 +32,8 @@ OF_POOLED = "_in_pooled_stages"
 DEPENDS_ON_COUNT = "depends_on_count"
 OF_EEG, OF_STAGES = "eeg", "hypnogram"
 """The sources of measures that no events underlie."""
-NO_CHANNEL, WHOLE_NIGHT = "none", "night"
+NO_CHANNEL = "none"
+WHOLE_NIGHT = "night"
 LONGEST_NAME = 64
 
 
@@ -75,8 +76,10 @@ def _limits_hz(rows: pd.DataFrame, summary: pd.DataFrame, settings: dict) -> np.
 def _declared(
     rows: pd.DataFrame, measures: Mapping[str, Any], summary: pd.DataFrame, settings: dict
 ) -> Iterator[pd.DataFrame]:
-    columns, prefix = list(measures["columns"]), measures["prefix"]
-    family, by_count = measures.get("family", SPINDLES), measures.get("depend_on_count", ())
+    columns = list(measures["columns"])
+    prefix = measures["prefix"]
+    family = measures.get("family", SPINDLES)
+    by_count = measures.get("depend_on_count", ())
     if measures.get("per_event"):
         rows = with_pooled(rows, settings.get("stages", ()))
     if by := measures.get("by"):

@@ -8,7 +8,9 @@ import pandas as pd
 from spindleflow.core.messages.words import some_in_words
 from spindleflow.core.tabular.tables import split_unit
 
-LEAST_RECORDINGS, LEAST_MINUTES, LEAST_COUNT = 5, 2, 10
+LEAST_RECORDINGS = 5
+LEAST_MINUTES = 2
+LEAST_COUNT = 10
 ROBUST_Z = 3.5
 LEAST_SHARE = {"density_per_min": 0.6, "frequency_hz": 0.07, "duration_s": 0.3, "sigma_ptp_uv": 0.5}
 """These are shares of the median. In a small cohort the spread alone would flag too much."""
@@ -30,7 +32,8 @@ def outliers(summary: pd.DataFrame, recordings: pd.DataFrame) -> dict[str, list[
     for (channel, stage), own in usable.groupby(["channel", "stage"], sort=False):
         for measure, share in LEAST_SHARE.items():
             rows = own if measure == "density_per_min" else own[own["count"] >= LEAST_COUNT]
-            values, name = rows[measure].dropna(), some_in_words([measure])
+            values = rows[measure].dropna()
+            name = some_in_words([measure])
             unit = split_unit(measure)[1].replace("1/", "per ")
             for recording, value in _far(values, share).items():
                 text = f"{name} on {channel} in {stage} is {value:.3g} {unit}"

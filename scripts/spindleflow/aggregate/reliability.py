@@ -16,10 +16,8 @@ def icc(values: np.ndarray, subjects: np.ndarray) -> tuple[float, float, float]:
     """ICC(1,1) of Shrout and Fleiss (1979) with its 95% interval, for any number of nights each."""
     index = pd.factorize(subjects)[0]
     counts = np.bincount(index)
-    means, freedom = (
-        np.bincount(index, values) / counts,
-        (len(counts) - 1, len(values) - len(counts)),
-    )
+    means = np.bincount(index, values) / counts
+    freedom = (len(counts) - 1, len(values) - len(counts))
     between = counts @ (means - values.mean()) ** 2 / freedom[0]
     within = np.sum((values - means[index]) ** 2) / freedom[1]
     if np.ptp(values) == 0:
@@ -31,7 +29,8 @@ def icc(values: np.ndarray, subjects: np.ndarray) -> tuple[float, float, float]:
 
 def reliability(measures: pd.DataFrame) -> pd.DataFrame:
     """Over the subjects with a value on two or more nights."""
-    keys, rows = [*KEYS[1:], "measure"], []
+    keys = [*KEYS[1:], "measure"]
+    rows = []
     nights = measures.groupby([*keys, "subject"])["value"].transform("size")
     for names, own in measures[nights > 1].groupby(keys, sort=False):
         if (count := own["subject"].nunique()) >= LEAST_SUBJECTS:

@@ -40,7 +40,8 @@ def replicate(
     departures: Callable[[Any], list[str]],
 ) -> pd.DataFrame:
     """No row gets a status, since a difference may be one between the cohorts."""
-    simulated, rows = recordings["simulated"].astype(bool).any(), []
+    simulated = recordings["simulated"].astype(bool).any()
+    rows = []
     ours = f"{len(recordings)} {'simulated' if simulated else 'other'} recordings"
     for row in published[published["data"] != ANY_STUDY].itertuples():
         name, stand_in = _own_finding(row.finding, findings, detector)

@@ -25,7 +25,8 @@ BY_VARIANT = "sensitivity."
 
 def _compare(row: Any, measured: float) -> tuple[str, str]:
     """By the row's rule: `within` its tolerance, `at_most` that above, or on its `same_side`."""
-    gap, limit = measured - row.published, row.tolerance
+    gap = measured - row.published
+    limit = row.tolerance
     if row.rule == "same_side":
         agrees = (measured < limit) == (row.published < limit)
         note = f"On {'the same' if agrees else 'the other'} side of {limit:g}."
@@ -64,10 +65,12 @@ def reproduce(
         measured = findings.get(row.finding, np.nan) if at_hand else np.nan
         if not at_hand:
             in_full = "-full" if f"{row.data}-full" in row.needs else ""
-            status, note = "not run", f"Needs {DATA[row.data]}{in_full}."
+            status = "not run"
+            note = f"Needs {DATA[row.data]}{in_full}."
             note += " These files are simulated." if row.data == layout else ""
         elif np.isnan(measured):
-            status, note = "not run", f"Needs {row.needs}."
+            status = "not run"
+            note = f"Needs {row.needs}."
         else:
             status, note = _judge(row, measured, departures(row))
         rows.append((row.paper, row.item, row.published, measured, status, note))

@@ -38,7 +38,8 @@ def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[di
     def mean(rows: np.ndarray) -> np.ndarray:
         return values[rows].mean(axis=0) if len(rows) else np.full(values.shape[1], np.nan)
 
-    members, nothing = events.groupby(["channel", "stage"]).indices, np.empty(0, int)
+    members = events.groupby(["channel", "stage"]).indices
+    nothing = np.empty(0, int)
     for channel, clean in night.clean.items():
         measured = events.attrs.get("channels", {}).get(channel, {})
         frequencies = [measured.get(name, np.nan) for name in OWN_FREQUENCIES]
@@ -75,7 +76,8 @@ def outside_bands(events: pd.DataFrame, bands: Mapping[str, Band]) -> Iterator[s
 
 
 def recording_row(night: Night, duration_s: float) -> dict:
-    hypnogram, channels = night.scoring.hypnogram, list(night.clean)
+    hypnogram = night.scoring.hypnogram
+    channels = list(night.clean)
 
     return {
         "channels": " ".join(channels),
@@ -125,7 +127,8 @@ def headline(
     for name in detectors:
         own = unpooled(summary[summary["source"] == name])
         each = own.groupby("recording")[["count", "minutes"]].sum().query("minutes > 0")
-        count, density = each["count"].sum(), (each["count"] / each["minutes"]).mean()
+        count = each["count"].sum()
+        density = (each["count"] / each["minutes"]).mean()
         findings |= {f"spindles.{name}.count": count, f"spindles.{name}.density_per_min": density}
         if count:
             means = np.average(

@@ -154,7 +154,8 @@ def _as_noun(meaning: str) -> str:
 
 def _verdict(own: pd.DataFrame, fdr: float) -> str:
     """On the tests of one term."""
-    first, found = own.iloc[0], own[own["p_fdr"] <= fdr]
+    first = own.iloc[0]
+    found = own[own["p_fdr"] <= fdr]
     at = f", at {first['holds_at']}" if first["holds_at"] else ""
     which = f": {some_in_words(found['measure'])}" if len(found) else ""
     of = "" if first["family"] == SPINDLES else f" of {as_phrase(first['family'])}"
@@ -228,7 +229,8 @@ def group_statistics(
     chosen = _chosen(measures.assign(family=measures.get("family", SPINDLES)), main, params)
     chosen = testable(chosen)
     fixed = _fixed_by_construction(chosen)
-    tested, keys = chosen[~fixed], [*KEYS[1:], "measure", "family"]
+    tested = chosen[~fixed]
+    keys = [*KEYS[1:], "measure", "family"]
     tested = tested.sort_values("family", key=lambda x: x != SPINDLES, kind="stable")
     design = build_design(covariates, params.formula, params.baseline)
     fits = []

@@ -50,11 +50,9 @@ def contrast(y: np.ndarray, design: np.ndarray, k: int, subjects: np.ndarray) ->
     """
     if not len(y):
         return None
-    members, term, others = (
-        np.eye(subjects.max() + 1)[subjects],
-        design[:, k],
-        np.delete(design, k, 1),
-    )
+    members = np.eye(subjects.max() + 1)[subjects]
+    term = design[:, k]
+    others = np.delete(design, k, 1)
     tiny = 1e-12 * (term @ term)
     if members.shape[1] < len(y):
         nuisance = np.column_stack([others, members])
@@ -69,7 +67,8 @@ def contrast(y: np.ndarray, design: np.ndarray, k: int, subjects: np.ndarray) ->
             return tested if count > 2 else None
     averager = members.T / members.sum(axis=0)[:, None]
     others = averager @ others
-    x, basis = _less(averager @ term, others), orth(others)
+    x = _less(averager @ term, others)
+    basis = orth(others)
     freedom = len(others) - basis.shape[1] - 1
     testable = freedom > 1 and x @ x > tiny
     return Contrast(_less(averager @ y, others), x, freedom, False, basis) if testable else None

@@ -41,7 +41,8 @@ def rules_of(name: str, analysis: Analysis) -> Iterator[Declared]:
         files = {part: f"{folder}/{stage.name}/{{key}}{end}" for part, end in stage.makes.items()}
         run = name_of(stage.run, analysis.package)
         yield Declared(stage.name, _rules_before(stage), files, run, stage.cost)
-    rule, run = summary_rule(name), name_of(analysis.summary.run, analysis.package)
+    rule = summary_rule(name)
+    run = name_of(analysis.summary.run, analysis.package)
     yield Declared(rule, _rules_before(analysis.summary), stored_outputs(rule), run, OF_A_COHORT)
 
 

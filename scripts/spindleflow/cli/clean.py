@@ -79,7 +79,9 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
         inputs = {str(Path(path).resolve()) for path in plan.input_files}
         stamps = (read_stamp(stamp_path(study.out, job)) for job in plan.jobs)
         named = {study.out / name for stamp in stamps if stamp for name in stamp.files}
-        used, unused, doomed = Counter[str](), Counter[str](), {}
+        used = Counter[str]()
+        unused = Counter[str]()
+        doomed = {}
         for job, path in intermediates(study.out):
             in_use = job in plan.jobs or path in named or str(path.resolve()) in inputs
             (used if in_use else unused)[job[0]] += path.stat().st_size

@@ -55,7 +55,8 @@ def with_our_names(flags: list[str], out: Path) -> list[str]:
 
     And `--until` a rule that makes tables should not stop before they are published.
     """
-    words, option = [], ""
+    words = []
+    option = ""
     for word in flags:
         option = word if word.startswith("-") else option
         path = Path(word).absolute()

@@ -134,7 +134,8 @@ def check_study(study: Study) -> int:
             " run."
         )
         return 0
-    errors, warnings = [], 0
+    errors = []
+    warnings = 0
     channels: dict[str, list[str]] = {}
     for entry in study.entries:
         verdict = check_recording(entry, study.settings, samples=True)
@@ -173,12 +174,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # µ and accents, on an ASCII terminal
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
-    arguments, flags = _parser().parse_args(words[:split]), words[split + 1 :]
+    arguments = _parser().parse_args(words[:split])
+    flags = words[split + 1 :]
     try:
         if arguments.command == "init":
             return _init(arguments)
         if arguments.command == "manual":
-            site, topic = arguments.site, " ".join(arguments.topic)
+            site = arguments.site
+            topic = " ".join(arguments.topic)
             return build_site(site) if site else show_manual(topic)
         study = load_study(arguments)
         if arguments.command == "check":

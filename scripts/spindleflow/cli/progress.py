@@ -25,14 +25,20 @@ class Progress:
     def __init__(
         self, jobs: dict[str, list], wall_s: float, clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self.jobs, self.wall_s, self.clock, self.started = dict(jobs), wall_s, clock, clock()
-        self.count, self.work_s = len(jobs), sum(own[2] for own in jobs.values())
+        self.jobs = dict(jobs)
+        self.wall_s = wall_s
+        self.clock = clock
+        self.started = clock()
+        self.count = len(jobs)
+        self.work_s = sum(own[2] for own in jobs.values())
         self.waiting = Counter(own[1] for own in jobs.values() if own[1])
-        self.n_recordings, self.done_s = len(self.waiting), 0.0
+        self.n_recordings = len(self.waiting)
+        self.done_s = 0.0
 
     def _left_s(self) -> float:
         """At the forecast's pace at first, and then more and more at the run's own."""
-        share, trust_s = self.done_s / self.work_s, min(0.2 * self.wall_s, 60)
+        share = self.done_s / self.work_s
+        trust_s = min(0.2 * self.wall_s, 60)
         pace = (self.clock() - self.started + trust_s) / (share * self.wall_s + trust_s)
         return pace * (1 - share) * self.wall_s
 
@@ -45,7 +51,8 @@ class Progress:
         self.waiting -= Counter([recording])
         if self.count > MOST_LISTED and recording in self.waiting:
             return ""
-        line, parts = f"[{self.count - len(self.jobs)}/{self.count}] {label}", []
+        line = f"[{self.count - len(self.jobs)}/{self.count}] {label}"
+        parts = []
         if recording and self.n_recordings > 1:
             done = self.n_recordings - len(self.waiting)
             parts.append(f"{done} of {self.n_recordings} recordings done")
@@ -66,7 +73,8 @@ def claim_log(out: Path) -> None:
 def follow(lines: Iterable[str], out: Path) -> str:
     """Keep Snakemake's output as a log. Returns its errors, or else its last lines."""
     last: deque[str] = deque(maxlen=25)
-    errors, progress = [], None
+    errors = []
+    progress = None
     with (out / LOG).open("wb", buffering=0) as log:
         for line in lines:
             with suppress(OSError):  # on a full disk, go on until Snakemake has stopped

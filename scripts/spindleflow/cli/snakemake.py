@@ -69,7 +69,8 @@ def run_snakemake(study: Study, cores: int, profile: str, flags: list[str]) -> t
     words += ["--keep-going"] if study.settings["on_bad_recording"] == "skip" else []
     claim_log(study.out)
     first_run = not (study.out / LOG).exists()
-    (reading, writing), (lifeline, held) = os.pipe(), os.pipe()
+    reading, writing = os.pipe()
+    lifeline, held = os.pipe()
     if forks():
         wait = _fork(words, writing, lifeline, (reading, held), first_run and profile == "local")
     else:

@@ -17,7 +17,8 @@ from urllib.parse import urlencode
 from spindleflow.core.messages.errors import InputError, nearest
 from spindleflow.study.study import Study
 
-HOST, DEFAULT_PORT = "127.0.0.1", 8713
+HOST = "127.0.0.1"
+DEFAULT_PORT = 8713
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -50,7 +51,8 @@ def view_study(
     names = [entry.recording for entry in study.entries]
     if recording and recording not in names:
         raise InputError("--recording", f"there is no '{recording}'", nearest(recording, names))
-    listener, token = _listen(port), secrets.token_urlsafe(24)
+    listener = _listen(port)
+    token = secrets.token_urlsafe(24)
     link = f"http://{HOST}:{listener.getsockname()[1]}/?token={token}"
     link += f"#{urlencode({'recording': recording})}" if recording else ""
     print(f"{link}\nMarks are saved in {marks_folder}. Ctrl-C stops the viewer.", flush=True)

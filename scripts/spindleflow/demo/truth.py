@@ -44,7 +44,8 @@ def _merged(atoms: pd.DataFrame) -> pd.DataFrame:
 def _events(tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame) -> Iterator[Row]:
     for name, own in tables["events"].query("channel == 'C3'").groupby("source", sort=False):
         if name == "mp_dip":
-            n_atoms, own = len(own), _merged(own)
+            n_atoms = len(own)
+            own = _merged(own)
             yield "mp_dip.atoms_per_event", 1, n_atoms / len(own)
         yield f"{name}.true_detections_percent", 100, 100 * len(_matched(own, truth)) / len(own)
     for name, rate, frequency in (
@@ -72,7 +73,8 @@ def _events(tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame) -> Iterator
 
 def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> Iterator[Row]:
     if "propagation_pairs" in tables:
-        pairs, delays = tables["propagation_pairs"], planted["delays_ms"]
+        pairs = tables["propagation_pairs"]
+        delays = planted["delays_ms"]
         pairs = pairs[pairs["subject"] == "pooled"] if "pooled" in set(pairs["subject"]) else pairs
         for a, b in (("Fz", "Cz"), ("Cz", "Pz"), ("C3", "P3"), ("C3", "Cz")):
             own = pairs[(pairs["reference"] == a) & (pairs["test"] == b)]
@@ -80,7 +82,8 @@ def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> It
             by_phase = own.reindex(columns=["phase_delay_ms"])["phase_delay_ms"].mean()
             yield f"propagation.{a}_to_{b}_phase_ms", delays[b] - delays[a], by_phase
     if "propagation_origins" in tables:
-        stated, delays = tables["propagation_origins"], planted["delays_ms"]
+        stated = tables["propagation_origins"]
+        delays = planted["delays_ms"]
         right = [
             delays[row.origin] <= min(map(delays.get, row.extent.split())) + TIE_MS
             for row in stated.itertuples()
@@ -88,10 +91,8 @@ def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> It
         yield "propagation.origins_stated", np.nan, len(right)
         yield "propagation.origins_right_percent", 100, 100 * np.mean(right) if right else np.nan
     if "gradients" in tables:
-        found, true = (
-            tables["gradients"][GRADIENT].iloc[-1].to_numpy(float),
-            np.array(planted["gradient_hz_per_mm"]),
-        )
+        found = tables["gradients"][GRADIENT].iloc[-1].to_numpy(float)
+        true = np.array(planted["gradient_hz_per_mm"])
         yield "gradient.size_hz_per_mm", float(np.linalg.norm(true)), float(np.linalg.norm(found))
         yield (
             "gradient.angle_error_deg",

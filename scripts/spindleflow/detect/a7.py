@@ -60,7 +60,8 @@ def _window_features(broad: np.ndarray, sigma: np.ndarray, params: A7Params) -> 
 
     Band powers are quadratic forms of a window.
     """
-    taper, lags = np.hanning(WINDOW), np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
+    taper = np.hanning(WINDOW)
+    lags = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
     hz = np.fft.rfftfreq(N_FFT, 1 / SFREQ)
     forms = [
         np.cos(2 * np.pi * lags[..., None] * hz[(hz >= low) & (hz <= high)] / SFREQ).sum(axis=2)

@@ -12,7 +12,8 @@ Also the tree's `depth`, its `weight`, log(1/β), and its Gini `decrease` per fe
 
 def _export(fitted: Any, weight: float) -> Tree:
     tree = fitted.tree_
-    nodes, leaf = np.arange(tree.node_count), tree.children_left < 0
+    nodes = np.arange(tree.node_count)
+    leaf = tree.children_left < 0
     return {
         "feature": np.where(leaf, 0, tree.feature),
         "threshold": np.array(tree.threshold),
@@ -26,9 +27,11 @@ def _export(fitted: Any, weight: float) -> Tree:
 
 
 def _predict(tree: Tree, x: np.ndarray) -> np.ndarray:
-    feature, threshold = np.asarray(tree["feature"]), np.asarray(tree["threshold"])
+    feature = np.asarray(tree["feature"])
+    threshold = np.asarray(tree["threshold"])
     children = np.column_stack([tree["left"], tree["right"]]).ravel()
-    rows, values = np.arange(len(x)) * x.shape[1], x.ravel()
+    rows = np.arange(len(x)) * x.shape[1]
+    values = x.ravel()
     node = np.zeros(len(x), dtype=np.intp)
     for _ in range(tree["depth"]):
         node = children[2 * node + (values[rows + feature[node]] > threshold[node])]
@@ -85,7 +88,8 @@ def boost(
     """
     from sklearn.tree import DecisionTreeClassifier
 
-    weights, trees = np.full(len(y), 1 / len(y)), []
+    weights = np.full(len(y), 1 / len(y))
+    trees = []
     if ratio and 0 < y.mean() < 1:
         weights = _first_weights(y, ratio)
     learner = DecisionTreeClassifier(max_depth=depth, random_state=np.random.RandomState(0))

@@ -14,7 +14,9 @@ from spindleflow.core.tabular.frames import stack
 from spindleflow.detect.base import Channel, Detector, event_spans, event_table
 
 COLUMN = "curation"
-ACCEPTED, ADDED, UNREVIEWED = "accepted", "added", "unreviewed"
+ACCEPTED = "accepted"
+ADDED = "added"
+UNREVIEWED = "unreviewed"
 COUNTS = ("n_accepted", "n_rejected", "n_added")
 """Among the `measures` of a reviewed channel, with `reviewed_min`."""
 _OF_SEARCH = ("searched_hz", "centre_hz")
@@ -68,7 +70,8 @@ def curate(events: pd.DataFrame, channel: Channel, review: Mapping[str, Any]) ->
             f"Of the rejected events on {channel.trace.name}, {missed} of {len(rejected)} can no"
             " longer be found among the detections."
         )
-    replaced, dropped = spans.overlaps(found, kept), is_dropped(found, review)
+    replaced = spans.overlaps(found, kept)
+    dropped = is_dropped(found, review)
     marked = _marked_rows(kept[usable], events)
     n_added = int(np.sum(marked[COLUMN] == ADDED))
     counts = len(marked) - n_added, int(dropped.sum()), n_added

@@ -45,7 +45,8 @@ class Envelope(NamedTuple):
 
 def envelope_of(channel: Channel, params: FerrarelliParams) -> Envelope:
     rectified = np.abs(in_band(channel.trace.at(SFREQ), params.band_hz, params.transition_hz))
-    baseline, samples = channel.baseline(SFREQ, len(rectified)), local_maxima(rectified)
+    baseline = channel.baseline(SFREQ, len(rectified))
+    samples = local_maxima(rectified)
     peaks = samples[local_maxima(rectified[samples])]
     counts, edges = np.histogram(rectified[peaks[baseline[peaks]]], N_BINS)
     commonest_uv = edges[counts.argmax() :][:2].mean()

@@ -86,7 +86,8 @@ def _regression(x: np.ndarray, y: np.ndarray, inverse_penalty: float) -> Model:
     if y.all() or not y.any():
         cause = "the marks give too few examples of spindles, or of anything else"
         raise InputError("fusion", cause, "Add marks, or set models.fusion to default")
-    centre, scale = x.mean(axis=0), np.maximum(x.std(axis=0), 1e-3)
+    centre = x.mean(axis=0)
+    scale = np.maximum(x.std(axis=0), 1e-3)
     fitted = LogisticRegression(solver="newton-cholesky", tol=1e-7, alpha=1 / inverse_penalty)
     fitted.fit((x - centre) / scale, y)
     return {"centre": centre, "weights": fitted.coef_[0] / scale, "bias": fitted.intercept_[0]}
@@ -130,7 +131,8 @@ def _candidates(
 
 def train(examples: Sequence[Example], params: FusionParams, _: np.random.Generator) -> Model:
     stride = int(sum(spans.total(e.marks.scored) for e in examples) * RATE // MAX_SAMPLES) + 1
-    x, y = [], []
+    x = []
+    y = []
     for example in examples:
         count = len(example.features.traces)
         seen = np.flatnonzero(spans.to_mask(example.marks.scored, RATE, count))[::stride]
@@ -139,7 +141,8 @@ def train(examples: Sequence[Example], params: FusionParams, _: np.random.Genera
     moments = _regression(np.vstack(x, dtype=float), np.concatenate(y), params.inverse_penalty)
 
     found = [_candidates(example.features, moments, params)[0] for example in examples]
-    x, y = [], []
+    x = []
+    y = []
     for example, candidates in zip(examples, found, strict=True):
         scored = spans.starting_in(candidates.spans, example.marks.scored)
         hits = match(example.marks.events, candidates.spans[scored]).detected

@@ -36,7 +36,8 @@ def _slowed(values: np.ndarray, sfreq: float, count: int) -> np.ndarray:
 
 def traces(channel: Channel) -> np.ndarray:
     """(time, trace), in the order of `TRACES`. Envelopes are logs, less their analysed median."""
-    of_a7, x = a7.features(channel, a7.A7Params()), indices(channel, ConceftSParams())
+    of_a7 = a7.features(channel, a7.A7Params())
+    x = indices(channel, ConceftSParams())
     count = len(of_a7)
     baseline = channel.baseline(RATE, count)
 

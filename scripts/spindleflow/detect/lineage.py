@@ -15,7 +15,8 @@ SAME_WITHIN = 64
 """Bits that may differ. Unrelated recordings differ in 128, with an SD of about 10."""
 ENOUGH_TAPERS = 16
 """With so many, every choice of tapers estimates the same transform."""
-_SFREQ, _BAND_HZ = 50.0, (4.0, 8.0)
+_SFREQ = 50.0
+_BAND_HZ = (4.0, 8.0)
 _HARMLESS = ("seed", "tapers", "n_tapers", "ridge_hz")
 
 

@@ -66,7 +66,8 @@ class MeasureParams:
 def _backgrounds_uv(sigma: np.ndarray, times: Sequence[spans.Spans]) -> list[float]:
     """The median RMS of the seconds in each. Spindles fill too few of them to move it much."""
     seconds = sigma[: len(sigma) // round(SFREQ) * round(SFREQ)].reshape(-1, round(SFREQ))
-    power, found = np.einsum("ij,ij->i", seconds, seconds) / SFREQ, []
+    power = np.einsum("ij,ij->i", seconds, seconds) / SFREQ
+    found = []
     for time in times:
         own = power[spans.to_mask(time, 1, len(seconds))]
         found.append(float(np.sqrt(np.median(own))) if len(own) and np.median(own) else np.nan)
@@ -74,7 +75,8 @@ def _backgrounds_uv(sigma: np.ndarray, times: Sequence[spans.Spans]) -> list[flo
 
 
 def _peak_to_peak(pieces: list[np.ndarray]) -> np.ndarray:
-    joined, starts = np.concatenate(pieces), np.cumsum([0, *map(len, pieces[:-1])])
+    joined = np.concatenate(pieces)
+    starts = np.cumsum([0, *map(len, pieces[:-1])])
     return np.maximum.reduceat(joined, starts) - np.minimum.reduceat(joined, starts)
 
 
@@ -117,12 +119,15 @@ def _measured(
 
 def _measured_briefly(trace: Trace, events: spans.Spans, bands: Sequence[Range]) -> pd.DataFrame:
     """Only the sigma measures, for which a second around each event is enough to filter."""
-    values, data = np.full((len(events), len(MEASURES)), np.nan), trace.at(SFREQ)
-    edges, margin = spans.to_samples(events, SFREQ, len(data)), round(SFREQ)
+    values = np.full((len(events), len(MEASURES)), np.nan)
+    data = trace.at(SFREQ)
+    edges = spans.to_samples(events, SFREQ, len(data))
+    margin = round(SFREQ)
     sizes = margin * (2 - -np.diff(edges)[:, 0].clip(2) // margin)
     for (band, size), rows in pd.Series(sizes).groupby([pd.Series(bands), sizes]).indices.items():
         pieces = data.take(edges[rows, :1] - margin + np.arange(size), mode="clip")
-        sigma, lengths = bandpass(pieces, SFREQ, band)[:, margin:], np.diff(edges[rows])[:, 0]
+        sigma = bandpass(pieces, SFREQ, band)[:, margin:]
+        lengths = np.diff(edges[rows])[:, 0]
         own = [x[:length] for x, length in zip(sigma, lengths.clip(2), strict=True)]
         values[rows] = _of_events(own, np.full(len(rows), np.nan), band)
     return pd.DataFrame(values, columns=list(MEASURES)).assign(**{RELATIVE: np.nan})
@@ -135,7 +140,8 @@ def measure(
 
     With the `analysed` time, also `RELATIVE` for the events in it.
     """
-    bands, stages = [params.sigma_hz] * len(events), [] if analysed is None else [analysed]
+    bands = [params.sigma_hz] * len(events)
+    stages = [] if analysed is None else [analysed]
     table = _measured(trace, events, bands, params.broadband_hz, stages)
     return table.drop(columns=RELATIVE) if analysed is None else table
 
@@ -184,7 +190,8 @@ def _band_around(channel: Channel, searched_hz: Sequence[float], band: Range) ->
     if not searched_hz:
         return band
     looked = np.round([min(searched_hz) - REACH_HZ, max(searched_hz) + REACH_HZ], 1)
-    where, default = f"on {channel.trace.name} it", MeasureParams().sigma_hz
+    where = f"on {channel.trace.name} it"
+    default = MeasureParams().sigma_hz
     (low, high), text = measured_band(where, looked.tolist(), band, default)
     if text:
         (channel.notes.info if band == default else channel.notes.warn)(text)

@@ -16,7 +16,8 @@ from spindleflow.detect.base import Channel, Detector, Model, event_table
 SFREQ = 128.0
 FIR_S, FIR_MARGIN_HZ = 2.0, 0.2
 """Order 511 at 256 Hz. A Hamming window's cut-off lies this far outside its -3 dB point."""
-WITHIN_REM_PERIOD_S, LEAST_CYCLE_S = 15 * 60, 5 * 60
+WITHIN_REM_PERIOD_S = 15 * 60
+LEAST_CYCLE_S = 5 * 60
 
 
 @dataclass(frozen=True)

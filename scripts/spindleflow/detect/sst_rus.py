@@ -84,8 +84,10 @@ def index_traces(trace: Trace, params: SstRusParams) -> np.ndarray:
     for block in morlet.blocks(data, squeezed=params.transform == "sst"):
         around = block[low].mean(axis=0) + block[high].sum(axis=0) / max(len(block[high]), 1)
         pieces.append(2 * block[sigma].max(axis=0) / (around + 1e-6))
-    index, lag = np.concatenate(pieces), round(params.ratio_lag_s * SFREQ)
-    wide, padded = np.pad(index, lag, "edge"), np.pad(data, 1, "edge")
+    index = np.concatenate(pieces)
+    lag = round(params.ratio_lag_s * SFREQ)
+    wide = np.pad(index, lag, "edge")
+    padded = np.pad(data, 1, "edge")
     # Squeezing can leave the sigma band empty, so the denominator needs a floor.
     ratio = index / np.maximum(wide[: -2 * lag] + wide[2 * lag :], 1)
     return np.stack([index, ratio, data**2 - padded[:-2] * padded[2:]])
@@ -101,7 +103,8 @@ def features(channel: Channel, params: SstRusParams) -> np.ndarray:
 
 def segment_features(indices: np.ndarray, params: SstRusParams) -> np.ndarray:
     """(segment, 9), in the order of `FEATURE_NAMES`."""
-    hop, columns = _hop(params), []
+    hop = _hop(params)
+    columns = []
     for trace in indices:
         segments = np.lib.stride_tricks.sliding_window_view(trace, 2 * hop)[::hop]
         columns += [segments.max(axis=1), np.median(segments, axis=1), segments.mean(axis=1)]
@@ -110,7 +113,8 @@ def segment_features(indices: np.ndarray, params: SstRusParams) -> np.ndarray:
 
 def segments_of(example: Example, params: SstRusParams) -> tuple[np.ndarray, np.ndarray]:
     """The features and labels of the segments that lie wholly in scored time."""
-    hop, count = _hop(params), len(example.features)
+    hop = _hop(params)
+    count = len(example.features)
 
     def share(time: spans.Spans) -> np.ndarray:
         halves = spans.to_mask(time, SFREQ, (count + 1) * hop).reshape(-1, hop).mean(axis=1)
@@ -156,7 +160,8 @@ def candidates(
 ) -> list[Candidate]:
     """For each T and c̃: fitted on 70% of the segments, and tried on the rest."""
     x, y, tuning = split(examples, params, rng)
-    truth, found = y[tuning], []
+    truth = y[tuning]
+    found = []
     balance = 1 / np.bincount(truth)[truth.astype(int)]
     for ratio in params.class_ratios if params.classifier == "rusboost" else [None]:
         trees = ensemble(x[~tuning], y[~tuning], max(params.rounds), ratio, params, rng)

@@ -69,10 +69,8 @@ def features(channel: Channel, params: SumoParams) -> Any:
     if params.version == "2":
         uncounted = spans.union(channel.trace.masked, channel.also_searched)
         return sumo_v2.scaled_stretches(data, SFREQ, channel.analysed, uncounted)
-    clean, size = (
-        ~spans.to_mask(channel.trace.masked, SFREQ, len(data)),
-        round(params.block_s * SFREQ),
-    )
+    clean = ~spans.to_mask(channel.trace.masked, SFREQ, len(data))
+    size = round(params.block_s * SFREQ)
     data, clean = (np.pad(x, (0, -len(x) % size)).reshape(-1, size) for x in (data, clean))
     count = np.maximum(clean.sum(axis=1, keepdims=True), 1)
     data = (data - (data * clean).sum(axis=1, keepdims=True) / count) * clean
@@ -92,7 +90,8 @@ def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Genera
         raise InputError("sumo", "only version 1 is trained here", fix)
 
     def labels_of(example: Example) -> np.ndarray:
-        marks, size = example.marks, example.features.size
+        marks = example.marks
+        size = example.features.size
         inside, seen = (spans.to_mask(time, SFREQ, size) for time in (marks.events, marks.scored))
         return np.where(seen, inside, -1).astype(np.int8).reshape(example.features.shape)
 

@@ -53,16 +53,20 @@ class Network:
     def __init__(self, weights: Sequence[np.ndarray]) -> None:
         if [np.shape(tensor) for tensor in weights] != list(_shapes()):
             raise ValueError("the weights do not have the shapes of SUMO's layers")
-        tensors, self.layers = [np.asarray(x, np.float32) for x in weights], []
+        tensors = [np.asarray(x, np.float32) for x in weights]
+        self.layers = []
         for k, (_, outputs, width, dilation) in enumerate(LAYERS):
             taps, bias, gain, offset, mean, variance = tensors[TENSORS_PER_LAYER * k :][:6]
             scale = gain / np.sqrt(variance + np.float32(EPSILON))
             flat = np.ascontiguousarray(taps.transpose(2, 1, 0).reshape(-1, outputs))
             self.layers.append(Layer(flat, width, dilation, bias, scale, offset - mean * scale))
-        self.head, self.head_bias = tensors[-2][:, :, 0].T, tensors[-1]
+        self.head = tensors[-2][:, :, 0].T
+        self.head_bias = tensors[-1]
 
     def _scores(self, samples: np.ndarray) -> np.ndarray:
-        layers, skips, x = iter(self.layers), [], samples[:, None]
+        layers = iter(self.layers)
+        skips = []
+        x = samples[:, None]
         for depth in range(3):
             if depth:
                 skips.append(x)

@@ -44,7 +44,8 @@ class UNet(nn.Module):
     def forward(self, blocks: Any) -> Any:
         """(block, time) to scores (block, class, time)."""
         length = blocks.shape[1]
-        x, skips = functional.pad(blocks[:, None], (0, -length % POOL**2)), []
+        x = functional.pad(blocks[:, None], (0, -length % POOL**2))
+        skips = []
         for depth, level in enumerate(self.down):
             x = level(functional.max_pool1d(x, POOL) if depth else x)
             skips.append(x)
@@ -76,7 +77,8 @@ def generalised_dice_loss(scores: Any, labels: Any) -> Any:
     truth = torch.stack([labels == 0, labels == 1], dim=1).float()
     predicted = scores.softmax(dim=1) * (labels >= 0)[:, None]
     weights = truth.sum(dim=(0, 2)).clamp(min=1) ** -2
-    shared, both = (predicted * truth).sum(dim=(0, 2)), (predicted + truth).sum(dim=(0, 2))
+    shared = (predicted * truth).sum(dim=(0, 2))
+    both = (predicted + truth).sum(dim=(0, 2))
     return 1 - 2 * (weights * shared).sum() / (weights * both).sum()
 
 

@@ -12,7 +12,9 @@ from spindleflow.core.data.spans import Spans
 DIGEST = "273c663adeb51947"
 """The digest of its authors' weights. A checkpoint does not say how its input was scaled."""
 CLIP = 20.0
-SHORTEST_S, LONGEST_S, BRIDGE_S = 0.3, 2.5, 0.1
+SHORTEST_S = 0.3
+LONGEST_S = 2.5
+BRIDGE_S = 0.1
 
 
 class Stretch(NamedTuple):
@@ -32,7 +34,8 @@ def scaled_stretches(
 
     Masked time does not break a stretch, and does not count in its scale.
     """
-    counted, found = spans.to_mask(analysed, sfreq, len(data)), []
+    counted = spans.to_mask(analysed, sfreq, len(data))
+    found = []
     for start, stop in spans.to_samples(spans.union(analysed, masked), sfreq, len(data)):
         own = start + np.flatnonzero(counted[start:stop])
         if len(own):

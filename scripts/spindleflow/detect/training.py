@@ -62,7 +62,8 @@ def check_applicable(source: str, trained: dict[str, Any], name: str, params: An
     if trained.get("detector") != name or not trained.get("model"):
         raise InputError(source, f"it holds no model of {name}", f"Name a run's models/{name}.json")
     for key in load_detector(name).feature_keys:
-        stored, now = trained["params"][key], getattr(params, key)
+        stored = trained["params"][key]
+        now = getattr(params, key)
         if stored != (list(now) if isinstance(now, tuple) else now):
             cause = f"it was trained with {name}.{key} = {stored}, and the study has {now}"
             raise InputError(source, cause, "Use the same value, or train again")

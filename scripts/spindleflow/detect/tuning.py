@@ -19,12 +19,15 @@ class Trials:
     """One channel's events under any thresholds. Each set is computed once."""
 
     def __init__(self, plain: Detector, channel: Channel, params: Any, reuse: bool) -> None:
-        self.plain, self.channel, self.params = plain, channel, params
+        self.plain = plain
+        self.channel = channel
+        self.params = params
         self.features = plain.features(channel, params) if reuse else None
         self.known: dict[tuple, pd.DataFrame] = {}
 
     def events(self, thresholds: Mapping[str, float]) -> pd.DataFrame:
-        key, params = tuple(thresholds.items()), replace(self.params, **thresholds)
+        key = tuple(thresholds.items())
+        params = replace(self.params, **thresholds)
         with _ONE_AT_A_TIME:
             if key not in self.known:
                 features = self.features

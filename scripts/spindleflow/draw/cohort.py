@@ -55,10 +55,8 @@ def effects(table: pd.DataFrame, fdr: float) -> Figure:
     figure, axes = panels(1, len(terms), 0.2 * len(measures) + 1.2, sharey=True)
     for axis, (term, own) in zip(axes, terms, strict=True):
         for row in own.itertuples():
-            scale, height = (
-                row.effect_size / row.estimate if row.estimate else 0,
-                measures.index(row.measure),
-            )
+            scale = row.effect_size / row.estimate if row.estimate else 0
+            height = measures.index(row.measure)
             colour = RED if row.p_fdr <= fdr else BLUE
             axis.plot([row.low * scale, row.high * scale], [height] * 2, color=colour)
             axis.plot(row.effect_size, height, "o", color=colour)

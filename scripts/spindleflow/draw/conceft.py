@@ -21,7 +21,8 @@ TITLES = {"stft": "STFT", "sst": "Single-taper SST", "conceft": "ConceFT"}
 def _tfr(
     axis: Axes, slow: np.ndarray, params: ConceftParams, method: str, start_s: float, stop_s: float
 ) -> None:
-    first, last = round(start_s * params.sfreq), min(round(stop_s * params.sfreq), len(slow))
+    first = round(start_s * params.sfreq)
+    last = min(round(stop_s * params.sfreq), len(slow))
     frames = Conceft(replace(params, method=method)).frames(slow, first, last)  # type: ignore[arg-type]
     image(axis, frames.T, [first / params.sfreq, last / params.sfreq], [0, params.max_hz], 99)
     axis.set_title(TITLES[method], loc="left")
@@ -65,7 +66,8 @@ def frequency_curves(
     params: ConceftParams,
 ) -> Figure:
     figure, (raw, stft, plain, fitted, zoom) = panels(5, 1, 8.6)
-    stop_s, slow = start_s + 30, channel.at(params.sfreq)
+    stop_s = start_s + 30
+    slow = channel.at(params.sfreq)
     trace(raw, channel.data, channel.sfreq, start_s, stop_s)
     shade(raw, events, ORANGE)
     for axis, method in ((stft, "stft"), (plain, "conceft"), (fitted, "conceft")):
@@ -84,10 +86,8 @@ def frequency_curves(
     if len(events):
         first, last = (max(events, key=size) + np.array([-2, 2])) * channel.sfreq
         fine = resample(excerpt(channel.data, round(first), round(last)), channel.sfreq, 1000)
-        times, sigma = (
-            round(first) / channel.sfreq + np.arange(len(fine)) / 1000,
-            bandpass(fine, 1000, params.ridge_hz),
-        )
+        times = round(first) / channel.sfreq + np.arange(len(fine)) / 1000
+        sigma = bandpass(fine, 1000, params.ridge_hz)
         zoom.plot(times[1800:-1800], fine[1800:-1800] - fine[1800:-1800].mean(), color="k", lw=0.6)
         zoom.plot(times[1800:-1800], sigma[1800:-1800], color=RED)
         peaks = 2000 + find_peaks(sigma[2000:-2000])[0]

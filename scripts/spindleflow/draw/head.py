@@ -48,14 +48,16 @@ def scalp_map(
     least_span: float = 0,
 ) -> Any:
     """Interpolated between at least four electrodes. `least_span` keeps small differences faint."""
-    points, known = np.array([flat[name] for name in values]), np.array(list(values.values()))
+    points = np.array([flat[name] for name in values])
+    known = np.array(list(values.values()))
     mesh = np.stack(np.meshgrid(*[np.linspace(-1, 1, 80)] * 2), axis=-1)
     field = RBFInterpolator(points, known, kernel="linear")(mesh.reshape(-1, 2)).reshape(80, 80)
     low, high = (
         (-np.abs(known).max(), np.abs(known).max()) if signed else (known.min(), known.max())
     )
     margin = max(least_span - (high - low), 0) / 2
-    low, high = low - margin, high + margin
+    low = low - margin
+    high = high + margin
     if not signed and known.min() >= 0 > low:
         low, high = 0, high - low
     shown = axis.imshow(

@@ -89,10 +89,8 @@ def overview(
     )
     axes["C"].set(xlim=(0, end), xlabel=f"Time ({unit})", ylabel=f"{detector}\n(per min)")
 
-    clean, stages = (
-        spans.locate(spans.widen(trace.clean, -2), times) >= 0,
-        hypnogram.stage_at(times),
-    )
+    clean = spans.locate(spans.widen(trace.clean, -2), times) >= 0
+    stages = hypnogram.stage_at(times)
     for stage in dict.fromkeys(stages[clean]):
         colour = PALETTE[ORDER.index(stage)] if stage in ORDER else GREY
         axes["D"].plot(

@@ -85,7 +85,8 @@ def drivers(events: pd.DataFrame, channel: Trace, example: pd.Series) -> Figure:
     own.set(xlabel="Share of the log odds", yticks=[], ylim=cohort.get_ylim(), title="One event")
     for axis in (cohort, own):
         axis.axvline(0, color=INK, lw=0.6)
-    onset, end = example["onset"], example["onset"] + example["duration"]
+    onset = example["onset"]
+    end = example["onset"] + example["duration"]
     trace(raw, channel.data, channel.sfreq, onset - 1.5, end + 1.5)
     shade(raw, np.array([[onset, end]]), BLUE)
     raw.set(xlabel="Time (s)", title=f"That event: probability {example['probability']:.2f}")

@@ -13,8 +13,13 @@ from matplotlib.figure import Figure
 from spindleflow.core.data.spans import Spans
 
 WIDTH_IN = 10.0
-BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
-INK, GREY = "#222222", "#999999"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+INK = "#222222"
+GREY = "#999999"
 PALETTE = [BLUE, ORANGE, GREEN, RED, PURPLE, "#56B4E9", "#6A3D9A", "#8C6D31", INK, GREY]
 PALETTE += ["#B2DF8A", "#A50026", "#17BECF"]  # enough for every detector
 MAX_PANELS = 12
@@ -95,7 +100,8 @@ def shade(
 def trace(
     axis: Axes, data: np.ndarray, sfreq: float, start_s: float, stop_s: float, lw: float = 0.6
 ) -> None:
-    first, last = max(round(start_s * sfreq), 0), min(round(stop_s * sfreq), len(data))
+    first = max(round(start_s * sfreq), 0)
+    last = min(round(stop_s * sfreq), len(data))
     axis.plot(np.arange(first, last) / sfreq, data[first:last], color=INK, lw=lw)
     axis.set(xlim=(start_s, stop_s), ylabel="EEG (µV)")
 

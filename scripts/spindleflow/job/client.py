@@ -40,7 +40,8 @@ class Client:
     """The server starts with the first request, again if it has died, and ends when we do."""
 
     def __init__(self) -> None:
-        self.python, self.lock = sys.executable, threading.Lock()
+        self.python = sys.executable
+        self.lock = threading.Lock()
         self.server: subprocess.Popen | None = None
         self.channel: socket.socket
 

@@ -22,7 +22,9 @@ class Detecting:
     """The job has the settings and the model of `Planner.detection`."""
 
     def __init__(self, step: Step, hypnogram: Hypnogram) -> None:
-        self.step, self.hypnogram, self.name = step, hypnogram, step.settings["detector"]
+        self.step = step
+        self.hypnogram = hypnogram
+        self.name = step.settings["detector"]
         self.detector = load_detector(self.name)
         self.params = step.params(self.detector.params, self.name)
         models = step.paths("model")
@@ -38,7 +40,8 @@ class Detecting:
 
     def again(self, channel: Channel) -> pd.DataFrame:
         """As `events`, for a changed signal. Its TFR is computed here. Its notes are dropped."""
-        listing, tfr = all_detectors()[self.name], None
+        listing = all_detectors()[self.name]
+        tfr = None
         if "tfr" in listing.needs:
             conceft = self.step.params(ConceftParams, "conceft")
             searched = spans.union(channel.analysed, channel.also_searched)

@@ -71,7 +71,8 @@ def needed_tables(step: Step, index: int = 0) -> dict[str, pd.DataFrame]:
 def load_channel(
     step: Step, night: Night, signal: SignalFile, name: str, index: int = 0
 ) -> Channel:
-    tfr, analysed = None, night.analysed(name)
+    tfr = None
+    analysed = night.analysed(name)
     if step.paths("tfr"):
         detector = step.settings["detector"]
         is_ours = not all_detectors()[detector].module

@@ -32,7 +32,8 @@ class Files(list[str]):
     def __init__(self, paths: list[str], named: dict[str, Any]) -> None:
         super().__init__(paths)
         self._named = named
-        self.get, self.items = named.get, named.items
+        self.get = named.get
+        self.items = named.items
 
     def __getitem__(self, key: Any) -> Any:
         return self._named[key] if isinstance(key, str) else super().__getitem__(key)
@@ -100,7 +101,9 @@ def carry_out(request: dict[str, Any], server: socket.socket | None) -> bytes:
     os.chdir(request["folder"])
     job = SimpleNamespace(**request | {"params": SimpleNamespace(**request["params"])})
     job.input, job.output, job.log = (Files(**request[x]) for x in ("input", "output", "log"))
-    before, start, outcome = set(sys.modules), time.perf_counter(), b"done"
+    before = set(sys.modules)
+    start = time.perf_counter()
+    outcome = b"done"
     try:
         run(partial(_call, request), {"snakemake": job})
         with suppress(OSError):

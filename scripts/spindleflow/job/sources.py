@@ -31,12 +31,14 @@ def measured_sources(step: Step, night: Night, signal: SignalFile) -> Iterator[F
         for channel in signal.names:
             time = spans.intersect(night.analysed(channel), searched_time(table))
             yield Found(source, channel, table[table["channel"] == channel], time)
-    channel, params = night.scoring.channel, measure_params(step)
+    channel = night.scoring.channel
+    params = measure_params(step)
     if channel not in signal.names or not night.scoring.scorers:
         return
     marks = {name: night.marks(name) for name in reference_names(night.scoring)}
     tables = [event_table(own.events).assign(source=name) for name, own in marks.items()]
-    together, analysed = pd.concat(tables, ignore_index=True), night.analysed(channel)
+    together = pd.concat(tables, ignore_index=True)
+    analysed = night.analysed(channel)
     hypnogram = night.scoring.hypnogram
     measured = describe_events(signal.trace(channel), together, hypnogram, params, analysed)
     for name, own in marks.items():

@@ -40,7 +40,9 @@ class Step:
     """
 
     def __init__(self, snakemake: Any) -> None:
-        self.input, self.output, self.threads = snakemake.input, snakemake.output, snakemake.threads
+        self.input = snakemake.input
+        self.output = snakemake.output
+        self.threads = snakemake.threads
         self.settings: dict[str, Any] = snakemake.params.settings
         self.code: str = getattr(snakemake.params, "code", "")
         """A fingerprint of the code that it runs."""
@@ -98,11 +100,15 @@ def run(main: Callable[[Step], None], script_globals: Mapping[str, Any]) -> None
         _start_log(snakemake.log[0], step.recording)
         main(step)
     except Exception as error:
-        message, blame, damaged = str(error), True, ""
+        message = str(error)
+        blame = True
+        damaged = ""
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            message, blame = FULL_DISK, False
+            message = FULL_DISK
+            blame = False
         elif isinstance(error, DamagedFile):
-            blame, damaged = False, str(error.path)
+            blame = False
+            damaged = str(error.path)
         elif not isinstance(error, InputError):
             message = f"The step {step.name} failed ({error!r}). See {snakemake.log[0]}."
         logging.raiseExceptions = False

@@ -47,7 +47,8 @@ def nights_by_subject(step: Step) -> list[list[int]]:
 
 def by_subject(step: Step, name: str) -> Iterator[pd.DataFrame]:
     """As `stacked`, a subject at a time."""
-    paths, nights = step.paths(name), step.settings["nights"]
+    paths = step.paths(name)
+    nights = step.settings["nights"]
     for own in nights_by_subject(step):
         yield read_stacked([paths[k] for k in own], [nights[k] for k in own])
 

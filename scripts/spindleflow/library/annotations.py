@@ -45,11 +45,15 @@ def to_annotations(events: pd.DataFrame, raw: Any = None, description: str = "sp
     import mne
 
     times = event_spans_of(events)
-    onset, duration, channels = times[:, 0], spans.lengths(times), events.get("channel")
+    onset = times[:, 0]
+    duration = spans.lengths(times)
+    channels = events.get("channel")
     if raw is None:
         labels = description if channels is None else [f"{description} {x}" for x in channels]
         return mne.Annotations(onset, duration, labels)
-    source, origin, ch_names = source_from_raw(raw), raw.annotations.orig_time, None
+    source = source_from_raw(raw)
+    origin = raw.annotations.orig_time
+    ch_names = None
     if channels is not None:
         own = {x: source.labels[signals_of(find_lead(source, x))[0]] for x in set(channels)}
         ch_names = [[own[name]] for name in channels]

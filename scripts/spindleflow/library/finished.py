@@ -106,7 +106,8 @@ class Finished(Outputs):
         recording, channel : str
             As for `signal`. Time that the study did not need is computed now.
         """
-        trace, params = self.signal(recording, channel), self.conceft_params
+        trace = self.signal(recording, channel)
+        params = self.conceft_params
         path = self.intermediate(recording, "tfr")
         if path and path.exists() and trace.name in ArrayFile(path).info["channels"]:
             return read_tfr(path, trace.name)
@@ -124,11 +125,13 @@ class Finished(Outputs):
         start_s, stop_s : float
             The stretch to transform, in seconds from the first sample.
         """
-        trace, params = self.signal(recording, channel), self.conceft_params
+        trace = self.signal(recording, channel)
+        params = self.conceft_params
         if not 0 <= start_s < stop_s <= trace.duration_s:
             cause = f"{recording} has no time from {start_s:g} to {stop_s:g} s"
             raise InputError(self.out, cause, f"Give seconds from 0 to {trace.duration_s:g}")
-        first, last = round(start_s * params.sfreq), round(stop_s * params.sfreq)
+        first = round(start_s * params.sfreq)
+        last = round(stop_s * params.sfreq)
         frames = Conceft(params).frames(trace.at(params.sfreq), first, last)
         times = pd.Index(np.arange(first, last) / params.sfreq, name="time_s")
         return pd.DataFrame(

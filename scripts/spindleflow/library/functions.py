@@ -60,5 +60,7 @@ def function_named(name: str) -> Callable[..., Any]:
     compute.__doc__ = f"Return one of the tables {', '.join(names)}. {takes}"
     plot.__doc__ = f"Return the report's figures of {analysis}, by name. {takes}"
     function: Callable[..., Any] = plot if name.startswith(PLOT) else compute
-    function.__module__, function.__name__, function.__qualname__ = "spindleflow", name, name
+    function.__module__ = "spindleflow"
+    function.__name__ = name
+    function.__qualname__ = name
     return function

@@ -89,7 +89,8 @@ def _scorers(
     if marks and source.labels:
         channel, lead = next(iter(select_channels(source, tuple(channels)).items()))
         ours = channel, label_of(source, lead)
-    names, scorers = [name.lower() for name in marks], {}
+    names = [name.lower() for name in marks]
+    scorers = {}
     for name, given in marks.items():
         picks = picks_for(name.lower(), mark_label, names, shared=True)
         scorers[name] = given_marks(name, given, ours, source, picks, notes)
@@ -170,7 +171,8 @@ class Recording:
         columns = [x for analysis in registry.all_analyses().values() for x in analysis.columns]
         cells = {column: settings.pop(column) for column in columns if column in settings}
         self.settings = _settings(self._defaults(), settings)
-        codes, notes = codes_as_text(stage_codes), Notes()
+        codes = codes_as_text(stage_codes)
+        notes = Notes()
         if data is None:
             source = timeline_for(hypnogram, epoch_s, codes, stage_column)
         else:
@@ -291,7 +293,8 @@ class Recording:
         analysis : str
             The name of the analysis, as in a study file.
         """
-        graph, declared = self._summary(analysis)[0], registry.all_analyses()[analysis]
+        graph = self._summary(analysis)[0]
+        declared = registry.all_analyses()[analysis]
         found: dict[str, Figure] = {}
         for page in (page for page in declared.pages if not page.exhibit):
             job = page_job(graph, analysis, declared, page)

@@ -63,13 +63,16 @@ class Runner:
     """Intermediates stay in `folder`, so that analyses share them."""
 
     def __init__(self, held: Held, folder: Path) -> None:
-        self.held, self.folder, self.jobs = held, folder, Jobs()
+        self.held = held
+        self.folder = folder
+        self.jobs = Jobs()
         self.notes = Notes()
         self.acquisition: list[dict[str, Any]] = []
 
     def _signal(self, step: Step) -> None:
         source = self.held.source
-        leads, notes = select_channels(source, tuple(step.settings["channels"])), Notes()
+        leads = select_channels(source, tuple(step.settings["channels"]))
+        notes = Notes()
         how = tuple(step.settings["reference"]), "", step.params(ArtefactParams, "artefacts")
         traces = prepare_analysed(source, leads, *how, notes, nrem=self.held.nrem)
         self.acquisition = acquisition_of(source, leads, how[0])
@@ -90,7 +93,8 @@ class Runner:
         write_scoring(step.output[0], scoring, {"notes": []})
 
     def _stimuli(self, step: Step) -> None:
-        params, notes = step.params(StimulusParams, "stimuli"), Notes()
+        params = step.params(StimulusParams, "stimuli")
+        notes = Notes()
         write_stimuli(step.output[0], self.held.stimuli_by(params, notes), notes)
 
     def _function(self, step: str) -> Callable[[Step], None]:

@@ -117,7 +117,8 @@ def find_movement(
     seconds = np.pad(data, (0, -len(data) % rate), "edge").reshape(-1, rate)
     spectrum = np.abs(np.fft.rfft(np.diff(seconds) * np.hanning(rate - 1), rate))
     fast = np.sqrt(np.square(spectrum[:, 20:45]).sum(axis=1))
-    sizes_uv, clean = np.ptp(seconds, axis=1), ~spans.to_mask(masked, 1, len(seconds))
+    sizes_uv = np.ptp(seconds, axis=1)
+    clean = ~spans.to_mask(masked, 1, len(seconds))
     asleep = clean if nrem is None else clean & spans.to_mask(nrem, 1, len(seconds))
     limit_uv = _limit_uv(sizes_uv[asleep], params)
     swings = moved = sizes_uv > limit_uv

@@ -30,7 +30,9 @@ def check_usable(source: Source, index: int) -> None:
 def load(source: Source, index: int, unit: str, params: ArtefactParams) -> Trace | None:
     """None if it is dead. Samples that are missing or ruled out are bridged by a line."""
     check_usable(source, index)
-    data, sfreq, excluded = source.read(index), source.sfreqs[index], excluded_on(source, index)
+    data = source.read(index)
+    sfreq = source.sfreqs[index]
+    excluded = excluded_on(source, index)
     if source.net == "EGI" and source.names[index] in _VERTEX and not data.any():
         return Trace(source.labels[index], data, sfreq, excluded)
     missing = ~np.isfinite(data) | spans.to_mask(excluded, sfreq, len(data))
@@ -52,7 +54,8 @@ def load(source: Source, index: int, unit: str, params: ArtefactParams) -> Trace
 
 def combined(trace: Trace, other: Trace, weight: float) -> Trace:
     """`trace` plus `weight` times `other`, which may have another rate."""
-    data, count = resample_raw(other.data, other.sfreq, trace.sfreq), len(trace.data)
+    data = resample_raw(other.data, other.sfreq, trace.sfreq)
+    count = len(trace.data)
     data = np.pad(data[:count], (0, max(count - len(data), 0)), "edge")
     masked = spans.union(trace.masked, other.masked)
     return Trace(trace.name, trace.data + weight * data, trace.sfreq, masked)

@@ -31,9 +31,11 @@ def _onto_surface(point: np.ndarray, corners: np.ndarray) -> tuple[int, np.ndarr
 
 def build_head(params: HeadParams, positions: dict[str, np.ndarray]) -> Head:
     """`positions` are the electrodes' in head coordinates, mm."""
-    bem, to_mri = solve_bem(params), head_to_mri(params)
+    bem = solve_bem(params)
+    to_mri = head_to_mri(params)
     scalp, _, skull = bem["surfs"]
-    corners, rows = 1000 * scalp["rr"][scalp["tris"]], []
+    corners = 1000 * scalp["rr"][scalp["tris"]]
+    rows = []
     for position in positions.values():
         triangle, weights = _onto_surface(to_mri[:3, :3] @ position + 1000 * to_mri[:3, 3], corners)
         rows.append(weights @ bem["solution"][scalp["tris"][triangle]])

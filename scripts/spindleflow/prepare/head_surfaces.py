@@ -81,7 +81,8 @@ def _approximate_surfaces(params: HeadParams) -> list[dict]:
     inside_out = np.linalg.det(rays[triangles]) < 0
     triangles[inside_out] = triangles[inside_out, ::-1]
     centre = 1000 * inner["rr"].mean(axis=0)
-    near, far = _radii(inner, centre, rays), _radii(scalp, centre, rays)
+    near = _radii(inner, centre, rays)
+    far = _radii(scalp, centre, rays)
     middle = near + np.minimum(params.skull_mm, 0.45 * (far - near))
     with tempfile.TemporaryDirectory() as folder:
         bem = Path(folder, "head", "bem")

@@ -34,7 +34,8 @@ def laplacian_weights(positions: np.ndarray) -> np.ndarray:
     """MNE's spherical splines. Each row is scaled to give its own electrode 1, which keeps µV."""
     import mne
 
-    names, centred = [f"E{k}" for k in range(len(positions))], (positions - CENTRE_MM) / 1000
+    names = [f"E{k}" for k in range(len(positions))]
+    centred = (positions - CENTRE_MM) / 1000
     montage = mne.channels.make_dig_montage(
         dict(zip(names, centred, strict=True)), coord_frame="head"
     )
@@ -68,7 +69,8 @@ class Laplacian:
         if index not in self.members:
             cause = f"'{source.labels[index]}' is not among the scalp electrodes of its Laplacian"
             raise InputError(source.path, cause, "Analyse another channel, or change the reference")
-        data, row = np.zeros(len(trace.data)), self.weights[list(self.members).index(index)]
+        data = np.zeros(len(trace.data))
+        row = self.weights[list(self.members).index(index)]
         for weight, member in zip(row, self.members.values(), strict=True):
             data += weight * member.data
         masked = spans.union(*(member.masked for member in self.members.values()))

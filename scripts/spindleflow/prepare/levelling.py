@@ -52,7 +52,8 @@ def find_levelling(data: np.ndarray, sfreq: float, masked: Spans) -> tuple[Level
 
     Each clean stretch has a baseline of its own, since an amplifier may jump in between.
     """
-    stretches, nothing = clean_stretches(masked, sfreq, len(data)), np.empty(0)
+    stretches = clean_stretches(masked, sfreq, len(data))
+    nothing = np.empty(0)
     if not len(stretches):
         return Levelling(nothing, nothing, float(np.median(data))), 0.0
     positions, levels = np.hstack(

@@ -14,7 +14,8 @@ from spindleflow.read.common.source import Source
 from spindleflow.read.recordings.positions import read_layout
 
 STANDARD = "standard"
-CENTRE_MM, EAR_LEVEL_RAD = np.array([0.0, 15.0, 40.0]), np.radians(112)
+CENTRE_MM = np.array([0.0, 15.0, 40.0])
+EAR_LEVEL_RAD = np.radians(112)
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def nearest_to_sites(
 ) -> dict[str, str]:
     """For each standard site, the good electrode of a net that lies nearest."""
     good = [x for k, x in enumerate(source.names) if net_name(x) and k not in source.bads]
-    names, standard = [name for name in good if name in positions], standard_positions()
+    names = [name for name in good if name in positions]
+    standard = standard_positions()
     if not names:
         return {}
     points = np.array([positions[name] for name in names])
@@ -115,7 +117,8 @@ def neighbours(positions: dict[str, np.ndarray]) -> set[tuple[str, str]]:
     """
     if len(positions) < 2:
         return set()
-    names, points = list(positions), np.array(list(positions.values()))
+    names = list(positions)
+    points = np.array(list(positions.values()))
     distance = np.linalg.norm(points[:, None] - points[None], axis=2)
     np.fill_diagonal(distance, np.inf)
     closest = distance.min(axis=1)

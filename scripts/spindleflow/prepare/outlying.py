@@ -8,8 +8,10 @@ from spindleflow.core.data.recording import Trace
 from spindleflow.core.messages.errors import Notes
 from spindleflow.prepare.artefacts import ArtefactParams
 
-EPOCH_S, N_AROUND = 30.0, 15
-WINDOW_S, STEP_S = 4.0, 2.0
+EPOCH_S = 30.0
+N_AROUND = 15
+WINDOW_S = 4.0
+STEP_S = 2.0
 BANDS_HZ = ((0.75, 4.5), (20.0, 40.0))
 AT_ONCE = 64
 
@@ -20,8 +22,10 @@ def epoch_powers(trace: Trace) -> np.ndarray:
     onsets_s = np.arange(0, trace.duration_s, EPOCH_S)[:, None] + within_s
     lacking = spans.union(trace.masked, spans.as_spans([trace.duration_s, np.inf]))
     is_clean = ~spans.overlaps(spans.from_onsets(onsets_s.ravel(), WINDOW_S), lacking)
-    is_clean, size = is_clean.reshape(onsets_s.shape), int(WINDOW_S * trace.sfreq)
-    hz, sums = fft.rfftfreq(size, 1 / trace.sfreq), np.empty((len(onsets_s), len(BANDS_HZ)))
+    is_clean = is_clean.reshape(onsets_s.shape)
+    size = int(WINDOW_S * trace.sfreq)
+    hz = fft.rfftfreq(size, 1 / trace.sfreq)
+    sums = np.empty((len(onsets_s), len(BANDS_HZ)))
     in_bands = np.array([(low <= hz) & (hz <= high) for low, high in BANDS_HZ], float).T
     for first in range(0, len(onsets_s), AT_ONCE):
         some = slice(first, first + AT_ONCE)

@@ -63,7 +63,8 @@ def standard_positions(montage: str = STANDARD_MONTAGE) -> Positions:
 
 def _similar(points: np.ndarray, known: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """`points` turned, shifted and scaled so that the `known` ones fall on `targets`. No mirror."""
-    ours, theirs = points[known] - points[known].mean(axis=0), targets - targets.mean(axis=0)
+    ours = points[known] - points[known].mean(axis=0)
+    theirs = targets - targets.mean(axis=0)
     left, sizes, right = np.linalg.svd(ours.T @ theirs)
     signs = np.array([1, 1, np.sign(np.linalg.det(left @ right))])
     scale = sizes @ signs / np.sum(ours**2)
@@ -88,7 +89,8 @@ def _from_sphere(layout: Layout, centre: np.ndarray, sites: Positions) -> np.nda
     """A template gives places in the 10-05 system, not in space: find them on the average head."""
     from scipy.interpolate import RBFInterpolator
 
-    names, points = list(layout.positions), np.array(list(layout.positions.values())) - centre
+    names = list(layout.positions)
+    points = np.array(list(layout.positions.values())) - centre
     known = np.isin(names, list(sites))
     if known.sum() >= 12 or known.all():
         targets = np.array([sites[name] for name in np.array(names)[known]])
@@ -100,7 +102,8 @@ def _from_sphere(layout: Layout, centre: np.ndarray, sites: Positions) -> np.nda
         if layout.landmarks:
             middle, *rest = _by_landmarks(layout, np.vstack([centre, points + centre]))
             nasion = _by_landmarks(layout, layout.landmarks["nasion"][None]) - middle
-            points, nasion_rad = np.array(rest) - middle, np.arccos(_directions(nasion)[0, 2])
+            points = np.array(rest) - middle
+            nasion_rad = np.arccos(_directions(nasion)[0, 2])
         elif layout.frame.lower() in _FORWARDS_FIRST:
             points = points @ _TURN
         polar = np.arccos(_directions(points)[:, 2].clip(-1, 1)) * np.pi / 2 / nasion_rad
@@ -109,7 +112,8 @@ def _from_sphere(layout: Layout, centre: np.ndarray, sites: Positions) -> np.nda
         points = np.column_stack(
             [across * np.cos(azimuth), across * np.sin(azimuth), np.cos(polar)]
         )
-        ideal, sites = read_layout("spherical_1005", Notes()).positions, standard_positions()
+        ideal = read_layout("spherical_1005", Notes()).positions
+        sites = standard_positions()
         shared = [name for name in ideal if name in sites]
         anchors = _directions(np.array([ideal[name] for name in shared]))
         targets = np.array([sites[name] for name in shared])
@@ -138,7 +142,8 @@ def _in_millimetres(layout: Layout) -> Layout:
 
 def _in_head_frame(layout: Layout, sites: Positions, notes: Notes) -> tuple[np.ndarray, str]:
     """The points, and what placed them."""
-    points, frame = np.array(list(layout.positions.values())), layout.frame.lower()
+    points = np.array(list(layout.positions.values()))
+    frame = layout.frame.lower()
     if layout.landmarks:
         return _by_landmarks(layout, points), "its nasion and ears"
     if frame in _RIGHT_FIRST + _FORWARDS_FIRST:
@@ -169,7 +174,8 @@ def _refuse_misnamed(layout: Layout, points: np.ndarray, sites: np.ndarray) -> N
 
 def placed(layout: Layout, head: HeadParams, notes: Notes) -> Positions:
     """In head coordinates, at the size that fits the head's scalp. A misfit is refused."""
-    names, points = list(layout.positions), np.array(list(layout.positions.values()))
+    names = list(layout.positions)
+    points = np.array(list(layout.positions.values()))
     if len(np.unique(points, axis=0)) < 4:
         raise InputError(
             layout.where, "it gives fewer than four positions", "Use the standard ones"
@@ -178,7 +184,8 @@ def placed(layout: Layout, head: HeadParams, notes: Notes) -> Positions:
     if net_of(names):
         sites = {name: x for name, x in sites.items() if not net_name(name)}
     if (centre := _sphere_centre(points)) is not None:
-        points, how = _from_sphere(layout, centre, sites), "as a spherical template"
+        points = _from_sphere(layout, centre, sites)
+        how = "as a spherical template"
     else:
         layout = _in_millimetres(layout)
         points, by = _in_head_frame(layout, sites, notes)

@@ -10,12 +10,14 @@ from spindleflow.core.data.spans import Spans
 from spindleflow.core.messages.errors import Notes
 
 SFREQ = 100
-WINDOW_S, PAD_S = 10, 2
+WINDOW_S = 10
+PAD_S = 2
 FLAT_DB = 2.0
 """From 1-4 Hz to 17-22 Hz, white noise falls by 0 dB, wake EEG by 3 or more, N2 by 10 or more."""
 HEARTBEAT_CORRELATION = 0.33
 """EEG without one gives 0.13-0.21."""
-INVERTED_Z, INVERTED_SIZE = 4.0, 0.08
+INVERTED_Z = 4.0
+INVERTED_SIZE = 0.08
 LOUD_UV = 15.0
 """A quieter electrode adds little to a reference, whatever its spectrum."""
 MARK_IT_BAD = "If it is, mark it bad: the sheet has the column bad_channels."

@@ -69,7 +69,8 @@ class Reference:
     def applied(self, trace: Trace, source: Source, index: int, notes: Notes) -> Trace:
         if self.laplacian:
             return self.laplacian.at(trace, source, index)
-        own, label = reference_of(source, index), source.labels[index]
+        own = reference_of(source, index)
+        label = source.labels[index]
         if not self.names or [own] == [electrode_of(name) for name in self.names]:
             return trace
         if self.implicit and ({own, *self.against} != set(self.implicit) or len(self.implicit) > 1):
@@ -90,7 +91,9 @@ def load_reference(
 ) -> Reference:
     if is_laplacian(names):
         return Reference(names, None, [], set(), _load_laplacian(source, unit, params, notes))
-    total, used, implicit = None, [], _implicit(source, names)
+    total = None
+    used = []
+    implicit = _implicit(source, names)
     for index in reference_channels(source, names):
         if (trace := _member(source, index, is_average(names), unit, params, notes)) is not None:
             used.append(index)
@@ -108,7 +111,8 @@ def load_reference(
 
 
 def _load_laplacian(source: Source, unit: str, params: ArtefactParams, notes: Notes) -> Laplacian:
-    members, places = {}, placed_electrodes(source)
+    members = {}
+    places = placed_electrodes(source)
     for index in places:
         if (trace := _member(source, index, True, unit, params, notes)) is not None:
             members[index] = replace(trace, data=trace.data.astype("float32"))

@@ -44,7 +44,8 @@ def sharp_peaks(data: np.ndarray, time: Spans) -> Peaks:
     usual = np.abs(change[spans.to_mask(time, SFREQ, len(change))])
     if not len(usual) or not (sd := 1.48 * np.median(usual[:: len(usual) // 200_000 + 1])):
         return Peaks(np.empty(0), np.empty(0), np.empty(0))
-    rise, fall = change[:-FLANK], -change[FLANK:]
+    rise = change[:-FLANK]
+    fall = -change[FLANK:]
     size = np.maximum(np.minimum(rise, fall), -np.maximum(rise, fall)).clip(0) / sd
     size = np.pad(size, FLANK)
     tops = np.flatnonzero((size > POSSIBLE[0]) & (size == maximum_filter1d(size, 21)))

@@ -27,7 +27,8 @@ from spindleflow.read.common.channels import (
 )
 from spindleflow.read.common.source import Source
 
-SFREQ, EPOCH_S = 100, 30
+SFREQ = 100
+EPOCH_S = 30
 MIN_STAGING_S = 300
 PERSON = ("age", "sex", "gender")
 """The columns of the sheet that the classifier takes."""
@@ -151,7 +152,8 @@ def classify(
     import yasa
 
     _import_antropy()
-    traces, size = {"eeg": eeg, **others}, SFREQ * EPOCH_S
+    traces = {"eeg": eeg, **others}
+    size = SFREQ * EPOCH_S
     signals = [trace.at(SFREQ) for trace in traces.values()]
     count = min(map(len, signals)) // size
     usable = spans.to_mask(eeg.masked, SFREQ, count * size).reshape(count, size).mean(axis=1) < 0.5

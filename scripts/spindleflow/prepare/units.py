@@ -28,7 +28,8 @@ def typical_amplitude(data: np.ndarray, sfreq: float) -> float:
 
 def to_microvolts(data: np.ndarray, source: Source, index: int, override: str) -> np.ndarray:
     unit = override or source.units[index]
-    scale, amplitude = unit_scale(unit), typical_amplitude(data, source.sfreqs[index])
+    scale = unit_scale(unit)
+    amplitude = typical_amplitude(data, source.sfreqs[index])
     low, high = PLAUSIBLE_UV
     if scale is not None and (amplitude == 0 or low <= amplitude * scale <= high):
         return data * scale

@@ -15,8 +15,10 @@ from matplotlib.transforms import Transform
 
 from spindleflow.core.tabular.frames import frame, labelled, stack
 
-DPI, MM_PER_INCH = 300, 25.4
-FONT_SCALE, LEAST_POINTS = 0.72, 5
+DPI = 300
+MM_PER_INCH = 25.4
+FONT_SCALE = 0.72
+LEAST_POINTS = 5
 COLUMNS = "panel series kind x y value x_name y_name x_label y_label"
 
 
@@ -36,7 +38,8 @@ def _letter(number: int) -> str:
 
 def prepare(figure: Figure, engine: Any, widths_mm: tuple[float, float]) -> None:
     """In place. `engine` is the one that laid it out. One panel takes one column, and more two."""
-    panels, (width_in, height_in) = _panels(figure), figure.get_size_inches()
+    panels = _panels(figure)
+    width_in, height_in = figure.get_size_inches()
     is_narrow = len(panels) == 1 and height_in <= 0.4 * width_in
     wide_in = widths_mm[1] / MM_PER_INCH
     figure.set_size_inches(widths_mm[not is_narrow] / MM_PER_INCH, height_in * wide_in / width_in)

@@ -23,7 +23,9 @@ def _recordings(
     analysed: pd.DataFrame, notes: pd.DataFrame, outlying: Mapping[str, list[str]]
 ) -> list[dict[str, Any]]:
     """The recordings that need attention come first."""
-    by_recording, used, found = dict(list(notes.groupby("recording"))), 0, []
+    by_recording = dict(list(notes.groupby("recording")))
+    used = 0
+    found = []
     for row in analysed.itertuples():
         own = by_recording.get(row.recording, notes.iloc[:0])
         warnings = own["text"][own["level"] == "warning"].tolist()
@@ -62,7 +64,8 @@ def render(
     )
     analysed = recordings[recordings["status"] == "analysed"]
     shown = analysed.drop(columns=["status", "reason", "simulated"]).dropna(axis=1, how="all")
-    script, settings = (FOLDER / "page.js").read_text(encoding="utf-8"), provenance["parameters"]
+    script = (FOLDER / "page.js").read_text(encoding="utf-8")
+    settings = provenance["parameters"]
     present = [x for x in settings["stages"] if any(analysed.get(f"{x}_min", ()))]
     return environment.get_template("page.html").render(
         name=name,

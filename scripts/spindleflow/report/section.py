@@ -29,7 +29,10 @@ if TYPE_CHECKING:
 
 DPI = 130
 MAX_ROWS = 200
-FIRST, LEAD, MORE, PAPER = "first", "lead", "more", "paper"
+FIRST = "first"
+LEAD = "lead"
+MORE = "more"
+PAPER = "paper"
 MOST_DRAWN = 40_000
 _CELL_WORDS: dict[str, Callable[[str], str]] = {
     **dict.fromkeys(("source", "detector"), source_words),
@@ -138,7 +141,8 @@ class Section:
     """
 
     def __init__(self, inputs: Mapping[str, Any], settings: dict[str, Any], stem: str = "") -> None:
-        self.inputs, self.settings = inputs, settings
+        self.inputs = inputs
+        self.settings = settings
         self._stored: Callable[[str], str] = partial(stored_as, stem) if stem else str
         self.findings = read_json(inputs["findings"]) if "findings" in inputs else {}
         self.statements = self.findings.get("statements", [])
@@ -177,7 +181,8 @@ class Section:
     def figure(self, name: str, figure: "Figure", caption: str) -> None:
         """Add a figure. It is also saved under that name in `figures/`."""
         formats = self.settings.get("formats", ["png", "svg"])
-        engine, widths_mm = figure.get_layout_engine(), self.settings.get("journal_widths_mm")
+        engine = figure.get_layout_engine()
+        widths_mm = self.settings.get("journal_widths_mm")
         for kind in formats:
             save_figure(figure, self._stored(f"figures/{name}.{kind}"))
         journal = _for_journal(name, figure, engine, widths_mm, self._stored) if widths_mm else []
@@ -217,11 +222,10 @@ class Example:
     """The recording that a section draws: its marked channel, marks and detections."""
 
     def __init__(self, section: Section, prefix: str = "") -> None:
-        inputs, settings = section.inputs, section.settings
-        signal, scoring = (
-            SignalFile(inputs[f"{prefix}signal"]),
-            read_scoring(inputs[f"{prefix}scoring"]),
-        )
+        inputs = section.inputs
+        settings = section.settings
+        signal = SignalFile(inputs[f"{prefix}signal"])
+        scoring = read_scoring(inputs[f"{prefix}scoring"])
         self.name = settings["example"]
         self.night = Night(
             self.name, settings["subject"], scoring, tuple(settings["stages"]), signal.clean()

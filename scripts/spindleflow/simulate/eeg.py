@@ -130,8 +130,10 @@ def simulate_sleeper(
     head: Head, delays_ms: np.ndarray, patient: bool, params: DemoParams, rng: np.random.Generator
 ) -> Sleeper:
     """Each spindle travels: its envelope, chirp and carrier are delayed between channels."""
-    sfreq, n_epochs = params.sfreq, round(2 * params.minutes)
-    count, period = 30 * n_epochs * sfreq, min(n_epochs, 180)
+    sfreq = params.sfreq
+    n_epochs = round(2 * params.minutes)
+    count = 30 * n_epochs * sfreq
+    period = min(n_epochs, 180)
     stages = np.array(CYCLE)[np.arange(n_epochs) % period * len(CYCLE) // period]
     hypnogram = Hypnogram(spans.from_onsets(30 * np.arange(n_epochs), 30), stages)
     data = _background(head, hypnogram, count, sfreq, rng)
@@ -148,15 +150,18 @@ def simulate_sleeper(
     )
     sites = BRAIN_CENTRE_MM + 0.8 * (head.cortex - BRAIN_CENTRE_MM)
     sites = sites[(np.abs(sites[:, 0]) < 32) & (sites[:, 2] > 22) & (np.abs(sites[:, 1] + 20) < 45)]
-    slow_wave, rows = _radial(head, np.array([0.0, 0, 30])), []
+    slow_wave = _radial(head, np.array([0.0, 0, 30]))
+    rows = []
     for centre in centres:
-        position, width = rng.choice(sites), rng.uniform(0.7, 1.3)
+        position = rng.choice(sites)
+        width = rng.uniform(0.7, 1.3)
         frequency = (
             own_hz
             + (position - sites.mean(axis=0)) @ params.gradient_hz_per_mm
             + rng.normal(0, 0.2)
         )
-        chirp, coupled = rng.normal(params.chirp_hz_per_s, 0.8), rng.uniform() < 0.4
+        chirp = rng.normal(params.chirp_hz_per_s, 0.8)
+        coupled = rng.uniform() < 0.4
         amplitudes = rng.uniform(20, 45) * _radial(head, position)
         samples, t = _around(centre, 2.5 * width, sfreq, count)
         late = t - delays_ms[:, None] / 1000

@@ -31,10 +31,13 @@ class Found(NamedTuple):
 
 
 def main(step: Step) -> None:
-    name, (night, signal) = step.settings["detector"], load_night(step)
-    hypnogram, nothing = night.scoring.hypnogram, event_table(spans.as_spans())
+    name = step.settings["detector"]
+    night, signal = load_night(step)
+    hypnogram = night.scoring.hypnogram
+    nothing = event_table(spans.as_spans())
     detecting = Detecting(step, hypnogram)
-    trained, measures = detecting.trained, detecting.measures
+    trained = detecting.trained
+    measures = detecting.measures
 
     notes = Notes()
     if step.paths("tfr") and (
@@ -53,7 +56,8 @@ def main(step: Step) -> None:
 
     found = list(ordered_map(events_on, signal.names, step.threads, title_of(name)))
     notes += [(level, f"{title_of(name)}: {text}") for x in found for level, text in x.notes]
-    tables, seen = [x.events for x in found], any(x.seen_in_training for x in found)
+    tables = [x.events for x in found]
+    seen = any(x.seen_in_training for x in found)
     tables = tables or [describe_events(Trace("", np.empty(0), 1), nothing, hypnogram, measures)]
     events = stack(tables)
     for table in needed_tables(step).values():

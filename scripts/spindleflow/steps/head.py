@@ -9,7 +9,8 @@ from spindleflow.store.head import write_head
 
 
 def main(step: Step) -> None:
-    params, montage = step.params(HeadParams, "head"), step.settings["montage"]
+    params = step.params(HeadParams, "head")
+    montage = step.settings["montage"]
 
     def solve() -> None:
         positions = montage_positions(montage, params)

@@ -30,7 +30,9 @@ def _recordings_by_measure(path: str) -> dict[str, int]:
 
 
 def main(step: Step) -> None:
-    settings, names, inputs = step.settings["resolved"], step.settings["recordings"], {}
+    settings = step.settings["resolved"]
+    names = step.settings["recordings"]
+    inputs = {}
     analysed = [row for row in _rows(step.input.recordings) if row["status"] == "analysed"]
     tests = read_table(step.input.group_statistics)
     run = Run(

@@ -11,7 +11,8 @@ from spindleflow.store.tables import read_table
 
 def main(step: Step) -> None:
     night, signal = load_night(step)
-    trace, events = signal.trace(signal.names[0]), read_table(step.input.events)
+    trace = signal.trace(signal.names[0])
+    events = read_table(step.input.events)
     onsets = events["onset"][events["channel"] == trace.name].to_numpy(float)
     cap = next((SignalFile(path).info for path in step.paths("scalp")), {})
     title = title_of(step.settings["detector"])

@@ -9,11 +9,10 @@ from spindleflow.store.tables import read_table
 
 def main(step: Step) -> None:
     sections = [section for section in map(read_json, step.paths("sections")) if section["blocks"]]
-    recordings, notes = read_table(step.input.recordings), read_table(step.input.notes)
-    provenance, missing = (
-        read_json(step.input.provenance),
-        read_json(step.input.statistics)["warnings"],
-    )
+    recordings = read_table(step.input.recordings)
+    notes = read_table(step.input.notes)
+    provenance = read_json(step.input.provenance)
+    missing = read_json(step.input.statistics)["warnings"]
     summary = read_table(step.input.spindle_summary)
     main_rows = summary[summary["source"] == provenance["parameters"]["detectors"][0]]
     outlying = outliers(main_rows, recordings)

@@ -30,13 +30,13 @@ def main(step: Step) -> None:
 def write_scalp(
     step: Step, source: Source, unit: str, notes: Notes, nrem: Spans | None = None
 ) -> None:
-    params, artefacts = step.params(ScalpParams, "scalp"), step.params(ArtefactParams, "artefacts")
+    params = step.params(ScalpParams, "scalp")
+    artefacts = step.params(ArtefactParams, "artefacts")
     head = step.params(HeadParams, "head")
-    known, positions = montage_positions(params.montage, head, notes), {}
-    channels, reference = (
-        scalp_channels(source, params, known, notes),
-        tuple(step.settings["reference"]),
-    )
+    known = montage_positions(params.montage, head, notes)
+    positions = {}
+    channels = scalp_channels(source, params, known, notes)
+    reference = tuple(step.settings["reference"])
 
     def traces() -> Iterator[Trace]:
         for trace in prepare_channels(
@@ -47,5 +47,6 @@ def write_scalp(
 
     where = {"positions": positions, "outline": scalp_outline(head), "sfreq": params.sfreq}
     against = {"reference": reference_name(source, reference, channels.values())}
-    info, shared = about(source, notes) | where | against, len(channels) <= MOST_SHARED
+    info = about(source, notes) | where | against
+    shared = len(channels) <= MOST_SHARED
     write_signal(step.output[0], traces(), info, shared=shared, sfreq=params.sfreq)

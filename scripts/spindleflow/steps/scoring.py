@@ -18,15 +18,14 @@ from spindleflow.workflow.reading import checksums, open_source
 
 def main(step: Step) -> None:
     entry, source, _ = open_source(step)
-    settings, notes = step.settings, Notes()
+    settings = step.settings
+    notes = Notes()
     named = "channels" in settings
     channels = select_channels(source, tuple(settings["channels"])) if named else {"": 0}
     scoring = gather_scoring(entry, source, channels, step.params(Limits, "limits"), notes)
     if entry.hypnogram == AUTO:
-        reference, artefacts = (
-            tuple(settings["reference"]),
-            step.params(ArtefactParams, "artefacts"),
-        )
+        reference = tuple(settings["reference"])
+        artefacts = step.params(ArtefactParams, "artefacts")
         how = reference, entry.unit, artefacts, settings["person"]
         hypnogram = stage_recording(source, channels, *how, notes)
         hypnogram = with_corrected_stages(hypnogram, entry, source.duration_s, notes)

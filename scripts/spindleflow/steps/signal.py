@@ -17,10 +17,8 @@ from spindleflow.workflow.reading import about, checksums, open_source
 def main(step: Step) -> None:
     entry, source, notes = open_source(step)
     channels = select_channels(source, tuple(step.settings["channels"]))
-    reference, artefacts = (
-        tuple(step.settings["reference"]),
-        step.params(ArtefactParams, "artefacts"),
-    )
+    reference = tuple(step.settings["reference"])
+    artefacts = step.params(ArtefactParams, "artefacts")
     nrem = nrem_time(entry, source, step.params(Limits, "limits"))
     traces = prepare_analysed(source, channels, reference, entry.unit, artefacts, notes, nrem=nrem)
     sums = checksums(files_of(replace(entry, hypnogram="")), step.settings["sha256"])

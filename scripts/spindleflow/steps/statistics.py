@@ -42,8 +42,10 @@ from spindleflow.store.tables import read_recordings, read_table
 def _add_further_tests(
     step: Step, results: Results, design: Design, params: StatisticsParams
 ) -> None:
-    measures, main = results.tables["measures"], step.settings["detectors"][0]
-    linear, positions = linear_measures(measures, main, params), {}
+    measures = results.tables["measures"]
+    main = step.settings["detectors"][0]
+    linear = linear_measures(measures, main, params)
+    positions = {}
     has_channels = linear["channel"].nunique() >= clusters.LEAST_CHANNELS
     if params.formula and params.n_permutations and has_channels:
         positions = montage_positions(step.settings["scalp"]["montage"])
@@ -68,7 +70,8 @@ def _add_further_tests(
 
 def _add_confounds(step: Step, results: Results, design: Design, fdr: float) -> None:
     """A warning on effects that were found comes before all others."""
-    tables, tests = present(step, "acquisition", "corrections"), results.tables["group_statistics"]
+    tables = present(step, "acquisition", "corrections")
+    tests = results.tables["group_statistics"]
     found = list(acquisition.confounds(tables["acquisition"], design))
     found += corrections.confounds(tables["corrections"], design)
     concerned = [(text, tests_concerned(tests, term, fdr)) for term, text in found]

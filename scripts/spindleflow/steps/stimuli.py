@@ -17,7 +17,9 @@ def write_stimuli(path: str, stimuli: Stimuli, notes: Notes) -> None:
 
 
 def main(step: Step) -> None:
-    (entry, source, _), notes = open_source(step), Notes()
-    params, limits = step.params(StimulusParams, "stimuli"), step.params(Limits, "limits")
+    entry, source, _ = open_source(step)
+    notes = Notes()
+    params = step.params(StimulusParams, "stimuli")
+    limits = step.params(Limits, "limits")
     stimuli = read_stimuli(source, entry.stimulus_file, params, limits, notes)
     write_stimuli(step.output[0], stimuli, notes)

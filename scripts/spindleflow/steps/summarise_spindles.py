@@ -100,7 +100,10 @@ def _events(step: Step) -> Iterator[pd.DataFrame]:
 
 
 def main(step: Step) -> None:
-    settings, recordings, notes, channels = step.settings, [], [], {}
+    settings = step.settings
+    recordings = []
+    notes = []
+    channels = {}
     merged: dict[tuple, int] = {}
     rows: list[dict] = []
     recorded: list[dict] = []

@@ -9,7 +9,8 @@ from spindleflow.transform.partial_tfr import STORED_MARGIN_S, stream_summaries,
 
 
 def main(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(ConceftParams, "conceft")
+    night, signal = load_night(step)
+    params = step.params(ConceftParams, "conceft")
 
     def part(name: str) -> Part:
         data = detectors_trace(step, night, signal, name).at(params.sfreq)

@@ -16,11 +16,13 @@ def main(step: Step) -> None:
     name = step.settings["detector"]
     detector = load_detector(name)
     params = step.params(detector.params, name)
-    examples, by_subject = [], defaultdict(list)
+    examples = []
+    by_subject = defaultdict(list)
     reviewed: set[str] = set()
     for night, channel in marked_channels(step):
         reviewed |= night.scoring.reviewed(step.settings["train_on"])
-        marks, features = night.marks(step.settings["train_on"]), detector.features(channel, params)
+        marks = night.marks(step.settings["train_on"])
+        features = detector.features(channel, params)
         examples.append(Example(night.recording, night.subject, features, marks))
         by_subject[night.subject].append(fingerprint(channel.trace))
     trained = train_folds(name, examples, params, step.settings["seed"], step.threads)

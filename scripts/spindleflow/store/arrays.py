@@ -70,7 +70,8 @@ class StoredArray:
     """An array on disk, read by slices."""
 
     def __init__(self, path: str | Path, dataset: h5py.Dataset) -> None:
-        self._path, self._dataset = path, dataset
+        self._path = path
+        self._dataset = dataset
 
     def __len__(self) -> int:
         return len(self._dataset)
@@ -121,7 +122,8 @@ def write_signal(
         for index, given in enumerate(traces):
             # Samples at more than twice the rate take more room than those that are asked for.
             keeps_rate = not sfreq or (shared and given.sfreq <= 2 * sfreq)
-            small, trace = packed(given) if keeps_rate else None, given
+            small = packed(given) if keeps_rate else None
+            trace = given
             if sfreq and not small:
                 trace = replace(given, data=given.at(sfreq), sfreq=sfreq)
             about = channels[trace.name] = {"sfreq": sfreq or trace.sfreq, "masked": trace.masked}
@@ -176,7 +178,8 @@ class SignalFile(ArrayFile):
             return StoredArray(self.path, file["codes"])
 
     def _open(self, name: str) -> StoredArray | PackedSamples | np.ndarray:
-        index, about = self.names.index(name), self.info["channels"][name]
+        index = self.names.index(name)
+        about = self.info["channels"][name]
         if "packing" not in about:
             return self[f"data/{index}"]
         codes = self._shared_codes(about["codes"]) if "codes" in about else self[f"codes/{index}"]
@@ -213,7 +216,8 @@ class SignalFile(ArrayFile):
 
     def trace(self, name: str) -> Trace:
         """Read one channel, in µV."""
-        data, uncounted = self.samples(name)[:], self.uncounted(name)
+        data = self.samples(name)[:]
+        uncounted = self.uncounted(name)
         return Trace(name, data, self.sfreq(name), self.masked(name), uncounted=uncounted)
 
     def window(self, start: int, stop: int) -> np.ndarray:

@@ -25,7 +25,8 @@ def write_edf(
     sfreq: float = 1.0,
 ) -> None:
     """Annotations are (onset, duration, text). Signals, which are simulated, are in µV."""
-    marks, signals = list(annotations), signals or {}
+    marks = list(annotations)
+    signals = signals or {}
     if not signals and not marks:  # EDF+ cannot be empty
         marks = [(0, -1, "no events")]
     with atomic(path) as temporary:

@@ -51,7 +51,8 @@ def packed(trace: Trace) -> tuple[dict[str, float], dict[str, np.ndarray]] | Non
     numbers = dict(zip(("origin", "step"), lattice, strict=True))
     numbers |= {"centre": levelling.centre, "sign": levelling.sign}
     knots = {"positions": levelling.positions, "levels": levelling.levels}
-    codes, wrong = np.empty(len(values), np.int16), []
+    codes = np.empty(len(values), np.int16)
+    wrong = []
     for start in range(0, len(values), PIECE):
         some = slice(start, start + PIECE)
         steps = np.rint((values[some] - numbers["origin"]) / numbers["step"])
@@ -68,7 +69,8 @@ class PackedSamples:
     """Gives slices of the float32 samples. `codes` may be an array on disk."""
 
     def __init__(self, codes: Any, recipe: Mapping[str, Any]) -> None:
-        self._codes, self._recipe = codes, recipe
+        self._codes = codes
+        self._recipe = recipe
 
     def __len__(self) -> int:
         return len(self._codes)

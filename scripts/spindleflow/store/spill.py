@@ -17,7 +17,8 @@ class Spill:
     """Rows are added in any order of groups, and each group is read back in its own order."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._layout = file, pd.DataFrame()
+        self._file = file
+        self._layout = pd.DataFrame()
         self._offsets: dict[Hashable, list[int]] = defaultdict(list)
 
     def add(self, rows: pd.DataFrame, groups: Any) -> None:

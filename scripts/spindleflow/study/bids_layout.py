@@ -39,13 +39,16 @@ def find_bids(files: list[Path], notes: Notes | None = None) -> list[Entry]:
     several = len({bids.entities(path).get("ses") for path in signals}) > 1
     entries = []
     for path, found in signals.items():
-        name, subject, session = found[1], found[2], bids.entities(path).get("ses", "")
+        name = found[1]
+        subject = found[2]
+        session = bids.entities(path).get("ses", "")
         sessions = _table(_root(path) / subject / f"{subject}_sessions.tsv", "session_id")
         covariates = people[_root(path)].get(subject, {}) | sessions.get(f"ses-{session}", {})
         if several and session:
             covariates = {"session": f"ses-{session}", **covariates}
         entry = Entry(name, str(path), subject, covariates=covariates)
-        stages, positions = _stages(entry, list(signals), notes), _positions(path, notes)
+        stages = _stages(entry, list(signals), notes)
+        positions = _positions(path, notes)
         entries.append(replace(entry, hypnogram=stages, positions_file=positions))
     _mention_repeats(entries, notes)
     return entries
@@ -67,7 +70,8 @@ def _table(path: Path, key: str) -> dict[str, dict[str, str | float]]:
 
 def _stages(entry: Entry, signals: list[Path], notes: Notes) -> str:
     """The events that apply to it, or else a scoring file beside them."""
-    path, source = Path(entry.signal), contents.opened(entry)
+    path = Path(entry.signal)
+    source = contents.opened(entry)
     own = bids.applicable(path, "events.tsv")
     others = {
         x for p in signals if p.parent == path.parent for x in bids.applicable(p, "events.tsv")

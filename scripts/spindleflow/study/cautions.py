@@ -62,7 +62,8 @@ def study_warnings(settings: Settings, entries: list[Entry]) -> Iterator[str]:
         if each.band and each.scalp_detector:
             used.append((value_of(settings, each.scalp_detector), each.band))
     for detector, key in used:
-        band, measured = band_of(detector, settings), value_of(settings, key)
+        band = band_of(detector, settings)
+        measured = value_of(settings, key)
         if not covers(measured, band, slack_hz=1):
             yield (
                 f"{detector} searches in {hertz(band)}, but {key} is {hertz(measured)}. Widen that"

@@ -52,8 +52,10 @@ class Verdict:
 
 def check_recording(entry: Entry, settings: Settings, *, samples: bool) -> Verdict:
     """With `samples`, the analysed channels are read in full: units, dead channels and masks."""
-    verdict, limits = Verdict(), build(Limits, settings["limits"])
-    notes, source = verdict.notes, None
+    verdict = Verdict()
+    limits = build(Limits, settings["limits"])
+    notes = verdict.notes
+    source = None
     for path in files_of(entry):
         with verdict.collecting():
             read_bytes(Path(path), 1)
@@ -114,7 +116,8 @@ def _traces(
     entry: Entry, source: Source, channels: dict[str, Lead], settings: Settings, verdict: Verdict
 ) -> list[Trace]:
     """The first analysed channel with its samples, and the others without."""
-    limits, params = build(Limits, settings["limits"]), build(ArtefactParams, settings["artefacts"])
+    limits = build(Limits, settings["limits"])
+    params = build(ArtefactParams, settings["artefacts"])
     traces: list[Trace] = []
     with verdict.collecting():
         source = with_exclusions(source, entry, params.exclude_labels, limits, verdict.notes)
@@ -165,7 +168,9 @@ def describe_column(name: str, entries: list[Entry]) -> str:
 
 def study_notes(study: Study, channels: dict[str, list[str]]) -> Notes:
     """On the study as a whole. `channels` are those of each recording."""
-    notes, settings, entries = Notes(), study.settings, study.entries
+    notes = Notes()
+    settings = study.settings
+    entries = study.entries
     modelled = formula_columns(settings["statistics"]["formula"])
     for name in modelled:
         notes.info(describe_column(name, entries))

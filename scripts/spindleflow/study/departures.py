@@ -37,7 +37,8 @@ class Departures:
     """
 
     def __init__(self, settings: Settings, n_recordings: int) -> None:
-        self.settings, self.n_recordings = settings, n_recordings
+        self.settings = settings
+        self.n_recordings = n_recordings
         self.paper = _of_paper(settings["layout"] if settings["layout"] in N_RECORDINGS else "")
 
     def __call__(self, row: Any) -> list[str]:
@@ -55,7 +56,8 @@ class Departures:
         words = row.settings.split()
         names = [word for word in words if "=" not in word]
         names += _PREPARATION if row.data in N_RECORDINGS else ()
-        wanted, actual = _flat(paper, names), _flat(self.settings, names)
+        wanted = _flat(paper, names)
+        actual = _flat(self.settings, names)
         for key, value in (word.split("=") for word in words if "=" in word):
             wanted[key] = actual[key] if value == "any" else type(actual[key])(value)
         found = [

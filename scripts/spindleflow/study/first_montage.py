@@ -78,7 +78,8 @@ def propose(sources: list[Source], positions_file: str, notes: Notes) -> Proposa
 
 
 def _for_net(sources: list[Source], positions_file: str, notes: Notes) -> Proposal:
-    first, montage = sources[0], montage_for_net(sources[0].names)
+    first = sources[0]
+    montage = montage_for_net(sources[0].names)
     if not montage and not positions_file:
         notes.warn(f"These are {first.net} nets of an unknown layout. Name a channel in the study.")
         return Proposal()

@@ -149,8 +149,10 @@ def _replace(path: Path, text: str, notes: Notes) -> None:
 
 
 def init_study(folder: Path, target: Path, notes: Notes, *, force: bool = False) -> Path:
-    folder, target = folder.resolve(), target.resolve()
-    study, sheet = target / "study.yaml", target / "recordings.tsv"
+    folder = folder.resolve()
+    target = target.resolve()
+    study = target / "study.yaml"
+    sheet = target / "recordings.tsv"
     for path in (study, sheet):
         if path.exists() and not force:
             raise InputError(path, "it exists already", "Use --out for another folder, or --force")

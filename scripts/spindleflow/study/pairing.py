@@ -78,7 +78,8 @@ def _identifier(signal: Path) -> list[str]:
 
 def _leftover(path: Path, signal: Path) -> list[str] | None:
     """The words of the file's name beside the signal's identifier; None if it lacks that."""
-    text, wanted = f" {' '.join(_words(_stem(path)))} ", f" {' '.join(_identifier(signal))} "
+    text = f" {' '.join(_words(_stem(path)))} "
+    wanted = f" {' '.join(_identifier(signal))} "
     return text.replace(wanted, " ", 1).split() if wanted.strip() and wanted in text else None
 
 
@@ -131,7 +132,8 @@ def _fits(path: Path, signal: Path, alone: bool, folder: Path) -> bool:
 
 def _owner(path: Path, signals: list[Path], folder: Path) -> Path | None:
     """The signal that it fits with the longest identifier, and then the nearest."""
-    beside, ranks = [signal for signal in signals if signal.parent == path.parent], {}
+    beside = [signal for signal in signals if signal.parent == path.parent]
+    ranks = {}
     for signal in signals:
         if _fits(path, signal, beside == [signal], folder):
             shared = sum(a == b for a, b in zip(signal.parts, path.parts, strict=False))
@@ -141,7 +143,8 @@ def _owner(path: Path, signals: list[Path], folder: Path) -> Path | None:
 
 
 def _entries(folder: Path, signals: dict[Path, list[Path]]) -> dict[Path, Entry]:
-    stems, entries = [_stem(path).lower() for path in signals], {}
+    stems = [_stem(path).lower() for path in signals]
+    entries = {}
     for path in signals:
         unique = stems.count(_stem(path).lower()) == 1
         name = _stem(path) if unique else str(path.relative_to(folder))
@@ -191,7 +194,8 @@ def _with_file(entry: Entry, signal: Path, path: Path, role: str, notes: Notes) 
 
 def pair_files(folder: Path, files: list[Path], notes: Notes) -> list[Entry]:
     recordings = recordings_among(list(filter(_is_signal, files)))
-    signals, entries = list(recordings), _entries(folder, recordings)
+    signals = list(recordings)
+    entries = _entries(folder, recordings)
     taken = {path for own in recordings.values() for path in own}
     tables = [
         path

@@ -102,7 +102,8 @@ def about_run(settings: Settings, entries: list[Entry], trained: list[str]) -> d
             own = REVIEW if name.endswith(f"_{REVIEW}") else BLIND
             is_own = Path(cell).parent.parent == Path(settings["marks_folder"])
             scorers[name] = own if is_own else "imported"
-    changed, remarks = changed_settings(settings), list(_remarks(entries))
+    changed = changed_settings(settings)
+    remarks = list(_remarks(entries))
     known = {"trained": trained, "scorers": scorers, "remarks": remarks, "changed": changed}
     return known | {"n_of_one_stage": sum(entry.hypnogram in STAGES for entry in entries)}
 

@@ -55,7 +55,8 @@ def _tables_page() -> str:
 
 
 def generated_files() -> dict[Path, str]:
-    schema, pages = derive_schema(), MANUAL / "reference"
+    schema = derive_schema()
+    pages = MANUAL / "reference"
     sections = [
         _table(f"`{k}`", part) for k, part in schema["properties"].items() if "properties" in part
     ]

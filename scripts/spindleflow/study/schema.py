@@ -15,7 +15,8 @@ _TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
 
 
 def _of_type(kind: Any) -> dict[str, Any]:
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin is Literal:
         return {"enum": list(arguments)}
     if origin in (UnionType, Union):
@@ -58,7 +59,9 @@ def derive_schema() -> dict[str, Any]:
 def study_schema() -> dict[str, Any]:
     """The stored schema, completed from the registries."""
     schema = json.loads((CONFIG / "schema.json").read_text(encoding="utf-8"))
-    properties, detectors, analyses = schema["properties"], all_detectors(), all_analyses()
+    properties = schema["properties"]
+    detectors = all_detectors()
+    analyses = all_analyses()
     for name, listing in detectors.items():
         if listing.module or section_of(name) not in properties:
             properties[section_of(name)] = schema_of(load_detector(name).params)

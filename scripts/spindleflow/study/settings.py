@@ -55,7 +55,8 @@ def _as_on_disk(path: Path) -> Path:
     """Names that look the same can differ in how their accents, quotes or spaces are stored."""
     with suppress(OSError):
         if not path.exists() and path.parent != path:
-            folder, typed = _as_on_disk(path.parent), _as_typed(path.name)
+            folder = _as_on_disk(path.parent)
+            typed = _as_typed(path.name)
             if not re.search(r"[^\w.+-]", typed, re.ASCII) or not folder.is_dir():
                 return folder / path.name
             alike = [other for other in folder.iterdir() if _as_typed(other.name) == typed]
@@ -68,7 +69,8 @@ def canonical(raw: Mapping[str, Any], where: str | Path, folder: Path) -> Settin
     nested: Settings = {}
     for key, value in raw.items():
         section, dot, rest = str(key).strip().partition(".")
-        section, value = section.lower(), {rest: value} if dot else value
+        section = section.lower()
+        value = {rest: value} if dot else value
         known = nested.get(section)
         nested[section] = (
             known | value if isinstance(known, dict) and isinstance(value, dict) else value
@@ -114,7 +116,8 @@ def _coerce(
         if "properties" not in schema:
             items = ({} if empty else value).items()
             return {str(k): inner(v, schema["additionalProperties"], str(k)) for k, v in items}
-        known, out = schema["properties"], {}
+        known = schema["properties"]
+        out = {}
         for name, item in ({} if empty else value).items():
             if str(name).lower() in known:
                 out[name.lower()] = inner(item, known[name.lower()], name.lower())
@@ -137,7 +140,8 @@ def _coerce(
 
 def _scalar(value: Any, schema: Settings, where: str | Path, folder: Path) -> Any:
     """What cannot be converted is returned as it is, for the validator to refuse."""
-    kinds, text = schema.get("type", []), str(value).strip()
+    kinds = schema.get("type", [])
+    text = str(value).strip()
     if isinstance(value, dict | list) or not schema:
         return value
     if "enum" in schema:

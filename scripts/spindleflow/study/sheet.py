@@ -133,7 +133,8 @@ def _column(path: Path, name: str, cells: list[tuple[int, str]]) -> list[Any]:
 
 
 def _entry(path: Path, line: int, cells: dict[str, Any]) -> Entry:
-    where, folder = f"{path}, line {line}", path.absolute().parent
+    where = f"{path}, line {line}"
+    folder = path.absolute().parent
     given = {name: value for name, value in cells.items() if value is not None}
     for name in ("recording", "signal"):
         if name not in given:

@@ -14,7 +14,8 @@ from spindleflow.study import contents
 
 def _prefix(source: Source) -> str | None:
     """What stands before the channel's label in the name of a file with one channel."""
-    stem, label = words(source.path.stem), words(source.labels[0])
+    stem = words(source.path.stem)
+    label = words(source.labels[0])
     is_named = len(source.labels) == 1 and f" {stem}".endswith(f" {label}")
     return stem.removesuffix(label).strip() if is_named else None
 
@@ -24,7 +25,8 @@ def recordings_among(signals: list[Path]) -> dict[Path, list[Path]]:
 
     Files belong together if they are named after their one channel, and cover the same time.
     """
-    found, groups = {path: [path] for path in signals}, defaultdict(list)
+    found = {path: [path] for path in signals}
+    groups = defaultdict(list)
     folders = [path.parent for path in signals]
     for path in signals:
         if path.name.lower().endswith(edf.SUFFIXES) and folders.count(path.parent) > 1:

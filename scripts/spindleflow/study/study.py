@@ -69,7 +69,8 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
         given["detectors"] = list(dict.fromkeys([*detectors, "sumo"]))
     settings = merged(defaults(study_schema()), given)
     listed, for_marks = with_viewer_marks(_entries(settings, path), settings, path)
-    given, settings = given | for_marks, settings | for_marks
+    given = given | for_marks
+    settings = settings | for_marks
     for analysis in registry.chosen(settings).values():
         changes = changes | analysis.variants(settings)
     if len(changes) > MOST_VARIANTS:
@@ -126,7 +127,9 @@ def _in_folder(settings: Settings, path: Path) -> list[Entry]:
 
 
 def _entries(settings: Settings, path: Path) -> list[Entry]:
-    layout, data, sheets = settings["layout"], settings["data"], settings["recordings"]
+    layout = settings["layout"]
+    data = settings["data"]
+    sheets = settings["recordings"]
     if bool(layout) == bool(sheets):
         raise InputError(
             path, "it needs recordings, or else layout", "Add: recordings: recordings.tsv"

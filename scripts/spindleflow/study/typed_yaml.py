@@ -9,7 +9,9 @@ import yaml
 
 from spindleflow.core.messages.errors import InputError
 
-MOST_BYTES, MOST_VALUES, MOST_DEPTH = 1_000_000, 30_000, 30
+MOST_BYTES = 1_000_000
+MOST_VALUES = 30_000
+MOST_DEPTH = 30
 _CURLY_QUOTED = re.compile(r"(^\s*|[:,\[{-]\s*)[“”‘’](.*?)[“”‘’](?=\s*($|[,\]}:#]))", re.MULTILINE)
 
 
@@ -20,16 +22,19 @@ class _TooLarge(Exception):
 class _Loader(yaml.BaseLoader):
     """Every value stays text until the schema gives its type, so `007` and `NO` survive."""
 
-    depth, n_values = 0, 0
+    depth = 0
+    n_values = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         """An alias counts as all the values that it stands for."""
-        before, self.depth = self.n_values, self.depth + 1
+        before = self.n_values
+        self.depth = self.depth + 1
         if self.depth > MOST_DEPTH:
             raise _TooLarge(f"it is nested more than {MOST_DEPTH} levels deep")
         node: Any = super().compose_node(parent, index)
         node.n_values = getattr(node, "n_values", self.n_values - before + 1)
-        self.n_values, self.depth = before + node.n_values, self.depth - 1
+        self.n_values = before + node.n_values
+        self.depth = self.depth - 1
         if self.n_values > MOST_VALUES:
             raise _TooLarge(f"it has more than {MOST_VALUES:,} values, with those of its aliases")
         return node

@@ -124,7 +124,8 @@ class Conceft:
 
         ladder = np.diag(np.sqrt(np.arange(1, n_windows) / 2), 1)
         to_bins = dx * n_fft / (2 * np.pi)
-        derive, weigh = (ladder.T - ladder) * to_bins, (ladder.T + ladder) / to_bins
+        derive = (ladder.T - ladder) * to_bins
+        weigh = (ladder.T + ladder) / to_bins
         operators = [np.eye(n_windows), derive]
         if params.second_order:
             operators += [weigh, derive @ weigh, derive @ derive]
@@ -137,7 +138,8 @@ class Conceft:
 
     def frames(self, data: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Equation 7 for samples start:stop, as (time, frequency). Outside `data` is zero."""
-        first, last = start - self.margin, stop + self.margin
+        first = start - self.margin
+        last = stop + self.margin
         piece = data[max(first, 0) : last].astype(np.float32)
         piece = np.pad(piece, (max(-first, 0), last - max(first, 0) - len(piece)))
         if self.params.method == "stft":
@@ -174,7 +176,8 @@ class Conceft:
     def _stft(self, piece: np.ndarray) -> np.ndarray:
         segments = np.lib.stride_tricks.sliding_window_view(piece, 2 * self.margin + 1)
         waves = self.windows[0, :, None] * self.waves[:, 1 : self.params.n_bins + 1]
-        after, before = segments[:, self.margin :], segments[:, self.margin :: -1]
+        after = segments[:, self.margin :]
+        before = segments[:, self.margin :: -1]
         return np.abs(after @ waves + before @ waves.conj()).astype(np.float32)
 
 

@@ -29,7 +29,8 @@ def _transform(folded: np.ndarray, basis: np.ndarray, chunk: int, out: np.ndarra
     for window in range(folded.shape[0]):
         r0 = i0 = r1 = i1 = splat_wide(0.0)
         for tap in range(n_taps):
-            even, odd = splat_wide(folded[window, 0, tap]), splat_wide(folded[window, 1, tap])
+            even = splat_wide(folded[window, 0, tap])
+            odd = splat_wide(folded[window, 1, tap])
             at = (chunk * n_taps + tap) * 2 * ROW
             r0 = r0 + even * load_wide(basis, at)
             i0 = i0 + odd * load_wide(basis, at + WIDE)
@@ -46,7 +47,8 @@ def _combine(hermite: np.ndarray, mixing: np.ndarray, chunk: int, rows: np.ndarr
     for row in range(n_rows):
         r0 = i0 = r1 = i1 = splat_wide(0.0)
         for window in range(n_windows):
-            weight, at = splat_wide(mixing[row, window]), window * 2 * ROW
+            weight = splat_wide(mixing[row, window])
+            at = window * 2 * ROW
             r0 = r0 + weight * load_wide(hermite, at)
             i0 = i0 + weight * load_wide(hermite, at + WIDE)
             r1 = r1 + weight * load_wide(hermite, at + ROW)
@@ -58,11 +60,15 @@ def _combine(hermite: np.ndarray, mixing: np.ndarray, chunk: int, rows: np.ndarr
 @njit(inline="always")
 def _mix(rows: np.ndarray, at: int, z: tuple) -> tuple:
     """Σ_j z(j) V_j for a vector of source bins, where z(0) is one."""
-    real, imag = load(rows, at), load(rows, at + WIDE)
+    real = load(rows, at)
+    imag = load(rows, at + WIDE)
     for j in range(1, len(z)):
-        a, b = load(rows, at + j * ROW), load(rows, at + j * ROW + WIDE)
-        z_real, z_imag = splat(z[j].real), splat(z[j].imag)
-        real, imag = real + z_real * a - z_imag * b, imag + z_real * b + z_imag * a
+        a = load(rows, at + j * ROW)
+        b = load(rows, at + j * ROW + WIDE)
+        z_real = splat(z[j].real)
+        z_imag = splat(z[j].imag)
+        real = real + z_real * a - z_imag * b
+        imag = imag + z_real * b + z_imag * a
     return real, imag
 
 
@@ -82,8 +88,10 @@ def _refined(rows: np.ndarray, at: int, z: tuple, v: tuple, dv: tuple, offset: o
     tv = _mix(rows, at + 2 * step, z)
     tdv = _mix(rows, at + 3 * step, z)
     ddv = _mix(rows, at + 4 * step, z)
-    above, below = _cross(dv, tdv, tv, ddv), _cross(v, tdv, tv, dv)
-    power, size = v[0] * v[0] + v[1] * v[1], below[0] * below[0] + below[1] * below[1]
+    above = _cross(dv, tdv, tv, ddv)
+    below = _cross(v, tdv, tv, dv)
+    power = v[0] * v[0] + v[1] * v[1]
+    size = below[0] * below[0] + below[1] * below[1]
     refined = (above[1] * below[0] - above[0] * below[1]) / size
     return simd.where_above(size, splat(1e-6) * power * power, refined, offset)
 
@@ -109,8 +117,10 @@ def _reassign(
         above = below + splat(WIDE + n_bins)
         own_pair = below * splat(n_steps) + splat(WIDE - 0.5)
         for step in range(n_steps):
-            at, k = step * n_rows * ROW + lane, step * WIDE + lane
-            v, dv = _mix(rows, at, z), _mix(rows, at + len(z) * ROW, z)
+            at = step * n_rows * ROW + lane
+            k = step * WIDE + lane
+            v = _mix(rows, at, z)
+            dv = _mix(rows, at + len(z) * ROW, z)
             power = v[0] * v[0] + v[1] * v[1]
             offset = (dv[1] * v[0] - dv[0] * v[1]) / power
             if n_rows > 2 * len(z):
@@ -150,14 +160,19 @@ def squeeze(
     `weights` is z / z(0) for each taper, and `shares` is |z(0)| / Q. The length of `orders` is J.
     """
     n_windows, n_taps = windows.shape
-    n_chunks, n_bins = basis.shape[0], out.shape[1]
-    n_steps, n_rows = 2 * n_chunks, operators.shape[0] * len(orders)
+    n_chunks = basis.shape[0]
+    n_bins = out.shape[1]
+    n_steps = 2 * n_chunks
+    n_rows = operators.shape[0] * len(orders)
     mixing = operators.reshape(n_rows, n_windows)
     n_tapers = len(shares)
     folded = np.empty((n_windows, 2, n_taps), np.float32)
-    hermite, rows = aligned(n_windows * 2 * ROW), aligned(n_steps * n_rows * ROW)
-    values, targets = aligned(n_steps * ROW), aligned(n_steps * WIDE).view(np.int32)
-    sums, moduli = aligned(2 * (n_bins + 3 * WIDE)), aligned(n_bins + WIDE)
+    hermite = aligned(n_windows * 2 * ROW)
+    rows = aligned(n_steps * n_rows * ROW)
+    values = aligned(n_steps * ROW)
+    targets = aligned(n_steps * WIDE).view(np.int32)
+    sums = aligned(2 * (n_bins + 3 * WIDE))
+    moduli = aligned(n_bins + WIDE)
     lanes = np.arange(WIDE).astype(np.float32)
 
     for frame in range(out.shape[0]):
@@ -165,7 +180,8 @@ def squeeze(
         for window in range(n_windows):
             parity = np.float32(1 - 2 * (window % 2))
             for tap in range(n_taps):
-                after, before = data[centre + tap], parity * data[centre - tap]
+                after = data[centre + tap]
+                before = parity * data[centre - tap]
                 folded[window, 0, tap] = windows[window, tap] * (after + before)
                 folded[window, 1, tap] = windows[window, tap] * (after - before)
         for chunk in range(n_chunks):
@@ -182,4 +198,5 @@ def squeeze(
                     simd.add_pair(sums, 2 * targets[np.uintp(k)], values, 2 * k)
             _add_moduli(sums, shares[taper], n_bins, moduli)
         for m in range(n_bins):
-            out[frame, m], moduli[m] = moduli[m], 0
+            out[frame, m] = moduli[m]
+            moduli[m] = 0

@@ -35,8 +35,11 @@ class BandOnDemand:
     """
 
     def __init__(self, data: Any, params: ConceftParams, stretches: Any = ()) -> None:
-        self._data, self._params, self._stretches = data, params, spans.as_spans(stretches)
-        self._first, self._codes = 0, np.empty((0, len(ridge_frequencies(params))), np.uint8)
+        self._data = data
+        self._params = params
+        self._stretches = spans.as_spans(stretches)
+        self._first = 0
+        self._codes = np.empty((0, len(ridge_frequencies(params))), np.uint8)
 
     @cached_property
     def _transform(self) -> Conceft:
@@ -59,7 +62,8 @@ class BandOnDemand:
             around = self._stretches[host].astype(int) if host >= 0 else (start, stop)
             wanted = np.array([[around[0], max(around[1], stop)]])
             blocks = self._transform.stream(self._data[:], self._coded, stretches=wanted)
-            self._first, self._codes = around[0], np.vstack(list(blocks))
+            self._first = around[0]
+            self._codes = np.vstack(list(blocks))
         return self._codes[start - self._first : stop - self._first]
 
 
@@ -75,13 +79,15 @@ def _samples_of(stretches: np.ndarray) -> np.ndarray:
 
 
 def _blank(data: Any, params: ConceftParams) -> Tfr:
-    amplitude, power = np.zeros(len(data), np.float32), np.zeros((len(data), 4), np.float32)
+    amplitude = np.zeros(len(data), np.float32)
+    power = np.zeros((len(data), 4), np.float32)
     band = BandOnDemand(data, params)
     return Tfr(params.sfreq, amplitude, power, ridge_frequencies(params), band)
 
 
 def _fill(tfr: Tfr, data: Any, params: ConceftParams, stretches: np.ndarray) -> None:
-    samples, done = _samples_of(stretches), 0
+    samples = _samples_of(stretches)
+    done = 0
     for block in stream_summaries(data[:], params, stretches) if len(samples) else ():
         rows = samples[done : done + len(block["band_power"])]
         tfr.sigma_amplitude[rows] = block["sigma_amplitude"]
@@ -107,7 +113,10 @@ class _StoredChannel:
     """The samples that a TFR was made from, read when they are first needed."""
 
     def __init__(self, path: Path, name: str, sfreq: float, count: int) -> None:
-        self._path, self._name, self._sfreq, self._count = path, name, sfreq, count
+        self._path = path
+        self._name = name
+        self._sfreq = sfreq
+        self._count = count
 
     def __len__(self) -> int:
         return self._count
@@ -123,16 +132,19 @@ class _StoredChannel:
 def read_tfr(path: str | Path, channel: str, time: Spans | None = None) -> Tfr:
     """What the file lacks of `time`, by default all of it, is computed from its signal."""
     file = ArrayFile(path)
-    info, group = file.info, file.info["channels"].index(channel)
+    info = file.info
+    group = file.info["channels"].index(channel)
     if "stretches" not in info:
         amplitude, power = (file[f"{group}/{x}"][:] for x in ("sigma_amplitude", "band_power"))
         band = file[f"{group}/band_code"]
         return Tfr(info["sfreq"], amplitude, power, np.array(info["band_hz"]), band)
-    params, count = build(ConceftParams, info["params"]), info["counts"][group]
+    params = build(ConceftParams, info["params"])
+    count = info["counts"][group]
     data = _StoredChannel(
         Path(path).absolute().parent / info["signal"], channel, params.sfreq, count
     )
-    tfr, stored = _blank(data, params), spans.as_spans(info["stretches"][group])
+    tfr = _blank(data, params)
+    stored = spans.as_spans(info["stretches"][group])
     if len(rows := _samples_of(stored.astype(int))):
         tfr.sigma_amplitude[rows] = file[f"{group}/sigma_amplitude"][:]
         tfr.band_power[rows] = file[f"{group}/band_power"][:]

@@ -62,7 +62,9 @@ class Pursuit:
     def __init__(
         self, n_channels: int, n_samples: int, sfreq: float, params: PursuitParams
     ) -> None:
-        self.sfreq, self.params, self.n_channels = sfreq, params, n_channels
+        self.sfreq = sfreq
+        self.params = params
+        self.n_channels = n_channels
         step = np.sqrt(-2 / np.pi * np.log(1 - params.energy_error))
         log_ratio = np.arccosh((1 - params.energy_error) ** -2)
         least, most = np.maximum(np.array(params.width_s) * sfreq, 4)
@@ -92,7 +94,8 @@ class Pursuit:
         state = self._products(residual.astype(np.float32))
         limits = self.margin, self.bounds, float(self.params.rivalry)
         count = kernel.pursue(self.grid, state, residual, *limits, atoms, amplitudes)
-        atoms, amplitudes = atoms[:count], amplitudes[:count]
+        atoms = atoms[:count]
+        amplitudes = amplitudes[:count]
         flipped = amplitudes[np.arange(count), np.abs(amplitudes).argmax(axis=1)] < 0
         amplitudes[flipped] *= -1
         atoms[:, 3] = np.angle(np.exp(1j * (atoms[:, 3] + np.pi * flipped)))
@@ -176,7 +179,8 @@ def atom_snr_db(
     atoms: pd.DataFrame, amplitudes: np.ndarray, data: np.ndarray, sfreq: float
 ) -> np.ndarray:
     """Equation 5: each atom's energy over that of the rest of the EEG from u - s to u + s."""
-    snr, shapes = np.empty(len(atoms)), atoms[list(ATOM_COLUMNS[:4])].to_numpy()
+    snr = np.empty(len(atoms))
+    shapes = atoms[list(ATOM_COLUMNS[:4])].to_numpy()
     channels = np.abs(amplitudes).argmax(axis=1)
     edges = spans.to_samples(shapes[:, [0]] + shapes[:, [2]] * [-1, 1], sfreq, data.shape[1])
     for k, (channel, (start, stop)) in enumerate(zip(channels, edges.tolist(), strict=True)):

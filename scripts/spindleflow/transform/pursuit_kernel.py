@@ -47,8 +47,11 @@ class State(NamedTuple):
 @njit(inline="always")
 def _energy(norms: np.ndarray, at: int, rr: object, ii: object, ri: object) -> object:
     """Σ over channels of the squared product at the best common phase: a 2 × 2 eigenvalue."""
-    cosine, sine = load(norms, at), load(norms, at + LANES)
-    a, b, c = rr * cosine * cosine, ii * sine * sine, ri * cosine * sine
+    cosine = load(norms, at)
+    sine = load(norms, at + LANES)
+    a = rr * cosine * cosine
+    b = ii * sine * sine
+    c = ri * cosine * sine
     half_gap = (a - b) * splat(0.5)
     return (a + b) * splat(0.5) + simd.sqrt(half_gap * half_gap + c * c)
 
@@ -66,10 +69,13 @@ def _subtract(
     for channel in range(len(weights)):
         simd.prefetch(products, at + ahead * len(weights) * 2 * LANES)
         weight = splat(weights[channel])
-        r, i = load(products, at) - weight * real, load(products, at + LANES) - weight * imag
+        r = load(products, at) - weight * real
+        i = load(products, at + LANES) - weight * imag
         store(products, at, r)
         store(products, at + LANES, i)
-        rr, ii, ri = rr + r * r, ii + i * i, ri + r * i
+        rr = rr + r * r
+        ii = ii + i * i
+        ri = ri + r * i
         at += 2 * LANES
     return rr, ii, ri
 
@@ -77,7 +83,8 @@ def _subtract(
 @kernel(nogil=True)
 def frames(residual: np.ndarray, centres: np.ndarray, window: np.ndarray, out: np.ndarray) -> None:
     """Windowed segments, (row, channel, n_fft), rotated so that phase refers to the centre."""
-    half, n_fft = len(window) // 2, out.shape[2]
+    half = len(window) // 2
+    n_fft = out.shape[2]
     for row in range(len(centres)):
         for channel in range(residual.shape[0]):
             first = centres[row] - half
@@ -94,10 +101,14 @@ def frames(residual: np.ndarray, centres: np.ndarray, window: np.ndarray, out: n
 @kernel(nogil=True, error_model="numpy")
 def fill(grid: Grid, state: State, scale: int, first: int, spectra: np.ndarray) -> None:
     """Store the spectra of `frames` as the products of rows `first` onwards."""
-    n_blocks, n_channels = grid.n_blocks[scale], spectra.shape[1]
-    products, norms = state.products, grid.norms
-    n_bins, parts = spectra.shape[2], spectra.reshape(-1).view(np.float32)
-    nothing, zero = np.zeros(n_channels, np.float32), splat(0.0)
+    n_blocks = grid.n_blocks[scale]
+    n_channels = spectra.shape[1]
+    products = state.products
+    norms = grid.norms
+    n_bins = spectra.shape[2]
+    parts = spectra.reshape(-1).view(np.float32)
+    nothing = np.zeros(n_channels, np.float32)
+    zero = splat(0.0)
     for row in range(len(spectra)):
         start = grid.first_block[scale] + (first + row) * n_blocks
         for block in range(n_blocks):
@@ -109,7 +120,8 @@ def fill(grid: Grid, state: State, scale: int, first: int, spectra: np.ndarray) 
                     continue
                 for lane in range(LANES):
                     value = spectra[row, channel, min(block * LANES + lane, n_bins - 1)]
-                    products[at + lane], products[at + LANES + lane] = value.real, value.imag
+                    products[at + lane] = value.real
+                    products[at + LANES + lane] = value.imag
             rr, ii, ri = _subtract(products, start + block, nothing, zero, zero, 0)
             energy = _energy(norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri)
             state.block_best[start + block] = simd.lane_max(energy)
@@ -124,9 +136,14 @@ def _update(
 ) -> None:
     """Bring one scale up to date. The atom is (centre, frequency, width, phase, K)."""
     centre, frequency, width, phase, gain = atom
-    other, hop, n_fft = grid.width[scale], grid.hop[scale], grid.n_fft[scale]
-    n_blocks, n_rows = grid.n_blocks[scale], grid.first_row[scale + 1] - grid.first_row[scale]
-    products, norms, block_best = state.products, grid.norms, state.block_best
+    other = grid.width[scale]
+    hop = grid.hop[scale]
+    n_fft = grid.n_fft[scale]
+    n_blocks = grid.n_blocks[scale]
+    n_rows = grid.first_row[scale + 1] - grid.first_row[scale]
+    products = state.products
+    norms = grid.norms
+    block_best = state.block_best
     both = width**2 + other**2
     joint = width * other / np.sqrt(both)
     peak = 0.5 * gain * joint / np.sqrt(other / np.sqrt(2))
@@ -141,35 +158,47 @@ def _update(
 
     # A real atom is two complex ones. For each, and each frequency, keep the product at the
     # current row and the rotation that takes it to the next: eight vectors to a block.
-    lag, turn = first_row * hop - centre, 2 * np.pi * other**2 / both / n_fft
+    lag = first_row * hop - centre
+    turn = 2 * np.pi * other**2 / both / n_fft
     for side in range(2):
         sign = 1 - 2 * side
         rate = 2 * np.pi * sign * frequency * width**2 / both + turn * low * LANES
-        value, value_step = np.exp(1j * (sign * phase + lag * rate)), np.exp(1j * lag * turn)
-        rotor, rotor_step = np.exp(1j * hop * rate), np.exp(1j * hop * turn)
+        value = np.exp(1j * (sign * phase + lag * rate))
+        value_step = np.exp(1j * lag * turn)
+        rotor = np.exp(1j * hop * rate)
+        rotor_step = np.exp(1j * hop * turn)
         for k in range(low * LANES, high * LANES):
             exponent = np.pi * (joint * (sign * frequency - k / n_fft)) ** 2
             size = peak * np.exp(-exponent) if exponent < 20 else 0.0
             at = (k // LANES * 8 + 4 * side) * LANES + k % LANES
-            work[at], work[at + LANES] = size * value.real, size * value.imag
-            work[at + 2 * LANES], work[at + 3 * LANES] = rotor.real, rotor.imag
-            value, rotor = value * value_step, rotor * rotor_step
+            work[at] = size * value.real
+            work[at + LANES] = size * value.imag
+            work[at + 2 * LANES] = rotor.real
+            work[at + 3 * LANES] = rotor.imag
+            value = value * value_step
+            rotor = rotor * rotor_step
 
     for row in range(first_row, last_row + 1):
         used = (row * hop - centre) ** 2 / both
-        fade, spread = splat(np.exp(-np.pi * used)), np.sqrt(max(budget - used, 0)) / joint
-        near, far = (frequency - spread) * n_fft / LANES - 1, (frequency + spread) * n_fft / LANES
+        fade = splat(np.exp(-np.pi * used))
+        spread = np.sqrt(max(budget - used, 0)) / joint
+        near = (frequency - spread) * n_fft / LANES - 1
+        far = (frequency + spread) * n_fft / LANES
         start = grid.first_block[scale] + row * n_blocks
         for block in range(low, high):
             real = imag = splat(0.0)
             for at in range(block * 8 * LANES, (block + 1) * 8 * LANES, 4 * LANES):
-                r, i = load(work, at), load(work, at + LANES)
-                c, s = load(work, at + 2 * LANES), load(work, at + 3 * LANES)
+                r = load(work, at)
+                i = load(work, at + LANES)
+                c = load(work, at + 2 * LANES)
+                s = load(work, at + 3 * LANES)
                 store(work, at, r * c - i * s)
                 store(work, at + LANES, r * s + i * c)
-                real, imag = real + r, imag + i
+                real = real + r
+                imag = imag + i
             if near <= block <= far:
-                real, imag = fade * real, fade * imag
+                real = fade * real
+                imag = fade * imag
                 rr, ii, ri = _subtract(products, start + block, weights, real, imag, n_blocks)
                 energy = _energy(norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri)
                 block_best[start + block] = simd.lane_max(energy)
@@ -185,7 +214,9 @@ def _grid_atom(grid: Grid, state: State, scale: int, row: int) -> np.ndarray:
     start = grid.first_block[scale] + row * grid.n_blocks[scale]
     block = np.argmax(state.block_best[start : start + grid.n_blocks[scale]])
     n_channels = len(state.products) // (len(state.block_best) * 2 * LANES)
-    nothing, zero, lanes = np.zeros(n_channels, np.float32), splat(0.0), np.empty(LANES, np.float32)
+    nothing = np.zeros(n_channels, np.float32)
+    zero = splat(0.0)
+    lanes = np.empty(LANES, np.float32)
     rr, ii, ri = _subtract(state.products, start + block, nothing, zero, zero, 0)
     store(lanes, 0, _energy(grid.norms, (grid.first_norm[scale] + block) * 2 * LANES, rr, ii, ri))
     frequency = (block * LANES + np.argmax(lanes)) / grid.n_fft[scale]
@@ -207,10 +238,12 @@ def pursue(
 
     The best atom of each scale is refined if its energy is `rivalry` times the best one's or more.
     """
-    n_scales, n_channels = len(grid.width), residual.shape[0]
+    n_scales = len(grid.width)
+    n_channels = residual.shape[0]
     waves = simd.aligned_rows(2, residual.shape[1])
     work = np.empty(grid.n_blocks.max() * 8 * LANES, np.float32)
-    rows, best = np.empty(n_scales, np.int64), np.empty(n_scales)
+    rows = np.empty(n_scales, np.int64)
+    best = np.empty(n_scales)
     weights = np.empty(n_channels, np.float32)
     for n in range(len(atoms)):
         for scale in range(n_scales):
@@ -218,7 +251,9 @@ def pursue(
                 state.row_best[grid.first_row[scale] : grid.first_row[scale + 1]]
             )
             best[scale] = state.row_best[grid.first_row[scale] + rows[scale]]
-        atom, level, needed = np.zeros(3), -np.inf, max(rivalry * best.max(), 1e-12)
+        atom = np.zeros(3)
+        level = -np.inf
+        needed = max(rivalry * best.max(), 1e-12)
         while best.max() >= needed:
             scale = int(np.argmax(best))
             best[scale] = -1
@@ -231,7 +266,8 @@ def pursue(
                 continue  # the same peak, seen from the next scale
             rival, rival_level = refine(residual, margin, start, bounds, waves)
             if rival_level > level:
-                atom, level = rival, rival_level
+                atom = rival
+                level = rival_level
         if level == -np.inf:
             return n
 
@@ -241,11 +277,15 @@ def pursue(
         for channel in range(n_channels):
             piece = residual[channel, first : first + length]
             product = dot(piece, wave)
-            weights[channel], amplitudes[n, channel] = product * gain, product * gain**2
+            weights[channel] = product * gain
+            amplitudes[n, channel] = product * gain**2
             for k in range(length):
                 piece[k] -= product * gain**2 * wave[k]
-        atoms[n, 0], atoms[n, 1], atoms[n, 2] = atom[0], atom[1], atom[2]
-        atoms[n, 3], atoms[n, 4] = phase, energy
+        atoms[n, 0] = atom[0]
+        atoms[n, 1] = atom[1]
+        atoms[n, 2] = atom[2]
+        atoms[n, 3] = phase
+        atoms[n, 4] = energy
         for scale in range(n_scales):
             _update(grid, state, scale, (atom[0], atom[1], atom[2], phase, gain), weights, work)
     return len(atoms)

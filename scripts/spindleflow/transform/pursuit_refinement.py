@@ -27,21 +27,28 @@ def _gabor(t: float, omega: float, decay: float, waves: np.ndarray, length: int)
     leap = np.exp(complex(-decay * DOUBLES * (2 * t + DOUBLES), omega * DOUBLES))
     leap_shrink = np.exp(-2 * decay * DOUBLES)
     for k in range(DOUBLES):
-        waves[0, k], waves[1, k] = leap.real, leap.imag
+        waves[0, k] = leap.real
+        waves[1, k] = leap.imag
         leap *= leap_shrink
-    real, imag = load(waves, 0), load(waves, sines)
+    real = load(waves, 0)
+    imag = load(waves, sines)
 
     value = np.exp(complex(-decay * t * t, omega * t))
-    ratio, shrink = np.exp(complex(-decay * (2 * t + 1), omega)), np.exp(-2 * decay)
+    ratio = np.exp(complex(-decay * (2 * t + 1), omega))
+    shrink = np.exp(-2 * decay)
     for k in range(DOUBLES):
-        waves[0, k], waves[1, k] = value.real, value.imag
-        value, ratio = value * ratio, ratio * shrink
-    c, s = load(waves, 0), load(waves, sines)
+        waves[0, k] = value.real
+        waves[1, k] = value.imag
+        value = value * ratio
+        ratio = ratio * shrink
+    c = load(waves, 0)
+    s = load(waves, sines)
 
     step_shrink = splat(np.exp(-2 * decay * DOUBLES**2))
     for k in range(DOUBLES, length, DOUBLES):
         c, s = c * real - s * imag, c * imag + s * real
-        real, imag = real * step_shrink, imag * step_shrink
+        real = real * step_shrink
+        imag = imag * step_shrink
         store(waves, k, c)
         store(waves, sines + k, s)
 
@@ -51,8 +58,11 @@ def _gram(waves: np.ndarray, length: int) -> tuple:
     """The products of the cosine and the sine with themselves, and with each other."""
     cc = ss = cs = splat(0.0)
     for k in range(0, length, DOUBLES):
-        c, s = load(waves, k), load(waves, waves.shape[1] + k)
-        cc, ss, cs = cc + c * c, ss + s * s, cs + c * s
+        c = load(waves, k)
+        s = load(waves, waves.shape[1] + k)
+        cc = cc + c * c
+        ss = ss + s * s
+        cs = cs + c * s
     return lane_sum(cc), lane_sum(ss), lane_sum(cs)
 
 
@@ -61,19 +71,37 @@ def _four_products(
     residual: np.ndarray, channel: int, first: int, waves: np.ndarray, length: int, out: np.ndarray
 ) -> None:
     """With the cosine and the sine, for four channels at once. The last channel may repeat."""
-    last, row = residual.shape[0] - 1, residual.shape[1]
-    w, x, y, z = channel, min(channel + 1, last), min(channel + 2, last), min(channel + 3, last)
+    last = residual.shape[0] - 1
+    row = residual.shape[1]
+    w = channel
+    x = min(channel + 1, last)
+    y = min(channel + 2, last)
+    z = min(channel + 3, last)
     wc = ws = xc = xs = yc = ys = zc = zs = splat(0.0)
     for k in range(0, length, DOUBLES):
-        c, s, at = load(waves, k), load(waves, waves.shape[1] + k), first + k
-        of_w, of_x = load(residual, w * row + at), load(residual, x * row + at)
-        of_y, of_z = load(residual, y * row + at), load(residual, z * row + at)
-        wc, ws, xc, xs = wc + of_w * c, ws + of_w * s, xc + of_x * c, xs + of_x * s
-        yc, ys, zc, zs = yc + of_y * c, ys + of_y * s, zc + of_z * c, zs + of_z * s
-    out[0, w], out[1, w] = lane_sum(wc), lane_sum(ws)
-    out[0, x], out[1, x] = lane_sum(xc), lane_sum(xs)
-    out[0, y], out[1, y] = lane_sum(yc), lane_sum(ys)
-    out[0, z], out[1, z] = lane_sum(zc), lane_sum(zs)
+        c = load(waves, k)
+        s = load(waves, waves.shape[1] + k)
+        at = first + k
+        of_w = load(residual, w * row + at)
+        of_x = load(residual, x * row + at)
+        of_y = load(residual, y * row + at)
+        of_z = load(residual, z * row + at)
+        wc = wc + of_w * c
+        ws = ws + of_w * s
+        xc = xc + of_x * c
+        xs = xs + of_x * s
+        yc = yc + of_y * c
+        ys = ys + of_y * s
+        zc = zc + of_z * c
+        zs = zs + of_z * s
+    out[0, w] = lane_sum(wc)
+    out[1, w] = lane_sum(ws)
+    out[0, x] = lane_sum(xc)
+    out[1, x] = lane_sum(xs)
+    out[0, y] = lane_sum(yc)
+    out[1, y] = lane_sum(ys)
+    out[0, z] = lane_sum(zc)
+    out[1, z] = lane_sum(zs)
 
 
 @kernel(error_model="numpy")
@@ -81,12 +109,15 @@ def _best_phase(of_cosine: np.ndarray, of_sine: np.ndarray, gram: tuple) -> tupl
     """(energy, phase), from each channel's products with an atom's two waves."""
     cc, ss, cs = gram
     lean = cs / cc
-    sine_norm, cosine_norm = np.sqrt(max(ss - lean * cs, 1e-12 * cc)), np.sqrt(cc)
+    sine_norm = np.sqrt(max(ss - lean * cs, 1e-12 * cc))
+    cosine_norm = np.sqrt(cc)
     aa = bb = ab = 0.0
     for channel in range(len(of_cosine)):
         a = of_cosine[channel] / cosine_norm
         b = (of_sine[channel] - lean * of_cosine[channel]) / sine_norm
-        aa, bb, ab = aa + a * a, bb + b * b, ab + a * b
+        aa = aa + a * a
+        bb = bb + b * b
+        ab = ab + a * b
     angle = 0.5 * np.arctan2(2 * ab, aa - bb)
     weight = np.sin(angle) / sine_norm
     phase = np.arctan2(-weight, np.cos(angle) / cosine_norm - lean * weight)
@@ -99,7 +130,9 @@ def project(residual: np.ndarray, margin: int, atom: np.ndarray, waves: np.ndarr
 
     They have zeros at both ends, to fill whole vectors of the residual.
     """
-    centre, omega, width = atom[0] + margin, 2 * np.pi * atom[1], atom[2]
+    centre = atom[0] + margin
+    omega = 2 * np.pi * atom[1]
+    width = atom[2]
     start = max(int(np.ceil(centre - REACH * width)), 0)
     stop = min(int(centre + REACH * width) + 1, residual.shape[1] // DOUBLES * DOUBLES)
     first = start - start % DOUBLES
@@ -145,8 +178,11 @@ def _bounded(atom: np.ndarray, bounds: np.ndarray) -> np.ndarray:
 def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
     """Newton's step, damped until `curvature` (minus the Hessian) is positive definite."""
     for damping in (0.02, 0.5, 2.0, 8.0, 50.0):
-        a, b, c = curvature[0, 0] + damping, curvature[1, 1] + damping, curvature[2, 2] + damping
-        p, q = curvature[0, 1] / a, curvature[0, 2] / a
+        a = curvature[0, 0] + damping
+        b = curvature[1, 1] + damping
+        c = curvature[2, 2] + damping
+        p = curvature[0, 1] / a
+        q = curvature[0, 2] / a
         b -= p * p * a
         r = (curvature[1, 2] - p * q * a) / b
         c -= q * q * a + r * r * b
@@ -166,11 +202,15 @@ def refine(
     """Climb to the nearest maximum of the energy, by Newton steps on its logarithm."""
     atom = _bounded(atom, bounds)
     level = np.log(project(residual, margin, atom, waves)[0])
-    levels, slope, curvature = np.empty(len(_PROBES)), np.empty(3), np.zeros((3, 3))
+    levels = np.empty(len(_PROBES))
+    slope = np.empty(3)
+    curvature = np.zeros((3, 3))
     for _ in range(12):
         for k, probe in enumerate(_PROBES):
             levels[k] = np.log(project(residual, margin, _moved(atom, probe), waves)[0])
-        behind, ahead, corners = levels[:3], levels[3:6], levels[6:]
+        behind = levels[:3]
+        ahead = levels[3:6]
+        corners = levels[6:]
         for i in range(3):
             slope[i] = (ahead[i] - behind[i]) / (2 * PROBE)
             curvature[i, i] = (2 * level - ahead[i] - behind[i]) / PROBE**2
@@ -179,13 +219,17 @@ def refine(
             curvature[i, j] = curvature[j, i] = mixed
         for i in range(3):
             if atom[i] >= bounds[1, i] if slope[i] > 0 else atom[i] <= bounds[0, i]:
-                slope[i], curvature[i, :], curvature[:, i] = 0, 0, 0
-        step, gain = _ascent(curvature, slope), 0.0
+                slope[i] = 0
+                curvature[i, :] = 0
+                curvature[:, i] = 0
+        step = _ascent(curvature, slope)
+        gain = 0.0
         for _ in range(4):
             trial = _bounded(_moved(atom, step), bounds)
             gain = np.log(project(residual, margin, trial, waves)[0]) - level
             if gain > 0:
-                atom, level = trial, level + gain
+                atom = trial
+                level = level + gain
                 break
             step = step * 0.4
         if not gain > 1e-4:

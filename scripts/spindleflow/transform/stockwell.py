@@ -13,18 +13,24 @@ REACH = 4.5
 @kernel(nogil=True)
 def _moduli(data: np.ndarray, taps: np.ndarray, lengths: np.ndarray, out: np.ndarray) -> None:
     """`taps` is (frequency, lag, part), folded about lag zero: cosine is even and sine odd."""
-    margin, width = taps.shape[1] - 1, out.shape[2]
+    margin = taps.shape[1] - 1
+    width = out.shape[2]
     for channel in range(out.shape[0]):
         for row in range(out.shape[1]):
             for t in range(0, width, 2 * LANES):
                 at = channel * data.shape[1] + margin + t
                 r0 = i0 = r1 = i1 = splat(0.0)
                 for lag in range(lengths[row]):
-                    cosine, sine = splat(taps[row, lag, 0]), splat(taps[row, lag, 1])
-                    after, before = load(data, at + lag), load(data, at - lag)
-                    r0, i0 = r0 + cosine * (after + before), i0 + sine * (after - before)
-                    after, before = load(data, at + LANES + lag), load(data, at + LANES - lag)
-                    r1, i1 = r1 + cosine * (after + before), i1 + sine * (after - before)
+                    cosine = splat(taps[row, lag, 0])
+                    sine = splat(taps[row, lag, 1])
+                    after = load(data, at + lag)
+                    before = load(data, at - lag)
+                    r0 = r0 + cosine * (after + before)
+                    i0 = i0 + sine * (after - before)
+                    after = load(data, at + LANES + lag)
+                    before = load(data, at + LANES - lag)
+                    r1 = r1 + cosine * (after + before)
+                    i1 = i1 + sine * (after - before)
                 to = (channel * out.shape[1] + row) * width + t
                 store(out, to, simd.sqrt(r0 * r0 + i0 * i0))
                 store(out, to + LANES, simd.sqrt(r1 * r1 + i1 * i1))

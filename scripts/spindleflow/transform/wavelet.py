@@ -27,7 +27,8 @@ def _squeeze(
     )
     for scale in range(n_scales):
         for t in range(n_times):
-            w, slope = coefficients[scale, t], slopes[scale, t]
+            w = coefficients[scale, t]
+            slope = slopes[scale, t]
             power = w.real**2 + w.imag**2
             frequency = (slope.real * w.real + slope.imag * w.imag) / power
             if power > threshold**2 and edges[0] <= frequency < edges[-1]:

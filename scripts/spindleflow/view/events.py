@@ -10,7 +10,8 @@ from spindleflow.core.numeric.matching import match
 from spindleflow.view.night import Lane, NightView, Refused, exported_rows
 
 _PLACE = ("source", "channel", "onset", "duration", "staging", "format_version")
-_MINOR_ENDS, _MINOR_STARTS = ("_low", "_high"), ("log_odds_",)
+_MINOR_ENDS = ("_low", "_high")
+_MINOR_STARTS = ("log_odds_",)
 SAME_S = 0.002
 
 

@@ -25,7 +25,8 @@ def guard(app: Flask, token: str) -> None:
 
     @app.before_request
     def check() -> None:
-        host, given = request.headers.get("Host", ""), request.args.get("token", "")
+        host = request.headers.get("Host", "")
+        given = request.args.get("token", "")
         own_page = request.headers.get("Origin", f"http://{host}") == f"http://{host}"
         has_token = hmac.compare_digest(given.encode(), token.encode())
         if not (has_token and own_page and _LOOPBACK.fullmatch(host)):

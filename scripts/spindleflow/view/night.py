@@ -14,7 +14,8 @@ from spindleflow.detect.registry import CURATED, title_of
 from spindleflow.library.outputs import Outputs
 
 DENSITY_BINS = 240
-EPOCHS_S, LONG_STRETCH_S = (30, 20, 10, 5, 4), 120
+EPOCHS_S = (30, 20, 10, 5, 4)
+LONG_STRETCH_S = 120
 LEAST_ANALYSED = 0.8
 """The share of a page that is clean and in the study's stages, for it to enter the sample."""
 
@@ -54,10 +55,13 @@ class NightView:
     """It holds the times of events, and reads all else from disk when asked."""
 
     def __init__(self, outputs: Outputs, name: str) -> None:
-        self.name, self.folder = name, outputs.out / "recordings" / name
+        self.name = name
+        self.folder = outputs.out / "recordings" / name
         self.settings = outputs.provenance["parameters"]
-        self.signal, self.scoring = outputs.signal_file(name), outputs.scoring(name)
-        self.channels, self.duration_s = self.signal.names, self.signal.info["duration_s"]
+        self.signal = outputs.signal_file(name)
+        self.scoring = outputs.scoring(name)
+        self.channels = self.signal.names
+        self.duration_s = self.signal.info["duration_s"]
         self.detectors: list[str] = self.settings["detectors"]
         self.reviewable = [name for name in self.detectors if name != CURATED]
         leads = {x["channel"]: x["lead"] for x in self.signal.info.get("acquisition", ())}

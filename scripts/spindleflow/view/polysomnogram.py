@@ -20,7 +20,8 @@ from spindleflow.study.study import Study
 from spindleflow.view.mark_files import saved
 
 MOST_IN_MONTAGE = 16
-EEG_HZ, EMG_HZ = (0.3, 35.0), (10.0, 70.0)
+EEG_HZ = (0.3, 35.0)
+EMG_HZ = (10.0, 70.0)
 LARGEST_UV, SHOWN_AS = 60.0, 20.0
 """A channel that is larger, slow or in another unit is scaled to look like EEG."""
 _MUSCLE = re.compile("emg|chin|menta|tib|leg", re.IGNORECASE)
@@ -50,7 +51,8 @@ class Polysomnogram:
         signal = str(study.out / entry.signal) if study.generated else entry.signal
         limits = build(Limits, study.settings["limits"])
         self.source = open_signal(replace(entry, signal=signal, marked_bad=[]), limits, Notes())
-        self._unit, self._lock = entry.unit, threading.Lock()
+        self._unit = entry.unit
+        self._lock = threading.Lock()
         self._kept: dict[str, Recorded] = {}
 
     def _electrode(self, index: int, sfreq: float) -> tuple[np.ndarray, str]:
@@ -64,7 +66,8 @@ class Polysomnogram:
 
     def _read(self, name: str) -> Recorded:
         first, *others = signals_of(find_lead(self.source, name))
-        sfreq, label = self.source.sfreqs[first], self.source.labels[first]
+        sfreq = self.source.sfreqs[first]
+        label = self.source.labels[first]
         data, unit = self._electrode(first, sfreq)
         for index in others:
             against = self._electrode(index, sfreq)[0]

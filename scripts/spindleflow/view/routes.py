@@ -21,7 +21,8 @@ from spindleflow.view.shelf import Shelf
 
 STATIC = Path(__file__).parent / "static"
 FILES = {path.name: path for path in STATIC.rglob("*") if path.suffix in (".js", ".css")}
-LONGEST_PAGE_S, MOST_ROWS = 60, 6
+LONGEST_PAGE_S = 60
+MOST_ROWS = 6
 routes = Blueprint("routes", __name__)
 
 
@@ -61,7 +62,8 @@ def study() -> dict:
 
 @routes.get("/api/night")
 def night() -> dict:
-    own, shelf = asked_night(), open_shelf()
+    own = asked_night()
+    shelf = open_shelf()
     channel = marked_channel(own, shelf.entries[own.name], shelf.marks_folder / own.name)
     corrections = [row._asdict() for row in shelf.corrections(own.name)]
     return own.about() | {"markedChannel": channel, "corrections": corrections}
@@ -71,7 +73,8 @@ def night() -> dict:
 def overview() -> dict:
     own = asked_night()
     channel = choice("channel", own.channels)
-    lanes, source = _visible_lanes(own, channel), request.args.get("source", "")
+    lanes = _visible_lanes(own, channel)
+    source = request.args.get("source", "")
     return {
         "sources": [{"name": name, "title": title_of(name)} for name in lanes],
         "density": own.density(channel, source)
@@ -96,7 +99,8 @@ def _rows(night: NightView, channel: str, start_s: float, stop_s: float) -> dict
     near = night.channels.index(channel) // MOST_ROWS * MOST_ROWS
     names = request.args.get("montage", "").splitlines() or night.channels[near : near + MOST_ROWS]
     names = names[:MOST_IN_MONTAGE] if request.args.get("others") else []
-    rows, missing = [], []
+    rows = []
+    missing = []
     for name in dict.fromkeys([*names, channel]):
         try:
             rows.append(_row(night, name, start_s, stop_s))
@@ -145,13 +149,12 @@ def event() -> list:
 
 @routes.get("/api/find")
 def find() -> dict:
-    own, what = asked_night(), choice("what", ("event", "disagreement", "uncertain"))
+    own = asked_night()
+    what = choice("what", ("event", "disagreement", "uncertain"))
     channel = choice("channel", own.channels)
     lanes = _visible_lanes(own, channel)
-    source, onwards = (
-        choice("source", lanes),
-        (number("after", -1, 1e9), not request.args.get("back")),
-    )
+    source = choice("source", lanes)
+    onwards = (number("after", -1, 1e9), not request.args.get("back"))
     if what == "disagreement":
         names = {source, request.args.get("other", "")} & lanes.keys()
         compared = {name: lanes[name] for name in sorted(names)}
@@ -162,7 +165,8 @@ def find() -> dict:
 
 @routes.route("/api/marks", methods=["GET", "POST"])
 def marks() -> dict:
-    own, shelf = asked_night(), open_shelf()
+    own = asked_night()
+    shelf = open_shelf()
     scorer = saving.author(own)
     rows = (
         scorer.change(request.json, own) if request.method == "POST" else stored_marks(scorer.path)

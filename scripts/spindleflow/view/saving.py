@@ -16,7 +16,8 @@ routes = Blueprint("saving", __name__)
 
 @routes.route("/api/montage", methods=["GET", "POST"])
 def montage() -> dict:
-    own, shelf = asked_night(), open_shelf()
+    own = asked_night()
+    shelf = open_shelf()
     if request.method == "GET":
         return {"labels": shelf.polysomnogram(own.name).source.labels}
     names = request.json.get("names") if isinstance(request.json, dict) else None
@@ -45,7 +46,8 @@ def include() -> dict:
 
 def author(night: NightView) -> Scorer | Corrector:
     """Whose file of marks a request is about."""
-    shelf, mode = open_shelf(), choice("mode", (BLIND, REVIEW, CORRECT))
+    shelf = open_shelf()
+    mode = choice("mode", (BLIND, REVIEW, CORRECT))
     folder = shelf.marks_folder / night.name
     if mode != CORRECT:
         return Scorer(request.args.get("scorer", ""), mode, shelf.entries[night.name], folder)

@@ -67,8 +67,10 @@ class Corrector:
 
     def __init__(self, folder: Path, labels: Callable[[], list[str]], may_exclude: bool) -> None:
         """`labels` opens the recording's file."""
-        self.folder, self.path = folder, folder / FILE
-        self.labels, self.may_exclude = labels, may_exclude
+        self.folder = folder
+        self.path = folder / FILE
+        self.labels = labels
+        self.may_exclude = may_exclude
 
     def change(self, request: Any, night: NightView) -> list[Mark]:
         add, remove = _change_in(request, CORRECT, night)
@@ -99,7 +101,9 @@ class Scorer:
         plain = column_name(name)
         if plain.endswith(REVIEW_SUFFIX):
             raise Refused(f"A scorer's name cannot end in {REVIEW_SUFFIX}.")
-        self.name, self.mode, self.folder = plain + REVIEW_SUFFIX * (mode == REVIEW), mode, folder
+        self.name = plain + REVIEW_SUFFIX * (mode == REVIEW)
+        self.mode = mode
+        self.folder = folder
         self.entry = entry
         self.path = scorers_in(folder).get(self.name, folder / f"{self.name}.tsv")
         if fault := name_fault(self.name, entry, self.path):

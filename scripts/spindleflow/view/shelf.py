@@ -19,9 +19,11 @@ OPEN_NIGHTS = 3
 
 class Shelf:
     def __init__(self, study: Study, marks_folder: Path) -> None:
-        self.study, self.marks_folder = study, marks_folder
+        self.study = study
+        self.marks_folder = marks_folder
         self.entries = {entry.recording: entry for entry in study.entries}
-        self._lock, self._stamp = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._stamp = 0
         self._nights: dict[str, NightView] = {}
         self._opened: dict[str, Polysomnogram] = {}
         self._refresh()
@@ -29,7 +31,9 @@ class Shelf:
     def _refresh(self) -> None:
         stamp = (self.study.out / "provenance.json").stat().st_mtime_ns
         if stamp != self._stamp:
-            self._outputs, self._stamp, self._nights = Outputs(self.study.out), stamp, {}
+            self._outputs = Outputs(self.study.out)
+            self._stamp = stamp
+            self._nights = {}
 
     @property
     def recordings(self) -> list[str]:

@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from spindleflow.transform.conceft import Conceft, ConceftParams
     from spindleflow.view.polysomnogram import Recorded
 
-DISPLAY_HZ, SHOWN_SFREQ = (0.3, 35.0), 200
-MARGIN_S, MOST_BINS = 5, 400
+DISPLAY_HZ = (0.3, 35.0)
+SHOWN_SFREQ = 200
+MARGIN_S = 5
+MOST_BINS = 400
 SCALED_FROM_HZ = 7
 """The picture's scale is set above this, or slow waves would leave no contrast."""
 
@@ -52,7 +54,8 @@ def recorded_row(
     """As `trace_row`, for a channel of the recording's own file."""
     whole = recorded.trace
     first = round(max(math.floor(start_s) - MARGIN_S, 0) * whole.sfreq)
-    at_s, data = first / whole.sfreq, whole.data[first : round((stop_s + MARGIN_S) * whole.sfreq)]
+    at_s = first / whole.sfreq
+    data = whole.data[first : round((stop_s + MARGIN_S) * whole.sfreq)]
     wanted = math.ceil((stop_s + MARGIN_S - at_s) * whole.sfreq)
     data = np.pad(data, (0, max(wanted - len(data), 0)), "edge") if len(data) else np.zeros(wanted)
     data = data - (0 if recorded.band else np.median(data))
@@ -88,7 +91,8 @@ def conceft_picture(
     from spindleflow.transform.conceft import ConceftParams
 
     transform = _transform(build(ConceftParams, night.settings["conceft"]))
-    params, (trace, at_s) = transform.params, _excerpt(night, channel, start_s, stop_s)
+    params = transform.params
+    trace, at_s = _excerpt(night, channel, start_s, stop_s)
     first, last = (round((time - at_s) * params.sfreq) for time in (start_s, stop_s))
     frames = transform.frames(trace.at(params.sfreq), first, max(last, first + 1))
     pairs = frames[:, :-1:2] + frames[:, 1::2]

@@ -33,7 +33,8 @@ class Contents:
         """For each file that names others, its stamp and their paths."""
         with suppress(OSError, DamagedFile, KeyError):
             stored = read_json(store) if store else {}
-            self._known, self._named = stored["files"], stored["named"]
+            self._known = stored["files"]
+            self._named = stored["named"]
 
     def named_in(self, path: Path, find: Callable[[Path], list[Path]]) -> list[Path]:
         """What `find` gives, which is not asked again while the file is unchanged."""

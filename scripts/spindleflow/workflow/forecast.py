@@ -34,7 +34,8 @@ def size(mb: float) -> str:
 
 def _speed() -> float:
     """The speed of this machine, against that of the measured costs."""
-    values, best = np.arange(1 << 12, dtype=float), math.inf
+    values = np.arange(1 << 12, dtype=float)
+    best = math.inf
     for _ in range(5):
         start = time.perf_counter()
         for _ in range(64):
@@ -51,8 +52,10 @@ class Forecast:
     """The time and the disk of some jobs. `cores` is None on a cluster, where the queue decides."""
 
     def __init__(self, plan: Plan, jobs: Collection[Key], cores: int | None) -> None:
-        self.out, self.cores = plan.study.out, cores
-        demands, speed = {job: plan.demand(job) for job in jobs}, _speed()
+        self.out = plan.study.out
+        self.cores = cores
+        demands = {job: plan.demand(job) for job in jobs}
+        speed = _speed()
         self.seconds = {job: demand.seconds / speed for job, demand in demands.items()}
         self.stored_mb = _REPORT_MB + sum(demand.stored_mb for demand in demands.values())
         self.wall_s = sum(self.seconds.values()) / (cores or 1)

@@ -50,7 +50,9 @@ class Graph:
     """The jobs of a study or one of its variants. Asking for a file adds the job that makes it."""
 
     def __init__(self, study: Study, settings: Settings, jobs: Jobs, variant: str = "") -> None:
-        self.study, self.settings, self.jobs = study, settings, jobs
+        self.study = study
+        self.settings = settings
+        self.jobs = jobs
         self.prefix = f"variants/{variant}/" if variant else ""
         self.summaries: dict[str, Key] = {}
         """The jobs that write the cohort's tables, by step."""
@@ -159,7 +161,8 @@ class Graph:
                 settings["nights"] = roster(self.entries)
                 inputs = self.gathered(stage.needs, self.entries)
             further = stage.further(self, entry if recording else self.example)
-            settings, inputs = settings | further.settings, inputs | further.inputs
+            settings = settings | further.settings
+            inputs = inputs | further.inputs
             return self.jobs.keyed(stage.name, recording, settings, inputs)
 
         return self._once(("stage", stage.name, recording), add)
@@ -177,7 +180,8 @@ class Graph:
             masks_stimuli = "artefacts" in settings and self.settings["stimuli"]["masked_s"]
             named = (*fields, "stimulus_file") if masks_stimuli else fields
             given = {name: value for name in named if (value := getattr(entry, name))}
-            files, generated = files_of(Entry(**given)), self.study.generated
+            files = files_of(Entry(**given))
+            generated = self.study.generated
             own = {"entry": given, **self.take("limits"), **settings}
             own |= self.take("stimuli") if masks_stimuli else {}
             if "artefacts" in own:
@@ -203,7 +207,8 @@ class Graph:
 
     def scalp(self, entry: Entry) -> str:
         """Positions other than the standard ones are fitted to the head, so they depend on it."""
-        settings, montage = self.take("scalp", "reference", "artefacts"), self.montage(entry)
+        settings = self.take("scalp", "reference", "artefacts")
+        montage = self.montage(entry)
         head = {} if montage == STANDARD else head_of(self.settings["head"], entry.subject)
         settings |= {"scalp": settings["scalp"] | {"montage": montage}, "head": head}
         return self._reading("scalp", entry, _OF_SIGNAL, settings) + ".h5"
@@ -315,7 +320,8 @@ class Graph:
         *,
         reviewed: bool = False,
     ) -> str:
-        reviewed, detector = reviewed or detector == CURATED, underlying(detector, self.settings)
+        reviewed = reviewed or detector == CURATED
+        detector = underlying(detector, self.settings)
         job = self._applying(entry, detector, without)
         inputs = self._for_detector(entry, detector, signal, changed) | job.inputs
         settings = job.settings | changed
@@ -336,7 +342,8 @@ class Graph:
         if limit := self.limit(entry):
             inputs["limit"] = limit
         if self.trains(detector):
-            inputs["model"], settings["subject"] = self.model(detector), without
+            inputs["model"] = self.model(detector)
+            settings["subject"] = without
         return Job(settings, inputs)
 
     def detection(self, entry: Entry, detector: str) -> Job:
@@ -347,7 +354,8 @@ class Graph:
         return Job(job.settings | {"code": [module_of(detector)]}, job.inputs | inputs)
 
     def scalp_events(self, entry: Entry) -> str:
-        detector, reviewed = registry.scalp_detector(self.settings), is_curated(self.settings)
+        detector = registry.scalp_detector(self.settings)
+        reviewed = is_curated(self.settings)
         return self._detect(entry, detector, self.scalp(entry), {}, reviewed=reviewed)
 
     def summarise(self, step: str, settings: Settings, inputs: Inputs) -> None:

@@ -18,7 +18,8 @@ class Groups:
     """
 
     def __init__(self, plan: Plan, workflow: Any) -> None:
-        self.plan, self.workflow = plan, workflow
+        self.plan = plan
+        self.workflow = workflow
         self._phases: dict[Key, int] = {}
 
     def _is_short(self, job: Key) -> bool:

@@ -27,7 +27,8 @@ def _label(plan: Plan, job: Key) -> str:
 
 def _due(plan: Plan, workflow: Any) -> tuple[dict[int, Key], Forecast]:
     """The jobs that must run, by Snakemake's number."""
-    dag, jobs = workflow.dag, workflow.dag.needrun_jobs(exclude_finished=False)
+    dag = workflow.dag
+    jobs = workflow.dag.needrun_jobs(exclude_finished=False)
     keys = {dag.jobid(job): key_in_plan(job) for job in jobs}
     keys = {number: key for number, key in keys.items() if key in plan.jobs}
     return keys, Forecast(plan, keys.values(), workflow.cores if workflow.local_exec else None)

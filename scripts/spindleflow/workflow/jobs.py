@@ -127,7 +127,8 @@ class Jobs(dict[Key, Job]):
         if key not in self.fixed_outputs:
             return key[3]
         if key not in self._versions:
-            job, is_path = self[key], self.named_paths.__contains__
+            job = self[key]
+            is_path = self.named_paths.__contains__
             content: list[Any] = [job.settings, job.inputs, software_of(key[0], job)]
             content.append(self._versions_of_fixed(job.inputs))
             self._versions[key] = digest(

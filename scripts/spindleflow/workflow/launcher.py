@@ -49,7 +49,9 @@ def tuning(workflow: Any, inputs: ByWildcards) -> ByWildcards:
 
 class Launcher:
     def __init__(self, plan: Plan, records: Records | None = None, prefix: str = "") -> None:
-        self.plan, self.records, self.prefix = plan, records, prefix
+        self.plan = plan
+        self.records = records
+        self.prefix = prefix
 
     def prepare(self, jobs: Any) -> None:
         """Start on the imports of the `jobs` that Snakemake is about to run here."""
@@ -59,12 +61,14 @@ class Launcher:
 
     def _changed(self, job: Job) -> list[str]:
         """The user's files that no longer hold what the job's key says."""
-        contents, planned = self.plan.jobs.contents, job.settings.get("sha256", {})
+        contents = self.plan.jobs.contents
+        planned = job.settings.get("sha256", {})
         return [x for x, own in planned.items() if not Path(x).exists() or contents.of(x) != own]
 
     def run(self, rule: str, wildcards: Any, files: Mapping[str, Any], threads: int) -> None:
         """`files` are the job's `output` and `log`. Its inputs come from the plan."""
-        job, (_, _, recording, key) = self.plan.job(rule, wildcards), key_of(rule, wildcards)
+        job = self.plan.job(rule, wildcards)
+        _, _, recording, key = key_of(rule, wildcards)
         out = self.plan.study.out
         request: dict[str, Any] = {
             "rule": rule,

@@ -39,7 +39,8 @@ ByWildcards = Callable[[Any], Any]
 
 class Plan:
     def __init__(self, study: Study, contents: Contents | None = None) -> None:
-        self.study, self.jobs = study, Jobs(contents or contents_for(study.out))
+        self.study = study
+        self.jobs = Jobs(contents or contents_for(study.out))
         self._demands: dict[Key, Demand] = {}
         graph = Graph(study, study.settings, self.jobs)
         variants = {name: Graph(study, x, self.jobs, name) for name, x in study.variants.items()}
@@ -89,7 +90,8 @@ class Plan:
 
     @cached_property
     def _sizing(self) -> Demands:
-        settings, noted = self.study.settings, noted_sizes(self.study.out)
+        settings = self.study.settings
+        noted = noted_sizes(self.study.out)
         sizes = {
             e.recording: noted.get(e.recording) or guessed(e, settings) for e in self.study.entries
         }

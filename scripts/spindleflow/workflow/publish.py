@@ -18,7 +18,8 @@ _SECTIONS = "spindleflow.report.sections"
 
 def export_names(graph: Graph) -> list[str]:
     """Within a recording's folder."""
-    detectors, analyses = graph.settings["detectors"], registry.chosen(graph.settings).values()
+    detectors = graph.settings["detectors"]
+    analyses = registry.chosen(graph.settings).values()
     events = [f"events/{name}.{kind}" for name in detectors for kind in ("tsv", "edf")]
     return events + [export.file for analysis in analyses for export in analysis.exports]
 
@@ -115,7 +116,8 @@ def _sections(graph: Graph) -> Iterator[tuple[str, Job]]:
     def of(step: str, module: str, *keys: str) -> Job:
         return Job(graph.take(*keys) | {"code": [module]}, dict(graph.files(step)))
 
-    spindles, example = of("summarise_spindles", f"{_SECTIONS}.spindles"), graph.shown
+    spindles = of("summarise_spindles", f"{_SECTIONS}.spindles")
+    example = graph.shown
     spindles.inputs.update({f"example_{k}": v for k, v in graph.inputs(EVENTS, example).items()})
     yield "spindles", spindles
     if "summarise_calibration" in graph.steps:
@@ -145,7 +147,8 @@ def of_every_section(graph: Graph) -> Settings:
 
 
 def _add_sections(graph: Graph) -> list[str]:
-    shared, paths = of_every_section(graph), []
+    shared = of_every_section(graph)
+    paths = []
     for name, job in _sections(graph):
         settings = shared | job.settings | {"section": name}
         (stored,) = graph.jobs.outputs(graph.jobs.of_cohort("section", settings, job.inputs))
@@ -197,7 +200,8 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
     _add_provenance(graph, resolved, trained)
     for name in trained:
         model: Inputs = {"model": graph.model(name)}
-        settings, makes = graph.take("name", "layout"), [f"models/{name}.json"]
+        settings = graph.take("name", "layout")
+        makes = [f"models/{name}.json"]
         graph.jobs.fixed("export_model", settings, model, key=name, makes=makes)
     for entry in graph.entries:
         _add_qc(graph, entry)

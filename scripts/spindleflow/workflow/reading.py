@@ -17,7 +17,9 @@ from spindleflow.store.files import checksum
 
 def open_source(step: Step) -> tuple[Entry, Source, Notes]:
     """A job that masks artefacts also gets the time that the recording's files rule out."""
-    entry, limits, notes = Entry(**step.settings["entry"]), step.params(Limits, "limits"), Notes()
+    entry = Entry(**step.settings["entry"])
+    limits = step.params(Limits, "limits")
+    notes = Notes()
     source = open_signal(entry, limits, notes)
     if "artefacts" in step.settings:
         leave_out = tuple(step.settings["artefacts"]["exclude_labels"])

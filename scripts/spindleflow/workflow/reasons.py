@@ -74,7 +74,9 @@ class Reasons:
     """`due` are the jobs that Snakemake is about to run."""
 
     def __init__(self, jobs: Jobs, out: Path, due: Collection[Key]) -> None:
-        self.jobs, self.out, self.due = jobs, out, set(due)
+        self.jobs = jobs
+        self.out = out
+        self.due = set(due)
         self._found: dict[Key, frozenset[str]] = {}
         self._former: dict[str, dict[str, list[Path]]] = {}
 

@@ -25,7 +25,8 @@ def samples_of(out: Path, signal: str) -> list[str]:
 
 class Records:
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.out = plan, plan.study.out
+        self.plan = plan
+        self.out = plan.study.out
         self._stamps: dict[Key, Stamp | None] = {}
         self._published: dict[Key, bool] = {}
 
@@ -83,7 +84,8 @@ class Records:
 
     def record(self, key: Key) -> list[str]:
         """Stamp a job that has just run. Returns its files."""
-        jobs, step = self.plan.jobs, key[0]
+        jobs = self.plan.jobs
+        step = key[0]
         names = jobs.outputs(key)
         names = [*names, *self._further_files(key, names[0])]
         listing = code_path(self.out, code_of(step, jobs[key]))

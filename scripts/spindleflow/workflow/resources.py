@@ -32,7 +32,8 @@ def _of_transform(settings: Settings) -> float:
 
 def _tfr_file_mb(settings: Settings) -> float:
     """For an hour of one channel. A value has four bytes, and a time has eight."""
-    conceft, file = settings["conceft"], settings["tfr_file"]
+    conceft = settings["conceft"]
+    file = settings["tfr_file"]
     n_rows = 3600 / max(file["step_s"], 1 / conceft["sfreq"])
     step_hz = max(file["step_hz"], conceft["max_hz"] / conceft["n_bins"])
     return n_rows * (4 * (file["band_hz"][1] - file["band_hz"][0]) / step_hz + 8) / 1e6
@@ -86,7 +87,8 @@ class Demand(NamedTuple):
 
 class Demands:
     def __init__(self, settings: Settings, sizes: Mapping[str, Size]) -> None:
-        self.settings, self.sizes = settings, sizes
+        self.settings = settings
+        self.sizes = sizes
 
     def _channels(self, step: str, job: Job, size: Size) -> int:
         on_scalp = step == "scalp" or "/scalp/" in str(job.inputs.get("signal"))[:300]
@@ -95,7 +97,8 @@ class Demands:
         )
 
     def _units(self, step: str, job: Job, size: Size) -> float:
-        per, stages = cost_of(step).per, job.settings.get("stages") or self.settings["stages"]
+        per = cost_of(step).per
+        stages = job.settings.get("stages") or self.settings["stages"]
         partly = per.startswith("analysed") and not job.settings.get("whole")
         hours = size.analysed_hours(stages) if partly else size.hours
         if step == "export_tfr":

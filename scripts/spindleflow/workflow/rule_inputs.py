@@ -30,8 +30,11 @@ class RuleInputs:
     """`ancient` is Snakemake's flag for an input whose time does not count."""
 
     def __init__(self, records: Records, workflow: Any, ancient: Callable[[Any], Any]) -> None:
-        self.records, self.workflow, self.ancient = records, workflow, ancient
-        self.out, self.jobs = records.out, records.plan.jobs
+        self.records = records
+        self.workflow = workflow
+        self.ancient = ancient
+        self.out = records.out
+        self.jobs = records.plan.jobs
         self._prefix = prefix_in(workflow)
         self._tidying = Tidying(records)
         self._has_started = False
@@ -46,7 +49,8 @@ class RuleInputs:
 
     def of(self, step: str, files: ByWildcards) -> ByWildcards:
         def inputs(wildcards: Any) -> dict[str, Any]:
-            job, is_planning = key_of(step, wildcards), self.workflow.is_main_process
+            job = key_of(step, wildcards)
+            is_planning = self.workflow.is_main_process
             if is_planning:
                 self._start()
             found = dict(files(wildcards))
@@ -120,7 +124,8 @@ class RuleInputs:
 
     def _snakemake_repeats(self, job: Key) -> bool:
         """It does so for a forced job, for one that a kill has cut off, and for moved inputs."""
-        dag, stamp = self.workflow.dag, self.records.stamp(job)
+        dag = self.workflow.dag
+        stamp = self.records.stamp(job)
         if any(step_of(rule) == job[0] for rule in dag.forcerules):
             return True
         if not stamp and not dag.forcefiles:

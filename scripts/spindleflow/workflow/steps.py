@@ -15,7 +15,8 @@ from spindleflow.workflow.rule_inputs import RuleInputs
 
 class Steps:
     def __init__(self, plan: Plan, workflow: Any, ancient: Callable[[Any], Any]) -> None:
-        self.plan, self.workflow = plan, workflow
+        self.plan = plan
+        self.workflow = workflow
         self.records = Records(plan)
         self.flow = Flow(plan)
         self.launcher = Launcher(plan, self.records, prefix_in(workflow))

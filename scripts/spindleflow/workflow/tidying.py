@@ -38,7 +38,9 @@ MOST_NAMED = 10
 
 class Tidying:
     def __init__(self, records: Records) -> None:
-        self.records, self.plan, self.jobs = records, records.plan, records.plan.jobs
+        self.records = records
+        self.plan = records.plan
+        self.jobs = records.plan.jobs
         self.out = records.out
         self.written = Written(records.out)
         self._n_kept = 0
@@ -84,7 +86,8 @@ class Tidying:
 
     def _recorded(self, removed: list[Path]) -> set[str]:
         """All names in the record, once it has taken over those that only a stamp has."""
-        names, records = self.written.names(), self.records
+        names = self.written.names()
+        records = self.records
         stamps = [(records.stamp(x), records.has_this_version(x)) for x in self.jobs.fixed_outputs]
         for stamp, is_current in [*stamps, *((read_stamp(path), False) for path in removed)]:
             for name, (_, checksum) in stamp.files.items() if stamp else ():

@@ -34,7 +34,8 @@ def _indices(
     start_s: float,
 ) -> conceft_s.Indices:
     """For the ten seconds that are drawn, with the mean and SD of the baseline."""
-    trace, baseline = example.trace, example.night.analysed(example.trace.name)
+    trace = example.trace
+    baseline = example.night.analysed(example.trace.name)
     if detector.baseline == "whole" or not len(baseline):
         baseline = spans.as_spans([0, trace.duration_s])
     shown = spans.widen(spans.as_spans([start_s, start_s + 10]), CONTEXT_S)
@@ -49,12 +50,12 @@ def _indices(
 
 
 def build(section: Section) -> None:
-    settings, example = section.settings, Example(section)
-    params, detector = (
-        build_params(ConceftParams, settings["conceft"]),
-        build_params(conceft_s.ConceftSParams, settings["conceft_s"]),
-    )
-    trace, events = example.trace, example.events
+    settings = section.settings
+    example = Example(section)
+    params = build_params(ConceftParams, settings["conceft"])
+    detector = build_params(conceft_s.ConceftSParams, settings["conceft_s"])
+    trace = example.trace
+    events = example.events
     halves = events[: len(events) // 2], events[len(events) // 2 :]
     starts = [
         busiest(x, length, trace.duration_s)
@@ -74,7 +75,8 @@ def build(section: Section) -> None:
     )
     delta, epsilon = conceft_s.thresholds(model or {}, detector)
     x = _indices(section, example, params, detector, starts[0])
-    hard, found = x.mean + delta * x.sd, conceft_s.find(x, delta, epsilon, detector)
+    hard = x.mean + delta * x.sd
+    found = conceft_s.find(x, delta, epsilon, detector)
     figure = draw.algorithm(
         trace,
         x,

@@ -37,7 +37,9 @@ def subject_curves(curves: pd.DataFrame) -> Figure:
             columns=t,
         )
         aligned = aligned.loc[:, aligned.count() >= 3]
-        times, mean, sd = aligned.columns.to_numpy(float), aligned.mean(), aligned.std()
+        times = aligned.columns.to_numpy(float)
+        mean = aligned.mean()
+        sd = aligned.std()
         axis.plot(times, mean, color=INK, lw=1.8)
         axis.plot(times, np.column_stack([mean - sd, mean + sd]), color=BLUE)
         if len(times) > 3:

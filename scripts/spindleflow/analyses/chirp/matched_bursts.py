@@ -20,7 +20,8 @@ STEP_HZ = 0.02
 
 def _welch(data: np.ndarray, sfreq: float, size: int) -> np.ndarray:
     """As SciPy's with its defaults, which takes a second to import and another for a night."""
-    windows, taper = sliding_window_view(data, size)[:: size - size // 2], np.hanning(size + 1)[:-1]
+    windows = sliding_window_view(data, size)[:: size - size // 2]
+    taper = np.hanning(size + 1)[:-1]
     spectra = fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
     density = np.mean(spectra.real**2 + spectra.imag**2, axis=0) / (sfreq * taper @ taper)
     density[1 : (size + 1) // 2] *= 2
@@ -33,12 +34,16 @@ class BurstMatcher:
     def __init__(
         self, data: np.ndarray, sfreq: float, free: spans.Spans, band: Range, margin: int
     ) -> None:
-        self.data, self.sfreq, self.margin = data, sfreq, margin
+        self.data = data
+        self.sfreq = sfreq
+        self.margin = margin
         self.hz = np.arange(band[0] - BEYOND_HZ, band[1] + BEYOND_HZ, STEP_HZ)
         self.noise = np.zeros(len(self.hz))
-        background, size = data[spans.to_mask(free, sfreq, len(data))], round(2 * sfreq)
+        background = data[spans.to_mask(free, sfreq, len(data))]
+        size = round(2 * sfreq)
         if len(background) >= size:
-            hz, density = fft.rfftfreq(size, 1 / sfreq), _welch(background, sfreq, size)
+            hz = fft.rfftfreq(size, 1 / sfreq)
+            density = _welch(background, sfreq, size)
             passed = np.exp(-((2 * np.pi * FILTER_S * np.subtract.outer(self.hz, hz)) ** 2))
             self.noise = 2 * passed @ density * hz[1]
 
@@ -52,10 +57,8 @@ class BurstMatcher:
 
     def burst(self, start: int, stop: int) -> tuple[float, np.ndarray]:
         """The frequency of the spindle at those samples, and its envelope."""
-        peak, piece = (
-            self._peak(start, stop),
-            excerpt(self.data, start - self.margin, stop + self.margin),
-        )
+        peak = self._peak(start, stop)
+        piece = excerpt(self.data, start - self.margin, stop + self.margin)
         carrier = np.exp(-2j * np.pi * self.hz[peak] * np.arange(len(piece)) / self.sfreq)
         own = gaussian_filter1d(2 * piece * carrier, FILTER_S * self.sfreq, mode="constant")
         power = gaussian_filter1d(np.abs(own) ** 2, SMOOTHING_S * self.sfreq)

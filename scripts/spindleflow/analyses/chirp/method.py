@@ -55,10 +55,13 @@ def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
     """
     n_frames, n_bins = gain.shape
     came_from = np.empty((n_frames, n_bins), np.int64)
-    tops, borders = np.empty(n_bins, np.int64), np.empty(n_bins + 1)
+    tops = np.empty(n_bins, np.int64)
+    borders = np.empty(n_bins + 1)
     total = gain[0].astype(np.float64)
     for frame in range(1, n_frames):
-        last, tops[0], borders[0] = 0, 0, -np.inf
+        last = 0
+        tops[0] = 0
+        borders[0] = -np.inf
         for q in range(1, n_bins):
             while True:
                 p = tops[last]
@@ -67,8 +70,11 @@ def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
                     break
                 last -= 1
             last += 1
-            tops[last], borders[last] = q, border
-        borders[last + 1], k, previous = np.inf, 0, total.copy()
+            tops[last] = q
+            borders[last] = border
+        borders[last + 1] = np.inf
+        k = 0
+        previous = total.copy()
         for q in range(n_bins):
             while borders[k + 1] < q:
                 k += 1
@@ -92,7 +98,9 @@ def polynomial_fits(curve: np.ndarray, sfreq: float) -> list[float]:
         return [np.nan] * len(FIT_COLUMNS)
     t = centred_times(len(curve), sfreq)
     bend = t**2 - np.mean(t**2)
-    mean, slope, curvature = curve.mean(), curve @ t / (t @ t), curve @ bend / (bend @ bend)
+    mean = curve.mean()
+    slope = curve @ t / (t @ t)
+    curvature = curve @ bend / (bend @ bend)
     off_line = curve - mean - slope * t
     errors = [np.sqrt(x @ x / (curve @ curve)) for x in (off_line - curvature * bend, off_line)]
     return [mean - curvature * np.mean(t**2), slope, 2 * curvature, mean, slope, *errors]
@@ -128,7 +136,8 @@ def fit_in_trace(
 
 def segment_ridge(conceft: ConceftParams, params: ChirpParams) -> Callable[..., np.ndarray]:
     """A function from (signal, start, stop) to the IF curve, as `fit_chirps` would give it."""
-    transform, hz = Conceft(conceft), ridge_frequencies(conceft)
+    transform = Conceft(conceft)
+    hz = ridge_frequencies(conceft)
 
     def curve(data: np.ndarray, start: int, stop: int) -> np.ndarray:
         band = transform.frames(data, start, stop)[:, conceft.bins(conceft.ridge_hz)]
@@ -146,8 +155,10 @@ def control_chirps(
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """The fits of simulated bursts that are matched to `events`, added to `free` time."""
-    sfreq, curve_of = conceft.sfreq, segment_ridge(conceft, params)
-    data, margin = trace.at(sfreq), round(conceft.half_window_s * sfreq)
+    sfreq = conceft.sfreq
+    curve_of = segment_ridge(conceft, params)
+    data = trace.at(sfreq)
+    margin = round(conceft.half_window_s * sfreq)
     models = spans.to_samples(events, sfreq, len(data))
     matcher = BurstMatcher(data, sfreq, free, conceft.ridge_hz, margin)
     matched = cache(matcher.burst)
@@ -155,11 +166,13 @@ def control_chirps(
     for kind, rate in (("constant", 0.0), ("linear", params.control_hz_per_s)):
         places = spans.draw_inside(free, spans.lengths(events), rng)
         usable = np.isfinite(places[:, 0]) & (spans.lengths(models) >= MIN_FRAMES)
-        curves, frequencies = [], []
+        curves = []
+        frequencies = []
         for onset, (start, stop) in zip(places[usable, 0], models[usable], strict=True):
             own_hz, size = matched(start, stop)
             frequencies.append(params.control_hz or own_hz)
-            t, first = centred_times(len(size), sfreq), round(onset * sfreq) - margin
+            t = centred_times(len(size), sfreq)
+            first = round(onset * sfreq) - margin
             phase = 2 * np.pi * (frequencies[-1] * t + rate * t**2 / 2 + rng.uniform())
             piece = excerpt(data, first, first + len(t)) + size * np.cos(phase)
             curves.append(curve_of(piece, margin, len(t) - margin))

@@ -30,7 +30,8 @@ def recovery_by_snr(
     clean = np.exp(-np.pi * t**2) * np.cos(2 * np.pi * (hz * t + rate * t**2 / 2 + turn))
     noise = coloured_noise(clean.size, SFREQ, rng)
     noise *= clean[:, np.abs(t) < 0.5].std() / bandpass(noise, SFREQ, (11, 16)).std()
-    curve_of, rows = segment_ridge(conceft, chirp), []
+    curve_of = segment_ridge(conceft, chirp)
+    rows = []
     for snr_db in SNR_DB:
         trace = Trace("simulated", 20 * (clean.ravel() + noise * 10 ** (-snr_db / 20)), SFREQ)
         slow = trace.at(conceft.sfreq)

@@ -36,7 +36,8 @@ def _statistics(pool: Pool) -> dict[str, tuple[float, float, float]]:
     found: dict[str, tuple[float, float, float]] = {"n_spindles": (len(pool), np.nan, np.nan)}
     found |= {name: (pool.mean(name), np.sqrt(pool.var(name)), np.nan) for name in FIT_COLUMNS}
     for name in BETAS[1:]:
-        negative, signed = pool.total(f"{name}_negative"), pool.total(f"{name}_signed")
+        negative = pool.total(f"{name}_negative")
+        signed = pool.total(f"{name}_signed")
         p = stats.binomtest(negative, signed).pvalue if signed else np.nan
         found[f"{name[:5]}_negative_percent"] = 100 * negative / len(pool), np.nan, p
     for a, b in combinations(BETAS, 2):
@@ -56,7 +57,8 @@ def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
     )
     rows = []
     for name in EFFECTS if len(real) else ():
-        plain, paired = mean_test(real[name]), mean_test(real[name] - control[name])
+        plain = mean_test(real[name])
+        paired = mean_test(real[name] - control[name])
         significant = paired["p_value"] < ALPHA / len(EFFECTS) and plain["p_value"] < ALPHA
         survives = significant and paired["mean"] * plain["mean"] > 0
         verdict = (
@@ -113,7 +115,9 @@ def summarise_subjects(
 ) -> Results:
     """From fits and their controls, in parts that each hold whole subjects."""
     pools: dict[str, Pool] = defaultdict(Pool)
-    means, n_curves, touching = [], 0, 0
+    means = []
+    n_curves = 0
+    touching = 0
     for fits, control in parts:
         both = _with_controls(fits, control, source)
         groups = both.groupby(["source", "subject"], sort=False)

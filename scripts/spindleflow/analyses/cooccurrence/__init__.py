@@ -33,7 +33,8 @@ def _detector(settings: Settings) -> str:
 
 
 def _events(study: Planner, entry: Entry) -> Job:
-    settings, detector = study.settings, _detector(study.settings)
+    settings = study.settings
+    detector = _detector(study.settings)
     named = [name.lower() for name in settings["channels"]]
     several = len(named) > 1 or named == [ALL]
     on_scalp = {"auto": not several, "scalp": True}.get(settings["cooccurrence"]["channels"], False)

@@ -73,9 +73,12 @@ class Sharing:
         params: CooccurrenceParams,
     ) -> None:
         """`others` has each channel's events and its analysed time."""
-        self.events, self.names, own = events, list(others), event_spans(events)
+        self.events = events
+        self.names = list(others)
+        own = event_spans(events)
         shape = len(others), len(own), len(SHIFTS_S)
-        self.clean, self.shared = np.zeros(shape, bool), np.zeros(shape, bool)
+        self.clean = np.zeros(shape, bool)
+        self.shared = np.zeros(shape, bool)
         for k, (found, time) in enumerate(others.values()):
             # Each channel has a shift of its own, or they would keep sharing among themselves.
             moved = own[:, None] + np.r_[0, np.roll(SHIFTS_S[1:], k)][:, None]
@@ -97,7 +100,8 @@ class Sharing:
 
     def pair_rows(self) -> Iterator[dict]:
         for name, shared, clean in zip(self.names, self.shared, self.clean, strict=True):
-            observed, chance = shared[clean[:, 0], 0], _mean_over_shifts(shared, clean)[clean[:, 0]]
+            observed = shared[clean[:, 0], 0]
+            chance = _mean_over_shifts(shared, clean)[clean[:, 0]]
             row = {
                 "other": name,
                 "n_spindles": len(observed),
@@ -113,7 +117,8 @@ class Sharing:
         row: dict[str, float] = {"n_spindles": used.sum()}
         if not used.any():
             return row
-        counts, is_global = self.n_channels[used, 0], self.is_global[used, 0]
+        counts = self.n_channels[used, 0]
+        is_global = self.is_global[used, 0]
         rates = np.array([*map(_mean_over_shifts, self.shared, self.clean, strict=True)])
         expected = 1 + np.nansum(rates * self.clean[:, :, 0], axis=0)[used]
         # A shifted channel may be masked; fewer channels would make a spindle global more easily.

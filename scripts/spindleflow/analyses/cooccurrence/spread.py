@@ -9,13 +9,15 @@ from spindleflow.core.data.recording import Trace
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.numeric.dsp import bandpass
 
-SFREQ, RATE = 50, 10
+SFREQ = 50
+RATE = 10
 SIGMA_HZ = (9.0, 16.5)
 
 
 def sigma_energy(trace: Trace) -> np.ndarray:
     """The running sum of the sigma power, `RATE` times a second."""
-    sigma, size = bandpass(trace.at(SFREQ), SFREQ, SIGMA_HZ), SFREQ // RATE
+    sigma = bandpass(trace.at(SFREQ), SFREQ, SIGMA_HZ)
+    size = SFREQ // RATE
     power = np.square(sigma[: len(sigma) // size * size]).reshape(-1, size).mean(axis=1)
     return np.r_[0, np.cumsum(power)] / RATE
 

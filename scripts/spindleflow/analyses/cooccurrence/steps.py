@@ -23,13 +23,18 @@ from spindleflow.store.tables import read_table, write_table
 
 
 def of_recording(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(CooccurrenceParams, "cooccurrence")
-    events, source, notes = read_table(step.input.events), step.settings["source"], Notes()
+    night, signal = load_night(step)
+    params = step.params(CooccurrenceParams, "cooccurrence")
+    events = read_table(step.input.events)
+    source = step.settings["source"]
+    notes = Notes()
     notes.info(f"Spindles are compared between {', '.join(signal.names) or 'no channels'}.")
     notes += [note for note in signal.info["notes"] if note[0] == "warning"]
     own = {name: events[events["channel"] == name] for name in signal.names}
     channels = {name: (event_spans(own[name]), night.analysed(name)) for name in own}
-    rows, pairs, tables = [], [], [frame([], EVENT_COLUMNS)]
+    rows = []
+    pairs = []
+    tables = [frame([], EVENT_COLUMNS)]
     energies = {name: sigma_energy(signal.trace(name)) for name in own if len(own) > 1}
     by_stage = {
         stage: {

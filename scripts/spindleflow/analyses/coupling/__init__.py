@@ -43,7 +43,9 @@ _KEPT_HZ = (8.5, 17.0)
 
 def _events(study: Planner, entry: Entry) -> Job:
     """A detector that is built on another analysis cannot be run on a changed signal."""
-    own, events, sigma_only = study.settings["coupling"], [], []
+    own = study.settings["coupling"]
+    events = []
+    sigma_only = []
     band = min(_KEPT_HZ[0], own["sigma_hz"][0]), max(_KEPT_HZ[1], own["sigma_hz"][1])
     for name in study.settings["detectors"]:
         listing = all_detectors()[name]

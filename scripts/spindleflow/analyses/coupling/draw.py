@@ -10,7 +10,8 @@ from spindleflow.draw.subjects import beside_chance
 
 
 def _phases(axis: Axes, phases_deg: dict[str, pd.Series]) -> None:
-    edges, top = np.arange(-180, 181, 20), 1
+    edges = np.arange(-180, 181, 20)
+    top = 1
     for (label, own), colour in zip(phases_deg.items(), (BLUE, ORANGE), strict=False):
         counts = np.histogram(own, edges)[0]
         axis.stairs(counts, edges, color=colour, label=label, lw=1.5)

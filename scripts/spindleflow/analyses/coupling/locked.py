@@ -11,10 +11,13 @@ from spindleflow.core.tabular.frames import frame
 from spindleflow.detect.sources import at_most
 
 HZ = np.arange(6, 20.1, 0.5)
-REACH_S, PAD_S, STEP = 2.0, 0.55, 5
+REACH_S = 2.0
+PAD_S = 0.55
+STEP = 5
 WIDTH_HZ = 1.0
 """The width of each Morlet wavelet. A width that rose with frequency would smear spindles."""
-LEAST_WAVES, MOST_WAVES = 5, 200
+LEAST_WAVES = 5
+MOST_WAVES = 200
 
 
 def locked_average(data: np.ndarray, troughs_s: np.ndarray, clean: spans.Spans) -> pd.DataFrame:
@@ -25,11 +28,14 @@ def locked_average(data: np.ndarray, troughs_s: np.ndarray, clean: spans.Spans) 
     ]
     if len(troughs_s) < LEAST_WAVES:
         return frame([], LOCKED_COLUMNS)
-    reach, pad = round((REACH_S + PAD_S) * SFREQ), round(PAD_S * SFREQ)
-    lags, shown = np.arange(-reach, reach + 2), slice(pad, -pad - 1, STEP)
+    reach = round((REACH_S + PAD_S) * SFREQ)
+    pad = round(PAD_S * SFREQ)
+    lags = np.arange(-reach, reach + 2)
+    shown = slice(pad, -pad - 1, STEP)
     centres = np.rint(troughs_s[at_most(len(troughs_s), MOST_WAVES)] * SFREQ).astype(int)
     pieces = data.take(centres[:, None] + lags, mode="clip").astype(np.float32)
-    spectra, own_hz = fft.fft(pieces), fft.fftfreq(len(lags), 1 / SFREQ)
+    spectra = fft.fft(pieces)
+    own_hz = fft.fftfreq(len(lags), 1 / SFREQ)
     gains = np.exp(-0.5 * ((own_hz - HZ[:, None]) / WIDTH_HZ) ** 2).astype(np.float32)
     power = np.array(
         [np.mean(np.abs(fft.ifft(spectra * gain)[:, shown]) ** 2, axis=0) for gain in gains]

@@ -23,7 +23,8 @@ CHANCE_REACH_S = 30.0
 HISTOGRAM_S = np.linspace(-1.5, 1.5, 31)
 ADULT_LARGE_UV = 220.0
 """Nine in ten of an adult's slow oscillations are smaller, from peak to peak."""
-LEAST_TO_SCALE, MANY_TOO_LARGE = 20, 0.05
+LEAST_TO_SCALE = 20
+MANY_TOO_LARGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class CouplingParams:
 def _scaled_limits(candidates: pd.DataFrame, params: CouplingParams) -> dict[str, Range]:
     """The default upper limits rise with waves that are larger than an adult's."""
     large_uv = candidates["ptp_uv"].quantile(0.9) if len(candidates) >= LEAST_TO_SCALE else 0
-    factor, limits = max(1, large_uv / ADULT_LARGE_UV), {}
+    factor = max(1, large_uv / ADULT_LARGE_UV)
+    limits = {}
     for name in AMPLITUDES:
         low, high = getattr(params, name)
         is_default = high == getattr(CouplingParams, name)[1]
@@ -134,7 +136,8 @@ def find_waves(
     if params.thresholds == "fixed":
         return _by_fixed_limits(search, analysed, params)
     every = search.within(dict.fromkeys(AMPLITUDES, (0, np.inf)))
-    waves, sizes = waves_in(every, analysed), ["trough_uv", "ptp_uv"]
+    waves = waves_in(every, analysed)
+    sizes = ["trough_uv", "ptp_uv"]
     usual = waves_in(every, baseline)
     large = waves[sizes].abs() >= params.times_median * usual[sizes].abs().median()
     return waves[large.all(axis=1)].reset_index(drop=True)
@@ -167,7 +170,8 @@ class Coupling:
         baseline: spans.Spans | None = None,
     ) -> None:
         self.data = data = trace.at(SFREQ)
-        self.params, self.notes = params, Notes()
+        self.params = params
+        self.notes = Notes()
         self.wave_table = find_waves(trace, analysed, params, self.notes, baseline, data)
         self.too_large_s = np.array(self.wave_table.attrs.pop("too_large_s", ()))
         self.waves = spans.as_spans(self.wave_table[["onset", "end_s"]])
@@ -187,7 +191,8 @@ class Coupling:
 
         filled = seconds(spans.intersect(self.waves, time))
         chances = np.minimum(filled / np.maximum(seconds(spans.merge(time)), 1e-9), 1)
-        row, variance = {"chance_coupled_percent": 100 * chances.mean()}, chances @ (1 - chances)
+        row = {"chance_coupled_percent": 100 * chances.mean()}
+        variance = chances @ (1 - chances)
         if variance >= 1:
             z = (phases["coupled"].sum() - 0.5 - chances.sum()) / np.sqrt(variance)
             row["coupled_p_value"] = float(ndtr(-z))
@@ -197,7 +202,8 @@ class Coupling:
         """The spindles' peaks around the troughs of the waves that start in `time`."""
         troughs_s = self.wave_table["trough_s"].to_numpy()[spans.starting_in(self.waves, time)]
         before = np.searchsorted(np.sort(peaks_s), troughs_s[:, None] + HISTOGRAM_S - 1e-6)
-        counts, centres_s = np.diff(before).sum(axis=0), (HISTOGRAM_S[1:] + HISTOGRAM_S[:-1]) / 2
+        counts = np.diff(before).sum(axis=0)
+        centres_s = (HISTOGRAM_S[1:] + HISTOGRAM_S[:-1]) / 2
         columns = {"time_s": centres_s.round(3), "n_waves": len(troughs_s), "count": counts}
         return pd.DataFrame(columns | {"waves_percent": 100 * counts / (len(troughs_s) or np.nan)})
 

@@ -55,7 +55,8 @@ def summarise_coupling(summary: pd.DataFrame, events: pd.DataFrame | None, sourc
             ),
         ]
         return Results(tables, {}, statements)
-    phase, strength = pooled_phase_deg(tested), tested["strength"].mean()
+    phase = pooled_phase_deg(tested)
+    strength = tested["strength"].mean()
     p = cohort_p(tested)
     sizes = (
         f"a strength of {strength:.2f} against {tested['null_strength'].mean():.2f} in surrogate"

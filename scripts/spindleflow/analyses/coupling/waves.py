@@ -27,7 +27,8 @@ PLAUSIBLE_SD_UV = (0.1, 1000.0)
 def wave_table(slow: np.ndarray, marks: np.ndarray) -> pd.DataFrame:
     """`marks` has the samples of each wave: start, trough, upward zero crossing, crest and end."""
     start_s, trough_s, rise_s, crest_s, end_s = marks.T / SFREQ
-    trough_uv, crest_uv = slow[marks[:, 1]], slow[marks[:, 3]]
+    trough_uv = slow[marks[:, 1]]
+    crest_uv = slow[marks[:, 3]]
     columns = {
         "onset": start_s,
         "end_s": end_s,
@@ -66,7 +67,9 @@ class WaveSearch:
         if not widths_hz:
             fix = f"Start it at {TRANSITION_HZ / 4:g} Hz or above"
             raise InputError("coupling.slow_hz", f"it starts at {band[0]:g} Hz", fix)
-        self.trace, self.band, self.notes = trace, band, notes
+        self.trace = trace
+        self.band = band
+        self.notes = notes
         self.data = trace.at(SFREQ) if data is None else data
         usual = np.sort(self.data[:: len(self.data) // 100_000 + 1])
         if not _between(usual[len(usual) // 20 :][: 9 * len(usual) // 10].std(), PLAUSIBLE_SD_UV):
@@ -91,15 +94,11 @@ class WaveSearch:
         A wave is a trough and the next crest, in adjacent half-waves. One with two troughs is
         dropped.
         """
-        troughs, crests = (
-            self._extremes(-1, limits["trough_uv"]),
-            self._extremes(1, limits["crest_uv"]),
-        )
+        troughs = self._extremes(-1, limits["trough_uv"])
+        crests = self._extremes(1, limits["crest_uv"])
         following = np.searchsorted(crests, troughs)
-        troughs, crests = (
-            troughs[following < len(crests)],
-            crests[following[following < len(crests)]],
-        )
+        troughs = troughs[following < len(crests)]
+        crests = crests[following[following < len(crests)]]
         rise = np.searchsorted(self.crossings, troughs)
         kept = (rise > 0) & (rise + 1 < len(self.crossings))
         kept &= np.searchsorted(self.crossings, crests) == rise + 1

@@ -12,8 +12,10 @@ from spindleflow.core.data.recording import Trace
 from spindleflow.core.numeric.dsp import bandpass, convolved, low_pass_taps
 
 DURATIONS_S = {"staresina": (0.8, 2.0), "ngo": (0.833, 2.0)}
-STARESINA_HZ, STARESINA_PERCENTILE = (0.16, 1.25), 75
-NGO_HZ, NGO_RATIO = 3.5, 1.25
+STARESINA_HZ = (0.16, 1.25)
+STARESINA_PERCENTILE = 75
+NGO_HZ = 3.5
+NGO_RATIO = 1.25
 WONAMBI_WINDOW = (74, 5.653)
 """The length and β of Wonambi's Kaiser window at `SFREQ`: 60 dB, with a transition of 5 Hz."""
 
@@ -32,7 +34,8 @@ def _filtered(data: np.ndarray, method: str, like_wonambi: bool) -> np.ndarray:
 
 def _candidates(slow: np.ndarray, durations_s: tuple[float, float]) -> pd.DataFrame:
     above = slow > 0
-    falls, rises = np.flatnonzero(above[:-1] & ~above[1:]), np.flatnonzero(~above[:-1] & above[1:])
+    falls = np.flatnonzero(above[:-1] & ~above[1:])
+    rises = np.flatnonzero(~above[:-1] & above[1:])
     edges = np.column_stack([falls[:-1], falls[1:]])
     lengths_s = spans.lengths(edges) / SFREQ
     marks = [
@@ -67,7 +70,8 @@ def between_crossings(
 ) -> pd.DataFrame:
     """`data` is the trace at `SFREQ`. The thresholds come from the candidates in `baseline`."""
     every = unmasked(_candidates(_filtered(data, method, like_wonambi), DURATIONS_S[method]), trace)
-    waves, usual = waves_in(every, analysed), waves_in(every, baseline)
+    waves = waves_in(every, analysed)
+    usual = waves_in(every, baseline)
     if method == "ngo":
         return waves[_by_ngo(waves, usual, like_wonambi)].reset_index(drop=True)
     least_uv = usual["ptp_uv"].quantile(STARESINA_PERCENTILE / 100)

@@ -31,7 +31,8 @@ BALANCED, MOST_IMBALANCE = 0.08, 0.15
 MOST_AT_FIRST = 0.65
 """With a greater difference from the very nearest, the cues have taken all waves of their kind."""
 MOST_ROUNDS = 4
-SIGMA_PAST_S, SIGMA_STEP_S = 4.0, 0.5
+SIGMA_PAST_S = 4.0
+SIGMA_STEP_S = 0.5
 SIGMA_WEIGHT = 0.7
 """One step of the sigma amplitude counts so much, beside the step of the EEG at the cue."""
 
@@ -73,12 +74,11 @@ class Courses:
         """`sigma` is from `sigma_amplitude`. `troughs_s` are those of the slow oscillations."""
         self.sigma = sigma
         self.sigma_steps_s = blank_s[0] - np.arange(0, SIGMA_PAST_S, SIGMA_STEP_S)
-        size, self.troughs_s = round(STEP_S * sfreq), np.r_[-np.inf, troughs_s]
+        size = round(STEP_S * sfreq)
+        self.troughs_s = np.r_[-np.inf, troughs_s]
         running = np.r_[0, np.cumsum(eeg)]
-        self.means, self.sfreq = (
-            ((running[size:] - running[:-size]) / size).astype(np.float32),
-            sfreq,
-        )
+        self.means = ((running[size:] - running[:-size]) / size).astype(np.float32)
+        self.sfreq = sfreq
         self.before_s = STEPS_S[blank_s[0] + STEP_S / 2 >= STEPS_S + STEP_S - 1e-6]
         self.around_s = np.r_[self.before_s, STEPS_S[blank_s[1] <= STEPS_S]]
 
@@ -131,7 +131,8 @@ def _nearest(
     wanted: np.ndarray, cues_s: np.ndarray, others: np.ndarray, others_s: np.ndarray, count: int
 ) -> np.ndarray:
     """(cue, control): indices into `others`, or -1."""
-    found, sizes = np.full((len(wanted), count), -1), np.einsum("ij,ij->i", others, others)
+    found = np.full((len(wanted), count), -1)
+    sizes = np.einsum("ij,ij->i", others, others)
     reach = np.searchsorted(others_s, cues_s[:, None] + [-REACH_S, REACH_S])
     for k, (first, last) in enumerate(reach):
         distances = sizes[first:last] - others[first:last] @ (2 * wanted[k])
@@ -156,7 +157,8 @@ def match(courses: Courses, cues_s: np.ndarray, candidates_s: np.ndarray, count:
     spread = max(courses.at(candidates_s[::10], courses.before_s).std(), 1e-9)
     is_timed = _largest_mean(courses.at(cues_s, courses.before_s) / spread) > TIMED_FROM
     own, others = (courses.described(x, spread, whole=is_timed) for x in (cues_s, candidates_s))
-    aim, imbalance = np.zeros(own.shape[1], np.float32), np.nan
+    aim = np.zeros(own.shape[1], np.float32)
+    imbalance = np.nan
     for _ in range(MOST_ROUNDS):
         found = _nearest(own + aim, cues_s, others, candidates_s, count)
         if not (matched := found[:, 0] >= 0).any():

@@ -45,10 +45,8 @@ def control_condition(conditions: list[str], named: str) -> str:
 
 def blank_of(trace: Trace, cues_s: np.ndarray, params: CueParams) -> np.ndarray:
     """The time around a cue that is not counted. It covers a mask that many cues have."""
-    blank_s, hosts = (
-        np.array([-BEFORE_S, params.artefact_s]),
-        spans.locate(trace.masked, cues_s + 0.01),
-    )
+    blank_s = np.array([-BEFORE_S, params.artefact_s])
+    hosts = spans.locate(trace.masked, cues_s + 0.01)
     if len(cues_s) and np.mean(hosts >= 0) > 0.25:
         masks_s = np.median(trace.masked[hosts[hosts >= 0]] - cues_s[hosts >= 0, None], axis=0)
         masks_s = masks_s.clip(-1, 2)
@@ -77,8 +75,11 @@ class _Channel:
         times: Mapping[str, Spans],
         params: CueParams,
     ) -> None:
-        self.params, self.events, self.times = params, events, times
-        cues_s, analysed = cues["onset"].to_numpy(), spans.union(*times.values())
+        self.params = params
+        self.events = events
+        self.times = times
+        cues_s = cues["onset"].to_numpy()
+        analysed = spans.union(*times.values())
         self.blank_s = blank_of(trace, cues_s, params)
         blanks = cues_s[:, None] + self.blank_s
         self.near = Surroundings(trace, events, blanks, params)
@@ -96,9 +97,11 @@ class _Channel:
 
     def _matched(self, used: pd.DataFrame) -> tuple[Moments, dict]:
         """Pairs of a cue and a control. Each stage is matched once, and on its own."""
-        pairs, found = [], []
+        pairs = []
+        found = []
         for (stage, condition), own in used.groupby(["stage", "condition"]):
-            cues_s, count = own["onset"].to_numpy(), self.params.n_controls
+            cues_s = own["onset"].to_numpy()
+            count = self.params.n_controls
             if (stage, condition) not in self._controls:
                 free_s = self.free_s[spans.locate(self.times[stage], self.free_s) >= 0]
                 self._controls[stage, condition] = matching.match(
@@ -116,7 +119,8 @@ class _Channel:
 
     def response(self, cues: pd.DataFrame, rng: np.random.Generator) -> tuple[dict, dict]:
         """The row and the curves of one stage and condition."""
-        used, near = cues[cues["used"]], self.near
+        used = cues[cues["used"]]
+        near = self.near
         row: dict = {"n_cues": len(cues), "n_used": len(used)}
         if len(used) < self.params.min_cues:
             return row | {"withheld": "too few cues in clean time"}, {}

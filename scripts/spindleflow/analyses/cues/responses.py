@@ -20,7 +20,8 @@ WINDOWS_S = np.array(
     [(at, at + width) for width in (0.5, 1, 2) for at in np.arange(0.25, 3.01 - width, 0.25)]
 )
 """A rise is searched for in each of these."""
-BLOCK_S, LEAST_BLOCKS = 60.0, 8
+BLOCK_S = 60.0
+LEAST_BLOCKS = 8
 
 
 class Moments(NamedTuple):
@@ -47,7 +48,9 @@ class Surroundings:
     """`blanks` are the times of the cues' artefacts. An event that touches one does not count."""
 
     def __init__(self, trace: Trace, events: Spans, blanks: Spans, params: CueParams) -> None:
-        self.eeg, self.blanks, self.params = trace.at(SFREQ), blanks, params
+        self.eeg = trace.at(SFREQ)
+        self.blanks = blanks
+        self.params = params
         self.events = events[~spans.overlaps(events, blanks)]
         self.power = np.abs(analytic(bandpass(self.eeg, SFREQ, params.sigma_hz))) ** 2 / 2
         self.power[spans.to_mask(spans.widen(blanks, RINGING_S), SFREQ, len(self.eeg))] = np.nan
@@ -67,7 +70,8 @@ class Surroundings:
     def responds(self, moments: Moments, windows_s: Spans) -> np.ndarray:
         """(moment, window): whether a spindle has its centre there."""
         index, relative = self.spindles_near(moments)
-        found, centres_s = np.zeros((len(moments.times_s), len(windows_s))), relative.mean(axis=1)
+        found = np.zeros((len(moments.times_s), len(windows_s)))
+        centres_s = relative.mean(axis=1)
         inside = (windows_s[:, 0] <= centres_s[:, None]) & (centres_s[:, None] < windows_s[:, 1])
         np.maximum.at(found, index, inside)
         return found
@@ -78,7 +82,8 @@ class Surroundings:
         return np.where(np.isfinite(others), own, np.nan)
 
     def curves(self, moments: Moments) -> dict[str, np.ndarray]:
-        relative, powers = self.spindles_near(moments)[1], _mean_known(self.powers(moments), 0)
+        relative = self.spindles_near(moments)[1]
+        powers = _mean_known(self.powers(moments), 0)
         going_on = ((relative[:, :1] <= LAGS_S) & (relative[:, 1:] > LAGS_S)).sum(axis=0)
         return {
             "spindle_percent": np.where(powers >= 0, 100 * going_on / len(moments.times_s), np.nan),
@@ -116,7 +121,8 @@ def _least_errors(sets: tuple[Moments, Moments], shares: np.ndarray) -> np.ndarr
 
 def _latencies(near: Surroundings, sets: tuple[Moments, Moments], window_s: np.ndarray) -> dict:
     """The mean centre and onset of the spindles that are in excess within a window."""
-    count, total = 0.0, np.zeros(2)
+    count = 0.0
+    total = np.zeros(2)
     for sign, moments in zip((1, -1), sets, strict=True):
         relative = near.spindles_near(moments)[1]
         inside = relative[spans.locate(window_s[None], relative.mean(axis=1)) == 0]
@@ -135,7 +141,8 @@ def compare(
 
     Shares are scaled to make up for what the partners' artefacts hide.
     """
-    params, sets = near.params, (first, second)
+    params = near.params
+    sets = (first, second)
     windows_s = np.vstack([params.response_s, WINDOWS_S])
     responses = [near.responds(moments, windows_s) for moments in sets]
     ours, theirs = (own.mean(axis=0) for own in responses)

@@ -44,29 +44,33 @@ def _warn_of_artefacts(responses: pd.DataFrame, params: CueParams, notes: Notes)
 
 def _troughs_s(step: Step, night: Night, trace: Trace) -> np.ndarray:
     """The troughs of the slow oscillations that the analysis `coupling` finds."""
-    params, clean = step.params(CouplingParams, "coupling"), night.clean[trace.name]
+    params = step.params(CouplingParams, "coupling")
+    clean = night.clean[trace.name]
     baseline = spans.intersect(night.scoring.hypnogram.during(params.baseline_stages), clean)
     waves = find_waves(trace, night.analysed(trace.name), params, Notes(), baseline)
     return waves["trough_s"].to_numpy()
 
 
 def of_recording(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(CueParams, "cues")
-    stimuli, hypnogram = read_table(step.input.stimuli), night.scoring.hypnogram
-    notes, cues = (
-        Notes(stimuli.attrs["notes"]),
-        stimuli.assign(stage=hypnogram.stage_at(stimuli["onset"].to_numpy())),
-    )
+    night, signal = load_night(step)
+    params = step.params(CueParams, "cues")
+    stimuli = read_table(step.input.stimuli)
+    hypnogram = night.scoring.hypnogram
+    notes = Notes(stimuli.attrs["notes"])
+    cues = stimuli.assign(stage=hypnogram.stage_at(stimuli["onset"].to_numpy()))
     cues.attrs = {}
-    source, detected = step.settings["detectors"][0], read_table(step.paths("events")[0])
+    source = step.settings["detectors"][0]
+    detected = read_table(step.paths("events")[0])
     responses: list[dict] = []
     contrasts: list[dict] = []
-    curves, events = [frame([], CURVE_COLUMNS)], [frame([], EVENT_COLUMNS)]
+    curves = [frame([], CURVE_COLUMNS)]
+    events = [frame([], EVENT_COLUMNS)]
     for name in signal.names if len(cues) else ():
         clean = spans.intersect(night.clean[name], searched_time(detected))
         times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
         own = event_spans(detected[detected["channel"] == name])
-        trace, where = signal.trace(name), {"source": source, "channel": name}
+        trace = signal.trace(name)
+        where = {"source": source, "channel": name}
         rng = step.rng(trace.data)
         found = analyse(trace, own, _troughs_s(step, night, trace), cues, times, params, rng)
         responses += [where | row for row in found.responses]
@@ -87,7 +91,8 @@ def _verdicts(table: pd.DataFrame, column: str, results: Results) -> Iterator[st
         condition, _, control = str(name).partition("_against_")
         others = f"the '{control}' cues" if control else "the matched moments without a cue"
         share, usual = subject_means(own, "probability_percent", "control_percent")
-        p, latencies_s = beyond_chance(own, "p_value"), own["latency_s"].dropna()
+        p = beyond_chance(own, "p_value")
+        latencies_s = own["latency_s"].dropna()
         results.findings[f"cues.{name}.excess_percent"] = share - usual
         text = f"A spindle follows {share:.1f}% of the '{condition}' cues, and {usual:.1f}% of"
         text += f" {others}."
@@ -102,7 +107,8 @@ def _verdicts(table: pd.DataFrame, column: str, results: Results) -> Iterator[st
 
 
 def of_cohort(step: Step) -> None:
-    table, contrasts = stacked(step, "responses"), stacked(step, "contrasts")
+    table = stacked(step, "responses")
+    contrasts = stacked(step, "contrasts")
     results = Results({"cues": table, "cue_contrasts": contrasts})
     results.statements += _verdicts(contrasts, "contrast", results)
     results.statements += _verdicts(table, "condition", results)

@@ -33,7 +33,8 @@ _OF_PURSUIT = Cost(
 
 def _backgrounds(study: Planner, example: Entry) -> Job:
     """A few recordings, in case the first have no clean N2; and one or two heads."""
-    simulation, heads = study.settings["dipole_simulation"], [study.own_head(example)]
+    simulation = study.settings["dipole_simulation"]
+    heads = [study.own_head(example)]
     if simulation["other_bem"]:
         other = {
             name: simulation[f"other_{name}"] for name in ("bem", "coregistration", "talairach")
@@ -59,7 +60,8 @@ def _rejected_in(study: Planner, entry: Entry) -> Job:
 
 
 def _methods(settings: Settings) -> str:
-    pursuit, head = settings["pursuit"], "the given head model"
+    pursuit = settings["pursuit"]
+    head = "the given head model"
     if not settings["head"]["bem"]:
         head = "a three-layer fsaverage model with an approximate outer skull"
     return (

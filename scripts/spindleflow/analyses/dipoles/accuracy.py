@@ -62,7 +62,8 @@ def mvar_background(
     sample: np.ndarray, order: int, count: int, rng: np.random.Generator
 ) -> np.ndarray:
     """(channel, count) from an autoregressive model, fitted to `sample` by Yule-Walker."""
-    x, size = sample - sample.mean(axis=1, keepdims=True), len(sample)
+    x = sample - sample.mean(axis=1, keepdims=True)
+    size = len(sample)
     lagged = [x[:, k:] @ x[:, : x.shape[1] - k].T / x.shape[1] for k in range(order + 1)]
     lagged[0] += 1e-6 * np.trace(lagged[0]) / size * np.eye(size)  # re-referencing loses rank
     toeplitz = np.block(
@@ -135,11 +136,13 @@ def simulate_accuracy(
     (probe,) = amplitude_columns(["Fp1" if "Fp1" in channels else channels[0]])
     duration_s = len(truth) * params.spacing_s
     background = mvar_background(sample, params.mvar_order, round(duration_s * sfreq), rng)
-    runs, tables = {"as_written": (params.width_s, 1.0)}, []
+    runs = {"as_written": (params.width_s, 1.0)}
+    tables = []
     if params.separated_width_s:
         runs["separated"] = params.separated_width_s, params.separated_gain
     for run, (width_s, gain) in runs.items():
-        data, amplitudes = background.copy(), gain * planned
+        data = background.copy()
+        amplitudes = gain * planned
         truth[columns] = amplitudes
         for spindle, topography in zip(truth.itertuples(), amplitudes, strict=True):
             reach = spindle.centre_s + 2 * np.array([-width_s, width_s])

@@ -15,7 +15,8 @@ def add_to_dipoles(
     results: Results, nights: pd.DataFrame, parts: Iterable[pd.DataFrame] | None = None
 ) -> None:
     """`nights` has `recording`, `subject` and `reference`. `parts` are the dipoles of each."""
-    gradients, rows = results.tables["gradients"], []
+    gradients = results.tables["gradients"]
+    rows = []
     if parts is None:
         whole = results.tables["dipoles"]
         parts = (whole[whole["recording"] == name] for name in nights["recording"])

@@ -63,7 +63,8 @@ def epoch(
     (column,) = amplitude_columns([shown])
     figure = Figure((WIDTH_IN, 9.5), layout="constrained")
     halves = figure.add_gridspec(2, 1, height_ratios=(3.6, 1))
-    top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    top = figure.add_subfigure(halves[0])
+    bottom = figure.add_subfigure(halves[1])
     eeg, energy, summed = top.subplots(3, 1, sharex=True, height_ratios=(3.4, 2, 0.7))
     eeg.plot(times, data.T - 80 * np.arange(len(channels)), color=INK, lw=0.4)
     eeg.set(
@@ -117,14 +118,10 @@ def epoch(
 def gradient_map(spindles: pd.DataFrame, gradients: pd.DataFrame, cortex: np.ndarray) -> Figure:
     """Figure 5a and b. The last row of `gradients` is the pooled one."""
     figure, axes = panels(2, 3, 6.4)
-    shown, vectors = (
-        spindles.iloc[at_most(len(spindles), 4000)],
-        gradients[GRADIENT].dropna().to_numpy(float),
-    )
-    scale, centre = (
-        40 / np.percentile(np.linalg.norm(vectors, axis=1), 80),
-        spindles[POSITION].mean().to_numpy(),
-    )
+    shown = spindles.iloc[at_most(len(spindles), 4000)]
+    vectors = gradients[GRADIENT].dropna().to_numpy(float)
+    scale = 40 / np.percentile(np.linalg.norm(vectors, axis=1), 80)
+    centre = spindles[POSITION].mean().to_numpy()
     low, high = spindles["frequency_hz"].quantile([0.03, 0.97])
     for (dots, arrows), view in zip(axes.reshape(2, 3).T, VIEWS, strict=True):
         a, b = (POSITION[k] for k in VIEWS[view])

@@ -46,7 +46,8 @@ def permutation_p(
     Frequencies are permuted within subjects, so differences between people are no evidence.
     """
     centred = positions - positions.mean(axis=0)
-    solver, ranks = np.linalg.pinv(centred), rankdata(frequencies) - (len(frequencies) + 1) / 2
+    solver = np.linalg.pinv(centred)
+    ranks = rankdata(frequencies) - (len(frequencies) + 1) / 2
     members = list(pd.Series(subjects).groupby(subjects).indices.values())
 
     def statistic(order: np.ndarray) -> float:
@@ -54,7 +55,8 @@ def permutation_p(
         return np.arange(len(order)) @ ranks[order][np.argsort(along)]
 
     order = np.arange(len(frequencies))
-    observed, reached = statistic(order), 0
+    observed = statistic(order)
+    reached = 0
     for _ in range(count):
         for own in members:
             order[own] = rng.permutation(own)
@@ -121,7 +123,9 @@ def gradients_by_subject(
     parts: Iterable[tuple[str, pd.DataFrame]], params: GradientParams, seed: int
 ) -> pd.DataFrame:
     """As `gradient_table`, from each subject's spindles in turn."""
-    rows, spindles, events = [], EvenSample(MOST_POOLED), EvenSample(MOST_POOLED)
+    rows = []
+    spindles = EvenSample(MOST_POOLED)
+    events = EvenSample(MOST_POOLED)
     for subject, own in parts:
         strongest = strongest_atoms(own) if len(own) else own
         rows.append(_gradient_row(subject, len(own), own, strongest, params, seed))
@@ -164,7 +168,8 @@ def describe_direction(gradient: np.ndarray) -> str:
 
 def by_recording(dipoles: pd.DataFrame, settings: dict) -> pd.DataFrame:
     """The gradient of each recording and stage that has enough spindles, as measures."""
-    rows, spindles = [], dipoles[dipoles["spindle"].astype(bool)]
+    rows = []
+    spindles = dipoles[dipoles["spindle"].astype(bool)]
     spindles = with_pooled(spindles, settings.get("stages", ()))
     for (recording, stage), own in spindles.groupby(["recording", "stage"]):
         if len(own) >= settings["gradients"]["min_spindles"]:

@@ -12,20 +12,32 @@ STEP_MM = 0.5
 def lead_field(vertices: np.ndarray, transfer: np.ndarray, position: np.ndarray) -> np.ndarray:
     """(axis, channel). `vertices` is (axis, vertex) and `transfer` (channel, vertex), float32."""
     count = vertices.shape[1]
-    x, y, z = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
-    px, py, pz = np.float32(position[0]), np.float32(position[1]), np.float32(position[2])
+    x = np.empty(count, np.float32)
+    y = np.empty(count, np.float32)
+    z = np.empty(count, np.float32)
+    px = np.float32(position[0])
+    py = np.float32(position[1])
+    pz = np.float32(position[2])
     for k in range(count):
-        dx, dy, dz = vertices[0, k] - px, vertices[1, k] - py, vertices[2, k] - pz
+        dx = vertices[0, k] - px
+        dy = vertices[1, k] - py
+        dz = vertices[2, k] - pz
         squared = dx * dx + dy * dy + dz * dz
         fall = np.float32(1) / (squared * np.sqrt(squared))
-        x[k], y[k], z[k] = dx * fall, dy * fall, dz * fall
+        x[k] = dx * fall
+        y[k] = dy * fall
+        z[k] = dz * fall
     out = np.empty((3, len(transfer)))
     for channel in range(len(transfer)):
         a = b = c = np.float32(0)
         for k in range(count):
             weight = transfer[channel, k]
-            a, b, c = a + weight * x[k], b + weight * y[k], c + weight * z[k]
-        out[0, channel], out[1, channel], out[2, channel] = a, b, c
+            a = a + weight * x[k]
+            b = b + weight * y[k]
+            c = c + weight * z[k]
+        out[0, channel] = a
+        out[1, channel] = b
+        out[2, channel] = c
     return out
 
 
@@ -34,7 +46,9 @@ def depth(skull: np.ndarray, position: np.ndarray) -> float:
     """How far inside the inner skull a point lies, mm: a smooth blend of the nearest planes."""
     total = weights = 0.0
     for k in range(skull.shape[1]):
-        dx, dy, dz = skull[0, k] - position[0], skull[1, k] - position[1], skull[2, k] - position[2]
+        dx = skull[0, k] - position[0]
+        dy = skull[1, k] - position[1]
+        dz = skull[2, k] - position[2]
         weight = 1 / (dx * dx + dy * dy + dz * dz + 1e-6) ** 4
         total += weight * (dx * skull[3, k] + dy * skull[4, k] + dz * skull[5, k])
         weights += weight
@@ -44,20 +58,26 @@ def depth(skull: np.ndarray, position: np.ndarray) -> float:
 @kernel(error_model="numpy")
 def _regress(rows: np.ndarray, y: np.ndarray, damping: float) -> np.ndarray:
     """Least squares for three unknowns, by Cramer's rule."""
-    gram, right = np.zeros((3, 3)), np.zeros(3)
+    gram = np.zeros((3, 3))
+    right = np.zeros(3)
     for i in range(3):
         for k in range(len(y)):
             right[i] += rows[i, k] * y[k]
             for j in range(3):
                 gram[i, j] += rows[i, k] * rows[j, k]
-    trace, out = gram[0, 0] + gram[1, 1] + gram[2, 2], np.empty(3)
+    trace = gram[0, 0] + gram[1, 1] + gram[2, 2]
+    out = np.empty(3)
     for i in range(3):
         gram[i, i] += damping * trace
     for i in range(3):
-        a, b, top, bottom = gram[(i + 1) % 3], gram[(i + 2) % 3], 0.0, 0.0
+        a = gram[(i + 1) % 3]
+        b = gram[(i + 2) % 3]
+        top = 0.0
+        bottom = 0.0
         for k in range(3):
             cofactor = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]
-            top, bottom = top + right[k] * cofactor, bottom + gram[i, k] * cofactor
+            top = top + right[k] * cofactor
+            bottom = bottom + gram[i, k] * cofactor
         out[i] = top / bottom
     return out
 
@@ -67,7 +87,8 @@ def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     """The residual at the best moment, with a last entry that keeps the dipole off the skull."""
     vertices, transfer, skull, clearance = model
     rows = lead_field(vertices, transfer, position)
-    moment, residual = _regress(rows, y, 0.0), np.empty(len(y) + 1)
+    moment = _regress(rows, y, 0.0)
+    residual = np.empty(len(y) + 1)
     for k in range(len(y)):
         residual[k] = (
             y[k] - moment[0] * rows[0, k] - moment[1] * rows[1, k] - moment[2] * rows[2, k]
@@ -80,7 +101,8 @@ def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
 def refine(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     """Levenberg-Marquardt for `y` of unit norm: (position, moment, share explained)."""
     residual, moment = _misfit(model, y, position)
-    slopes, damping = np.empty((3, len(residual))), 1e-3
+    slopes = np.empty((3, len(residual)))
+    damping = 1e-3
     for _ in range(30):
         for axis in range(3):
             probe = position.copy()
@@ -91,8 +113,10 @@ def refine(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
             step = _regress(slopes, residual, damping)
             trial = _misfit(model, y, position + step)
             if np.sum(trial[0] ** 2) < np.sum(residual**2):
-                position, (residual, moment) = position + step, trial
-                moved, damping = np.sqrt(np.sum(step**2)), damping / 5
+                position = position + step
+                residual, moment = trial
+                moved = np.sqrt(np.sum(step**2))
+                damping = damping / 5
                 break
             damping *= 5
         if moved < 0.05:

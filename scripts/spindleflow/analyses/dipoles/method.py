@@ -52,7 +52,8 @@ class DipoleFitter:
     """With an average reference and identity noise covariance, as `mne.fit_dipole` was used."""
 
     def __init__(self, head: Head, channels: list[str], params: DipoleParams) -> None:
-        self.head, self.cortex = head, KDTree(head.cortex)
+        self.head = head
+        self.cortex = KDTree(head.cortex)
         transfer = head.transfer_for(channels)
         vertices = np.ascontiguousarray(head.vertices.T, np.float32)
         transfer = np.ascontiguousarray(transfer - transfer.mean(axis=0), np.float32)
@@ -73,10 +74,8 @@ class DipoleFitter:
             start = self.grid[np.square(self.bases @ y).reshape(-1, 3).sum(axis=1).argmax()]
             position, moment, explained = kernel.refine(self.model, y / size, start)
             direction = self.head.to_mni[:3, :3] @ moment
-            row[:3], row[3:6] = (
-                self.head.mni(position),
-                direction / max(np.linalg.norm(direction), 1e-30),
-            )
+            row[:3] = self.head.mni(position)
+            row[3:6] = direction / max(np.linalg.norm(direction), 1e-30)
             row[6:] = size * np.linalg.norm(moment), 100 * explained * y.any()
         cortex_mm = self.cortex.query(values[:, :3])[0]
         return pd.DataFrame(np.column_stack([values, cortex_mm]), columns=FIT_COLUMNS)

@@ -20,12 +20,12 @@ INTRO = (
 
 
 def _epoch(section: Section, spindles: pd.DataFrame, cortex: np.ndarray) -> None:
-    params, scalp = (
-        build_params(PursuitParams, section.settings["pursuit"]),
-        SignalFile(section.inputs["scalp"]),
-    )
-    epoch, sfreq = int(spindles["epoch"].value_counts().idxmax()), scalp.sfreq(scalp.names[0])
-    size, atoms = round(params.epoch_s * sfreq), section.read("atoms")
+    params = build_params(PursuitParams, section.settings["pursuit"])
+    scalp = SignalFile(section.inputs["scalp"])
+    epoch = int(spindles["epoch"].value_counts().idxmax())
+    sfreq = scalp.sfreq(scalp.names[0])
+    size = round(params.epoch_s * sfreq)
+    atoms = section.read("atoms")
     data = filtered_window(scalp.window, epoch * size, (epoch + 1) * size, sfreq, params)
     shown = spindles[spindles["epoch"] == epoch].nlargest(3, "energy_uv2_s").sort_values("centre_s")
     flat = flat_positions({name: scalp.info["positions"][name] for name in scalp.names})
@@ -46,12 +46,11 @@ def _epoch(section: Section, spindles: pd.DataFrame, cortex: np.ndarray) -> None
 
 def build(section: Section) -> None:
     section.state()
-    dipoles, gradients, head = (
-        section.sample("dipoles"),
-        section.read("gradients"),
-        ArrayFile(section.inputs["head"]),
-    )
-    spindles, cortex = dipoles[dipoles["spindle"].astype(bool)], head["cortex"][:]
+    dipoles = section.sample("dipoles")
+    gradients = section.read("gradients")
+    head = ArrayFile(section.inputs["head"])
+    spindles = dipoles[dipoles["spindle"].astype(bool)]
+    cortex = head["cortex"][:]
     if head.info["approximate"] and len(dipoles):
         section.text(
             "The head model is fsaverage with an approximate outer skull and standard electrode"

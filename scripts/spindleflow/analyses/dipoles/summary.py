@@ -39,17 +39,20 @@ def with_marks(dipoles: pd.DataFrame, references: References) -> pd.DataFrame:
     marked = np.full(len(dipoles), "", dtype=object)
     for recording, rows in dipoles.groupby("recording").indices.items():
         if recording in references:
-            found, marks = atom_spans(dipoles.iloc[rows]), references[recording][1]
+            found = atom_spans(dipoles.iloc[rows])
+            marks = references[recording][1]
             verdict = np.where(spans.overlaps(found, marks.events), "yes", "no")
             marked[rows] = np.where(spans.starting_in(found, marks.scored), verdict, "")
     return dipoles.assign(marked=marked)
 
 
 def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
-    rows, members = [], atoms.groupby("recording").indices
+    rows = []
+    members = atoms.groupby("recording").indices
     for recording, (name, marks) in references.items():
         own = atoms.iloc[members.get(recording, [])]
-        found, snr = atom_spans(own), own["snr_db"].to_numpy(float)
+        found = atom_spans(own)
+        snr = own["snr_db"].to_numpy(float)
         truth = spans.lasting(marks.events, (MODA_MIN_DURATION_S, np.inf))
         for least in [-np.inf, *SNR_DB]:
             kept = found[snr >= least]
@@ -122,7 +125,10 @@ def summarise_recordings(
     parts: Iterable[tuple[pd.DataFrame, References]], gradients: pd.DataFrame, errors: pd.DataFrame
 ) -> Results:
     """From dipoles and their references, in parts that each hold whole recordings."""
-    scores, tests, marked, against = [], [], Counter[str](), set[str]()
+    scores = []
+    tests = []
+    marked = Counter[str]()
+    against = set[str]()
     for dipoles, references in parts:
         atoms = with_marks(dipoles[dipoles["dipolar"].astype(bool)], references)
         scores.append(_by_snr(atoms, references))

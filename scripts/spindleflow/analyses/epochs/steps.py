@@ -42,7 +42,8 @@ def epochs_of(hypnogram: Hypnogram, duration_s: float, length_s: float) -> spans
 
 
 def _described(epochs: spans.Spans, hypnogram: Hypnogram, cycles: pd.DataFrame) -> pd.DataFrame:
-    middles_s, scored = epochs.mean(axis=1), hypnogram.with_artefacts or hypnogram
+    middles_s = epochs.mean(axis=1)
+    scored = hypnogram.with_artefacts or hypnogram
     table = pd.DataFrame({"onset": epochs[:, 0], "duration": spans.lengths(epochs)})
     table = table.assign(epoch=table.index + 1, stage=scored.stage_at(middles_s))
     table = table.assign(staging=hypnogram.staging, cycle=np.nan, half=np.nan)
@@ -59,12 +60,15 @@ def _seconds_in(epochs: spans.Spans, time: spans.Spans) -> np.ndarray:
 
 
 def of_recording(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(SpectrumParams, "spectrum")
-    hypnogram, length_s = night.scoring.hypnogram, step.params(EpochParams, "epochs").length_s
+    night, signal = load_night(step)
+    params = step.params(SpectrumParams, "spectrum")
+    hypnogram = night.scoring.hypnogram
+    length_s = step.params(EpochParams, "epochs").length_s
     epochs = epochs_of(hypnogram, signal.info["duration_s"], length_s)
     shared = _described(epochs, hypnogram, read_table(step.input.cycles))
     shared["analysed"] = shared["stage"].isin(night.stages_present)
-    events, tables = read_table(step.paths("events")[0]), [frame([], COLUMNS)]
+    events = read_table(step.paths("events")[0])
+    tables = [frame([], COLUMNS)]
     for name, clean in night.clean.items():
         onsets_s = events["onset"][events["channel"] == name].to_numpy() + spans.TOLERANCE_S
         counts = np.bincount(1 + spans.locate(epochs, onsets_s), minlength=1 + len(epochs))[1:]

@@ -13,7 +13,8 @@ def flag_overlap(results: Results, seen: Mapping[tuple[str, str], str]) -> None:
 
     A flagged detector loses its findings, so that none can count as a reproduction.
     """
-    scores, summary = results.tables["detection_scores"], results.tables["detection_summary"]
+    scores = results.tables["detection_scores"]
+    summary = results.tables["detection_summary"]
     scores[COLUMN] = [
         "no"
         if row.protocol.startswith("sst_rus")

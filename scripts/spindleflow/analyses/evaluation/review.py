@@ -13,7 +13,8 @@ def flag_review(results: Results, reviewed: Mapping[str, Mapping[str, Collection
 
     A flagged detector loses its findings, and the statement of the scores says why.
     """
-    scores, summary = results.tables["detection_scores"], results.tables["detection_summary"]
+    scores = results.tables["detection_scores"]
+    summary = results.tables["detection_summary"]
 
     def flag(protocol: str, detector: str, recording: str) -> str:
         own = reviewed[recording]

@@ -99,7 +99,8 @@ def _density_and_duration(rows: list[dict]) -> tuple[pd.DataFrame, pd.DataFrame]
         for what in ("density_per_s", "duration_s")
         for who in ("marked", "detected")
     ]
-    each, rows = frame(rows, "protocol detector recording subject " + " ".join(measures)), []
+    each = frame(rows, "protocol detector recording subject " + " ".join(measures))
+    rows = []
     for detector, own in each.groupby("detector", sort=False):
         for what in ("density_per_s", "duration_s"):
             marked, detected = (
@@ -145,7 +146,9 @@ def evaluate(
 ) -> Results:
     """Each case is looked at once, and only its scores are kept."""
     main = next((name for name in params.protocols if name != "sst_rus"), "intersection")
-    scored, by_overlap, densities = [], [], []
+    scored = []
+    by_overlap = []
+    densities = []
     for case in cases:
         scored.append(_names(case) | _score(case, params.min_overlap).row())
         if case.protocol == main:

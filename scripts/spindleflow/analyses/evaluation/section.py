@@ -11,7 +11,8 @@ TITLE = "Detectors against scorers"
 
 def build(section: Section) -> None:
     section.state()
-    scores, overlap = section.read("detection_scores"), section.read("detection_overlap")
+    scores = section.read("detection_scores")
+    overlap = section.read("detection_overlap")
     section.in_summary = len(scores) > 0
     if scores.empty:
         return

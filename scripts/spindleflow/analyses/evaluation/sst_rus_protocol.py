@@ -47,7 +47,8 @@ def _models(
     for other in (replace(params, classifier="adaboost"), replace(params, classifier="forest")):
         yield "classifier", other.classifier, "main", sst_rus.train(seen["main"], other, rng)
     x, y, tuning = sst_rus.split(seen["main"], params, rng)
-    usual, boosted = max(params.rounds), replace(params, classifier="rusboost")
+    usual = max(params.rounds)
+    boosted = replace(params, classifier="rusboost")
     for ratio in CLASS_RATIOS:
         rounds = max(*ROUNDS, usual) if ratio == 1 else usual
         trees = sst_rus.ensemble(x[~tuning], y[~tuning], rounds, ratio, boosted, rng)
@@ -60,7 +61,8 @@ def sample_segments(
     nights: Sequence[Night], features: Sequence[np.ndarray], params: SstRusParams
 ) -> pd.DataFrame:
     """The two features of the paper's Figure 9, for an even sample of each class."""
-    names, tables = SEGMENT_COLUMNS.split()[2:], [frame([], SEGMENT_COLUMNS)]
+    names = SEGMENT_COLUMNS.split()[2:]
+    tables = [frame([], SEGMENT_COLUMNS)]
     for night, own in zip(nights, features, strict=True):
         x, y = sst_rus.segments_of(Example("", "", own, night.marks("intersection")), params)
         for spindle in (False, True):

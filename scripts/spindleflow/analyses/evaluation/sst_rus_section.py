@@ -23,7 +23,8 @@ def _subjects(section: Section) -> None:
         " in which it was tested."
     )
     section.figure("sst_rus_subjects", draw.confusion_and_subjects(each), caption)
-    segments, ranked = section.read("sst_rus_segments"), each.sort_values("f1")
+    segments = section.read("sst_rus_segments")
+    ranked = each.sort_values("f1")
     tables = {
         f"{row.recording}: F1 {row.f1:.2f}": segments[segments["recording"] == row.recording]
         for row in ranked.iloc[[0, -1]].itertuples()
@@ -45,10 +46,8 @@ def _choices(section: Section) -> None:
 
 def build(section: Section) -> None:
     section.in_summary = False
-    params, example = (
-        build_params(sst_rus.SstRusParams, section.settings["sst_rus"]),
-        Example(section),
-    )
+    params = build_params(sst_rus.SstRusParams, section.settings["sst_rus"])
+    example = Example(section)
     trace = example.trace
     section.text(
         f"The sigma index uses {params.high_hz[0]:g}-{params.high_hz[1]:g} Hz. A recording sampled"
@@ -59,10 +58,8 @@ def build(section: Section) -> None:
         draw.wavelet_example(params),
         "The paper's Figure 2: a simulated sweep and tone.",
     )
-    found, start_s = (
-        base.event_spans(example.detections["sst_rus"]),
-        busiest(example.events, 20, trace.duration_s),
-    )
+    found = base.event_spans(example.detections["sst_rus"])
+    start_s = busiest(example.events, 20, trace.duration_s)
     indices = sst_rus.index_traces(trace, params)
     figure = draw.features(trace, indices, example.marks.events, found, start_s)
     section.figure(
@@ -70,7 +67,8 @@ def build(section: Section) -> None:
         figure,
         f"The paper's Figures 3 and 6 ({example.label}): the three indices, and the detections.",
     )
-    weights, experiments = section.read("sst_rus_importance"), section.read("sst_rus_experiments")
+    weights = section.read("sst_rus_importance")
+    experiments = section.read("sst_rus_experiments")
     if weights.empty:
         section.text(
             "Add sst_rus to evaluation.protocols for the paper's protocol and experiments."

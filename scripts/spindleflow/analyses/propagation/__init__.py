@@ -23,7 +23,8 @@ from spindleflow.core.messages.bands import hertz
 from spindleflow.detect.registry import title_of
 
 COMPARISONS = {"comparisons": "comparisons"}
-LEAST_CHANNELS, SHORT_S = 6, 3600
+LEAST_CHANNELS = 6
+SHORT_S = 3600
 _POOL = """\
 # These recordings are too short to give delays one by one, so they are also pooled.
 # The detector a7 keeps more spindles than the paper's detector, rms.
@@ -35,7 +36,8 @@ propagation:
 
 def _all_nights(study: Planner, entry: Entry) -> Job:
     """Thresholds are per subject, so a night takes the comparisons of all the subject's nights."""
-    nights, own = study.nights_of(entry.subject), study.settings["propagation"]
+    nights = study.nights_of(entry.subject)
+    own = study.settings["propagation"]
     criteria = {key: value for key, value in own.items() if key not in ("detector", "pool")}
     settings = {"propagation": criteria, "nights": roster(nights)}
     return Job(settings, study.gathered(COMPARISONS, nights))
@@ -57,7 +59,8 @@ def _groups(study: Planner, _: Entry) -> Job:
 
 
 def _methods(settings: Settings) -> str:
-    comparisons, criteria = settings["comparisons"], settings["propagation"]
+    comparisons = settings["comparisons"]
+    criteria = settings["propagation"]
     pooled = ", pooled over subjects" if criteria["pool"] else ""
     return (
         "Delays between channels came from cross-correlated S-transforms"

@@ -62,9 +62,12 @@ def _correlate(
                 at = (channel * n_rows + row) * width + start + first_lag + lag
                 for value in moduli[reference, row, start:stop]:
                     x = splat(value)
-                    s0, s1 = s0 + x * load(moduli, at), s1 + x * load(moduli, at + 8)
-                    s2, s3 = s2 + x * load(moduli, at + 16), s3 + x * load(moduli, at + 24)
-                    s4, s5 = s4 + x * load(moduli, at + 32), s5 + x * load(moduli, at + 40)
+                    s0 = s0 + x * load(moduli, at)
+                    s1 = s1 + x * load(moduli, at + 8)
+                    s2 = s2 + x * load(moduli, at + 16)
+                    s3 = s3 + x * load(moduli, at + 24)
+                    s4 = s4 + x * load(moduli, at + 32)
+                    s5 = s5 + x * load(moduli, at + 40)
                     at += 1
             for k, total in enumerate((s0, s1, s2, s3, s4, s5)):
                 store(out, channel * out.shape[1] + lag + k * LANES, total)
@@ -72,9 +75,11 @@ def _correlate(
 
 class Comparer:
     def __init__(self, sfreq: float, params: ComparisonParams) -> None:
-        self.sfreq, self.params = sfreq, params
+        self.sfreq = sfreq
+        self.params = params
         self.stockwell = Stockwell(sfreq, params.frequencies)
-        self.reach, self.offset = round(params.max_delay_s * sfreq), round(params.offset_s * sfreq)
+        self.reach = round(params.max_delay_s * sfreq)
+        self.offset = round(params.offset_s * sfreq)
 
     def windows(self, events: spans.Spans) -> np.ndarray:
         edges = np.rint(spans.widen(events, self.params.padding_s) * self.sfreq).astype(np.int64)
@@ -82,7 +87,8 @@ class Comparer:
 
     def curves(self, read: Reader, windows: np.ndarray, references: np.ndarray) -> np.ndarray:
         """Equation 3, as (spindle, synchronous or offset, channel, lag from -Δ_w to Δ_w)."""
-        n_lags, margin = 2 * self.reach + 1, self.stockwell.margin
+        n_lags = 2 * self.reach + 1
+        margin = self.stockwell.margin
         first = windows.min() - self.reach + min(self.offset, 0)
         last = windows.max() + self.reach + max(self.offset, 0) + LAG_BLOCK
         moduli = self.stockwell.modulus(read(first - margin, last + margin))
@@ -90,7 +96,8 @@ class Comparer:
         running = np.pad(np.cumsum(power, axis=1, dtype=float), ((0, 0), (1, 0)))
         shape = len(windows), 2, len(moduli)
         cross = np.zeros((*shape, padded(n_lags, LAG_BLOCK)), np.float32)
-        own, other = np.empty((len(windows), 1, 1, 1)), np.empty((*shape, n_lags))
+        own = np.empty((len(windows), 1, 1, 1))
+        other = np.empty((*shape, n_lags))
         for k, ((start, stop), reference) in enumerate(
             zip(windows - first, references, strict=True)
         ):
@@ -149,7 +156,8 @@ def compare_events(
 
     A similarity is NaN where its windows touch masked time, or leave the recording.
     """
-    comparer, channels = Comparer(sfreq, params), list(clean)
+    comparer = Comparer(sfreq, params)
+    channels = list(clean)
     events = events.sort_values("onset", kind="stable")
     times = event_spans(events)
     references = np.array([channels.index(name) for name in events["channel"]], dtype=np.int64)
@@ -185,10 +193,12 @@ def zero_delay_control(
     Each is added to `free` time, has the length, size and frequency of a random real event, and
     counts as detected on every channel. They are numbered apart in time, so each is its own field.
     """
-    comparer, count = Comparer(sfreq, params), len(channels)
+    comparer = Comparer(sfreq, params)
+    count = len(channels)
     models = events.iloc[rng.permutation(len(events))[: params.n_controls]]
     places = spans.draw_inside(free, models["duration"].to_numpy(float), rng)
-    pieces, times = [np.empty((0, count, 3))], []
+    pieces = [np.empty((0, count, 3))]
+    times = []
     for place, model in zip(places, models.itertuples(), strict=True):
         if np.isnan(place[0]):
             continue

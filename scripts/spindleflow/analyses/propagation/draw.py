@@ -157,7 +157,8 @@ def waves(found: pd.DataFrame) -> Figure:
     figure, (place, speeds) = panels(1, 2, 2.1)
     rose = figure.add_subplot(place.get_subplotspec(), projection="polar")
     place.remove()
-    edges, medians = np.radians(np.arange(-15, 346, 30)), {}
+    edges = np.radians(np.arange(-15, 346, 30))
+    medians = {}
     for colour, (group, own) in zip(cycle(PALETTE), found.groupby("group"), strict=False):
         weights = (
             100 / own.groupby("subject")["subject"].transform("size") / own["subject"].nunique()

@@ -29,9 +29,11 @@ def merge_spindles(
     i, j = i[i < j], j[i < j]
     packed = np.packbits(reached, axis=1)
     sharing = (packed[i] & packed[j]).any(axis=1)
-    i, j = i[sharing], j[sharing]
+    i = i[sharing]
+    j = j[sharing]
     order = np.argsort(np.abs(onsets[i] - onsets[j]), kind="stable")
-    parent, held = list(range(len(onsets))), [1 << k for k in references.tolist()]
+    parent = list(range(len(onsets)))
+    held = [1 << k for k in references.tolist()]
 
     def root(k: int) -> int:
         while parent[k] != k:
@@ -41,7 +43,8 @@ def merge_spindles(
     for first, second in zip(i[order].tolist(), j[order].tolist(), strict=True):
         a, b = sorted((root(first), root(second)))
         if not held[a] & held[b]:
-            parent[b], held[a] = a, held[a] | held[b]
+            parent[b] = a
+            held[a] = held[a] | held[b]
     return np.unique(np.array([root(k) for k in range(len(onsets))], int), return_inverse=True)[1]
 
 
@@ -87,15 +90,12 @@ def summarise_fields(fields: Fields) -> pd.DataFrame:
 
     Single delays are too noisy for that to mean much: `origins.with_origins` replaces it.
     """
-    ends, delays = (
-        fields.links[["reference", "test"]].to_numpy(str),
-        fields.links["delay_ms"].to_numpy(),
-    )
-    detected, times = (
-        fields.members["channel"].to_numpy(str),
-        fields.members[["onset", "duration"]].to_numpy(),
-    )
-    members, rows = fields.members.groupby("field").indices, []
+    ends = fields.links[["reference", "test"]].to_numpy(str)
+    delays = fields.links["delay_ms"].to_numpy()
+    detected = fields.members["channel"].to_numpy(str)
+    times = fields.members[["onset", "duration"]].to_numpy()
+    members = fields.members.groupby("field").indices
+    rows = []
     for field, links in fields.links.groupby("field").indices.items():
         channels, index = np.unique(ends[links], return_inverse=True)
         design = np.diff(np.eye(len(channels))[index.reshape(-1, 2)], axis=1)[:, 0]

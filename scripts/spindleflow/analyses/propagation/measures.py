@@ -17,7 +17,8 @@ from spindleflow.detect.measures import KINDS
 
 def delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
     """Positive if the route's end follows. NaN if a step's cross-spectrum has no clear phase."""
-    total_ms, hz = 0.0, spindles["frequency_hz"].to_numpy(float)
+    total_ms = 0.0
+    hz = spindles["frequency_hz"].to_numpy(float)
     for step in pairwise(route):
         parts = spindles.reindex(columns=[cross_column(*step, x) for x in ("real", "imag")])
         real, imag = parts.to_numpy(float).T
@@ -58,7 +59,9 @@ def travel_tables(
     spindles: pd.DataFrame, source: str, params: WaveParams
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summaries of the whole scalp, and the delays of the pairs that are asked for."""
-    travel, delays, least = [], [], params.min_spindles
+    travel = []
+    delays = []
+    least = params.min_spindles
     for (recording, subject, stage), own in spindles.groupby(["recording", "subject", "stage"]):
         names = {"recording": recording, "subject": subject, "source": source, "stage": stage}
         sets = {"": own} | {f"{kind}_": own[own["kind"] == kind] for kind in KINDS}

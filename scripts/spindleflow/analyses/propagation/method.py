@@ -87,7 +87,8 @@ def judge(comparisons: pd.DataFrame, params: PropagationParams) -> pd.DataFrame:
     judged = comparisons.assign(threshold=threshold).dropna(subset=["similarity", "threshold"])
     similar = judged["similarity"] > judged["threshold"]
     delays = judged["delay_ms"].where(similar).groupby([judged[k] for k in PAIR], observed=True)
-    low, high = delays.transform("quantile", 0.25), delays.transform("quantile", 0.75)
+    low = delays.transform("quantile", 0.25)
+    high = delays.transform("quantile", 0.75)
     fence = params.outlier_iqr * (high - low)
     usual = judged["delay_ms"].between(low - fence, high + fence)
     verdict = pd.Categorical.from_codes(similar * (1 + usual.astype(int)), ["C1", "C2", "valid"])
@@ -118,12 +119,16 @@ def pair_table(
     """A row per ordered pair: what each criterion rejected, the FDR bound and the delays."""
     compared = judged.groupby(PAIR, observed=True).indices
     linked = links.groupby(PAIR, observed=True).indices
-    verdicts, subjects = judged["verdict"].cat.codes.to_numpy(), pd.factorize(judged["subject"])[0]
+    verdicts = judged["verdict"].cat.codes.to_numpy()
+    subjects = pd.factorize(judged["subject"])[0]
     delays, thresholds = (judged[k].to_numpy(float) for k in ("delay_ms", "threshold"))
-    turned, nothing, rows = links["delay_ms"].to_numpy(float), np.empty(0, int), []
+    turned = links["delay_ms"].to_numpy(float)
+    nothing = np.empty(0, int)
+    rows = []
     pairs = sorted({*compared, *linked})
     for pair in pairs:
-        own, found = compared.get(pair, nothing), turned[linked.get(pair, nothing)]
+        own = compared.get(pair, nothing)
+        found = turned[linked.get(pair, nothing)]
         c1, c2, valid = np.bincount(verdicts[own], minlength=3)
         mean, sd = mcd(found)
         similar = own[(verdicts[own] > 0) & np.isfinite(delays[own])]

@@ -57,7 +57,8 @@ class _Night:
     def __init__(self, comparisons: pd.DataFrame, about: Mapping[str, Any]) -> None:
         self.channels = pd.Index(about["channels"])
         real, imag = np.array(about["background"])
-        self.background, self.band_hz = real + 1j * imag, np.ptp(about["band_hz"])
+        self.background = real + 1j * imag
+        self.band_hz = np.ptp(about["band_hz"])
         _, first, event = np.unique(comparisons["event"], return_index=True, return_inverse=True)
         self.events = events = comparisons.iloc[first]
         self.amplitudes = np.full((len(first), len(self.channels)), np.nan, complex)
@@ -92,12 +93,15 @@ def with_origins(
 
     `comparisons` and `about` are the recording's rows and `attrs` from `with_cross_spectra`.
     """
-    night, wrapped = _Night(comparisons, about), _wrapped(pairs)
+    night = _Night(comparisons, about)
+    wrapped = _wrapped(pairs)
     shape = N_DRAWS, len(night.channels), 2
     draws = np.random.default_rng(0).standard_normal(shape) @ [1, 1j] / np.sqrt(2)
-    origins, confidences = [""] * len(fields), np.zeros(len(fields))
+    origins = [""] * len(fields)
+    confidences = np.zeros(len(fields))
     for k, field in enumerate(fields.itertuples()):
-        extent, (amplitudes, noise, hz) = field.extent.split(), night.seen_from_strongest(field)
+        extent = field.extent.split()
+        amplitudes, noise, hz = night.seen_from_strongest(field)
         measured = np.isfinite(amplitudes).all() and np.all(noise.diagonal().real > 0)
         if (
             measured

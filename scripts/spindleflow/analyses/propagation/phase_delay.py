@@ -11,7 +11,8 @@ from spindleflow.core.data import spans
 from spindleflow.core.numeric.dsp import analytic, bandpass
 from spindleflow.core.params import Range
 
-BLOCK_S, SETTLING_S = 60.0, 2.0
+BLOCK_S = 60.0
+SETTLING_S = 2.0
 LEAST_BACKGROUND_S = 10.0
 WIDEST_RAD = 0.8
 """With a wider half-interval the cross-spectrum is not told from zero, so it has no phase."""
@@ -51,15 +52,14 @@ def cross_spectra(
     free: spans.Spans,
     band: Range,
 ) -> CrossSpectra:
-    n_channels, size = len(read(0, 1)), round(BLOCK_S * sfreq)
+    n_channels = len(read(0, 1))
+    size = round(BLOCK_S * sfreq)
     edges = np.rint(events * sfreq).astype(int)
     edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + 2)
     longest = np.diff(edges).max(initial=0)
     quiet = spans.to_mask(free, sfreq, round(free.max(initial=0) * sfreq))
-    total, means = (
-        np.zeros((n_channels,) * 2, complex),
-        np.zeros((len(events), n_channels), complex),
-    )
+    total = np.zeros((n_channels,) * 2, complex)
+    means = np.zeros((len(events), n_channels), complex)
     turns = np.zeros(len(events), complex)
     blocks = np.union1d(edges[:, 0] // size, np.flatnonzero(quiet) // size)
     for block in blocks if len(events) else ():
@@ -70,7 +70,8 @@ def cross_spectra(
         for k in np.flatnonzero(edges[:, 0] // size == block):
             during = z[:, slice(*edges[k] - start)]
             own = during[references[k]]
-            means[k], turns[k] = during.conj() @ own / len(own), np.vdot(own[:-1], own[1:])
+            means[k] = during.conj() @ own / len(own)
+            turns[k] = np.vdot(own[:-1], own[1:])
     enough = quiet.sum() >= LEAST_BACKGROUND_S * sfreq
     background = total / quiet.sum() if enough else np.full_like(total, np.nan)
     hz = np.angle(turns) * sfreq / (2 * np.pi)
@@ -123,7 +124,9 @@ def phase_delay(
 ) -> tuple[float, ...]:
     """`COLUMNS` for one pair's spindles. The delay is positive if the test channel follows."""
     known = np.isfinite(cross)
-    cross, hz, subjects = cross[known], hz[known], subjects[known]
+    cross = cross[known]
+    hz = hz[known]
+    subjects = subjects[known]
     if len(cross) < least or not cross.sum():
         return np.nan, np.nan, np.nan, np.nan, len(cross)
     ms_per_rad = 1000 / (2 * np.pi * np.average(hz, weights=np.abs(cross)))
@@ -137,6 +140,7 @@ def phase_columns(judged: pd.DataFrame, rows: list[np.ndarray], least: int) -> p
     """`COLUMNS` for each set of `rows` of the comparisons."""
     names = ["cross_real", "cross_imag", "frequency_hz"]
     real, imag, hz = judged.reindex(columns=names).to_numpy(float).T
-    cross, subjects = real + 1j * imag, pd.factorize(judged["subject"])[0]
+    cross = real + 1j * imag
+    subjects = pd.factorize(judged["subject"])[0]
     found = [phase_delay(cross[own], hz[own], subjects[own], least) for own in rows]
     return pd.DataFrame(found, columns=COLUMNS)

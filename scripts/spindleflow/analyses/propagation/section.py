@@ -40,16 +40,19 @@ def _directed(pairs: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 
 def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
-    pool, cohort = section.settings["propagation"]["pool"], section.read("propagation_cohort")
+    pool = section.settings["propagation"]["pool"]
+    cohort = section.read("propagation_cohort")
     near = pairs[pairs["adjacent"] & ((pairs["subject"] == "pooled") == pool)]
     criteria = section.settings["propagation"]
     steady = near[
         (near["n"] >= min(FEW, criteria["min_count"])) & (near["sd_ms"] <= criteria["max_sd_ms"])
     ]
-    accepted, title = near[near["status"] == "accepted"], "Accepted delays"
+    accepted = near[near["status"] == "accepted"]
+    title = "Accepted delays"
     main = accepted if pool else cohort[cohort["adjacent"]].dropna(subset="delay_ms")
     if accepted.empty:
-        accepted, title = steady, f"Provisional: {FEW}+ spindles, below C4"
+        accepted = steady
+        title = f"Provisional: {FEW}+ spindles, below C4"
         main = steady.groupby(["reference", "test"], as_index=False)["delay_ms"].mean()
     control = (
         accepted.groupby(["reference", "test"], as_index=False)["control_delay_ms"].mean().dropna()
@@ -100,10 +103,8 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
 
 
 def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, flat: Flat) -> None:
-    params, name = (
-        build_params(ComparisonParams, section.settings["comparisons"]),
-        section.settings["example"],
-    )
+    params = build_params(ComparisonParams, section.settings["comparisons"])
+    name = section.settings["example"]
     reference = comparisons["reference"].value_counts().idxmax()
     own = comparisons[comparisons["reference"] == reference]
     ranked = own.groupby("test", observed=True)["similarity"].median().sort_values().index
@@ -111,17 +112,17 @@ def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, 
         f"{reference} with {test}": own[own["test"] == test] for test in (ranked[-1], ranked[0])
     }
     best = own[own["test"] == ranked[-1]].sort_values("similarity").iloc[-1]
-    sfreq, rows = scalp.sfreq(reference), [scalp.names.index(c) for c in (reference, ranked[-1])]
+    sfreq = scalp.sfreq(reference)
+    rows = [scalp.names.index(c) for c in (reference, ranked[-1])]
     comparer = Comparer(sfreq, params)
     windows = comparer.windows(spans.from_onsets([best["onset"]], best["duration"]))
     curve = comparer.curves(lambda a, b: scalp.window(a, b)[rows], windows, np.array([0]))[0, 0, 1]
     hz = np.arange(6, 20.1, 0.25)
-    stockwell, (first, last) = Stockwell(sfreq, hz), windows[0] + [-comparer.reach, comparer.reach]
+    stockwell = Stockwell(sfreq, hz)
+    first, last = windows[0] + [-comparer.reach, comparer.reach]
     data = scalp.window(first - stockwell.margin, last + stockwell.margin)[rows]
-    raw, moduli = (
-        data[:, stockwell.margin : -stockwell.margin],
-        stockwell.modulus(data)[..., : last - first],
-    )
+    raw = data[:, stockwell.margin : -stockwell.margin]
+    moduli = stockwell.modulus(data)[..., : last - first]
     lags_ms = 1000 * np.arange(-comparer.reach, comparer.reach + 1) / sfreq
     figure = draw.comparison(
         np.arange(first, last) / sfreq,
@@ -148,7 +149,8 @@ def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, 
 
 
 def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> None:
-    fields, links = section.read("fields"), section.read("links")
+    fields = section.read("fields")
+    links = section.read("links")
     fields = fields[fields["members"].str.contains(" ")] if len(fields) else fields
     if len(stated := fields[fields["origin"] != ""]):
         fields = stated

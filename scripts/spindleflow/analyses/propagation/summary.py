@@ -92,7 +92,8 @@ def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
         pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != POOLED)
     ]
     delays = usable.pivot(index=PAIR, columns="subject", values="delay_ms").astype(float)
-    rho, counts = delays.corr("spearman", min_periods=3), delays.notna().to_numpy(int)
+    rho = delays.corr("spearman", min_periods=3)
+    counts = delays.notna().to_numpy(int)
     shared = pd.DataFrame(counts.T @ counts, delays.columns, delays.columns)
     rows = [(a, b, shared.at[a, b], rho.at[a, b]) for a, b in combinations(delays.columns, 2)]
     return pd.DataFrame(rows, columns=["subject", "other", "n_pairs", "spearman"])

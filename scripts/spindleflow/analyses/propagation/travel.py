@@ -18,7 +18,8 @@ from spindleflow.detect.base import event_spans
 
 ROUTES = {"front_to_back": ("Fz", "Cz", "Pz"), "left_to_right": ("C3", "Cz", "C4")}
 """Delays are added along neighbours, since that of the two ends would wrap."""
-SETTLING_S, N_QUIET = 1.5, 400
+SETTLING_S = 1.5
+N_QUIET = 400
 Read = Callable[[int, int], np.ndarray]
 
 
@@ -63,7 +64,9 @@ def travel_of_spindles(
 
     `positions` has the channels in the order of `read`.
     """
-    (clean, free), names, size = times, list(positions), round(params.window_s * sfreq)
+    clean, free = times
+    names = list(positions)
+    size = round(params.window_s * sfreq)
     starts = rng.permutation(_window_starts(free, sfreq, size))
     if events.empty or len(starts) < params.n_surrogates:
         notes.info(
@@ -88,7 +91,8 @@ def travel_of_spindles(
     masked = spans.subtract(spans.as_spans([-np.inf, np.inf]), clean)
     rows = []
     for index in np.flatnonzero(~spans.overlaps(spindles, masked)):
-        own, (start, end) = events.iloc[members[index]], spindles[index]
+        own = events.iloc[members[index]]
+        start, end = spindles[index]
         largest = own.iloc[own["rms_uv"].fillna(0).argmax()]
         z = _around_peak(read, sfreq, spindles[index], size, band)
         hz = np.angle(np.vdot(z[:, :-1], z[:, 1:])) * sfreq / (2 * np.pi)
@@ -96,7 +100,8 @@ def travel_of_spindles(
         row |= {"kind": largest["kind"], "frequency_hz": hz, "n_channels": own["channel"].nunique()}
         row |= fitter(z, hz)._asdict() if fitter else {}
         for first, second in sorted(steps):
-            i, j = names.index(first), names.index(second)
+            i = names.index(first)
+            j = names.index(second)
             excess = np.vdot(z[j], z[i]) / size - background[i, j]
             row |= {cross_column(first, second, x): getattr(excess, x) for x in ("real", "imag")}
         rows.append(row)

@@ -75,7 +75,8 @@ class WaveFitter:
         params: WaveParams,
         rng: np.random.Generator,
     ) -> None:
-        self.places, self.backgrounds = along_scalp(positions) / 1000, backgrounds
+        self.places = along_scalp(positions) / 1000
+        self.backgrounds = backgrounds
         reach = 2 * np.pi * highest_hz / params.least_speed
         vectors = _square(GRID_STEP, reach)
         self.vectors = vectors[np.linalg.norm(vectors, axis=1) <= reach]

@@ -10,16 +10,21 @@ TOLERANCE = 1e-10
 @kernel(fastmath={"contract", "reassoc"})
 def _normal_equations(y: np.ndarray, sfreq: float, p: np.ndarray) -> tuple:
     """SSE, JᵀJ and Jᵀr. The model is the exponential of a quadratic, so it obeys a recurrence."""
-    linear, quadratic, dt = complex(p[1], p[4]), complex(p[2], p[5]), 1 / sfreq
+    linear = complex(p[1], p[4])
+    quadratic = complex(p[2], p[5])
+    dt = 1 / sfreq
     t = -(len(y) - 1) / 2 * dt
     z = np.exp(complex(p[0], p[3]) + linear * t + quadratic * t * t)
-    ratio, step = (
-        np.exp(linear * dt + quadratic * dt * (2 * t + dt)),
-        np.exp(2 * quadratic * dt * dt),
-    )
-    moments, gradient, sse = np.zeros((3, 5)), np.zeros(6), 0.0
+    ratio = np.exp(linear * dt + quadratic * dt * (2 * t + dt))
+    step = np.exp(2 * quadratic * dt * dt)
+    moments = np.zeros((3, 5))
+    gradient = np.zeros(6)
+    sse = 0.0
     for value in y:
-        by_size, by_phase, residual, power = z.real, -z.imag, value - z.real, 1.0
+        by_size = z.real
+        by_phase = -z.imag
+        residual = value - z.real
+        power = 1.0
         sse += residual * residual
         for k in range(5):
             moments[0, k] += by_size * by_size * power
@@ -29,7 +34,9 @@ def _normal_equations(y: np.ndarray, sfreq: float, p: np.ndarray) -> tuple:
                 gradient[k] += residual * by_size * power
                 gradient[3 + k] += residual * by_phase * power
             power *= t
-        z, ratio, t = z * ratio, ratio * step, t + dt
+        z = z * ratio
+        ratio = ratio * step
+        t = t + dt
     normal = np.empty((6, 6))
     for i in range(6):
         for j in range(6):
@@ -55,7 +62,9 @@ def _solve(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
 @kernel(nogil=True, error_model="numpy")
 def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations: int) -> tuple:
     """(parameters, their variances per unit of noise variance, SSE, converged)."""
-    p, damping, converged = start.copy(), 1e-3, False
+    p = start.copy()
+    damping = 1e-3
+    converged = False
     sse, normal, gradient = _normal_equations(y, sfreq, p)
     scale = np.full(6, 1e-12)
     for _ in range(max_iterations):
@@ -67,7 +76,9 @@ def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations
         found = _normal_equations(y, sfreq, trial)
         if found[0] <= sse:
             converged = sse - found[0] <= TOLERANCE * sse
-            p, (sse, normal, gradient), damping = trial, found, damping / 3
+            p = trial
+            sse, normal, gradient = found
+            damping = damping / 3
         else:
             damping = max(4 * damping, 1e-6)
             converged = damping > 1e12 and np.isfinite(sse)  # no direction leads down
@@ -84,10 +95,12 @@ def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations
 @kernel(nogil=True, error_model="numpy")
 def quadratics_through(signal: np.ndarray, sfreq: float) -> np.ndarray:
     """The a to f that fit the log amplitude and the unwrapped phase, weighted by the power."""
-    normal, sums = np.zeros((3, 3)), np.zeros((2, 3))
+    normal = np.zeros((3, 3))
+    sums = np.zeros((2, 3))
     phase = np.angle(signal[0])
     for k, value in enumerate(signal):
-        t, size = (k - (len(signal) - 1) / 2) / sfreq, max(abs(value), 1e-9)
+        t = (k - (len(signal) - 1) / 2) / sfreq
+        size = max(abs(value), 1e-9)
         phase = np.angle(value) + 2 * np.pi * np.rint((phase - np.angle(value)) / (2 * np.pi))
         terms = (size, size * t, size * t * t)
         for i in range(3):

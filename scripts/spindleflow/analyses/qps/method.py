@@ -84,7 +84,9 @@ def fit(y: np.ndarray, start: np.ndarray, params: QpsParams) -> np.ndarray:
     if p[4] < 0:  # the cosine is even
         p[3:] *= -1
     p[3] = np.pi - (np.pi - p[3]) % (2 * np.pi)
-    n, freedom, total = len(y), len(y) - 6, max(y @ y - y.sum() ** 2 / len(y), 1e-30)
+    n = len(y)
+    freedom = len(y) - 6
+    total = max(y @ y - y.sum() ** 2 / len(y), 1e-30)
     spread = np.sqrt(np.where(variances > 0, variances, np.nan) * sse / freedom)
     half = stdtrit(freedom, (1 + params.confidence) / 2) * spread
     goodness = sse, 1 - sse / total, 1 - sse * (n - 1) / (total * freedom), np.sqrt(sse / freedom)
@@ -94,7 +96,8 @@ def fit(y: np.ndarray, start: np.ndarray, params: QpsParams) -> np.ndarray:
 def fit_table(fits: Sequence[np.ndarray], params: QpsParams) -> pd.DataFrame:
     """Fits with their frequency, chirp rate and `flag`: ok, or why the fit is doubtful."""
     table = pd.DataFrame(np.reshape(fits, (-1, len(FIT_COLUMNS))), columns=FIT_COLUMNS)
-    converged, frequency = table["converged"] == 1, table["e_rad_per_s"] / (2 * np.pi)
+    converged = table["converged"] == 1
+    frequency = table["e_rad_per_s"] / (2 * np.pi)
     faults = {
         "not_converged": ~converged,
         "frequency_out_of_band": ~frequency.between(*params.band_hz),
@@ -128,7 +131,8 @@ def fit_events(
     segments = [sigma[first:last] for first, last in edges[fitted]]
     peaks_hz = peak_frequencies(segments, params.sfreq, params.band_hz)
     for k, (first, last), peak_hz in zip(fitted, edges[fitted].tolist(), peaks_hz, strict=True):
-        y, t = np.ascontiguousarray(sigma[first:last]), centred_times(last - first, params.sfreq)
+        y = np.ascontiguousarray(sigma[first:last])
+        t = centred_times(last - first, params.sfreq)
         signal = analytic(excerpt(sigma, first - margin, last + margin))[margin:-margin]
         area = max(np.abs(signal).sum(), 1e-12)
         for s, name in enumerate(starts):
@@ -163,7 +167,8 @@ def delta_experiment(
     trace: Trace, free: spans.Spans, params: QpsParams, rng: np.random.Generator
 ) -> pd.DataFrame:
     """Table 2: a simulated spindle in amplified, unfiltered, spindle-free EEG."""
-    data, size = trace.at(params.sfreq), round(params.sfreq)
+    data = trace.at(params.sfreq)
+    size = round(params.sfreq)
     spindle = complex_model(TABLE_2_SPINDLE, centred_times(size, params.sfreq)).real
     onsets = draw_seconds(free, params.n_delta_segments, rng)[:, 0]
     firsts = np.rint(onsets * params.sfreq).astype(int)

@@ -33,12 +33,11 @@ UNITS = {"p_value": "segments", "subjects_p_value": "subjects"}
 
 
 def _examples(section: Section, example: Example, own: pd.DataFrame, params: QpsParams) -> None:
-    cases, size = {}, round(params.sfreq)
+    cases = {}
+    size = round(params.sfreq)
     if len(own):
-        typical, sigma = (
-            own.sort_values("r_squared").iloc[len(own) // 2],
-            band_passed(example.trace, params),
-        )
+        typical = own.sort_values("r_squared").iloc[len(own) // 2]
+        sigma = band_passed(example.trace, params)
         ((first, last),) = spans.to_samples(
             spans.from_onsets([typical["onset"]], typical["duration"]), params.sfreq, len(sigma)
         )
@@ -65,7 +64,8 @@ def _examples(section: Section, example: Example, own: pd.DataFrame, params: Qps
 
 
 def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str) -> None:
-    main, errors = sound[sound["source"] == source], section.read("qps_errors")
+    main = sound[sound["source"] == source]
+    errors = section.read("qps_errors")
     section.table(
         "qps_errors",
         "The paper's Table 3, pooled; the file has each subject.",
@@ -102,7 +102,8 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
             f"The paper's Figure 13 ({section.settings['example']}): each spindle, and a running"
             " median.",
         )
-    starts, tests = section.read("qps_starts"), section.read("qps_non_spindles")
+    starts = section.read("qps_starts")
+    tests = section.read("qps_non_spindles")
     section.table(
         "qps_starts",
         "The analytic start against the paper's fixed one. A fit counts as worse if its sum of"
@@ -141,7 +142,8 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
 def build(section: Section) -> None:
     section.state()
     section.level = PAPER
-    params, example = build_params(QpsParams, section.settings["qps"]), Example(section)
+    params = build_params(QpsParams, section.settings["qps"])
+    example = Example(section)
     source = section.findings["source"]
 
     def of_example(fits: pd.DataFrame) -> pd.DataFrame:

@@ -91,7 +91,8 @@ class _Cohort:
     """What the tables need of the subjects seen so far."""
 
     def __init__(self, start: str) -> None:
-        self.start, self.delta = start, frame([], " ".join(["recording", *PARAMETERS]))
+        self.start = start
+        self.delta = frame([], " ".join(["recording", *PARAMETERS]))
         self.subjects: list[pd.DataFrame] = []
         self.error_rows: dict[str, list[dict]] = defaultdict(list)
         self.errors: dict[str, Pool] = defaultdict(Pool)

@@ -21,7 +21,8 @@ class Hypothesis(NamedTuple):
 
 
 def hypothesis_of(settings: Settings) -> Hypothesis:
-    own, columns = settings["robustness"], formula_columns(settings["statistics"]["formula"])
+    own = settings["robustness"]
+    columns = formula_columns(settings["statistics"]["formula"])
     term = own["term"] or next(iter(columns), "")
     stage = own["stage"].replace(" ", "").upper() or settings["stages"][0]
     return Hypothesis(own["measure"], term, own["channel"], "+".join(sorted(stage.split("+"))))
@@ -41,7 +42,8 @@ def measures_by_analysis(settings: Settings) -> dict[str, str]:
 
 
 def _errors(settings: Settings) -> Iterator[tuple[str, str]]:
-    hypothesis, own = hypothesis_of(settings), settings["robustness"]
+    hypothesis = hypothesis_of(settings)
+    own = settings["robustness"]
     columns = formula_columns(settings["statistics"]["formula"])
     if not columns:
         yield "robustness needs a model", "Set statistics.formula, for example to group"

@@ -25,7 +25,8 @@ def fit_specification(values: pd.DataFrame, design: pd.DataFrame, term: str) -> 
         return None
     row = next(x for x in fit_terms(values, design) if x["term"] == term)
     numbers, names = pd.factorize(values["subject"])
-    x, y = design.loc[values["recording"]].to_numpy(float), values[["value"]].to_numpy(float)
+    x = design.loc[values["recording"]].to_numpy(float)
+    y = values[["value"]].to_numpy(float)
     found = contrast(y, x, design.columns.get_loc(term), numbers)
     if "why_not" in row or found is None:
         return None

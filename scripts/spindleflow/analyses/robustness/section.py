@@ -22,7 +22,8 @@ def curve(table: pd.DataFrame, options: pd.DataFrame) -> Figure:
     table = table.sort_values("effect_size", ignore_index=True)
     heights = 2.0, 0.15 * len(options) + 0.2
     figure, (top, grid) = panels(2, 1, sum(heights) + 0.5, sharex=True, height_ratios=heights)
-    places, colours = table.index + 1, np.where(table["p_value"] < ALPHA, RED, BLUE)
+    places = table.index + 1
+    colours = np.where(table["p_value"] < ALPHA, RED, BLUE)
     scale = table["effect_size"] / table["estimate"]
     top.vlines(places, table["low"] * scale, table["high"] * scale, colours, lw=1, alpha=0.6)
     top.scatter(places, table["effect_size"], 10, colours)
@@ -43,7 +44,8 @@ def curve(table: pd.DataFrame, options: pd.DataFrame) -> Figure:
 
 def build(section: Section) -> None:
     section.state(2)
-    table, options = section.read("robustness"), section.read("robustness_choices")
+    table = section.read("robustness")
+    options = section.read("robustness_choices")
     caption = (
         f"Each specification's effect with its 95% interval, and below it its choices. Red has p <"
         f" {ALPHA:g}, and the ring marks the study itself. The choices that matter most come first."

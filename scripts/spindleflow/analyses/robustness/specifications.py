@@ -10,7 +10,8 @@ from spindleflow.analyses.robustness.hypothesis import hypothesis_of, measures_b
 from spindleflow.analyses.sensitivity.tables import ABOVE, CORRECTED, MATCHED
 from spindleflow.detect.registry import all_detectors, section_of
 
-AS_IN_STUDY, NO_CORRECTION = "as in the study", "none"
+AS_IN_STUDY = "as in the study"
+NO_CORRECTION = "none"
 _OTHER_STAGE = {"N2": "N2+N3", "N3": "N2+N3", "N2+N3": "N2"}
 Option = tuple[dict[str, str], Settings]
 """Its name under each choice that it makes, and the settings that it changes."""
@@ -26,7 +27,8 @@ class Specification:
 
 
 def _detectors(settings: Settings) -> Iterator[Option]:
-    own, main = settings["robustness"], settings["detectors"][0]
+    own = settings["robustness"]
+    main = settings["detectors"][0]
     yield {"detector": main, "threshold": AS_IN_STUDY}, {}
     if own["thresholds"] and (usual := all_detectors()[main].thresholds):
         key, *values = usual
@@ -46,7 +48,8 @@ def _references(settings: Settings) -> Iterator[Option]:
 
 
 def _maskings(settings: Settings) -> Iterator[Option]:
-    is_on, words = settings["artefacts"]["enabled"], {True: "on", False: "off"}
+    is_on = settings["artefacts"]["enabled"]
+    words = {True: "on", False: "off"}
     yield {"masking": words[is_on]}, {}
     if settings["robustness"]["masking"]:
         yield {"masking": words[not is_on]}, {"artefacts": {"enabled": not is_on}}
@@ -109,10 +112,12 @@ def _flat(changes: Settings) -> Iterator[tuple[str, str]]:
 
 def _of_own_variants(settings: Settings) -> Iterator[tuple[dict[str, str], str, str]]:
     """The choices, the name and the stage of each. A variant without that stage uses its own."""
-    stage, given = hypothesis_of(settings).stage, {"": {}} | settings["variants"]
+    stage = hypothesis_of(settings).stage
+    given = {"": {}} | settings["variants"]
     keys = [key for changes in given.values() for key, _ in _flat(changes) if key != "analyses"]
     for name, changes in given.items():
-        made, stages = dict(_flat(changes)), changes.get("stages", settings["stages"])
+        made = dict(_flat(changes))
+        stages = changes.get("stages", settings["stages"])
         choices = {key: made.get(key, AS_IN_STUDY) or "none" for key in keys}
         yield choices, name, stage if stages == settings["stages"] else "+".join(sorted(stages))
 

@@ -27,7 +27,8 @@ class _Run:
     """The measures and the model of the study, or of one of its variants."""
 
     def __init__(self, path: str, settings: dict, given: dict[str, dict]) -> None:
-        measures, model = read_table(path), settings["statistics"]
+        measures = read_table(path)
+        model = settings["statistics"]
         self.measures = linear_measures(measures, settings["detectors"][0], StatisticsParams())
         covariates = pd.DataFrame(list(given.values()), index=list(given))
         covariates["cohort"] = measures.groupby("recording")["cohort"].first()
@@ -74,7 +75,8 @@ def _agreeing(table: pd.DataFrame, sign: float) -> int:
 
 
 def _statements(table: pd.DataFrame, choices: pd.DataFrame, what: str, p: float) -> Iterator[str]:
-    tested, own = table.dropna(subset="p_value"), table.iloc[0]
+    tested = table.dropna(subset="p_value")
+    own = table.iloc[0]
     sign = np.sign(own["estimate"])
     text = (
         f"{what} is {with_unit(own['estimate'], own['measure'])} ({p_text(own['p_value'])}). Of"
@@ -90,7 +92,8 @@ def _statements(table: pd.DataFrame, choices: pd.DataFrame, what: str, p: float)
     yield text
     if len(choices):
         first = choices[choices["choice"] == choices["choice"].iloc[0]].sort_values("effect_size")
-        low, high = first.iloc[0], first.iloc[-1]
+        low = first.iloc[0]
+        high = first.iloc[-1]
         yield (
             f"The choice that matters most is the {low['choice']}: the mean effect size goes from"
             f" {low['effect_size']:+.2f} ({low['option']}) to {high['effect_size']:+.2f}"
@@ -119,7 +122,8 @@ def summarise(
 
 
 def main(step: Step) -> None:
-    settings, params = step.settings, step.params(RobustnessParams, "robustness")
+    settings = step.settings
+    params = step.params(RobustnessParams, "robustness")
     files = zip(settings["variants"].items(), step.paths("measures"), strict=True)
     runs = {name: _Run(path, own, settings["covariates"]) for (name, own), path in files}
     listed = [Specification(**each) for each in settings["specifications"]]

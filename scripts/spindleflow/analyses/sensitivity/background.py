@@ -13,7 +13,8 @@ from spindleflow.core.params import Range
 from spindleflow.detect.sources import at_most
 
 HZ = np.arange(0.5, 30.1, 0.5)
-WINDOW_S, MOST_WINDOWS = 2.0, 2000
+WINDOW_S = 2.0
+MOST_WINDOWS = 2000
 LEAST_WINDOWS = 30
 N_STEPS = 6
 """The steps of the search for the lacking noise. Each leaves a fifth of the error or less."""
@@ -25,7 +26,8 @@ def coefficients(trace: Trace, time: Spans) -> np.ndarray:
     edges = spans.to_samples(time, trace.sfreq, len(trace.data))
     starts = [at for start, stop in edges for at in range(start, stop - size + 1, size // 2)]
     chosen = np.array(starts, int)[at_most(len(starts), MOST_WINDOWS)]
-    windows, taper = trace.data[chosen[:, None] + np.arange(size)], np.hanning(size)
+    windows = trace.data[chosen[:, None] + np.arange(size)]
+    taper = np.hanning(size)
     found = fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
     found = found[:, 1 : len(HZ) + 1] * np.sqrt(2 / (trace.sfreq * taper @ taper))
     return np.pad(found, [(0, 0), (0, len(HZ) - found.shape[1])])

@@ -45,7 +45,8 @@ def matched_rows(
     rng: np.random.Generator,
 ) -> Iterator[dict]:
     """The measures of each stage, once its background is raised to the `common_spectra`."""
-    added, levels_uv = {}, {}
+    added = {}
+    levels_uv = {}
     for stage, target in targets.groupby("stage"):
         found = background.coefficients(channel.trace, times.get(stage, spans.as_spans()))
         own_uv = background.level_uv(background.spectrum_of(found), band)
@@ -59,7 +60,8 @@ def matched_rows(
         return
     events = detect(replace(channel, trace=background.with_noise(channel.trace, added, times, rng)))
     for stage, level_uv in levels_uv.items():
-        own, minutes = in_stage(events, stage), spans.total(times[stage]) / 60
+        own = in_stage(events, stage)
+        minutes = spans.total(times[stage]) / 60
         values = [len(own) / minutes, own["sigma_ptp_uv"].mean(), own["duration"].mean()]
         values += [(own["kind"] == kind).sum() / minutes for kind in KINDS]
         row = {"stage": stage, "matched_background_uv": level_uv}

@@ -9,14 +9,16 @@ from spindleflow.analyses.sensitivity.response import Curve, Response
 
 SIZES = np.geomspace(1 / 16, 8, 113)
 """True sizes. Like `MEDIANS` and `EDGES`, they are multiples of the median measured size."""
-MEDIANS, SPREADS = np.geomspace(0.25, 1.5, 72), np.geomspace(0.1, 0.8, 30)
+MEDIANS = np.geomspace(0.25, 1.5, 72)
+SPREADS = np.geomspace(0.1, 0.8, 30)
 EDGES = np.r_[1e-9, np.geomspace(0.3, 3.5, 49), np.inf]
 USUAL_SPREAD, SPREAD_DOUBT = 0.33, 0.4
 """The prior of the SD of log size: its median, and the SD of its logarithm."""
 STRAY_SHARE = 0.002
 """The share of events of any size, so that one artefact does not widen the distribution."""
 FALSE_SCATTER = 0.15
-N_CURVES, N_DRAWS = 24, 40
+N_CURVES = 24
+N_DRAWS = 40
 
 
 class FalseAlarms(NamedTuple):
@@ -46,7 +48,8 @@ class _Model:
 
     def __init__(self, measured_uv: np.ndarray, response: Response, false: FalseAlarms) -> None:
         scale_uv = np.median(measured_uv)
-        self.sizes_uv, log_edges = scale_uv * SIZES, np.log(scale_uv * EDGES)
+        self.sizes_uv = scale_uv * SIZES
+        log_edges = np.log(scale_uv * EDGES)
         self.counts = np.histogram(measured_uv, scale_uv * EDGES)[0]
         medians, spreads = (x.ravel() for x in np.meshgrid(MEDIANS, SPREADS))
         self.shares = softmax(-0.5 * (np.log(SIZES / medians[:, None]) / spreads[:, None]) ** 2, 1)
@@ -85,8 +88,10 @@ def correct(
 ) -> Corrected:
     """The intervals cover the doubt about the distribution, the curve and the unseen number."""
     model = _Model(measured_uv, response, false)
-    n_true, means_uv = len(measured_uv) - false.expected, model.shares @ model.sizes_uv
-    counts, sizes_uv = [], []
+    n_true = len(measured_uv) - false.expected
+    means_uv = model.shares @ model.sizes_uv
+    counts = []
+    sizes_uv = []
     for curve in response.curves(N_CURVES, rng):
         weights, seen = model.posterior(curve)
         drawn = rng.choice(len(weights), N_DRAWS, p=weights)

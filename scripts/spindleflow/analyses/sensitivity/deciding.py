@@ -9,10 +9,17 @@ from spindleflow.analyses.sensitivity.tables import (
 )
 from spindleflow.detect.registry import all_detectors
 
-DENSITY, AMPLITUDE, FREQUENCY = "density_per_min", "sigma_ptp_uv", "frequency_hz"
+DENSITY = "density_per_min"
+AMPLITUDE = "sigma_ptp_uv"
+FREQUENCY = "frequency_hz"
 OTHER_KIND = {"slow_": "fast_", "fast_": "slow_"}
-HOLDS, BY_SIZE, BY_GAIN, BY_FREQUENCY = "holds", "size", "size or gain", "frequency"
-BY_VISIBILITY, UNCERTAIN, UNCHECKED = "visibility", "uncertain", "not checked"
+HOLDS = "holds"
+BY_SIZE = "size"
+BY_GAIN = "size or gain"
+BY_FREQUENCY = "frequency"
+BY_VISIBILITY = "visibility"
+UNCERTAIN = "uncertain"
+UNCHECKED = "not checked"
 DENSITY_ERROR, DURATION_ERROR = 0.2, 1.0
 """Matching may leave this share of what it removes. A large study would find that significant."""
 LOSS_PER_HZ, FIXED_BAND_LOSS_PER_HZ = 0.25, 1.0

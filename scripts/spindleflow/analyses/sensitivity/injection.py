@@ -19,12 +19,14 @@ from spindleflow.core.numeric.dsp import bandpass
 from spindleflow.core.tabular.frames import labelled, stack
 from spindleflow.detect.base import Channel, event_spans
 
-SLOT_S, FADE_S = 4.0, 0.5
+SLOT_S = 4.0
+FADE_S = 0.5
 CLEAR_S = 0.25
 """A real spindle stays this far from a slot that is changed."""
 PEAK_S = 0.15
 """A probe is found if an event comes this close to its peak."""
-SURROGATE_SHARE, SURROGATE_HZ = 0.25, (7.0, 20.0)
+SURROGATE_SHARE = 0.25
+SURROGATE_HZ = (7.0, 20.0)
 CORE_S = SLOT_S - 4 * FADE_S
 """A false alarm has its centre in this middle part of a slot."""
 MOST_CHANGE = 0.1
@@ -115,22 +117,23 @@ def _one_pass(
     detect: Detect,
     rng: np.random.Generator,
 ) -> Recovery:
-    trace, data = channel.trace, channel.trace.data.copy()
+    trace = channel.trace
+    data = channel.trace.data.copy()
     free = grid[~spans.overlaps(grid, spans.widen(real, CLEAR_S))]
-    probes, surrogates = [], []
+    probes = []
+    surrogates = []
     for name, stage in stages.items():
         slots = rng.permutation(free[_inside(spans.widen(free, FADE_S), stage.time)])
         for_noise, for_probes = np.split(slots, [round(SURROGATE_SHARE * len(slots))])
-        drawn, where = (
-            stage.repertoire.drawn(len(for_probes), rng),
-            _samples(for_probes, trace.sfreq),
-        )
+        drawn = stage.repertoire.drawn(len(for_probes), rng)
+        where = _samples(for_probes, trace.sfreq)
         data[where] += waveforms(drawn, where.shape[1], trace.sfreq)
         if len(for_noise):
             _replace_sigma(data, trace.sfreq, for_noise, stage.spectrum, rng)
         probes.append(labelled(drawn, stage=name, onset=for_probes[:, 0]))
         surrogates.append(labelled(pd.DataFrame({"onset": for_noise[:, 0]}), stage=name))
-    added, replaced = stack(probes), stack(surrogates)
+    added = stack(probes)
+    replaced = stack(surrogates)
     of_probes, of_noise = (spans.from_onsets(x["onset"], SLOT_S) for x in (added, replaced))
     events = detect(replace(channel, trace=replace(trace, data=data, origin=None)))
     found = event_spans(events)

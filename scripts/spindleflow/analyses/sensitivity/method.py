@@ -40,7 +40,8 @@ def _of_response(
     response: Response, probes: pd.DataFrame, rng: np.random.Generator
 ) -> dict[str, float]:
     """A size outside the range of the probes is left empty."""
-    low, high = probes["size_uv"].min(), probes["size_uv"].max()
+    low = probes["size_uv"].min()
+    high = probes["size_uv"].max()
     threshold_uv, well_seen_uv = map(response.curve.size_at, (0.5, WELL_SEEN))
     row = {"well_seen_uv": well_seen_uv} if low <= well_seen_uv <= high else {}
     if low <= threshold_uv <= high:
@@ -132,7 +133,9 @@ def assess(
     What a `review` dropped is not counted. What it added is left to the correction, which would
     otherwise count those spindles twice.
     """
-    assessed, stages, review = Assessed(), {}, review or {}
+    assessed = Assessed()
+    stages = {}
+    review = review or {}
     kept = events[~is_dropped(event_spans(events), review)]
     confirmed = spans.as_spans(review.get("confirmed", ()))
     levels_uv: dict[str, float] = {}
@@ -148,7 +151,8 @@ def assess(
     if stages:
         recovery = inject_and_recover(channel, events, stages, params.n_probes, detect, rng)
     for name, time in times.items():
-        found, minutes = in_stage(kept, name), spans.total(time) / 60
+        found = in_stage(kept, name)
+        minutes = spans.total(time) / 60
         row = {"stage": name, "minutes": minutes, "count": len(found)}
         row["background_uv"] = levels_uv[name]
         if not recovery or not levels_uv[name] > 0:
@@ -158,7 +162,8 @@ def assess(
         if not recovery.is_valid:
             assessed.rows.append(row | {"withheld": "probes change what the detector finds"})
             continue
-        probes, surrogates = in_stage(recovery.probes, name), in_stage(recovery.surrogates, name)
+        probes = in_stage(recovery.probes, name)
+        surrogates = in_stage(recovery.surrogates, name)
         unreviewed_min = spans.total(spans.subtract(time, confirmed)) / 60
         both = minutes, unreviewed_min
         measured, curve = _assess_stage(found, both, probes, surrogates, params, rng)

@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.optimize import least_squares, minimize, nnls
 from scipy.special import expit
 
-LEAST_PROBES, LEAST_FOUND = 60, 20
+LEAST_PROBES = 60
+LEAST_FOUND = 20
 _CENTRE, _SD = np.array([0.0, 1.5, 4.0]), np.array([3.0, 1.0, 2.0])
 """A weak prior on the parameters of `Curve`, which keeps a sharp curve finite."""
 LEAST_SCATTER = 0.04
@@ -80,7 +81,8 @@ def fit_response(probes: pd.DataFrame) -> Response | None:
     if len(probes) < LEAST_PROBES or found.sum() < LEAST_FOUND:
         return None
     curve, covariance = _fit_curve(size_uv, found)
-    size_uv, measured_uv = size_uv[found], measured_uv[found]
+    size_uv = size_uv[found]
+    measured_uv = measured_uv[found]
 
     def errors(parameters: np.ndarray) -> np.ndarray:
         return np.log(measured_uv / np.hypot(parameters[0] * size_uv, parameters[1]))

@@ -28,7 +28,9 @@ STANDARD = (300 / (6 + HZ**2.3) * _SIGMA_RISE).astype(np.float32)
 the sigma band is raised by 2 dB."""
 IN_SIGMA = (HZ >= 11) & (HZ <= 16)
 SHRUNK = (HZ >= 8) & (HZ <= 17)
-RUN_FRAMES, RUN_BINS, MOST_RUNS = 4, 3, 4000
+RUN_FRAMES = 4
+RUN_BINS = 3
+MOST_RUNS = 4000
 QUIET_QUANTILE, QUIET_OF_NOISE = 0.15, 0.645
 """The background is this quantile of the power in runs of frames and bins. Spindles raise a
 median, even where none is detected. For Gaussian noise, the quantile is that share of the mean."""

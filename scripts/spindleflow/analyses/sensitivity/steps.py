@@ -50,7 +50,8 @@ def _on_each_channel[T](step: Step, work: Work[T]) -> Iterable[tuple[dict[str, s
 
     def on(name: str) -> tuple[dict[str, str], T]:
         channel = load_channel(step, night, signal, name)
-        hypnogram, clean = night.scoring.hypnogram, night.clean[name]
+        hypnogram = night.scoring.hypnogram
+        clean = night.clean[name]
         times = {x: hypnogram.analysed([x], clean) for x in night.stages_measured}
         times = {stage: time for stage, time in times.items() if len(time)}
         rng = step.rng(channel.trace.data)
@@ -75,17 +76,20 @@ def _after_review(step: Step, detecting: Detecting) -> Detect:
 
 
 def injection(step: Step) -> None:
-    events, params = read_table(step.input.events), step.params(SensitivityParams, "sensitivity")
+    events = read_table(step.input.events)
+    params = step.params(SensitivityParams, "sensitivity")
 
     def work(
         channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
     ) -> Assessed:
-        own, band = events[events["channel"] == channel.trace.name], detecting.measures.sigma_hz
+        own = events[events["channel"] == channel.trace.name]
+        band = detecting.measures.sigma_hz
         review = _review_of(step, channel)
         return assess(channel, own, times, band, detecting.again, params, rng, review)
 
     rows: list[dict] = []
-    curves, spectra = [frame([], CURVE_COLUMNS)], [frame([], SPECTRUM_COLUMNS)]
+    curves = [frame([], CURVE_COLUMNS)]
+    spectra = [frame([], SPECTRUM_COLUMNS)]
     for names, found in _on_each_channel(step, work):
         rows += [names | row for row in found.rows]
         curves += [labelled(curve, **names) for curve in found.curves]
@@ -106,7 +110,8 @@ def noise_matching(step: Step) -> None:
     def work(
         channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
     ) -> list[dict]:
-        own, band = targets[targets["channel"] == channel.trace.name], detecting.measures.sigma_hz
+        own = targets[targets["channel"] == channel.trace.name]
+        band = detecting.measures.sigma_hz
         return list(matched_rows(channel, times, own, band, _after_review(step, detecting), rng))
 
     rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
@@ -152,7 +157,8 @@ def size_matching(step: Step) -> None:
 
 def of_cohort(step: Step) -> None:
     matched: pd.DataFrame | None = stacked(step, "matched") if step.paths("matched") else None
-    params, curves = step.params(CommonLevelParams, "common_level"), in_parts(step, "curves")
+    params = step.params(CommonLevelParams, "common_level")
+    curves = in_parts(step, "curves")
     results = summarise(stacked(step, "rows"), curves, matched, params)
     results.streamed["detection_curves"] = curves
     sizes = frame([], f"recording subject {STEP_COLUMNS}")

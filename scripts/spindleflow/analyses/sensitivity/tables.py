@@ -10,7 +10,8 @@ MEASURED = (
 )
 CORRECTED = {name: f"corrected_{name}" for name in MEASURED[:2]}
 MATCHED = {name: f"matched_{name}" for name in MEASURED}
-ABOVE, RELATIVE = "density_above_per_min", "corrected_relative_size"
+ABOVE = "density_above_per_min"
+RELATIVE = "corrected_relative_size"
 VISIBILITY = ("threshold_uv", "background_uv", "seen_percent")
 TESTED = (*VISIBILITY, *CORRECTED.values(), RELATIVE, ABOVE, *MATCHED.values())
 SIZE_MATCHED = {
@@ -19,7 +20,8 @@ SIZE_MATCHED = {
     "slow_density_per_min": "slow_size_matched_density_per_min",
     "fast_density_per_min": "fast_size_matched_density_per_min",
 }
-BACKGROUND, RELATIVE_SIZE = "background_db", "relative_size_db"
+BACKGROUND = "background_db"
+RELATIVE_SIZE = "relative_size_db"
 OF_SIZE_MATCHING = (BACKGROUND, RELATIVE_SIZE, *SIZE_MATCHED.values())
 
 

@@ -32,10 +32,8 @@ def _seconds(name: str, cell: str, after_s: float, hypnogram: Hypnogram, notes: 
             cause = "it is a clock time, and the signal does not say when it starts"
             raise InputError(name, cause, "Give start_time too, or give seconds")
         midnight = dt.datetime.combine(UNKNOWN_DATE, dt.time())
-        start, end_s = (
-            midnight + dt.timedelta(seconds=hypnogram.clock_s),
-            hypnogram.spans.max(initial=0),
-        )
+        start = midnight + dt.timedelta(seconds=hypnogram.clock_s)
+        end_s = hypnogram.spans.max(initial=0)
         seconds = after_start(clock_s, start, end_s + 3600)
         while seconds <= after_s and seconds + DAY_S <= end_s + 3600:
             seconds += DAY_S

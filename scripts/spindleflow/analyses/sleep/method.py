@@ -44,7 +44,8 @@ class SleepParams:
 
 def in_bed(hypnogram: Hypnogram) -> Hypnogram:
     """The stages as they were scored, between lights off and lights on."""
-    scored, (off_s, on_s) = hypnogram.with_artefacts or hypnogram, hypnogram.lights_s
+    scored = hypnogram.with_artefacts or hypnogram
+    off_s, on_s = hypnogram.lights_s
     times = scored.spans.clip(off_s or 0, np.inf if on_s is None else on_s)
     kept = (spans.lengths(times) > 0) & np.isin(scored.stages, STAGES)
     return replace(hypnogram, spans=times[kept], stages=scored.stages[kept], with_artefacts=None)
@@ -79,7 +80,8 @@ def find_cycles(night: Hypnogram, params: SleepParams) -> pd.DataFrame:
     deep_enough = night.during(NREM[NREM.index(params.cycles_start_with) :])
     if not is_night(night, params) or not len(deep_enough):
         return frame([], CYCLE_COLUMNS)
-    start_s, edges = deep_enough[0, 0], list[tuple[float, float, float]]()
+    start_s = deep_enough[0, 0]
+    edges = list[tuple[float, float, float]]()
     for rem_start_s, end_s in _rem_episodes(night, start_s, params):
         least = params.min_rem_min if edges else params.min_first_rem_min
         if _minutes(night, ("REM",), rem_start_s, end_s) >= least:
@@ -106,10 +108,14 @@ def transitions(night: Hypnogram) -> pd.DataFrame:
 
 def _of_sleep(night: Hypnogram, start_s: float, params: SleepParams) -> dict[str, float]:
     """What only a night with sleep has."""
-    asleep, rem = night.during(SLEEP_STAGES), night.during(["REM"])
-    onset_s, offset_s, total_min = asleep.min(), asleep.max(), spans.total(asleep) / 60
+    asleep = night.during(SLEEP_STAGES)
+    rem = night.during(["REM"])
+    onset_s = asleep.min()
+    offset_s = asleep.max()
+    total_min = spans.total(asleep) / 60
     lasting = spans.lasting(asleep, (60 * params.persistent_min, np.inf))
-    changes, cycles = transitions(night), find_cycles(night, params)
+    changes = transitions(night)
+    cycles = find_cycles(night, params)
     complete = cycles[cycles["complete"].astype(bool)]
     return {
         "sleep_latency_min": (onset_s - start_s) / 60,
@@ -129,7 +135,8 @@ def sleep_statistics(
     hypnogram: Hypnogram, params: SleepParams, notes: Notes, is_period: bool = False
 ) -> dict[str, Any]:
     """A period of a longer recording is no excerpt, even if it is a nap without sleep."""
-    night, (off_s, on_s) = in_bed(hypnogram), hypnogram.lights_s
+    night = in_bed(hypnogram)
+    off_s, on_s = hypnogram.lights_s
     row: dict[str, Any] = {"staging": hypnogram.staging}
     if not len(night.spans):
         if hypnogram.staging != "none":

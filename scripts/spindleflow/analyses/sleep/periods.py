@@ -28,10 +28,12 @@ def is_polyphasic(hypnogram: Hypnogram) -> bool:
 
 
 def _by_lights(hypnogram: Hypnogram) -> list[Hypnogram]:
-    (first_off_s, last_on_s), breaks = hypnogram.lights_s, spans.as_spans(hypnogram.lit_s)
+    first_off_s, last_on_s = hypnogram.lights_s
+    breaks = spans.as_spans(hypnogram.lit_s)
     breaks = breaks[spans.lengths(breaks) >= LEAST_BREAK_S]
     breaks = breaks[(breaks[:, 0] > (first_off_s or 0)) & (breaks[:, 1] < (last_on_s or np.inf))]
-    offs, ons = [first_off_s, *breaks[:, 1].tolist()], [*breaks[:, 0].tolist(), last_on_s]
+    offs = [first_off_s, *breaks[:, 1].tolist()]
+    ons = [*breaks[:, 0].tolist(), last_on_s]
     return [replace(hypnogram, lights_s=own) for own in zip(offs, ons, strict=True)]
 
 
@@ -53,7 +55,8 @@ def _by_sleep(hypnogram: Hypnogram, hours: float, notes: Notes) -> list[Hypnogra
 
 def find_periods(hypnogram: Hypnogram, notes: Notes) -> tuple[Sequence[Hypnogram], bool]:
     """Each as the hypnogram with its own lights; and whether those are the times in bed."""
-    periods, scored = _by_lights(hypnogram), hypnogram.during(STAGES)
+    periods = _by_lights(hypnogram)
+    scored = hypnogram.during(STAGES)
     if hypnogram.lights_s != (None, None) or not len(hypnogram.during(SLEEP_STAGES)):
         return periods, True
     hours = np.ptp(scored) / 3600

@@ -65,19 +65,22 @@ def describe_sleep(hypnogram: Hypnogram, params: SleepParams, notes: Notes) -> S
     found, knows_bed = find_periods(hypnogram, notes)
     if is_period := len(found) > 1 or not knows_bed:  # however short, a period is no excerpt
         params = replace(params, shortest_min=0)
-    rows, each_cycles = [], []
+    rows = []
+    each_cycles = []
     for number, period in enumerate(found, 1):
         row = sleep_statistics(period, params, notes if knows_bed else Notes(), is_period)
         rows.append(row | {"period": number})
         each_cycles.append(find_cycles(in_bed(period), params).assign(period=number))
         if knows_bed and has_cycles and spans.total(period.spans):
             _warn_of_long_wake(period, notes)
-    periods, cycles = frame(rows, f"period {COLUMNS} {PERSISTENT}"), stack(each_cycles)
+    periods = frame(rows, f"period {COLUMNS} {PERSISTENT}")
+    cycles = stack(each_cycles)
     cycles["cycle"] = np.arange(1, len(cycles) + 1)
     if not knows_bed:
         periods = periods.assign(**dict.fromkeys(_OF_BED, np.nan), lights="none")
     if not has_cycles:
-        periods, cycles = periods.assign(n_cycles=np.nan, cycle_min=np.nan), cycles.iloc[:0]
+        periods = periods.assign(n_cycles=np.nan, cycle_min=np.nan)
+        cycles = cycles.iloc[:0]
         notes.warn(
             "Its REM sleep comes in brief bouts a few minutes apart, as in rodents. The rules for"
             " human sleep cycles do not apply, so there are none. For other rules, set"

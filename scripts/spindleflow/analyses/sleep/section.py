@@ -19,7 +19,8 @@ def overview(hypnogram: Hypnogram, cycles: pd.DataFrame, nights: pd.DataFrame) -
     figure, (stages, shares) = panels(1, 2, 2.2, width_ratios=(3, 1))
     scored = hypnogram.with_artefacts or hypnogram
     levels = np.array([ORDER.index(x) if x in ORDER else np.nan for x in scored.stages], float)
-    hours, heights = scored.spans.ravel() / 3600, np.repeat(levels, 2)
+    hours = scored.spans.ravel() / 3600
+    heights = np.repeat(levels, 2)
     gaps = 2 + 2 * np.flatnonzero(scored.spans[1:, 0] > scored.spans[:-1, 1] + 1)
     stages.plot(np.insert(hours, gaps, np.nan), np.insert(heights, gaps, np.nan), color=INK, lw=0.8)
     stages.hlines(
@@ -41,11 +42,9 @@ def overview(hypnogram: Hypnogram, cycles: pd.DataFrame, nights: pd.DataFrame) -
 
 def build(section: Section) -> None:
     section.state()
-    table, cycles, example = (
-        section.read("sleep"),
-        section.read("sleep_cycles"),
-        section.settings["example"],
-    )
+    table = section.read("sleep")
+    cycles = section.read("sleep_cycles")
+    example = section.settings["example"]
     if len(nights := table.dropna(subset="sleep_period_min")):
         hypnogram = read_scoring(section.inputs["scoring"]).hypnogram
         figure = overview(hypnogram, cycles[cycles["recording"] == example], nights)

@@ -19,7 +19,8 @@ HEADLINES = ("total_sleep_min", "efficiency_percent", "n_cycles")
 
 
 def of_recording(step: Step) -> None:
-    params, notes = step.params(SleepParams, "sleep"), Notes()
+    params = step.params(SleepParams, "sleep")
+    notes = Notes()
     hypnogram = read_scoring(step.input.scoring).hypnogram
     hypnogram = with_given_lights(hypnogram, step.settings["lights"], notes)
     sleep = describe_sleep(hypnogram, params, notes)

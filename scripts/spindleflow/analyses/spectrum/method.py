@@ -18,7 +18,8 @@ from spindleflow.core.numeric.dsp import vertex
 from spindleflow.core.params import Range, setting
 
 TOP_HZ = 45.0
-LEAST_WINDOWS, WINDOWS_AT_ONCE = 10, 256
+LEAST_WINDOWS = 10
+WINDOWS_AT_ONCE = 256
 PEAKS_HZ = (8.0, 17.0)
 """Left out of the aperiodic fit."""
 PEAK_Z = 4.5
@@ -92,10 +93,8 @@ def _windows(trace: Trace, time: spans.Spans, params: SpectrumParams) -> _Window
     edges = spans.to_samples(time, trace.sfreq, len(trace.data))
     starts = np.concatenate([[], *(np.arange(a, b - size + 1, size - size // 2) for a, b in edges)])
     top_hz = min(max(TOP_HZ, params.gamma_hz[1]), trace.sfreq / 2)
-    hz, own_hz = (
-        np.arange(0, top_hz + 1e-9, 1 / params.window_s),
-        fft.rfftfreq(size, 1 / trace.sfreq),
-    )
+    hz = np.arange(0, top_hz + 1e-9, 1 / params.window_s)
+    own_hz = fft.rfftfreq(size, 1 / trace.sfreq)
     taper = np.hamming(size + 1)[:-1].astype(np.float32)
     windows = sliding_window_view(
         trace.data.astype(np.float32, copy=False), min(size, len(trace.data))
@@ -180,7 +179,8 @@ def sigma_peaks(spectrum: Spectrum, line: np.ndarray, params: SpectrumParams) ->
     """The most prominent in each range, if it stands above the line and beyond chance."""
     near = (spectrum.hz >= params.slow_peak_hz[0] - 3) & (spectrum.hz <= params.fast_peak_hz[1] + 3)
     smooth = np.convolve(spectrum.mean / line, [0.25, 0.5, 0.25], "same")[near]
-    hz, excess_db = spectrum.hz[near], 10 * np.log10(np.maximum(smooth, 1e-30))
+    hz = spectrum.hz[near]
+    excess_db = 10 * np.log10(np.maximum(smooth, 1e-30))
     least_db = max(params.min_peak_db, PEAK_Z * 4.34 / np.sqrt(spectrum.n_windows))
     tops, about = find_peaks(excess_db, height=params.min_peak_db, prominence=least_db)
     row: dict[str, float] = {}

@@ -37,7 +37,8 @@ def overview(density: pd.DataFrame, bands: pd.DataFrame, stages: list[str]) -> F
 
 def build(section: Section) -> None:
     section.state()
-    bands, stages = section.read("spectrum"), [*section.settings["stages"], UNSTAGED]
+    bands = section.read("spectrum")
+    stages = [*section.settings["stages"], UNSTAGED]
     if len(bands):
         channel = bands["channel"].value_counts(sort=False).idxmax()
         own = unpooled(bands[bands["channel"] == channel])

@@ -37,13 +37,12 @@ def _steady_lines_hz(data: np.ndarray, time: spans.Spans) -> list[float]:
 
 
 def of_recording(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(SpectrumParams, "spectrum")
-    hypnogram, notes, rows, spectra = (
-        night.scoring.hypnogram,
-        Notes(),
-        [],
-        [frame([], DENSITY_COLUMNS)],
-    )
+    night, signal = load_night(step)
+    params = step.params(SpectrumParams, "spectrum")
+    hypnogram = night.scoring.hypnogram
+    notes = Notes()
+    rows = []
+    spectra = [frame([], DENSITY_COLUMNS)]
     for channel, clean in night.clean.items():
         trace = signal.trace(channel)
         resampled = trace.at(SFREQ).astype(np.float32)

@@ -27,7 +27,8 @@ def periods_of(hypnogram: Hypnogram, cycles: pd.DataFrame) -> list[Period]:
 
 def course_rows(events: pd.DataFrame, time: spans.Spans, periods: list[Period]) -> Iterator[dict]:
     """Measure the events that start in `time`. A period without any of that time has no row."""
-    found, fast = event_spans(events), (events["kind"] == "fast").to_numpy()
+    found = event_spans(events)
+    fast = (events["kind"] == "fast").to_numpy()
     values = events.assign(duration_s=events["duration"])[MEANS.split()].to_numpy(float)
     for period, number, start_s, end_s in periods:
         own_time = spans.intersect(time, spans.as_spans([start_s, end_s]))

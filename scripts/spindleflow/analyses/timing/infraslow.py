@@ -15,8 +15,10 @@ SFREQ = 50
 HZ = np.arange(0.003, 0.1205, 0.001).round(3)
 REFERENCE_HZ = (0.06, 0.1)
 """Spindles at random times are as strong here as in the rhythm's band."""
-LONGEST_LAG_S, TREND_S = 120, 150
-LEAST_S, SHORTEST_BOUT_S = 600, 120
+LONGEST_LAG_S = 120
+TREND_S = 150
+LEAST_S = 600
+SHORTEST_BOUT_S = 120
 PEAK_Z = 3.0
 
 
@@ -43,7 +45,8 @@ def _spectrum(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 
     sums, weights = (gaussian_filter1d(x, TREND_S) for x in (values * known, known.astype(float)))
     centred = np.where(known, values - sums / np.maximum(weights, 1e-9), 0)
-    pairs, lags = lagged(known.astype(float)), np.arange(LONGEST_LAG_S)
+    pairs = lagged(known.astype(float))
+    lags = np.arange(LONGEST_LAG_S)
     covariance = lagged(centred) / np.maximum(pairs, 0.3 * pairs[0])
     window = np.where(lags, 2, 1) * np.cos(np.pi / 2 * lags / LONGEST_LAG_S) ** 2
     return np.cos(2 * np.pi * np.outer(HZ, lags)) @ (covariance * window)
@@ -61,10 +64,8 @@ def find_infraslow(
     reference = power[(REFERENCE_HZ[0] <= HZ) & (REFERENCE_HZ[1] >= HZ)].mean()
     if not reference > 0:
         return None
-    power, inside = (
-        np.maximum(power / reference, 1e-3),
-        np.flatnonzero((band[0] <= HZ) & (band[1] >= HZ)),
-    )
+    power = np.maximum(power / reference, 1e-3)
+    inside = np.flatnonzero((band[0] <= HZ) & (band[1] >= HZ))
     top = inside[power[inside].argmax()]
     flank = max(power[: top + 1].min(), power[top:][HZ[top:] <= REFERENCE_HZ[0]].min(), 1)
     # The variance of the log of such an estimate is 0.75 times its lags over its seconds.

@@ -71,7 +71,8 @@ def _pairs(events: Spans, stretch: np.ndarray, longest_s: float) -> tuple[np.nda
     reach = np.column_stack([events[:, 0], events[:, 1] + longest_s + 1e-6])
     first, second = spans.overlapping_pairs(reach, events)
     kept = (second > first) & (stretch[first] == stretch[second])
-    first, second = events[first[kept]], events[second[kept]]
+    first = events[first[kept]]
+    second = events[second[kept]]
     return second[:, 0] - first[:, 0], second[:, 0] - first[:, 1]
 
 
@@ -86,12 +87,14 @@ def _of_pairs(events: Spans, time: Spans, params: TimingParams) -> dict[str, flo
     """These take all pairs, not only neighbours. So losing spindles at random changes none."""
     if len(events) < LEAST_INTERVALS:
         return {}
-    count, length_s = len(events), float(spans.lengths(events).mean())
+    count = len(events)
+    length_s = float(spans.lengths(events).mean())
     stretch = spans.locate(time, events[:, 0] + 1e-6)
     intervals, pauses = _pairs(events, stretch, max(params.train_s, SHORT_PAUSE_S))
     most_s = params.train_s
     if params.between == "edges":
-        intervals, most_s = pauses, params.train_s + length_s
+        intervals = pauses
+        most_s = params.train_s + length_s
     close = intervals[intervals <= params.train_s + spans.TOLERANCE_S]
     chance_short = _chance_pairs(count, time, length_s, length_s + SHORT_PAUSE_S)
     return {
@@ -105,7 +108,8 @@ def _at_random(
     durations: np.ndarray, time: Spans, rng: np.random.Generator
 ) -> tuple[Spans, np.ndarray]:
     """The same spindles anywhere in the stretches laid end to end, without overlap."""
-    durations, ends = rng.permutation(durations), np.cumsum(spans.lengths(time))
+    durations = rng.permutation(durations)
+    ends = np.cumsum(spans.lengths(time))
     pauses = np.sort(rng.uniform(0, max(ends[-1] - durations.sum(), 0), len(durations)))
     onsets = pauses + np.cumsum(durations) - durations
     return spans.from_onsets(onsets, durations), np.searchsorted(ends, onsets, side="right")

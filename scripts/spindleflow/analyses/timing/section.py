@@ -34,7 +34,8 @@ def overview(table: pd.DataFrame, periods: pd.DataFrame, spectra: pd.DataFrame) 
 
 def build(section: Section) -> None:
     section.state()
-    source, table = section.settings["detectors"][0], section.read("timing")
+    source = section.settings["detectors"][0]
+    table = section.read("timing")
     table = table[table["source"] == source]
     periods = section.sample("timing_course", lambda rows: rows[rows["source"] == source])
     if len(timed := table.dropna(subset="in_trains_percent")):

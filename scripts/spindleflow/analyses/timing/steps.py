@@ -35,8 +35,11 @@ from spindleflow.store.tables import read_table, write_table
 
 
 def of_recording(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(TimingParams, "timing")
-    hypnogram, rhythms, spectra = night.scoring.hypnogram, {}, [frame([], INFRASLOW_COLUMNS)]
+    night, signal = load_night(step)
+    params = step.params(TimingParams, "timing")
+    hypnogram = night.scoring.hypnogram
+    rhythms = {}
+    spectra = [frame([], INFRASLOW_COLUMNS)]
     for channel, clean in night.clean.items():
         amplitude = sigma_amplitude(signal.trace(channel), params.sigma_hz)
         for stage in night.stages_measured:
@@ -51,7 +54,9 @@ def of_recording(step: Step) -> None:
                 spectra.append(
                     pd.DataFrame(dict(zip(INFRASLOW_COLUMNS.split(), columns, strict=True)))
                 )
-    periods, rows, course = periods_of(hypnogram, read_table(step.input.cycles)), [], []
+    periods = periods_of(hypnogram, read_table(step.input.cycles))
+    rows = []
+    course = []
     for source, channel, events, searched in measured_sources(step, night, signal):
         for stage in night.stages_measured:
             where: dict[str, Any] = {"source": source, "channel": channel, "stage": stage}
@@ -78,7 +83,8 @@ def by_part(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
 
 
 def summarise(table: pd.DataFrame, source: str) -> Results:
-    results, own = Results({"timing": table}), table[table["source"] == source]
+    results = Results({"timing": table})
+    own = table[table["source"] == source]
     for stage, timed in own.dropna(subset="trains_p_value").groupby("stage", sort=False):
         observed, chance = subject_means(timed, "in_trains_percent", "chance_in_trains_percent")
         p = beyond_chance(timed, "trains_p_value")

@@ -19,7 +19,8 @@ def filled(data: np.ndarray, sfreq: float, masked: Spans) -> np.ndarray:
     """
     if not len(masked):
         return data
-    stretches, data = clean_stretches(masked, sfreq, len(data)), data.copy()
+    stretches = clean_stretches(masked, sfreq, len(data))
+    data = data.copy()
     nothing = data[:0]
     pieces = [nothing, *(data[start:stop] for start, stop in stretches), nothing]
     gaps = np.r_[0, stretches.ravel(), len(data)].reshape(-1, 2)
@@ -28,7 +29,8 @@ def filled(data: np.ndarray, sfreq: float, masked: Spans) -> np.ndarray:
         if not count:
             continue
         angle = np.linspace(0 if len(before) else 1, 1 if len(after) else 0, count) * np.pi / 2
-        forwards, backwards = _continued(before, count), _continued(after[::-1], count)[::-1]
+        forwards = _continued(before, count)
+        backwards = _continued(after[::-1], count)[::-1]
         data[start:stop] = np.cos(angle) * forwards + np.sin(angle) * backwards
     return data
 

@@ -53,7 +53,8 @@ def overlapping_pairs(a: Spans, b: Spans) -> tuple[np.ndarray, np.ndarray]:
 
 
 def intersect(a: Spans, b: Spans) -> Spans:
-    a, b = merge(a), merge(b)
+    a = merge(a)
+    b = merge(b)
     i, j = overlapping_pairs(a, b)
     return np.column_stack([np.maximum(a[i, 0], b[j, 0]), np.minimum(a[i, 1], b[j, 1])])
 

@@ -57,7 +57,8 @@ def _filtered_in_blocks(
 
     With `wanted`, which are ranges of samples of the result, blocks without any stay zero.
     """
-    size, out = 2 * (len(gain) - 1), np.zeros(len(ring) - 2 * reach)
+    size = 2 * (len(gain) - 1)
+    out = np.zeros(len(ring) - 2 * reach)
     for start in range(0, len(out), size - 2 * reach):
         room = out[start : start + size - 2 * reach]
         if wanted is None or np.any((wanted[:, 0] < start + len(room)) & (wanted[:, 1] > start)):
@@ -71,7 +72,8 @@ def _ring(data: np.ndarray, pad: int, n_fft: int, reach: int) -> np.ndarray:
     """What one long transform would see, with its ends joined. It is built in a single copy."""
     ring = np.zeros(n_fft + 2 * reach)
     wide = ring[reach : reach + len(data) + 2 * pad]
-    wide[:pad], wide[pad:-pad] = 2 * data[0] - data[pad:0:-1], data
+    wide[:pad] = 2 * data[0] - data[pad:0:-1]
+    wide[pad:-pad] = data
     wide[-pad:] = 2 * data[-1] - data[-2 : -pad - 2 : -1]
     wide -= wide.mean()
     ring[:reach], ring[-reach:] = ring[n_fft : n_fft + reach], ring[reach : 2 * reach]
@@ -123,7 +125,8 @@ def low_pass_taps(hz: float, sfreq: float, window: np.ndarray) -> np.ndarray:
 
 def convolved(data: np.ndarray, taps: np.ndarray) -> np.ndarray:
     """With an odd number of symmetric taps, and no delay. The ends are extended by reflection."""
-    reach, size = len(taps) // 2, max(BLOCK, fft.next_fast_len(8 * len(taps), real=True))
+    reach = len(taps) // 2
+    size = max(BLOCK, fft.next_fast_len(8 * len(taps), real=True))
     wide = np.pad(data, min(reach, len(data) - 1), "reflect", reflect_type="odd")
     wide = np.pad(wide, reach - (len(wide) - len(data)) // 2)
     gain = fft.rfft(np.roll(np.pad(taps, (0, size - len(taps))), -reach)).real
@@ -156,7 +159,8 @@ def analytic(data: np.ndarray) -> np.ndarray:
 def excerpt(data: np.ndarray, start: int, stop: int) -> np.ndarray:
     """`data[..., start:stop]`, with zeros where that lies outside the data."""
     out = np.zeros((*data.shape[:-1], stop - start), dtype=data.dtype)
-    first, last = max(start, 0), min(stop, data.shape[-1])
+    first = max(start, 0)
+    last = min(stop, data.shape[-1])
     if last > first:
         out[..., first - start : last - start] = data[..., first:last]
     return out

@@ -45,7 +45,8 @@ def match(truth: Spans, detected: Spans, min_overlap: float = MIN_OVERLAP) -> Ma
     i, j = spans.overlapping_pairs(truth, detected)
     edges = np.sort(np.hstack([truth[i], detected[j]]), axis=1)
     overlap = (edges[:, 2] - edges[:, 1]) / (edges[:, 3] - edges[:, 0])
-    truth_free, detected_free = np.ones(len(truth), bool), np.ones(len(detected), bool)
+    truth_free = np.ones(len(truth), bool)
+    detected_free = np.ones(len(detected), bool)
     kept = []
     for k in np.argsort(-overlap, kind="stable"):
         if overlap[k] > min_overlap + 1e-9 and truth_free[i[k]] and detected_free[j[k]]:

@@ -16,7 +16,8 @@ from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES, WIDE = 8, 16
+LANES = 8
+WIDE = 16
 NATIVE = WIDE if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else LANES
 """The lanes of one register."""
 DOUBLES = 4
@@ -36,7 +37,8 @@ def _order(lanes: Any) -> Any:
 class _VectorType(types.Type):
     def __init__(self, lanes: int = LANES, item: Any = types.float32) -> None:
         super().__init__(name=f"{item}x{lanes}")
-        self.lanes, self.item = lanes, item
+        self.lanes = lanes
+        self.item = item
 
 
 @register_model(_VectorType)
@@ -51,7 +53,8 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, item
 
 
 def _llvm(builder: Any, name: str, value: Any) -> Any:
-    kind, name = ir.FunctionType(value.type, [value.type]), f"llvm.{name}.v{value.type.count}f32"
+    kind = ir.FunctionType(value.type, [value.type])
+    name = f"llvm.{name}.v{value.type.count}f32"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
 
 
@@ -106,10 +109,16 @@ def _load_moduli(lanes: int) -> Any:
     return load_moduli
 
 
-splat, load, load_moduli = _splat(LANES), _load(LANES), _load_moduli(LANES)
-splat_wide, load_wide, load_wide_moduli = _splat(WIDE), _load(WIDE), _load_moduli(WIDE)
-splat_native, load_native = _splat(NATIVE), _load(NATIVE)
-splat_doubles, load_doubles = _splat(DOUBLES, types.float64), _load(DOUBLES, types.float64)
+splat = _splat(LANES)
+load = _load(LANES)
+load_moduli = _load_moduli(LANES)
+splat_wide = _splat(WIDE)
+load_wide = _load(WIDE)
+load_wide_moduli = _load_moduli(WIDE)
+splat_native = _splat(NATIVE)
+load_native = _load(NATIVE)
+splat_doubles = _splat(DOUBLES, types.float64)
+load_doubles = _load(DOUBLES, types.float64)
 
 
 @intrinsic
@@ -172,7 +181,9 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         address = _address(context, builder, array, args[0], args[1], ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        reading, second_cache, data = _INT(0), _INT(2), _INT(1)
+        reading = _INT(0)
+        second_cache = _INT(2)
+        data = _INT(1)
         builder.call(function, [address, reading, second_cache, data])
 
     return types.void(array, types.intp), generate

@@ -50,7 +50,8 @@ def imports_of(path: Path) -> frozenset[Path]:
 
 
 def closure(*paths: Path) -> set[Path]:
-    seen, waiting = set(), list(paths)
+    seen = set()
+    waiting = list(paths)
     while waiting:
         if (path := waiting.pop()) not in seen:
             seen.add(path)

@@ -72,10 +72,13 @@ class Pool:
         rows = rows.astype(float)
         self._sample.add(rows)
         both = rows if unranked is None else pd.concat([rows, unranked.astype(float)], axis=1)
-        n, mean = both.count(), both.mean().fillna(0)
-        apart, share = mean - self._mean, (n / (self._n + n)).fillna(0)
+        n = both.count()
+        mean = both.mean().fillna(0)
+        apart = mean - self._mean
+        share = (n / (self._n + n)).fillna(0)
         self._squares += ((both - mean) ** 2).sum() + apart**2 * self._n * share
-        self._n, self._mean = self._n + n, self._mean + apart * share
+        self._n = self._n + n
+        self._mean = self._mean + apart * share
 
     def __len__(self) -> int:
         return self._sample.count

@@ -92,7 +92,8 @@ def _table(found: Candidates, model: Model, params: AdaptiveParams) -> pd.DataFr
 def detect(x: Features, model: Model, params: AdaptiveParams) -> pd.DataFrame:
     """A model's `blocks` are times with a calibration of their own."""
     x = versions.as_version(x, versions.version_of(model["moments"]), params.peak_hz)
-    found, tables = candidates(x, model["moments"]), []
+    found = candidates(x, model["moments"])
+    tables = []
     for block in model.get("blocks", ()):
         inside = spans.starting_in(found.spans, spans.as_spans(block["time"]))
         tables.append(_table(found.subset(inside), block, params))
@@ -122,7 +123,8 @@ def _start(params: AdaptiveParams) -> dict[str, Any]:
 
 
 def _calibration(examples: Sequence[Example], params: AdaptiveParams) -> Calibration:
-    start, least_s = _start(params)["model"], params.duration_s[0]
+    start = _start(params)["model"]
+    least_s = params.duration_s[0]
     return Calibration(examples, start, least_s, params.use_amplitude, params.threshold)
 
 

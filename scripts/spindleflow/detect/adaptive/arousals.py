@@ -11,7 +11,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, rank_filter, uniform_filter1d
 
 ALPHA_HZ = (8.0, 11.5)
-SLOW_BELOW_HZ, SIGMA_BELOW_HZ = 6.0, 16.0
+SLOW_BELOW_HZ = 6.0
+SIGMA_BELOW_HZ = 16.0
 LEAST_SHARE = 0.65
 """Alpha waxes and wanes, so it need be present in only this share of the time."""
 LEAST_RATIO = 6.0

@@ -34,7 +34,8 @@ def altered(
 ) -> np.ndarray:
     """Played at that speed, with another slope, noise, and perhaps alpha or a heartbeat."""
     signal = tilted(resample(signal, SFREQ * speed, SFREQ), rng.uniform(-0.5, 0.5))
-    count, size = len(signal), 1.48 * np.median(np.abs(bandpass(signal, SFREQ, (4, 20))))
+    count = len(signal)
+    size = 1.48 * np.median(np.abs(bandpass(signal, SFREQ, (4, 20))))
     added = rng.uniform(0, 0.3) * rng.standard_normal(count)
     if rng.random() < 0.4:
         added += rng.uniform(0.3, 0.8) * alpha(count, own_hz * speed - rng.uniform(3, 4.5), rng)

@@ -31,7 +31,9 @@ EDGE_PRIOR, THRESHOLD_PRIOR = 10, 50
 SURE, MOST_IN_A_ROW = 0.9, 10
 """So many events of that probability with no mark among them show that nobody looked there."""
 PIECE_S = 30.0
-N_BLOCKS, MOST_GROUPS, N_ORDERS = 5, 10, 5
+N_BLOCKS = 5
+MOST_GROUPS = 10
+N_ORDERS = 5
 MINUTES = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240)
 
 
@@ -83,7 +85,8 @@ class Calibration:
 
     def marks(self, pieces: Sequence[Piece]) -> dict[int, Marks]:
         """By example, within those pieces."""
-        table, marks = np.array(pieces).reshape(-1, 3), {}
+        table = np.array(pieces).reshape(-1, 3)
+        marks = {}
         for index in np.unique(table[:, 0]).astype(int):
             time = spans.merge(table[table[:, 0] == index, 1:])
             events = self.examples[index].marks.events
@@ -97,7 +100,8 @@ class Calibration:
 
     def _events(self, found: Candidates, hits: np.ndarray) -> Model | None:
         """The second regression, if the marks show that it should change."""
-        events, names = self.shipped["events"], property_names(found.version)
+        events = self.shipped["events"]
+        names = property_names(found.version)
         offset = event_log_odds(found, events)
         # Centred on the doubtful candidates, so that a weight does not stand in for the bias.
         centre = np.average(found.properties, 0, expit(offset) * expit(-offset) + 1e-9)
@@ -139,9 +143,11 @@ class Calibration:
         subjects = list(dict.fromkeys(self.examples[piece.example].subject for piece in pieces))
         if len(subjects) > 1:
             group = np.array([subjects.index(self.examples[p.example].subject) for p in pieces])
-            kind, group = "subjects", group % MOST_GROUPS
+            kind = "subjects"
+            group = group % MOST_GROUPS
         else:
-            kind, group = "blocks", np.arange(len(pieces)) * N_BLOCKS // max(len(pieces), 1)
+            kind = "blocks"
+            group = np.arange(len(pieces)) * N_BLOCKS // max(len(pieces), 1)
         return kind, [[pieces[k] for k in np.flatnonzero(group == g)] for g in np.unique(group)]
 
     def _tested(self, models: Sequence[Model], groups: list[list[Piece]]) -> float:
@@ -173,7 +179,8 @@ class Calibration:
 
     def outcome(self, model: Model) -> dict[str, float]:
         """The density and mean duration of a model's events, in all the examples' analysed time."""
-        durations, minutes = [], 0.0
+        durations = []
+        minutes = 0.0
         for index, example in enumerate(self.examples):
             time = spans.from_mask(example.features.baseline, RATE)
             found = accepted(self.found(index), model, self.threshold, self.least_s)[0].spans

@@ -134,7 +134,8 @@ def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.nd
     above_delta = band_weights(FAST_HZ, scale)
     # Scorers see an EEG whose power falls with the square of the frequency.
     as_seen = ((search.hz / HZ) ** 2).astype(np.float32)
-    sigma, sigma_as_seen = _mean_in(short, in_sigma), short @ (in_sigma * as_seen)
+    sigma = _mean_in(short, in_sigma)
+    sigma_as_seen = short @ (in_sigma * as_seen)
     fine = highest(_over_background(x, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
     rows = {name: _level(_mean_in(long, band_weights(band, scale))) for name, band in BANDS.items()}
     rows |= {

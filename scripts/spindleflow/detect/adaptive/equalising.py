@@ -16,7 +16,9 @@ from spindleflow.detect.adaptive.spectra import SFREQ, noise_power, power, sprea
 from spindleflow.detect.adaptive.traces import HOP, RATE, TYPICAL_HZ
 
 HZ = np.arange(0.5, 23.1, 0.25)
-WINDOW_S, MOST_WINDOWS, SMOOTHING_BINS = 2.0, 4000, 1.5
+WINDOW_S = 2.0
+MOST_WINDOWS = 4000
+SMOOTHING_BINS = 1.5
 ABOVE_THETA_HZ = 8.75
 """The line under the sigma peaks starts here, so that no slower activity moves it."""
 PEAK_SHARE, HIGHEST_PEAK = 0.5, 0.5
@@ -98,7 +100,8 @@ def find_backgrounds(
     signal: np.ndarray, stages: Mapping[str, Spans], peaks_hz: Sequence[float]
 ) -> Backgrounds:
     """`stages` has the clean time of each. Masked time takes the stage before it."""
-    reference, n_frames = _reference_stage(stages), -(-len(signal) // HOP)
+    reference = _reference_stage(stages)
+    n_frames = -(-len(signal) // HOP)
     names = [reference]
     names += [x for x in stages if x != reference and spans.total(stages[x]) >= LEAST_STAGE_S]
     labels = np.full(n_frames, -1)
@@ -112,7 +115,8 @@ def find_backgrounds(
 def equalised(signal: np.ndarray, backgrounds: Backgrounds) -> np.ndarray:
     """Its background is white noise of unit variance. Two stages fade into each other in 0.5 s."""
     size = fft.next_fast_len(len(signal) + round(4 * SFREQ), real=True)
-    spectrum, hz = fft.rfft(signal, size), fft.rfftfreq(size, 1 / SFREQ)
+    spectrum = fft.rfft(signal, size)
+    hz = fft.rfftfreq(size, 1 / SFREQ)
     spectrum *= np.minimum(hz, HZ[-1] + 1 - hz).clip(0, 1).astype(np.float32)
     total = np.zeros(len(signal), np.float32)
     for stage, level in enumerate(backgrounds.levels):

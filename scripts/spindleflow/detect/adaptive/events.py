@@ -85,14 +85,16 @@ def _reach(margins: np.ndarray, most: np.ndarray) -> np.ndarray:
     first = below.argmax(axis=1)
     reach = np.where(below.any(axis=1), 0.0, most)
     (rows,) = np.nonzero(first)
-    before, after = margins[rows, first[rows] - 1], margins[rows, first[rows]]
+    before = margins[rows, first[rows] - 1]
+    after = margins[rows, first[rows]]
     reach[rows] = first[rows] - 1 + before / (before - after)
     return reach
 
 
 def _extents(z: np.ndarray, envelope: np.ndarray, peaks: np.ndarray) -> np.ndarray:
     """Where each peak starts and ends, in frames. It stops at the trough before the next."""
-    p, size = expit(z), running_extreme(envelope, 5)[peaks, None]
+    p = expit(z)
+    size = running_extreme(envelope, 5)[peaks, None]
     between = (a + int(z[a:b].argmin()) for a, b in pairwise(peaks.tolist()))
     troughs = np.array([0, *between, len(z) - 1])
     sides = []
@@ -107,7 +109,8 @@ def _extents(z: np.ndarray, envelope: np.ndarray, peaks: np.ndarray) -> np.ndarr
 def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each candidate's edges in frames, and its highest frame."""
     highest = np.flatnonzero((z == running_extreme(z, 13)) & (z > LEAST_LOG_ODDS))
-    peaks, extents = highest.tolist(), _extents(z, envelope, highest).tolist()
+    peaks = highest.tolist()
+    extents = _extents(z, envelope, highest).tolist()
     edges: list[list[float]] = []
     tops: list[int] = []
     for k, (peak, (start, stop)) in enumerate(zip(peaks, extents, strict=True)):

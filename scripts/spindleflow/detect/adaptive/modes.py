@@ -70,10 +70,12 @@ def _of_two_peaks(bursts: Bursts, first_hz: float, second_hz: float) -> Modes:
 
 def _of_one_mode(hz: float, at_peak: bool, support: float, band: Range) -> Modes:
     if hz >= SINGLE_FAST_FROM_HZ:
-        own, limit_hz = Search("fast", hz, at_peak, support), hz - MODE_REACH_HZ
+        own = Search("fast", hz, at_peak, support)
+        limit_hz = hz - MODE_REACH_HZ
         other = Search("slow", hz - USUAL_GAP_HZ, False)
     else:
-        own, limit_hz = Search("slow", hz, at_peak, support), hz + MODE_REACH_HZ
+        own = Search("slow", hz, at_peak, support)
+        limit_hz = hz + MODE_REACH_HZ
         other = Search("fast", max(hz + USUAL_GAP_HZ, TYPICAL_HZ), False)
     return Modes((own, other) if band[0] <= other.hz <= band[1] else (own,), limit_hz)
 
@@ -94,9 +96,11 @@ def _closer(modes: Modes, bursts: Bursts, band: Range) -> Modes:
     first = modes.searches[0]
     if len(modes.peaks_hz) > 1:
         return modes
-    kind, hz = "slow", first.hz - CLOSE_GAP_HZ
+    kind = "slow"
+    hz = first.hz - CLOSE_GAP_HZ
     if first.kind == "slow":
-        kind, hz = "fast", max(first.hz + CLOSE_GAP_HZ, TYPICAL_HZ)
+        kind = "fast"
+        hz = max(first.hz + CLOSE_GAP_HZ, TYPICAL_HZ)
     if not band[0] <= hz <= band[1]:
         return Modes((first,), modes.fast_from_hz)
     support = bursts.support(hz) if first.at_peak else 0.0

@@ -34,7 +34,8 @@ def log_evidence(
     x: np.ndarray, y: np.ndarray, precision: np.ndarray, offset: np.ndarray, b: np.ndarray
 ) -> float:
     """The log Bayes factor for the fit `b` against no change, by Laplace's approximation."""
-    z, ones = offset + x @ b, np.ones(len(y))
+    z = offset + x @ b
+    ones = np.ones(len(y))
     gain = log_loss(offset, y, ones) - log_loss(z, y, ones) - precision @ b**2 / 2
     curvature = (x.T * (expit(z) * expit(-z))) @ x + np.diag(precision)
     return gain - (np.linalg.slogdet(curvature)[1] - np.log(precision).sum()) / 2
@@ -44,7 +45,8 @@ def standardised_fit(
     x: np.ndarray, y: np.ndarray, penalty: float, weight: np.ndarray, start: np.ndarray
 ) -> np.ndarray:
     """Weights in the units of `x`, then the bias. The penalty is on their change per SD."""
-    centre, scale = x.mean(axis=0), np.maximum(x.std(axis=0), 1e-3)
+    centre = x.mean(axis=0)
+    scale = np.maximum(x.std(axis=0), 1e-3)
     design = np.column_stack([(x - centre) / scale, np.ones(len(x))])
     precision = np.r_[np.full(x.shape[1], penalty), 1e-6]
     change = fit_logistic(design, y, precision, x @ start[:-1] + start[-1], weight)

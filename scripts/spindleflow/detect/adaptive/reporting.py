@@ -33,7 +33,8 @@ def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
     if x.version > 2:
         return
     channel.measures[FAST_FROM] = channel.measures[BETWEEN_SEARCHES]
-    peaks_hz, kind = x.modes.peaks_hz, x.modes.searches[0].kind
+    peaks_hz = x.modes.peaks_hz
+    kind = x.modes.searches[0].kind
     if len(peaks_hz) == 1 and abs(peaks_hz[0] - SINGLE_FAST_FROM_HZ) < BORDERLINE_HZ:
         channel.notes.warn(
             f"{channel.trace.name} has one spindle peak, at {peaks_hz[0]:.1f} Hz. It is classified"
@@ -43,7 +44,9 @@ def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
 
 
 def report(channel: Channel, x: Features, band: Range) -> None:
-    name, notes, own = channel.trace.name, channel.notes, _peaks_by_kind(x)
+    name = channel.trace.name
+    notes = channel.notes
+    own = _peaks_by_kind(x)
     channel.searched_hz.extend(own.values())
     channel.measures.update({f"own_{kind}_hz": own.get(kind, np.nan) for kind in ("slow", "fast")})
     channel.measures["own_frequency_hz"] = (*x.rhythms.peaks_hz, np.nan)[0]

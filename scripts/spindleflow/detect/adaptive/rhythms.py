@@ -16,7 +16,9 @@ from spindleflow.detect.adaptive.spectra import SFREQ, aperiodic, power, spread_
 
 STEP_HZ = 0.25
 HZ = np.arange(4, 20.1, STEP_HZ)
-FRAMES_PER_S, BLOCK_FRAMES, MOST_BLOCKS = 5, 50, 720
+FRAMES_PER_S = 5
+BLOCK_FRAMES = 50
+MOST_BLOCKS = 720
 BURST_RATIO = 8.0
 """Gaussian noise exceeds its median power so many times in 0.4% of moments."""
 LEAST_SECOND, APART_HZ = 0.3, 1.5

@@ -8,7 +8,8 @@ SFREQ = 50.0
 """Nothing above 22 Hz is used, so any rate from 50 Hz up gives the same answer."""
 FIT_HZ = (4.0, 19.0)
 LINE_HZ = np.arange(6, 20, 0.125)
-LINE_WINDOW_S, MOST_LINE_WINDOWS = 8.0, 200
+LINE_WINDOW_S = 8.0
+MOST_LINE_WINDOWS = 200
 FRAMES_AT_ONCE = 1024
 """So many stay in the processor's cache."""
 
@@ -20,7 +21,8 @@ def power(signal: np.ndarray, centres: np.ndarray, window_s: float, hz: np.ndarr
     taper /= taper.sum()
     waves = 2 * taper * np.exp(2j * np.pi * np.arange(len(taper))[:, None] / SFREQ * hz)
     waves -= taper * waves.sum(axis=0)  # blind to an offset
-    cosines, sines = waves.real.astype(np.float32), waves.imag.astype(np.float32)
+    cosines = waves.real.astype(np.float32)
+    sines = waves.imag.astype(np.float32)
     windows = sliding_window_view(np.pad(signal, reach, "reflect"), len(taper))
     found = np.empty((len(centres), len(hz)), np.result_type(signal, np.float32))
     for first in range(0, len(centres), FRAMES_AT_ONCE):
@@ -43,7 +45,8 @@ def spread_out(values: np.ndarray, most: int) -> np.ndarray:
 def aperiodic(hz: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     """The power law under a spectrum. Points above the line weigh little, so peaks are ignored."""
     design = np.column_stack([np.ones(len(hz)), np.log(hz)])
-    level, inside = np.log(spectrum), (hz >= FIT_HZ[0]) & (hz <= FIT_HZ[1])
+    level = np.log(spectrum)
+    inside = (hz >= FIT_HZ[0]) & (hz <= FIT_HZ[1])
     weights = inside.astype(float)
     for _ in range(8):
         line = design @ np.linalg.lstsq(design * weights[:, None], level * weights)[0]
@@ -70,7 +73,8 @@ def without_lines(signal: np.ndarray, lines: dict[float, float]) -> np.ndarray:
     if not lines:
         return signal
     size = fft.next_fast_len(len(signal), real=True)
-    spectrum, hz = fft.rfft(signal, size), fft.rfftfreq(size, 1 / SFREQ)
+    spectrum = fft.rfft(signal, size)
+    hz = fft.rfftfreq(size, 1 / SFREQ)
     for centre, ratio in lines.items():
         near = slice(*np.searchsorted(hz, [centre - 0.25, centre + 0.25]))
         depth = np.clip(2 - np.abs(hz[near] - centre) / 0.125, 0, 1)

@@ -22,11 +22,14 @@ from spindleflow.detect.adaptive.spectra import (
     without_lines,
 )
 
-RATE, HOP = 10.0, 5
+RATE = 10.0
+HOP = 5
 TYPICAL_HZ = 13.2
 """The bands are written for this frequency. A channel without a peak is searched there."""
 HZ = np.arange(1.5, 22.1, 0.5)
-FINE_S, LONG_S, SHORT_S = 1.0, 0.66, 0.38
+FINE_S = 1.0
+LONG_S = 0.66
+SHORT_S = 0.38
 LOCAL_FRAMES = 301
 BANDS_HZ = {
     "delta": (0.0, 4.0),
@@ -36,7 +39,8 @@ BANDS_HZ = {
     "high_sigma": (12.5, 15.0),
     "beta": (16.5, 30.0),
 }
-SIGMA_HZ, FAST_HZ = (11.3, 15.5), (4.5, 30.0)
+SIGMA_HZ = (11.3, 15.5)
+FAST_HZ = (4.5, 30.0)
 TRACES = (
     *("sigma", *BANDS_HZ, "z_score", "local_z_score", "over_aperiodic", "over_usual_eeg"),
     *("share", "share_with_delta", "purity"),
@@ -58,7 +62,8 @@ class Features:
 
 def prepare(signal: np.ndarray, baseline: np.ndarray, band: Range) -> Features:
     """`baseline` says which samples are analysed."""
-    signal, centres = signal.astype(np.float32), frame_centres(baseline)
+    signal = signal.astype(np.float32)
+    centres = frame_centres(baseline)
     lines = steady_lines(signal, centres)
     signal = without_lines(signal, lines)
     frames = baseline[::HOP] | ~baseline[::HOP].any()
@@ -106,9 +111,11 @@ def evidence(x: Features) -> list[Evidence]:
     def around(own_hz: float) -> Evidence:
         scale = own_hz / TYPICAL_HZ
         in_sigma = band_weights(SIGMA_HZ, scale)
-        sigma, fast = short @ in_sigma, short @ band_weights(FAST_HZ, scale)
+        sigma = short @ in_sigma
+        fast = short @ band_weights(FAST_HZ, scale)
         fine = highest(power(x.signal, centres, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
-        envelope, level = np.sqrt(sigma), relative(sigma)
+        envelope = np.sqrt(sigma)
+        level = relative(sigma)
         analysed = envelope[x.baseline]
         rows = {
             "sigma": level,

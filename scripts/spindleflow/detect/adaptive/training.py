@@ -78,7 +78,9 @@ def _lesson(
 ) -> Lesson:
     """Quiet frames are many and alike, so few of them stand for the rest."""
     x = versions.prepare(version, signal, spans.to_mask(marks.scored, SFREQ, len(signal)), band)
-    seen, marked, tables = versions.evidence(x), frames_in(marks.events, len(x.baseline)), []
+    seen = versions.evidence(x)
+    marked = frames_in(marks.events, len(x.baseline))
+    tables = []
     for own, usable in zip(seen, _frames_to_learn(version, seen, marked), strict=False):
         stands_for = np.where(marked | (own.traces[0] > LOUD[version]), 1, 10)
         kept = x.baseline & usable & (rng.random(len(marked)) < 0.25 / stands_for)
@@ -90,11 +92,15 @@ def _lesson(
 
 def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
     """The scored part of the signal. If that spans too long, its blocks are put end to end."""
-    signal, scored = example.features.signal, example.marks.scored
+    signal = example.features.signal
+    scored = example.marks.scored
     blocks = np.floor(spans.as_spans([scored[0, 0], scored[-1, 1] + 5]))
     if spans.total(blocks) > LONGEST_S:
         blocks = spans.merge(np.floor(spans.widen(scored, 5)).clip(0))
-    pieces, events, time, used_s = [], [], [], 0.0
+    pieces = []
+    events = []
+    time = []
+    used_s = 0.0
     for start, stop in blocks:
         stop = min(stop, start + LONGEST_S - used_s)
         own = spans.intersect(scored, spans.as_spans([start, stop]))
@@ -109,12 +115,14 @@ def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
 
 def _lessons(example: Example, band: Range) -> list[Lesson]:
     """The recording itself, then its altered copies. They are the same in every fold."""
-    x, version = example.features, versions.version_in(example.features)
+    x = example.features
+    version = versions.version_in(example.features)
     key = "lessons", example.marks.events.tobytes(), example.marks.scored.tobytes()
     with _COPYING:
         if key not in x.known:
             signal, marks = _excerpt(example)
-            own_hz, rng = (*x.rhythms.peaks_hz, TYPICAL_HZ)[0], generator(0, example.recording)
+            own_hz = (*x.rhythms.peaks_hz, TYPICAL_HZ)[0]
+            rng = generator(0, example.recording)
             x.known[key] = [_lesson(version, signal, marks, band, rng)]
             for speed in SPEEDS:
                 copy = augment.altered(signal, speed, own_hz, rng)
@@ -125,7 +133,8 @@ def _lessons(example: Example, band: Range) -> list[Lesson]:
 
 @cache
 def _empty_lessons(version: int, band: Range) -> list[Lesson]:
-    rng, nothing = generator(0, "no spindles"), Marks(spans.as_spans(), spans.as_spans([0, 1200]))
+    rng = generator(0, "no spindles")
+    nothing = Marks(spans.as_spans(), spans.as_spans([0, 1200]))
     noises = augment.without_spindles(round(1200 * SFREQ), rng)
     return [_lesson(version, noise, nothing, band, rng) for noise in noises]
 
@@ -133,7 +142,8 @@ def _empty_lessons(version: int, band: Range) -> list[Lesson]:
 def labelled_candidates(found: Candidates, marks: Marks) -> tuple[Candidates, np.ndarray]:
     """The candidates in scored time, and for each the mark that it matches, or NaN."""
     found = found.subset(spans.starting_in(found.spans, marks.scored))
-    pairs, partners = match(marks.events, found.spans), np.full(found.spans.shape, np.nan)
+    pairs = match(marks.events, found.spans)
+    partners = np.full(found.spans.shape, np.nan)
     partners[pairs.detected] = marks.events[pairs.truth]
     return found, partners
 
@@ -183,7 +193,8 @@ def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
     errors = np.vstack([partners - own.spans for own, partners in each])
     hits = np.isfinite(errors[:, 0])
     names = MAIN_PROPERTIES[found[0].version]
-    main, zero = properties[:, : len(names)], np.zeros(len(names) + 1)
+    main = properties[:, : len(names)]
+    zero = np.zeros(len(names) + 1)
     *weights, bias = standardised_fit(main, hits, 1.0, np.ones(len(hits)), zero).round(4).tolist()
     events = {"weights": dict(zip(names, weights, strict=True)), "bias": bias}
     spread = properties[hits].std(axis=0).round(3).clip(0.01).tolist()

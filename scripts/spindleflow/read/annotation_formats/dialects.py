@@ -41,7 +41,8 @@ def visbrain_detections(path: Path, rows: list[Row]) -> Table | None:
     """The channel and the method, then start and end under one name. Its durations are in ms."""
     for k, row in enumerate(rows[1:4], 1):
         if [plain(cell) for cell in row.cells[:2]] == ["timeindexs"] * 2:
-            channel, method = rows[k - 1].get(0), rows[k - 1].get(1)
+            channel = rows[k - 1].get(0)
+            method = rows[k - 1].get(1)
             body = [Row(r.line, [r.get(0), r.get(1), method, channel]) for r in rows[k + 1 :]]
             return Table(path, ["start", "end", "event", "channel"], body)
     return None
@@ -73,9 +74,12 @@ def times_after_stages(
     """
     roles = [role for role in ("onset", "duration", "end") if table.columns(role)]
     if table.names == ["stage", "seconds"]:
-        role, column, scale = "", 1, 1.0
+        role = ""
+        column = 1
+        scale = 1.0
     elif len(roles) == 1 and not table.columns("epoch"):
-        role, (column, scale) = roles[0], table.columns(roles[0])[0]
+        role = roles[0]
+        column, scale = table.columns(roles[0])[0]
     else:
         return None
     cells = [(row.line, row.get(column)) for row in table.rows]
@@ -125,7 +129,8 @@ def _on_one_line(rows: list[Row]) -> Annotations | None:
 
 
 def _listed(rows: list[Row], codes: dict[str, str], epoch_s: float | None) -> Annotations:
-    labels, places = [row.get(0) for row in rows], [f"line {row.line}" for row in rows]
+    labels = [row.get(0) for row in rows]
+    places = [f"line {row.line}" for row in rows]
     return Annotations(labels, places, epoch_s=epoch_s, codes=codes)
 
 

@@ -64,7 +64,8 @@ def read_annot(path: Path, source: Source, notes: Notes) -> Annotations:
     cells = [(row.line, cell) for row in rows for cell in row.cells[3:]]
     numeric = [cell for cell in cells if is_number(cell[1]) and parse_clock(cell[1]) is None]
     numbers = dict(zip(numeric, parse_numbers(path, numeric), strict=True))
-    onset, duration = np.zeros(len(rows)), np.zeros(len(rows))
+    onset = np.zeros(len(rows))
+    duration = np.zeros(len(rows))
     on_clock = np.zeros(len(rows), dtype=bool)
     for k, (line, (*_, start, stop)) in enumerate(rows):
         onset[k], on_clock[k] = _moment(path, line, start, numbers)

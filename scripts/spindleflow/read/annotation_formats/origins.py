@@ -31,7 +31,8 @@ def _take_turns(table: Table, origins: list[str], source: Source) -> bool:
     """Whether each has its own part of the recording."""
     with suppress(InputError):
         if table.columns("onset"):
-            (onset, duration), rows = table.times(source, Notes()), np.array(origins)
+            onset, duration = table.times(source, Notes())
+            rows = np.array(origins)
             last = onset + np.maximum(np.nan_to_num(duration) - 0.01, 0)
             parts = sorted(
                 (onset[rows == x].min(), last[rows == x].max()) for x in set(rows) - {""}

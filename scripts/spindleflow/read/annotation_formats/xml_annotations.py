@@ -46,7 +46,8 @@ def read_xml(path: Path, source: Source, wanted: Wanted, notes: Notes) -> Annota
         if (clock_s := parse_clock(time)) is not None:
             clock.compare_start(path, clock_s, date, 0, source, notes)
             break
-    epochs, events = profusion_epochs(path, root), scored_events(path, root)
+    epochs = profusion_epochs(path, root)
+    events = scored_events(path, root)
     if not epochs.labels or wanted.what != "stages":
         return events
     if epochs.epoch_s is None:

@@ -158,7 +158,8 @@ def from_clock(
 
     `cells` are the times as they are written, with any offsets from UTC.
     """
-    continuous, first_dates = _continuous(clock, dates), list(readings(dates[0]).values())
+    continuous = _continuous(clock, dates)
+    first_dates = list(readings(dates[0]).values())
     if time_zones.utc_offset_s(cells[0]) is None:
         room_s = source.duration_s if source.labels else np.inf
         continuous -= time_zones.clock_changes(path, clock, continuous, room_s, notes)
@@ -206,6 +207,7 @@ def on_samples(
     """`without_pauses` for rows. One that lies wholly in a pause keeps a token duration."""
     if not source.pauses:
         return onset, duration
-    starts, ends = without_pauses(onset, source), without_pauses(onset + duration, source)
+    starts = without_pauses(onset, source)
+    ends = without_pauses(onset + duration, source)
     notes.info(f"{path.name}: without the pauses, the first is at {starts[0]:g} s of the samples.")
     return starts, np.where((ends == starts) & (duration > 0), 1e-6, ends - starts)

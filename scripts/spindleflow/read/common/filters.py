@@ -41,7 +41,8 @@ def _hertz(pattern: re.Pattern, text: str) -> float | None:
 def parse_filters(text: str) -> Filters:
     """EDF's field, such as `HP:0.1Hz LP:75Hz N:50Hz`, `TC 0.3s HFF 35` or `0.3-35 Hz`."""
     text = text.lower()
-    highpass_hz, lowpass_hz = _hertz(_HIGHPASS, text), _hertz(_LOWPASS, text)
+    highpass_hz = _hertz(_HIGHPASS, text)
+    lowpass_hz = _hertz(_LOWPASS, text)
     if highpass_hz is None and lowpass_hz is None and (band := _BAND.search(text)):
         highpass_hz, lowpass_hz = (float(edge.replace(",", ".")) for edge in band.groups())
     return Filters.of_edges(highpass_hz, lowpass_hz, _hertz(_NOTCH, text))

@@ -94,7 +94,8 @@ def stages_of(found: Annotations) -> np.ndarray:
 
 def _change_points(found: Annotations, stages: np.ndarray) -> np.ndarray:
     """Which points among other events are stages, not notes (`Awake`) or triggers (`S1`)."""
-    onset, named = found.times[0], stages != ""
+    onset = found.times[0]
+    named = stages != ""
     spelled = named & _spelled_out(found)
     if (spelled & ~_coded(found) & (stages != UNSCORED)).any():
         return spelled
@@ -153,7 +154,8 @@ def marks_of(path: Path, found: Annotations, picks: tuple[str, ...] = ()) -> np.
     if picks:
         return _each(found, lambda label: says.is_picked(label, picks))
     events = ~viewed_of(found) & ~_matching(found, "^no events$")
-    spindles, blank = _each(found, says.is_spindle), _each(found, lambda label: not label)
+    spindles = _each(found, says.is_spindle)
+    blank = _each(found, lambda label: not label)
     lasting = set(compress(found.labels, spindles & (found.times[1] > 0)))
     if lasting:  # Luna's `spindles_neg_pk` is a moment within a spindle
         spindles &= _each(found, lasting.__contains__)

@@ -24,7 +24,8 @@ def _of_table(where: Path, table: Any) -> Annotations:
     texts = [getattr(table, name) for name in _LABELS if hasattr(table, name)]
     labels = next((x for x in texts if all(isinstance(cell, str) for cell in x)), blank)
     channels = (split_channels(str(cell)) for cell in getattr(table, "channel", blank))
-    onset, duration = np.asarray(table.onset, float), np.asarray(table.duration, float)
+    onset = np.asarray(table.onset, float)
+    duration = np.asarray(table.duration, float)
     return Annotations.of(map(Note, onset, duration, labels, channels, strict=True))
 
 

@@ -53,7 +53,8 @@ def _from_array(data: Any, sfreq: float | None, ch_names: Sequence[str]) -> Sour
     if len(names) != len(rows):
         cause = f"it has {len(rows)} channels, and ch_names has {len(names)}"
         raise InputError(_ARRAY, cause, "Give a name for each row")
-    count, duration_s = len(rows), rows.shape[1] / sfreq
+    count = len(rows)
+    duration_s = rows.shape[1] / sfreq
     Limits().enforce(_ARRAY, duration_s, count, sfreq)
     return Source(
         _ARRAY, names, ["uV"] * count, [float(sfreq)] * count, duration_s, lambda k: rows[k].copy()

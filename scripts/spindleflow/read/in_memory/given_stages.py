@@ -72,7 +72,8 @@ def with_stages(
 
 def timed_from_signal(where: Path, given: Any, source: Source, notes: Notes) -> Annotations:
     """From `mne.Annotations`. Those of the Raw itself, or some of them, include its crop."""
-    rows, own = mne_files.convert(given), source.annotations(Notes())
+    rows = mne_files.convert(given)
+    own = source.annotations(Notes())
 
     def keys(found: Annotations) -> set[tuple[str, float]]:
         return set(zip(found.labels, found.times[0].round(4).tolist(), strict=True))
@@ -86,18 +87,21 @@ def _rows(source: Source, given: Any, entry: Entry, notes: Notes) -> Annotations
     codes = parse_codes(entry.stage_codes, _WHERE)
     if hasattr(given, "orig_time"):  # mne.Annotations
         return replace(timed_from_signal(_WHERE, given, source, notes), codes=codes)
-    epoch_s, start_s = None, None
+    epoch_s = None
+    start_s = None
     if hasattr(given, "hypno"):  # yasa.Hypnogram
         if given.start is not None:
             start = pd.Timestamp(given.start).to_pydatetime().replace(tzinfo=None)
             start_s = clock.shift_between(_WHERE, start, 60 * given.duration, source, notes)
-        epoch_s, given = 1 / given.sampling_frequency, given.hypno
+        epoch_s = 1 / given.sampling_frequency
+        given = given.hypno
     values = np.asarray(given)
     if values.ndim != 1 or not len(values):
         fix = "Pass a file, a label per epoch, MNE's annotations or a yasa.Hypnogram"
         raise InputError(_WHERE, f"a {type(given).__name__} of this shape gives no stages", fix)
     if sfreq := rate_if_per_sample(len(values), entry.epoch_s or epoch_s, source):
         return replace(by_sample(_WHERE, values, sfreq, source, start_s, notes), codes=codes)
-    labels, places = list(map(str, values.tolist())), [f"epoch {k + 1}" for k in range(len(values))]
+    labels = list(map(str, values.tolist()))
+    places = [f"epoch {k + 1}" for k in range(len(values))]
     rows = Annotations(labels, places, epoch_s=epoch_s, codes=codes)
     return by_epoch(_WHERE, rows, entry, source, start_s, notes)

@@ -38,7 +38,8 @@ def clock_changes(
     hour among rows that are in order. Forwards, only regular rows tell it from an hour without
     any, and then only if they would not fit into `room_s` with that hour.
     """
-    steps, changes = np.diff(seconds), np.zeros(len(seconds))
+    steps = np.diff(seconds)
+    changes = np.zeros(len(seconds))
     if len(steps) < 3:
         return changes
     at_night = (clock[1:] % DAY_S >= _CHANGES_S[0]) & (clock[1:] % DAY_S <= _CHANGES_S[1])

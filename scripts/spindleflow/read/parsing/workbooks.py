@@ -16,7 +16,8 @@ Rows = list[tuple[int, list[str]]]
 def _rows(path: Path, sheet: Any) -> Rows:
     """The stated size is ignored: one formatted cell can make it a million rows."""
     sheet.reset_dimensions()
-    rows, n_cells = [], 0
+    rows = []
+    n_cells = 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         n_cells += len(values) or 1
         if n_cells > MOST_CELLS:

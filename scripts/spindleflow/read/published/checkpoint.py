@@ -25,7 +25,8 @@ class _Call(NamedTuple):
 
 def _interpret(pickled: bytes) -> Any:
     stack: list[Any] = []
-    marks, memo = [], {}
+    marks = []
+    memo = {}
 
     def take(count: int) -> list[Any]:
         return [stack.pop() for _ in range(count)][::-1]

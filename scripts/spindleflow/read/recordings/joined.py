@@ -17,7 +17,8 @@ ROUNDING_S = 1.0
 
 def are_side_by_side(files: list[Source]) -> bool:
     """Whether they hold different channels of the same time."""
-    labels, first = [label for file in files for label in file.labels], files[0]
+    labels = [label for file in files for label in file.labels]
+    first = files[0]
     starts = {file.header_start or file.start for file in files}
     same_length = all(abs(file.duration_s - first.duration_s) <= ROUNDING_S for file in files)
     return len(set(labels)) == len(labels) and len(starts) == 1 and same_length
@@ -75,7 +76,8 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
     def read(index: int) -> np.ndarray:
         out = np.full(round(duration_s * sfreqs[index]), np.nan)
         for (at_s, part), own in zip(placed, indices, strict=True):
-            room, values = out[round(at_s * sfreqs[index]) :], part.read(own[index])
+            room = out[round(at_s * sfreqs[index]) :]
+            values = part.read(own[index])
             room[: len(values)] = values[: len(room)]
         return out
 
@@ -140,7 +142,8 @@ def _offsets(parts: list[Source], notes: Notes) -> list[float]:
 
 def _gap(earlier: Source, later: Source) -> float | None:
     """Seconds from the end of one to the start of the next, if their headers tell."""
-    start, following = earlier.header_start or earlier.start, later.start
+    start = earlier.header_start or earlier.start
+    following = later.start
     if start is None or following is None or start == following:
         return None
     apart_s = (following - start).total_seconds()

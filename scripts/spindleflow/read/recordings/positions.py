@@ -40,7 +40,8 @@ def read_layout(montage: str, notes: Notes) -> Layout:
     """One of MNE's montages by name, or a file."""
     import mne
 
-    built_in, path = mne.channels.get_builtin_montages(), Path(montage)
+    built_in = mne.channels.get_builtin_montages()
+    path = Path(montage)
     renamed = montage.replace("standard_", "colin27_")
     if name := next((x for x in (renamed, montage) if x in built_in), ""):
         return _of_montage(montage, mne.channels.make_standard_montage(name))
@@ -97,14 +98,17 @@ def _of_table(path: Path) -> Layout | None:
     rows = [
         Row(r.line, r.cells if len(r.cells) > 1 else r.cells[0].split()) for r in read_rows(path)
     ]
-    columns, unit, body = [0, 1, 2, 3], "", rows
+    columns = [0, 1, 2, 3]
+    unit = ""
+    body = rows
     for k, row in enumerate(rows[:20]):
         names = [plain(cell) for cell in row.cells]
         for suffix in ("", *MILLIMETRES):
             if all(axis + suffix in names for axis in "xyz"):
                 label = next((names.index(x) for x in _NAME_COLUMNS if x in names), 0)
                 columns = [label, *(names.index(axis + suffix) for axis in "xyz")]
-                unit, body = suffix, rows[k + 1 :]
+                unit = suffix
+                body = rows[k + 1 :]
     if body is rows:
         body = [row for row in rows if len(row.cells) == 4 and all(map(is_number, row.cells[1:]))]
         if 2 * len(body) <= len(rows):

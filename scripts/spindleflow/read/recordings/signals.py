@@ -100,7 +100,8 @@ def _listed(cell: str) -> list[str]:
 
 def _with_own_labels(source: Source, cell: str) -> Source:
     """`C4-M1` takes the place of the study's channels; `C3=EEG 2` says what C3 is called here."""
-    aliases, chosen = {}, []
+    aliases = {}
+    chosen = []
     for piece in [cell] if cell in source.labels else _listed(cell):
         name, _, label = (text.strip() for text in piece.partition("="))
         if label:

@@ -74,7 +74,8 @@ def _gathered(
     yield from ((ARTEFACT, Exclusion(start, end)) for start, end in entry.marked_artefacts)
     for start, end, channel in entry.channel_artefacts:
         yield ARTEFACT, Exclusion(start, end, (channel,))
-    own, stage_files = source.annotations(notes), hypnogram_files(entry)
+    own = source.annotations(notes)
+    stage_files = hypnogram_files(entry)
     files = [source, *(part for _, part in source.parts)]
     is_hypnogram = any(file.is_file(Path(name)) for name in stage_files for file in files)
     yield from meaning.exclusions_of(

@@ -63,7 +63,8 @@ def with_lights(hypnogram: Hypnogram, source: Source, *further: Annotations) -> 
     """
     rows = Annotations.joined([source.annotations(Notes()), *further])
     labels = {label: lights_of(label) for label in set(rows.labels)}
-    states, onsets = np.array([labels[label] for label in rows.labels], str), rows.times[0]
+    states = np.array([labels[label] for label in rows.labels], str)
+    onsets = rows.times[0]
     off_s = min(onsets[states == "off"].tolist(), default=None)
     on_s = max(onsets[(states == "on") & (onsets > (off_s or 0) + 60)].tolist(), default=None)
     lit: dict[float, float] = {}
@@ -99,7 +100,8 @@ def _like_stages(
 ) -> np.ndarray:
     """Unknown labels that cannot pass as other events: they fill epochs that no stage does."""
     unknown = ~known & ~meaning.has_a_meaning(found)
-    (onset, duration), points = found.times, meaning.points_of(found)
+    onset, duration = found.times
+    points = meaning.points_of(found)
     if not found.mixed:
         return unknown
     if not known.any():
@@ -164,7 +166,8 @@ def _as_runs(path: Path, times: spans.Spans, stages: np.ndarray, usable: spans.S
     runs = {s: spans.lasting(each, (1e-3, np.inf)) for s, each in runs.items()}  # not in a pause
     joined = np.vstack(list(runs.values()))
     order = np.argsort(joined[:, 0])
-    joined, names = joined[order], np.repeat(STAGES, [len(r) for r in runs.values()])[order]
+    joined = joined[order]
+    names = np.repeat(STAGES, [len(r) for r in runs.values()])[order]
     clash = np.flatnonzero(joined[:-1, 1] > joined[1:, 0] + 0.1)
     if len(clash):
         cause = f"it gives both {names[clash[0]]} and {names[clash[0] + 1]}"

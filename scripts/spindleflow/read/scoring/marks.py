@@ -64,7 +64,8 @@ def read_marks(
         source,
         lambda file, part: read_annotation_file(file, part, wanted, limits, notes),
     )
-    path, ours = Path(split_paths(str(path))[0]), (channel, label or channel)
+    path = Path(split_paths(str(path))[0])
+    ours = (channel, label or channel)
     if found.elapsed and source.first_time_s:
         notes.warn(
             f"The signal is cropped by {source.first_time_s:g} s, and the marks of {path.name} are"
@@ -84,7 +85,8 @@ def marks_among(
 ) -> Marks:
     """`ours` are the marked channel's name and its label."""
     picks = tuple(pick for pick in picks if pick not in found.used_picks)
-    spindles, viewed = meaning.marks_of(path, found, picks), meaning.viewed_of(found)
+    spindles = meaning.marks_of(path, found, picks)
+    viewed = meaning.viewed_of(found)
     if others := [found.labels[k] for k in np.flatnonzero(~spindles & ~viewed)]:
         say = notes.warn if picks and not spindles.any() else notes.info
         say(f"{path.name}: these labels are not spindle marks: {meaning.listed(others)}.")
@@ -144,12 +146,14 @@ def _check_kinds(
     path: Path, found: Annotations, own: np.ndarray, are_picked: bool, notes: Notes
 ) -> None:
     """Scorers, detectors or target frequencies that share a file mark the same spindle twice."""
-    times, labels = found.spans[own], np.array(found.labels, str)[own]
+    times = found.spans[own]
+    labels = np.array(found.labels, str)[own]
     kinds = found.rivals or tuple(dict.fromkeys(labels.tolist()))
     if not 1 < len(kinds) <= MOST_KINDS or len(times) < 2:
         return
     order = np.argsort(times[:, 0], kind="stable")
-    times, labels = times[order], labels[order]
+    times = times[order]
+    labels = labels[order]
     doubled = (times[1:, 0] < times[:-1, 1]) & ((labels[1:] != labels[:-1]) | bool(found.rivals))
     listed = " and ".join(map(repr, kinds))
     if doubled.mean() > MOST_DOUBLED and not are_picked:

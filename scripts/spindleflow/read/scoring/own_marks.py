@@ -18,11 +18,17 @@ from spindleflow.read.parsing.text import Row, read_bytes, read_rows
 from spindleflow.read.scoring.marks import LONGEST_S
 from spindleflow.store.files import VERSION_KEY, check_version
 
-SPINDLE, ARTEFACT, REJECTED, CONFIRMED = "spindle", "artefact", "rejected", "segmentViewed"
+SPINDLE = "spindle"
+ARTEFACT = "artefact"
+REJECTED = "rejected"
+CONFIRMED = "segmentViewed"
 LABELS = (SPINDLE, ARTEFACT, REJECTED, CONFIRMED)
-BAD_CHANNEL, EXCLUDED = "badChannel", "excluded"
+BAD_CHANNEL = "badChannel"
+EXCLUDED = "excluded"
 CORRECTIONS = (*STAGES, ARTEFACT, BAD_CHANNEL, EXCLUDED)
-BLIND, REVIEW, CORRECT = "blind", "review", "correct"
+BLIND = "blind"
+REVIEW = "review"
+CORRECT = "correct"
 AT_EDGE_S = 0.05
 """A mark that starts so close to the start of confirmed time was cut off there."""
 
@@ -125,7 +131,8 @@ def as_marks(marks: list[Mark]) -> Marks:
 
     A spindle that began before them is no part of it: it is neither a miss nor a false alarm.
     """
-    events, scored = time_of(marks, SPINDLE), time_of(marks, CONFIRMED)
+    events = time_of(marks, SPINDLE)
+    scored = time_of(marks, CONFIRMED)
     edges = spans.from_onsets(scored[scored[:, 0] > 0, 0], AT_EDGE_S)
     scored = spans.subtract(scored, events[spans.overlaps(events, edges)])
     scored = spans.lasting(scored, (2 * AT_EDGE_S, math.inf))

@@ -95,7 +95,8 @@ def by_sample(
         start_s = start_of_stages(path, len(values) / sfreq, source, notes)
     notes.info(f"{path.name}: a stage for each of {len(values)} samples at {sfreq:g} Hz.")
     firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
-    labels, places = list(map(str, values[firsts].tolist())), [f"sample {k + 1}" for k in firsts]
+    labels = list(map(str, values[firsts].tolist()))
+    places = [f"sample {k + 1}" for k in firsts]
     duration = np.diff(firsts, append=len(values)) / sfreq
     return Annotations(labels, places, start_s + firsts / sfreq, duration)
 

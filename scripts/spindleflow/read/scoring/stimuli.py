@@ -65,7 +65,8 @@ def trigger_rows(source: Source, name: str) -> Annotations:
             raise InputError(source.path, cause, "Name the trigger channel under stimuli.channel")
     changes = 1 + np.flatnonzero(np.diff(codes))
     changes = changes[codes[changes] != np.median(codes)]
-    sfreq, form = source.sfreqs[index], "d" if codes.dtype.kind == "i" else ".3g"
+    sfreq = source.sfreqs[index]
+    form = "d" if codes.dtype.kind == "i" else ".3g"
     return Annotations.of(Note(at / sfreq, 0, format(codes[at], form)) for at in changes)
 
 
@@ -104,7 +105,8 @@ def stimuli_among(
     where: Path | str,
     notes: Notes,
 ) -> Stimuli:
-    labels, fix = set(rows.labels), "Name the stimuli under stimuli.conditions in the study"
+    labels = set(rows.labels)
+    fix = "Name the stimuli under stimuli.conditions in the study"
     if params.conditions:
         names = {label: _condition_of(label, params.conditions, where) for label in labels}
     elif all_are_stimuli and len(set(map(_plain, labels))) <= MOST_CONDITIONS:
@@ -116,11 +118,13 @@ def stimuli_among(
     order = np.argsort(rows.times[0], kind="stable")
     onsets_s = rows.times[0][order]
     conditions = np.array([names[rows.labels[k]] for k in order], str)
-    inside, named = (onsets_s >= 0) & (onsets_s < duration_s), conditions != ""
+    inside = (onsets_s >= 0) & (onsets_s < duration_s)
+    named = conditions != ""
     if np.sum(named & ~inside) > MOST_OUTSIDE * named.sum():
         cause = f"{np.sum(named & ~inside)} of its {named.sum()} stimuli lie outside the signal"
         raise InputError(where, cause, "Give their times in seconds from the first sample")
-    onsets_s, conditions = onsets_s[inside & named], conditions[inside & named]
+    onsets_s = onsets_s[inside & named]
+    conditions = conditions[inside & named]
     repeated = np.zeros(len(onsets_s), bool)
     repeated[1:] = (np.diff(onsets_s) < SAME_S) & (conditions[1:] == conditions[:-1])
     if len(onsets_s):

@@ -57,7 +57,8 @@ def applicable(path: Path, suffix: str, free: tuple[str, ...] = ()) -> list[Path
 
     One applies if it has no entity that `path` lacks or has otherwise, but for those in `free`.
     """
-    own, found = entities(path).items(), []
+    own = entities(path).items()
+    found = []
     for folder in levels_above(path):
         fitting = [
             file
@@ -159,10 +160,13 @@ def with_channel_table(source: Source, notes: Notes) -> Source:
     if not tables:
         return source
     indices = {label.casefold(): k for k, label in enumerate(source.labels)}
-    bads, types, units = set(source.bads), dict(source.types), list(source.units)
+    bads = set(source.bads)
+    types = dict(source.types)
+    units = list(source.units)
     filters = dict(source.filters)
     for row in read_columns(tables[0], "name"):
-        index, bad = indices.get(row["name"].casefold()), row.get("status", "").lower() == "bad"
+        index = indices.get(row["name"].casefold())
+        bad = row.get("status", "").lower() == "bad"
         if index is None and source.names.count(row["name"]) == 1:
             index = source.names.index(row["name"])
         if index is None:

@@ -62,13 +62,15 @@ def marker_rate(markers: Path) -> float:
 def with_marker_channels(found: Annotations, markers: Path) -> Annotations:
     """MNE leaves out the channel of a marker. It counts the channels of the markers' header."""
     if markers.suffix.lower() == ".vhdr":
-        headers, markers = [markers], _marker_file(markers)
+        headers = [markers]
+        markers = _marker_file(markers)
     else:
         headers = [path for path in _headers_beside(markers) if path.is_file()]
     rows = _MARKER.findall(read_bytes(markers)) if markers.is_file() and headers else []
     if not any(int(channel) for *_, channel in rows):
         return found
-    header, rate = _header(headers[0]), 1e6 / _number(_header(headers[0])["samplinginterval"])
+    header = _header(headers[0])
+    rate = 1e6 / _number(_header(headers[0])["samplinginterval"])
     waiting = defaultdict(list)
     for kind, text, position, channel in rows:
         name = header.get(f"ch{int(channel)}", "").partition(",")[0].replace(r"\1", ",")

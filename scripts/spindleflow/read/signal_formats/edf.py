@@ -84,7 +84,8 @@ def open_edf(path: Path, limits: Limits, notes: Notes) -> Source:
     if not signals:
         raise InputError(path, "it holds annotations only", "Name the file with the EEG as signal")
     times = _record_times(header)
-    start, times = _first_sample(header, times), times - times[0]
+    start = _first_sample(header, times)
+    times = times - times[0]
     duration_s = float(times[-1] + header.record_s)
     limits.enforce(path, duration_s, 0, 0)
     breaks = np.flatnonzero(np.diff(times) > header.record_s + 1e-3) + 1
@@ -132,15 +133,20 @@ def _own_annotations(header: Header, notes: Notes) -> Annotations:
 
 def _decoded(header: Header, notes: Notes) -> list[Annotation]:
     """Timed from the file's first sample, by section 2.2.2 of the EDF+ specification."""
-    found, first_s, strange = [], _record_times(header)[0], False
+    found = []
+    first_s = _record_times(header)[0]
+    strange = False
     for signal in header.annotation_signals:
         raw = np.pad(_signal_bytes(header, signal), ((0, 0), (0, 1))).tobytes()
         for group in re.findall(rb"[^\0]+", raw):
-            onset, duration, previous = None, np.nan, b""
+            onset = None
+            duration = np.nan
+            previous = b""
             for text in group.split(b"\x14"):
                 # Some writers leave out the zero byte between a record's time and its events.
                 if not previous and (timing := _TIMING.fullmatch(text)):
-                    onset, duration = float(timing[1]) - first_s, float(timing[2] or 0) or np.nan
+                    onset = float(timing[1]) - first_s
+                    duration = float(timing[2] or 0) or np.nan
                 elif text.strip() and onset is None:
                     notes.warn(f"{header.path.name}: an annotation without a time is skipped.")
                     break

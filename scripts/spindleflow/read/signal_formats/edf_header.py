@@ -110,7 +110,9 @@ def read_header(path: Path, limits: Limits, notes: Notes) -> Header:
     header_bytes = 256 * (n_signals + 1)
     if _number(path, _decode(raw[184:192]), "header's size") != header_bytes:
         raise InputError(path, f"the header's size does not fit {n_signals} signals", EXPORT_AGAIN)
-    raw, fields, at = read_bytes(path, header_bytes), {}, 256
+    raw = read_bytes(path, header_bytes)
+    fields = {}
+    at = 256
     if len(raw) < header_bytes:
         raise InputError(path, "it ends inside its header", "Copy the file again")
     for name, width in _SIGNAL_FIELDS.items():
@@ -126,7 +128,8 @@ def read_header(path: Path, limits: Limits, notes: Notes) -> Header:
         cause = "the header promises more than the file holds: not one record is whole"
         raise InputError(path, cause, "Copy the file again")
     n_records = held if promised <= 0 else min(held, promised)
-    start, discontinuous = _start(path, raw, notes), raw[195:197] == b"+D"
+    start = _start(path, raw, notes)
+    discontinuous = raw[195:197] == b"+D"
     header = Header(
         path, sample_bytes, n_records, record_s, counts, fields, start, discontinuous, raw[88:168]
     )

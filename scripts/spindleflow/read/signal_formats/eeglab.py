@@ -54,7 +54,8 @@ def companions(path: Path) -> list[Path]:
 def screen(path: Path, limits: Limits) -> None:
     try:
         n_channels, n_samples, sfreq = _claims(path)
-        duration_s, n_channels = n_samples / sfreq, int(n_channels)
+        duration_s = n_samples / sfreq
+        n_channels = int(n_channels)
     except Exception:  # SciPy and h5py fail in many ways
         cause = f"it is not a whole EEGLAB dataset with {', '.join(_FIELDS)}"
         raise InputError(path, cause, "Save it again from EEGLAB, as v7 or v7.3") from None

@@ -63,7 +63,8 @@ def fif_parts(path: Path) -> list[Path]:
 def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:
     import mne
 
-    sfreq, count = float(raw.info["sfreq"]), len(raw.ch_names)
+    sfreq = float(raw.info["sfreq"])
+    count = len(raw.ch_names)
     start = raw.info["meas_date"]
     start = start and start.replace(tzinfo=None) + dt.timedelta(seconds=raw.first_time)
     volts = mne.io.constants.FIFF.FIFF_UNIT_V

@@ -111,17 +111,20 @@ def open_columns(
         table = pd.read_csv(io.StringIO(body), low_memory=False, **columns, **options)
     except ValueError as error:
         raise InputError(path, f"its columns cannot be read ({error})", "Export it again") from None
-    start, is_sample = None, table[eeg].notna().any(axis=1)
+    start = None
+    is_sample = table[eeg].notna().any(axis=1)
     if times:
         table = table[is_sample]  # other rows are events, such as blinks
         seconds, start = _seconds(path, table[times[0]])
         positions, sfreq = _positions(path, seconds, entry.sfreq)
         notes.info(f"{path.name}: {sfreq:.6g} samples a second, timed by its column {times[0]}.")
     elif entry.sfreq:
-        positions, sfreq = np.arange(len(table)), entry.sfreq
+        positions = np.arange(len(table))
+        sfreq = entry.sfreq
     else:
         raise InputError(path, "a text signal does not give its rate", "Fill in sfreq in the sheet")
-    duration_s, breaks = (positions[-1] + 1) / sfreq, np.flatnonzero(np.diff(positions) > 1)
+    duration_s = (positions[-1] + 1) / sfreq
+    breaks = np.flatnonzero(np.diff(positions) > 1)
     gaps = np.column_stack([positions[breaks] + 1, positions[breaks + 1]]) / sfreq
     limits.enforce(path, duration_s, 0, sfreq)
     limits.enforce_gaps(path, duration_s, spans.total(gaps), sfreq)
@@ -134,7 +137,8 @@ def open_columns(
         samples[positions] = _numbers(path, table[used[channel]], index + 2)
         return samples
 
-    labels, units = [_UNIT.sub("", name) for name in used], list(map(_unit_of, used))
+    labels = [_UNIT.sub("", name) for name in used]
+    units = list(map(_unit_of, used))
     return Source(path, labels, units, [sfreq] * len(used), duration_s, read, start, gaps)
 
 

@@ -22,7 +22,9 @@ def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
     """One value per line, after any lines of heading; or a named column per electrode."""
     if entry.sfreq:
         limits.enforce(path, (_count_lines(path) - 20) / entry.sfreq, 1, entry.sfreq)
-    text, heading, line = read_text(path), "", 1
+    text = read_text(path)
+    heading = ""
+    line = 1
     if source := open_columns(path, text, entry, limits, notes):
         return source
     while text:
@@ -32,7 +34,9 @@ def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
             break
         if line > 20 or columns or re.match(r"\s*\d+,[+-]", first):
             raise InputError(path, f"line {line} is not a single number", "Keep one value per line")
-        heading, text, line = _cell(first) or heading, rest, line + 1
+        heading = _cell(first) or heading
+        text = rest
+        line = line + 1
     if not text.strip():
         raise InputError(path, "it holds no samples", "Keep one value per line")
     if not entry.sfreq:

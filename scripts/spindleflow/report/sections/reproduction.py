@@ -14,7 +14,8 @@ def build(section: Section) -> None:
         " all the paper's details. 'Smaller error' and 'other conditions' are not reproductions."
     )
     table = section.read("reproduction")
-    ran, waiting = table[table["status"] != "not run"], table[table["status"] == "not run"]
+    ran = table[table["status"] != "not run"]
+    waiting = table[table["status"] == "not run"]
     section.in_summary = ran["item"].str.contains("DREAMS|MASS").any().item()
     section.table("reproduction", "The figures that this study can measure.", ran, len(ran))
     if len(own := section.read("replication")):

@@ -17,7 +17,8 @@ SHOWN_BY_KIND = ("density_per_min", "duration_s", "frequency_hz", "sigma_ptp_uv"
 
 
 def _gallery(section: Section, example: Example, name: str) -> None:
-    found, marks = event_spans(example.detections[name]), example.marks
+    found = event_spans(example.detections[name])
+    marks = example.marks
     weakest_first = found[np.argsort(example.detections[name]["sigma_ptp_uv"].to_numpy())]
     rows = dict(zip(("Small", "Medium", "Large"), np.array_split(weakest_first, 3), strict=True))
     if len(marks.events):
@@ -40,8 +41,10 @@ def _gallery(section: Section, example: Example, name: str) -> None:
 
 def build(section: Section) -> None:
     section.state(1)
-    detectors, example = section.settings["detectors"], Example(section, "example_")
-    summary, events = section.read("spindle_summary"), section.sample("events")
+    detectors = section.settings["detectors"]
+    example = Example(section, "example_")
+    summary = section.read("spindle_summary")
+    events = section.sample("events")
     summary = summary[summary["source"].isin(detectors)]
     if len(events):
         caption = (

@@ -25,7 +25,8 @@ def _scalp_maps(section: Section, measures: pd.DataFrame, tests: pd.DataFrame) -
     counts = measures.groupby("source", sort=False)["channel"].nunique()
     if counts.empty or counts.max() < MIN_CHANNELS:
         return
-    source, stage = counts.idxmax(), measures["stage"].iloc[0]
+    source = counts.idxmax()
+    stage = measures["stage"].iloc[0]
     flat = flat_positions(montage_positions(section.settings["scalp"]["montage"]))
 
     def chosen(table: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -89,7 +90,8 @@ def _first_place(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 def _each_subject(section: Section, measures: pd.DataFrame, formula: str) -> None:
     """The main detector's first channel and stage, against the model's first column."""
-    column, sheet = formula_columns(formula)[0], section.read("measures_wide")
+    column = formula_columns(formula)[0]
+    sheet = section.read("measures_wide")
     own = measures[measures["measure"].isin(list(MAPPED))]
     if own.empty or column not in sheet:
         return
@@ -124,11 +126,9 @@ def _by_frequency(section: Section, model: dict) -> None:
 
 def build(section: Section) -> None:
     section.state(1)
-    params, measures, tests = (
-        section.settings["statistics"],
-        section.read("measures"),
-        section.read("group_statistics"),
-    )
+    params = section.settings["statistics"]
+    measures = section.read("measures")
+    tests = section.read("group_statistics")
     section.in_summary = bool(params["formula"])
     caption = section.findings.get("primary_caption", "")
     section.manuscript_table("primary_results", "Primary results", caption, FIRST)

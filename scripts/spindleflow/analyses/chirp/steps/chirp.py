@@ -21,12 +21,15 @@ from spindleflow.transform.conceft import ConceftParams
 
 def main(step: Step) -> None:
     night, signal = load_night(step)
-    params, conceft = step.params(ChirpParams, "chirp"), step.params(ConceftParams, "conceft")
-    events, covered = gather_events(night, load_detections(step)), marks_cover(night)
+    params = step.params(ChirpParams, "chirp")
+    conceft = step.params(ConceftParams, "conceft")
+    events = gather_events(night, load_detections(step))
+    covered = marks_cover(night)
     detectors = step.settings["detectors"]
     # Which of them the cohort's verdict takes depends on the other recordings.
     sources = [detectors[0], *(["union"] if covered else [])]
-    fits, controls = [], []
+    fits = []
+    controls = []
     for name, own in by_channel(events, signal.names):
         resampled = signal.trace(name).at(conceft.sfreq)
         trace = Trace(name, resampled, conceft.sfreq)

@@ -36,7 +36,8 @@ FEW_PER_MIN = 0.3
 def _wave_rows(
     waves: pd.DataFrame, too_large_s: np.ndarray, night: Night, channel: str
 ) -> Iterator[dict]:
-    hypnogram, waves = night.scoring.hypnogram, waves.assign(duration_s=waves["duration"])
+    hypnogram = night.scoring.hypnogram
+    waves = waves.assign(duration_s=waves["duration"])
     for stage in night.stages_measured:
         minutes = spans.total(hypnogram.analysed([stage], night.clean[channel])) / 60
         own = in_stage(waves, stage)
@@ -58,8 +59,11 @@ def _densities(phases: pd.DataFrame, time: spans.Spans) -> dict[str, float]:
 
 
 def main(step: Step) -> None:
-    (night, signal), params = load_night(step), step.params(CouplingParams, "coupling")
-    hypnogram, notes, seed = night.scoring.hypnogram, Notes(), step.settings["seed"]
+    night, signal = load_night(step)
+    params = step.params(CouplingParams, "coupling")
+    hypnogram = night.scoring.hypnogram
+    notes = Notes()
+    seed = step.settings["seed"]
     sources = list(measured_sources(step, night, signal))
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     rows: dict[str, list[dict]] = defaultdict(list)
@@ -92,7 +96,8 @@ def main(step: Step) -> None:
         for stage in night.stages_measured:
             time = hypnogram.analysed([stage], night.clean[name])
             for found, events in own:
-                phases, seen = in_stage(events, stage), spans.intersect(time, found.time)
+                phases = in_stage(events, stage)
+                seen = spans.intersect(time, found.time)
                 where = {"source": found.source, "channel": name, "stage": stage}
                 is_blind = found.source in step.settings["sigma_only"]
                 where["detection"] = "sigma_only" if is_blind else "as_detected"

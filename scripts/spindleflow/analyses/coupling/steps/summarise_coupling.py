@@ -13,7 +13,8 @@ from spindleflow.job.summaries import in_parts, stacked, write_results
 
 def main(step: Step) -> None:
     source = step.settings["detectors"][0]
-    summary, by_kind = stacked(step, "summary"), stacked(step, "kinds")
+    summary = stacked(step, "summary")
+    by_kind = stacked(step, "kinds")
     results = summarise_coupling(unpooled(summary), None, source)
     results.streamed["coupling_events"] = in_parts(step, "events")
     results.streamed["coupling_histogram"] = in_parts(step, "histogram")

@@ -13,10 +13,12 @@ from spindleflow.store.tables import read_table, write_table
 
 def main(step: Step) -> None:
     night, _ = load_night(step)
-    params, atoms = step.params(DipoleParams, "dipoles"), read_table(step.input.atoms)
+    params = step.params(DipoleParams, "dipoles")
+    atoms = read_table(step.input.atoms)
     channels = atoms.attrs["channels"]
     candidates = spindle_like(atoms, channels, params)
-    times, clean = atom_spans(candidates), night.analysed_on_all()
+    times = atom_spans(candidates)
+    clean = night.analysed_on_all()
     masked = spans.subtract(
         night.scoring.hypnogram.analysed(night.stages, spans.as_spans([0, np.inf])), clean
     )

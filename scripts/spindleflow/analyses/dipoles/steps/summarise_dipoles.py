@@ -44,7 +44,8 @@ def _references(step: Step, index: int) -> References:
 
 def without_rejected(dipoles: pd.DataFrame, rejected: Mapping[str, list]) -> pd.DataFrame:
     """An atom on a rejected event is no spindle. `rejected` has the spans of each recording."""
-    is_spindle, times = dipoles["spindle"].to_numpy(bool, copy=True), atom_spans(dipoles)
+    is_spindle = dipoles["spindle"].to_numpy(bool, copy=True)
+    times = atom_spans(dipoles)
     for name in rejected.keys() & set(dipoles["recording"]):
         is_own = (dipoles["recording"] == name).to_numpy()
         is_spindle &= ~(is_own & spans.overlaps(times, spans.as_spans(rejected[name])))

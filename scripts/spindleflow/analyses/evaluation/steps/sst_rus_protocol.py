@@ -13,14 +13,13 @@ from spindleflow.store.tables import write_table
 
 
 def main(step: Step) -> None:
-    params, evaluation = (
-        step.params(SstRusParams, "sst_rus"),
-        step.params(EvaluationParams, "evaluation"),
-    )
+    params = step.params(SstRusParams, "sst_rus")
+    evaluation = step.params(EvaluationParams, "evaluation")
     kinds = {"main": params} | (
         {"cwt": replace(params, transform="cwt")} if evaluation.sst_rus_experiments else {}
     )
-    nights, found = [], defaultdict(list)
+    nights = []
+    found = defaultdict(list)
     for night, channel in marked_channels(step):
         nights.append(night)
         for kind, each in kinds.items():

@@ -30,7 +30,8 @@ class _Cohort:
 
     def cases(self, params: EvaluationParams) -> Iterator[Case]:
         for k in range(len(self.step.settings["nights"])):
-            night, found = load_night(self.step, k)[0], {}
+            night = load_night(self.step, k)[0]
+            found = {}
             scoring = night.scoring
             rules = ("union", *scoring.scorers)
             self.reviewed[night.recording] = {rule: scoring.reviewed(rule) for rule in rules}
@@ -45,7 +46,8 @@ class _Cohort:
 
 
 def main(step: Step) -> None:
-    params, cohort = step.params(EvaluationParams, "evaluation"), _Cohort(step)
+    params = step.params(EvaluationParams, "evaluation")
+    cohort = _Cohort(step)
     runs = present(step, "sst_rus").get("sst_rus", frame([], sst_rus_protocol.COLUMNS))
     results = evaluate(cohort.cases(params), runs, params, step.settings["seed"])
     no_segments = frame([], sst_rus_protocol.SEGMENT_COLUMNS)

@@ -15,7 +15,8 @@ from spindleflow.store.tables import read_table, write_table
 
 def main(step: Step) -> None:
     night, scalp = load_night(step)
-    params, sfreq = step.params(ComparisonParams, "comparisons"), scalp.info["sfreq"]
+    params = step.params(ComparisonParams, "comparisons")
+    sfreq = scalp.info["sfreq"]
     events = read_table(step.input.events).iloc[: None if len(scalp.names) > 1 else 0]
     real = compare_events(scalp.window, night.clean, sfreq, events, params, step.threads)
     free = spindle_free(night.analysed_on_all(), events)

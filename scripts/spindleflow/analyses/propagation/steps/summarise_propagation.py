@@ -62,7 +62,8 @@ def _add_travel(results: Results, step: Step, positions: dict[str, np.ndarray]) 
 
 
 def main(step: Step) -> None:
-    params, placed = step.params(PropagationParams, "propagation"), scalp_positions(step)
+    params = step.params(PropagationParams, "propagation")
+    placed = scalp_positions(step)
     positions = {name: np.array(where) for each in placed.values() for name, where in each.items()}
     reason = "it needs two or more usable channels with positions on the scalp"
     skipped = {name: reason for name, each in placed.items() if len(each) < 2}

@@ -13,7 +13,8 @@ from spindleflow.store.tables import read_table, write_table
 
 def main(step: Step) -> None:
     night, scalp = load_night(step)
-    params, notes = step.params(WaveParams, "waves"), Notes()
+    params = step.params(WaveParams, "waves")
+    notes = Notes()
     events = read_table(step.input.events).iloc[: None if len(scalp.names) > 1 else 0]
     positions = {name: scalp.info["positions"][name] for name in scalp.names}
     for pair in params.pairs:
@@ -25,8 +26,10 @@ def main(step: Step) -> None:
             "An average reference subtracts much of a wave from itself, so delays and speeds are"
             " distorted. Use the mastoids."
         )
-    clean, band = night.analysed_on_all(), tuple(step.settings["band_hz"])
-    times, sfreq = (clean, spindle_free(clean, events)), scalp.info["sfreq"]
+    clean = night.analysed_on_all()
+    band = tuple(step.settings["band_hz"])
+    times = (clean, spindle_free(clean, events))
+    sfreq = scalp.info["sfreq"]
     rng = step.rng(scalp.trace(min(scalp.names)).data if scalp.names else None)
     table = travel_of_spindles(
         scalp.window, sfreq, positions, events, times, band, params, rng, notes

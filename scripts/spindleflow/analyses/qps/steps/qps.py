@@ -33,7 +33,8 @@ def main(step: Step) -> None:
     )
     for name, own in by_channel(events, signal.names):
         trace = signal.trace(name)
-        sigma, starts = band_passed(trace, params), ["analytic", "fixed"]
+        sigma = band_passed(trace, params)
+        starts = ["analytic", "fixed"]
         fits = fit_events(sigma, event_spans(own), starts, params).drop(
             columns=["onset", "duration"]
         )
