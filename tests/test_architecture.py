@@ -5,11 +5,11 @@ from importlib import import_module
 
 import pytest
 
-from spindleflow import aliases
 from spindleflow.analyses.outputs import tables_by_step
 from spindleflow.analyses.registry import BUILT_IN, all_analyses
 from spindleflow.core.system.fingerprint import closure, imports_of
 from spindleflow.core.system.paths import MANUAL, PACKAGE, ROOT
+from spindleflow.legacy import moved
 from spindleflow.study.reference import generated_files
 from spindleflow.study.sheet import COLUMNS
 
@@ -19,12 +19,12 @@ LAYERS = [
     *("read/annotation_formats", "read/scoring", "read/recordings", "read/in_memory"),
     *("read/published", "prepare", "transform", "detect", "simulate"),
     *("aggregate", "draw", "report", "job", "analyses", "demo", "study", "workflow"),
-    *("steps", "library", "view", "cli"),
+    *("steps", "library", "view", "cli", "legacy"),
 ]
 MODULES = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE]
 SOURCE = {path: path.read_text() for path in (ROOT / "scripts").rglob("*.py")}
 MAY_NAME_ANY = (
-    *("analyses/registry.py", "aliases.py", "released.py"),
+    *("analyses/registry.py", "legacy/"),
     *("library/analyses.py", "library/names.py"),  # generated
     *("demo/", "simulate/eeg.py", "steps/simulate.py", "steps/check_truth.py"),  # planted truth
 )
@@ -66,6 +66,11 @@ def test_nothing_else_names_an_analysis(name):
     assert [path for path in naming if not path.startswith(allowed)] == []
 
 
+def test_nothing_imports_the_code_for_earlier_releases():
+    importing = {path for path, text in SOURCE.items() if "spindleflow.legacy" in text}
+    assert {path for path in importing if path.parent.name != "legacy"} == {PACKAGE / "__init__.py"}
+
+
 def lost_names():
     """Those in released_names.txt, which does not depend on the list of aliases."""
     for line in (ROOT / "tests" / "released_names.txt").read_text().splitlines()[1:]:
@@ -82,18 +87,18 @@ def test_every_released_name_still_imports():
 
 
 def test_a_deleted_alias_is_noticed(monkeypatch):
-    monkeypatch.delitem(aliases._BY_FULL_NAME, "spindleflow.core.dsp")
+    monkeypatch.delitem(moved.MOVED, "core.dsp")
     monkeypatch.delitem(sys.modules, "spindleflow.core.dsp", raising=False)
-    monkeypatch.delitem(aliases.MOVED_NAMES["store.tfr"], "read_tfr")
+    monkeypatch.delitem(moved.MOVED_NAMES["store.tfr"], "read_tfr")
     assert list(lost_names()) == ["spindleflow.core.dsp", "spindleflow.store.tfr.read_tfr"]
 
 
 def test_former_import_paths_give_the_same_objects():
-    for old, new in aliases.MOVED.items():
+    for old, new in moved.MOVED.items():
         assert import_module(f"spindleflow.{old}") is import_module(f"spindleflow.{new}")
-    for module, names in aliases.MOVED_NAMES.items():
+    for module, names in moved.MOVED_NAMES.items():
         for name in names:
-            assert getattr(import_module(f"spindleflow.{module}"), name)
+            assert hasattr(import_module(f"spindleflow.{module}"), name)
 
 
 @pytest.mark.parametrize(

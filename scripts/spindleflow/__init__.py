@@ -9,8 +9,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from spindleflow.aliases import Finder
 from spindleflow.core.system.exports import homes_of
+from spindleflow.legacy.finder import Finder
 from spindleflow.library.names import ANALYSIS_FUNCTIONS
 from spindleflow.version import __version__
 
@@ -38,7 +38,7 @@ __all__ = [
 ]
 __all__.extend(ANALYSIS_FUNCTIONS)
 
-sys.meta_path.append(Finder())
+sys.meta_path.insert(0, Finder())
 
 
 def __dir__() -> list[str]:

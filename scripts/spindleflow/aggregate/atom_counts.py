@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from spindleflow.aliases import former_names
 from spindleflow.core.data.electrodes import LINKED
 from spindleflow.core.data.recording import stages_in
 from spindleflow.core.tabular.frames import unpooled
@@ -55,6 +54,3 @@ def add_to_summary(
     summary["reference"] = summary["recording"].map(references).where(own, "")
     n_merged = unpooled(summary[own])["merged_count"].sum()
     results.statements[statement] += beside(n_merged, named(references))
-
-
-__getattr__ = former_names(__name__)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.spindles import BY_KIND, OWN_FREQUENCIES, SUMMARY_MEASURES
-from spindleflow.aliases import former_names
 from spindleflow.core.system.references import load
 from spindleflow.core.tabular.formula import PART
 from spindleflow.core.tabular.frames import is_pooled, stack, with_pooled
@@ -154,6 +153,3 @@ def wide_table(
     wide = pd.DataFrame(values, who.index, list(names.values()))
     given = covariates.drop(columns=[x for x in covariates if x in who or x.lower() in names])
     return who.join(given, on="recording").join(wide)
-
-
-__getattr__ = former_names(__name__)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from spindleflow.aliases import former_names
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, Night, stages_in
 from spindleflow.core.messages.bands import Band, covers, hertz
@@ -149,6 +148,3 @@ def headline(
             reason = "" if len(each) else f": no recording has clean {' or '.join(stages)}"
             statements.append(f"{title_of(name)} found no spindles{reason}.")
     return findings, statements
-
-
-__getattr__ = former_names(__name__)

@@ -3,7 +3,6 @@
 from functools import cache
 
 from spindleflow.aggregate.tables import SHARED
-from spindleflow.aliases import former_names
 from spindleflow.analyses.registry import all_analyses, summary_rule
 from spindleflow.core.tabular.tables import Table
 from spindleflow.store.stored_names import stored_as
@@ -29,6 +28,3 @@ def stored_outputs(step: str) -> dict[str, str]:
     stem = f"cohort/{step}/{{key}}"
     stored = {name: stored_as(stem, path) for name, path in outputs(step, "").items()}
     return stored | {"findings": f"{stem}.findings.json"}
-
-
-__getattr__ = former_names(__name__)

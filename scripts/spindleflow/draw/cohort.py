@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spindleflow.aliases import former_names
 from spindleflow.core.messages.words import in_words
 from spindleflow.draw.head import Flat, scalp_map
 from spindleflow.draw.style import BLUE, GREY, INK, RED, grid, panels
@@ -84,6 +83,3 @@ def variants(table: pd.DataFrame) -> Figure:
             ylim=(len(table) - 0.5, -0.5),
         )
     return figure
-
-
-__getattr__ = former_names(__name__)

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from spindleflow.aliases import former_names
 from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.numeric.parallel import log
 from spindleflow.core.params import build, generator, signature_of
@@ -125,6 +124,3 @@ def _start_log(path: str, recording: str) -> None:
     terminal.setFormatter(logging.Formatter(f"{PROGRESS_MARK}{recording or 'cohort'}: %(message)s"))
     log.addHandler(terminal)
     log.setLevel(logging.DEBUG)
-
-
-__getattr__ = former_names(__name__)

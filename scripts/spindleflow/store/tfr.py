@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spindleflow.aliases import former_names
 from spindleflow.store.arrays import PACKED_VERSION, ArrayWriter, write_arrays
 
 Blocks = Iterable[Mapping[str, np.ndarray]]
@@ -52,6 +51,3 @@ def write_partial_tfr(
             writer.info["counts"].append(part.n_frames)
             writer.info["stretches"].append(part.stretches)
             _append(writer, group, part.blocks)
-
-
-__getattr__ = former_names(__name__)

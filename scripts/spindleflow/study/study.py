@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from spindleflow.aliases import former_names
 from spindleflow.analyses import registry
 from spindleflow.core.messages.errors import InputError, InputErrors, Notes, ResultWarning
 from spindleflow.read.common.entry import Entry
@@ -170,6 +169,3 @@ def _entries(settings: Settings, path: Path) -> list[Entry]:
         for sheet, cohort in zip(sheets, cohorts, strict=True)
         for entry in read_sheet(Path(sheet))
     ]
-
-
-__getattr__ = former_names(__name__)

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from spindleflow.aliases import former_names
 from spindleflow.analyses import registry
 from spindleflow.core.data import spans
 from spindleflow.core.messages.errors import InputError
@@ -158,6 +157,3 @@ def with_viewer_marks(
     if [entry.marks for entry in found] != [entry.marks for entry in entries]:
         changes |= _changes(settings, any(entry.marks for entry in entries))
     return found, changes | _with_curated(settings | changes, found)
-
-
-__getattr__ = former_names(__name__)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from spindleflow.aliases import former_names
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import EVENTS, NIGHT, Analysis, Export, Inputs, Job, Page, Settings
 from spindleflow.core.system.references import name_of
@@ -226,6 +225,3 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
         *_add_held_out(graph),
         *(f"models/{name}.json" for name in trained),
     ]
-
-
-__getattr__ = former_names(__name__)

@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spindleflow.aliases import former_names
 from spindleflow.core.data.recording import Trace
 from spindleflow.core.data.spans import Spans
 from spindleflow.detect.registry import title_of
@@ -177,6 +176,3 @@ def experiments(table: pd.DataFrame) -> Figure:
     others.set_xticks(range(len(rest)), [names[name] for name in rest["setting"]])
     figure.legend(loc="outside upper right", ncols=3)
     return figure
-
-
-__getattr__ = former_names(__name__)

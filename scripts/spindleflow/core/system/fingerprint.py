@@ -5,10 +5,10 @@ import hashlib
 import re
 import sys
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from spindleflow.aliases import MOVED
 from spindleflow.core.system import machine
 from spindleflow.core.system.paths import PACKAGE
 
@@ -19,16 +19,17 @@ _WHOLE = re.compile(r"^\s*import (spindleflow[\w.]+)", re.MULTILINE)
 @cache
 def module_path(module: str) -> Path:
     name = module.removeprefix("spindleflow.")
-    path = PACKAGE.joinpath(*MOVED.get(name, name).split(".")) if name != PACKAGE.name else PACKAGE
+    path = PACKAGE.joinpath(*name.split(".")) if name != PACKAGE.name else PACKAGE
     return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
 
 @cache
 def sources_of(module: str) -> tuple[Path, ...]:
-    """One of our modules; for a plug-in's, every file of its package."""
+    """The file of one of our modules, also by a former path, or all files of a plug-in."""
     package = module.partition(".")[0]
     if package == PACKAGE.name:
-        return (module_path(module),)
+        path = module_path(module)
+        return (path if path.is_file() else Path(str(import_module(module).__file__)),)
     spec = find_spec(package)
     if spec is None:
         raise ModuleNotFoundError(package)
@@ -46,7 +47,7 @@ def imports_of(path: Path) -> frozenset[Path]:
         found.add(module_path(module))
         if module_path(module).name == "__init__.py":
             found |= {module_path(f"{module}.{name}") for name in re.findall(r"\w+", names)}
-    return frozenset(filter(Path.is_file, found)) - {PACKAGE / "aliases.py"}  # it computes nothing
+    return frozenset(filter(Path.is_file, found))
 
 
 def closure(*paths: Path) -> set[Path]:

@@ -1,7 +1,4 @@
-"""Released functions and classes whose work the analyses' declarations now do.
-
-Only `aliases` leads here.
-"""
+"""Released functions and classes whose work the analyses' declarations now do."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict

@@ -1,10 +1,4 @@
-"""Released import paths whose code has moved. `spindleflow` installs the finder on import."""
-
-import sys
-from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType
-from typing import Any
+"""Where the modules and the names of earlier releases are now, as paths within the package."""
 
 MOVED = {
     "aggregate.chirp": "analyses.chirp.summary",
@@ -14,6 +8,7 @@ MOVED = {
     "aggregate.propagation": "analyses.propagation.summary",
     "aggregate.qps": "analyses.qps.summary",
     "aggregate.truth": "demo.truth",
+    "aliases": "legacy.finder",
     "api": "library.detection",
     "describe.chirp": "analyses.chirp.method",
     "describe.comparisons": "analyses.propagation.comparisons",
@@ -39,6 +34,7 @@ MOVED = {
     "evaluate.protocols": "analyses.evaluation.protocols",
     "evaluate.scores": "analyses.evaluation.scores",
     "evaluate.sst_rus_protocol": "analyses.evaluation.sst_rus_protocol",
+    "released": "legacy.declarations",
     "report.provenance": "study.provenance",
     "report.sections.chirp": "analyses.chirp.section",
     "report.sections.conceft": "analyses.chirp.conceft_section",
@@ -52,11 +48,11 @@ MOVED = {
     "simulate.chirp_recovery": "analyses.chirp.recovery",
     "simulate.dipole_accuracy": "analyses.dipoles.accuracy",
     "simulate.qps_experiments": "analyses.qps.experiments",
-    "workflow.cohort_graph": "released",
+    "workflow.cohort_graph": "legacy.declarations",
     "workflow.fingerprint": "core.system.fingerprint",
     "workflow.loading": "job.loading",
     "workflow.outputs": "analyses.outputs",
-    "workflow.recording_graph": "released",
+    "workflow.recording_graph": "legacy.declarations",
     "workflow.report_graph": "workflow.publish",
     "workflow.step": "job.step",
     "workflow.summaries": "job.summaries",
@@ -87,26 +83,8 @@ MOVED |= {
     for package, names in _GROUPED.items()
     for name in names.split()
 }
-_BY_FULL_NAME = {f"spindleflow.{old}": f"spindleflow.{new}" for old, new in MOVED.items()}
-_FOLDED = ("spindleflow.describe", "spindleflow.evaluate")
+FOLDED = ("describe", "evaluate")
 """Packages of which only the former paths remain."""
-
-
-class Finder:
-    """Gives a module under its former name too: the same object, so that patches reach both."""
-
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        if name not in _BY_FULL_NAME and name not in _FOLDED:
-            return None
-        return ModuleSpec(name, self, is_package=name in _FOLDED)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        if module.__name__ not in _FOLDED:
-            sys.modules[module.__name__] = import_module(_BY_FULL_NAME[module.__name__])
-
 
 MOVED_NAMES = {
     "study.study": {
@@ -114,25 +92,14 @@ MOVED_NAMES = {
         **dict.fromkeys(("head_of", "uses_scalp"), "study.usage"),
     },
     "study.viewer_marks": {"unused_marks": "study.unused_marks"},
-    "analyses.outputs": {"TABLES": "released"},
+    "analyses.outputs": {"TABLES": "legacy.declarations"},
     "analyses.evaluation.draw": {"learning_curve": "draw.spindles"},
-    "workflow.publish": {"EXPORTS": "released"},
+    "workflow.publish": {"EXPORTS": "legacy.declarations"},
     "store.tfr": {"read_tfr": "transform.partial_tfr"},
     "job.step": {"FAILURES": "job.failures"},
     "draw.cohort": {"coupling": "analyses.coupling.draw"},
     "aggregate.spindles": {"SCALP_SUFFIX": "detect.sources"},
-    "aggregate.measures": dict.fromkeys(("tidy_measures", "UNTESTED"), "released"),
+    "aggregate.measures": dict.fromkeys(("tidy_measures", "UNTESTED"), "legacy.declarations"),
     "aggregate.atom_counts": {"add_to_dipoles": "analyses.dipoles.counts"},
 }
-
-
-def former_names(module: str) -> Any:
-    """The `__getattr__` of a module that single names have left."""
-
-    def find(name: str) -> Any:
-        home = MOVED_NAMES[module.removeprefix("spindleflow.")].get(name)
-        if home is None:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(import_module(f"spindleflow.{home}"), name)
-
-    return find
+"""For each module, the names that have left it. A home is a module, or `module:new_name`."""
