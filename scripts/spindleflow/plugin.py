@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from spindleflow.core.tabular.results import Results
     from spindleflow.core.tabular.tables import Table
     from spindleflow.detect.base import Channel, Detector, Example, event_spans, event_table
-    from spindleflow.detect.registry import Listing
+    from spindleflow.detect.listings import Listing
     from spindleflow.draw.style import panels
     from spindleflow.job.loading import load_detections
     from spindleflow.job.nights import load_night

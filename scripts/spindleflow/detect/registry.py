@@ -1,10 +1,10 @@
-"""The detectors. Each is the module of its name in this package, which defines `DETECTOR`."""
+"""The detectors by name: those of `listings`, and those of installed plug-ins."""
 
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from spindleflow.core.messages.words import as_phrase
 from spindleflow.core.system.declared import (
@@ -14,54 +14,10 @@ from spindleflow.core.system.declared import (
     refuse,
 )
 from spindleflow.core.system.plug_ins import add_plug_ins, stored_keys
+from spindleflow.detect.listings import CURATED, DETECTORS, TUNED, Listing
 
 if TYPE_CHECKING:
     from spindleflow.detect.base import Detector
-
-
-class Listing(NamedTuple):
-    """Facts about a detector. A plug-in's module may name one `LISTING`.
-
-    Attributes
-    ----------
-    title : str
-        Its name in the report.
-    needs : tuple of str
-        `("tfr",)` gives its `Channel` the ConceFT.
-    training : {"none", "optional", "required"}
-        Whether it learns from marks.
-    paper : str
-        The citation that the report asks for.
-    band : str
-        The setting that holds the band in which it searches, in Hz, if that is not 11-16 Hz.
-    percentile : bool
-        Whether its threshold is a percentile of the recording. Its density is then not tested.
-
-    Examples
-    --------
-    >>> LISTING = plugin.Listing("Envelope", band="envelope.band_hz")
-    """
-
-    title: str
-    needs: tuple[str, ...] = ()
-    training: Literal["none", "optional", "required"] = "none"
-    paper: str = ""
-    band: str = ""
-    percentile: bool = False
-    calibrates: bool = False
-    """Whether its training also measures what the marks have gained."""
-    module: str = ""
-    """A plug-in's. The registry fills this in."""
-    threaded: bool = False
-    """Whether it may run on several channels at once."""
-    sigma_only: bool = False
-    """Whether it looks at nothing outside the sigma band, so that slow waves do not bias it."""
-    thresholds: tuple[str, float, float] | None = None
-    """The setting of its main threshold, and a lower and a higher value that are reasonable."""
-    takes_weights: bool = False
-    """Whether `models` may name a file for it, although it is not trained here."""
-    follows_frequency: bool = False
-    """Whether its band moves with each person's spindles, so that a shift does not hide them."""
 
 
 SIGMA_HZ = (11.0, 16.0)
@@ -69,52 +25,6 @@ USUAL_FAST_HZ = 12.0
 """The limit between slow and fast spindles, as in Mölle et al. (2011)."""
 FORMER_FAST_HZ = 13.0
 """The limit in a study that keeps version 1 or 2 of `adaptive`."""
-CURATED = "curated"
-DETECTORS = {
-    "adaptive": Listing("Adaptive", training="optional", calibrates=True, follows_frequency=True),
-    "fusion": Listing("Fusion", ("tfr",), "optional", "a7"),
-    "conceft_s": Listing("ConceFT-S", ("tfr",), "optional", "conceft", "conceft.sigma_hz"),
-    "a7": Listing("A7", paper="a7", band="a7.sigma_hz"),
-    "rms": Listing(
-        "RMS", paper="oreilly_nielsen", band="rms.band_hz", percentile=True, sigma_only=True
-    ),
-    "yasa": Listing("YASA", paper="yasa", band="yasa.sigma_hz"),
-    "wavelet": Listing("Wavelet", paper="wavelet"),
-    "sst_rus": Listing("SST-RUS", training="required", paper="sst_rus", band="sst_rus.sigma_hz"),
-    "sumo": Listing("SUMO", training="required", paper="sumo"),
-    "sumov2": Listing("SUMOv2", paper="sumov2", takes_weights=True),
-    "moelle": Listing("Mölle", paper="moelle", band="moelle.band_hz", sigma_only=True),
-    "ferrarelli": Listing(
-        "Ferrarelli", paper="ferrarelli", band="ferrarelli.band_hz", sigma_only=True
-    ),
-    "mp_dip": Listing("MP-dip", ("dipoles",), paper="mp_dip", band="dipoles.frequency_hz"),
-    CURATED: Listing("Curated"),
-}
-DETECTORS |= {
-    name: DETECTORS[name]._replace(threaded=True)
-    for name in ("adaptive", "fusion", "conceft_s", "a7", "rms", "wavelet", "moelle", "ferrarelli")
-}
-_THRESHOLDS = {
-    "adaptive": ("threshold", 0.25, 0.6),
-    "fusion": ("threshold", 0.25, 0.6),
-    "conceft_s": ("delta", 1.5, 3.0),
-    "a7": ("relative_power", 1.3, 2.0),
-    "rms": ("percentile", 92.0, 97.0),
-    "yasa": ("rms_sd", 1.0, 2.0),
-    "wavelet": ("core_ratio", 3.5, 6.0),
-    "moelle": ("threshold_sd", 1.0, 2.0),
-    "ferrarelli": ("upper_ratio", 6.0, 10.0),
-}
-DETECTORS |= {name: DETECTORS[name]._replace(thresholds=x) for name, x in _THRESHOLDS.items()}
-TUNED = "_tuned"
-"""Ends the name of a detector that takes another's settings, and learns its thresholds."""
-DETECTORS |= {
-    name + TUNED: DETECTORS[name]._replace(
-        title=f"{DETECTORS[name].title} (tuned)", training="required", thresholds=None
-    )
-    for name in ("a7", "rms", "yasa")
-}
-_COSTS = {"rms": 0.7, "wavelet": 2, "yasa": 4, "sst_rus": 12, "sumo": 10, "sumov2": 4}
 
 
 def _faults(module: Any, listing: Any) -> Iterator[str]:
@@ -158,7 +68,7 @@ def _listing(name: str) -> Listing | None:
 
 def detection_cost(settings: dict[str, Any]) -> float:
     """The time of a job's detector, in multiples of the adaptive detector's."""
-    return _COSTS.get(section_of(settings["detector"]), 1)
+    return all_detectors()[settings["detector"]].cost
 
 
 def section_of(name: str) -> str:

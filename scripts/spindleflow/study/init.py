@@ -8,6 +8,7 @@ from pathlib import Path
 from spindleflow.analyses.base import Survey
 from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.messages.errors import InputError, Notes
+from spindleflow.detect.registry import CURATED, all_detectors, section_of
 from spindleflow.read.common.entry import AUTO, Entry, hypnogram_files, split_paths
 from spindleflow.read.common.source import Source
 from spindleflow.read.recordings.signals import TEXT_SUFFIXES
@@ -42,8 +43,7 @@ stages: [N2, N3]
 #   exclude_labels: [arousal]
 
 # The first detector is the main one. If you mark spindles, adaptive is calibrated to your scoring.
-# The others are sumov2, a7, yasa, wavelet, moelle, ferrarelli, rms, fusion, conceft_s and mp_dip.
-# sst_rus and sumo must be trained, so they need marks. See `spindleflow manual detectors`.
+{detectors}
 detectors: [adaptive]
 
 {known}
@@ -111,6 +111,20 @@ def _suggested(entries: list[Entry], proposal: Proposal, sources: list[Source]) 
     return {name: text for name, text in texts.items() if text is not None}
 
 
+def _comment(text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent="# ", subsequent_indent="# ")
+
+
+def _other_detectors() -> str:
+    names = [x for x in all_detectors() if x not in ("adaptive", CURATED) and x == section_of(x)]
+    trained = [name for name in names if all_detectors()[name].training == "required"]
+    ready = [name for name in names if name not in trained]
+    return (
+        f"The others are {', '.join(ready)}. These must be trained, so they need marks:"
+        f" {', '.join(trained)}. See `spindleflow manual detectors`."
+    )
+
+
 def _study_text(name: str, proposal: Proposal, analyses: dict[str, str]) -> str:
     known = f"The possible analyses are {', '.join(all_analyses())}."
     return _TEMPLATE.format(
@@ -118,7 +132,8 @@ def _study_text(name: str, proposal: Proposal, analyses: dict[str, str]) -> str:
         channels=", ".join(proposal.channels),
         reference=", ".join(proposal.reference),
         montage=f"scalp:\n  montage: {proposal.montage}\n" if proposal.montage else "",
-        known=textwrap.fill(known, 100, initial_indent="# ", subsequent_indent="# "),
+        detectors=_comment(_other_detectors()),
+        known=_comment(known),
         analyses=", ".join(analyses),
         further="".join(f"\n{text}" for text in analyses.values() if text),
         hints="".join(f"\n{x.hint}" for x in all_analyses().values() if x.hint),

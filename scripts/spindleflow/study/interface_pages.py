@@ -7,6 +7,7 @@ from types import ModuleType
 import yaml
 
 from spindleflow.core.system.paths import CONFIG
+from spindleflow.detect.listings import DETECTORS
 
 _OF_USERS = """# Python interface
 
@@ -61,8 +62,10 @@ def _entries(module: ModuleType) -> str:
 
 def interface_pages() -> dict[str, str]:
     papers = yaml.safe_load((CONFIG / "papers.yaml").read_text(encoding="utf-8"))
+    given = (DETECTORS[name].paper for name in DETECTORS if not DETECTORS[name].module)
+    citations = {*papers.values(), *(papers.get(paper, paper) for paper in given if paper)}
     return {
         "api.md": _OF_USERS + _entries(import_module("spindleflow")),
         "plugin.md": _OF_PLUG_INS + _entries(import_module("spindleflow.plugin")),
-        "references.md": _REFERENCES + "".join(f"- {x}\n" for x in sorted(papers.values())),
+        "references.md": _REFERENCES + "".join(f"- {x}\n" for x in sorted(citations)),
     }

@@ -12,8 +12,14 @@ from spindleflow.core.data.electrodes import electrode_of, is_laplacian
 from spindleflow.core.messages.bands import hertz
 from spindleflow.core.messages.words import counted, listed, some_in_words
 from spindleflow.core.system.paths import default_model_path
-from spindleflow.detect.descriptions import ADAPTIVE_VERSIONS, DESCRIPTIONS
-from spindleflow.detect.registry import CURATED, is_curated, section_of, title_of, underlying
+from spindleflow.detect.registry import (
+    CURATED,
+    all_detectors,
+    is_curated,
+    section_of,
+    title_of,
+    underlying,
+)
 from spindleflow.study.fast_limit import adaptive_version, limit_in_words
 from spindleflow.study.usage import uses_scalp
 from spindleflow.version import __version__
@@ -27,6 +33,11 @@ _STAGING = {
     "none": "There were no sleep stages, and all the time was analysed,",
 }
 MOST_NAMED = 8
+_ADAPTIVE_VERSIONS = {
+    1: " That version omits the equalisation, and has 14 features.",
+    3: " Its background follows the night, and it rejects events in runs of alpha activity.",
+}
+"""How each differs from the description in its listing."""
 
 
 @dataclass
@@ -176,10 +187,11 @@ def _detection(s: Settings, run: Run) -> Iterator[str]:
     also = f", and also with {', '.join(map(title_of, others))}" if others else ""
     yield f"Spindles were detected with {title_of(main)}{also}."
     described = dict.fromkeys(map(section_of, (main, *others)))
-    yield from (DESCRIPTIONS[name] for name in described if name in DESCRIPTIONS)
+    for name in described:
+        yield all_detectors()[name].description or f"[Describe the detector {title_of(name)}.]"
     if "adaptive" in described:
         version = adaptive_version(s)
-        yield f"Version {version} of Adaptive was used.{ADAPTIVE_VERSIONS.get(version, '')}"
+        yield f"Version {version} of Adaptive was used.{_ADAPTIVE_VERSIONS.get(version, '')}"
     if run.trained:
         yield (
             f"{', '.join(map(title_of, run.trained))} learned from the marks"
