@@ -1,11 +1,11 @@
 """What an analysis declares. The schema, the rules, the report and the manual follow from it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 from spindleflow.core.system.references import Reference
-from spindleflow.core.tabular.tables import Table
+from spindleflow.core.tabular.tables import Columns, Table
 from spindleflow.read.common.entry import Entry
 
 Settings = dict[str, Any]
@@ -18,6 +18,7 @@ EVENTS: Needs = {**NIGHT, "events": "events"}
 HELD_OUT: Needs = {**NIGHT, "events": "held_out_events"}
 """For comparisons with marks, and for nothing else."""
 ON_SCALP: Needs = {"signal": "scalp", "scoring": "stages"}
+_ONE_TABLE = {"table": ".parquet"}
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class Stage:
     settings : tuple of str
         The keys of the study that the step sees.
     makes : dict
-        For each output, the end of its file name.
+        For each output, the end of its file name. One that a `Table` gathers need not be listed.
     cost : Cost
         The time and memory that it takes.
     per_recording : bool
@@ -158,11 +159,19 @@ class Stage:
     run: Reference
     needs: Needs = field(default_factory=dict)
     settings: tuple[str, ...] = ()
-    makes: Mapping[str, str] = field(default_factory=lambda: {"table": ".parquet"})
+    makes: Mapping[str, str] = field(default_factory=_ONE_TABLE.copy)
     cost: Cost = Cost(100, 0.01, per="channel hour")
     per_recording: bool = True
     further: Further = nothing_further
     further_rules: tuple[str, ...] = ()
+
+    def with_outputs(self, products: Iterable[str]) -> Stage:
+        """This stage, with an output for each of the `products` that is `<its name>.<output>`."""
+        prefix = f"{self.name}."
+        names = [x.removeprefix(prefix) for x in products if x.startswith(prefix)]
+        outputs = {name: f".{name}.parquet" for name in names}
+        given = {} if outputs and self.makes == _ONE_TABLE else self.makes
+        return replace(self, makes={**outputs, **given})
 
 
 @dataclass(frozen=True)
@@ -213,6 +222,8 @@ class Export:
         The columns to leave out.
     view : callable or str, optional
         A function from the table and the settings to the rows to write.
+    columns : dict, optional
+        The meaning of each column, for the manual, if no table of the cohort has them.
 
     Examples
     --------
@@ -223,6 +234,7 @@ class Export:
     product: str
     without: tuple[str, ...] = ()
     view: Reference = ""
+    columns: Columns = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -233,8 +245,9 @@ class Measures:
     ----------
     table : str
         The name of one of the summary's tables, without its suffix.
-    columns : tuple of str
-        The columns to test. The end of a name gives the unit, as in `theta_uv`.
+    columns : tuple of str, or dict
+        The columns to test. The end of a name gives the unit, as in `theta_uv`. For those that only
+        the `view` has, give the meaning of each, by its name.
     prefix : str
         It is put before each name in `measures.tsv`.
     view : callable or str, optional
@@ -256,7 +269,7 @@ class Measures:
     """
 
     table: str
-    columns: tuple[str, ...]
+    columns: tuple[str, ...] | Columns
     prefix: str = ""
     view: Reference = ""
     family: str = ""

@@ -43,7 +43,7 @@ def _measure_faults(measures: Measures, tables: dict[str, Table]) -> Iterator[st
     if measures.table not in tables or measures.view:
         return
     table = tables[measures.table]
-    columns = table.columns.split()
+    columns = table.names
     for name in (x for x in _KEYS_OF_MEASURES if x not in columns):
         yield f"{table.file} needs the column {name}, by which its measures are averaged"
     if not any("*" in name for name in columns):

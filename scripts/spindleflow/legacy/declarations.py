@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from spindleflow.aggregate.measures import NEVER_TESTED, all_measures
+from spindleflow.aggregate.declared_measures import NEVER_TESTED
+from spindleflow.aggregate.measures import all_measures
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import EVENTS, NIGHT, ON_SCALP, Inputs, roster
 from spindleflow.analyses.outputs import tables_by_step

@@ -7,6 +7,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
+from spindleflow.legacy.column_lists import COLUMN_LISTS
 from spindleflow.legacy.moved import FOLDED, MOVED, MOVED_NAMES
 
 _PREFIX = "spindleflow."
@@ -16,11 +17,13 @@ def former_names(module: str) -> Callable[[str], Any]:
     """The `__getattr__` of a module that single names have left."""
 
     def find(name: str) -> Any:
-        home = MOVED_NAMES[module.removeprefix(_PREFIX)].get(name)
+        within = module.removeprefix(_PREFIX)
+        if name in COLUMN_LISTS.get(within, ()):
+            return COLUMN_LISTS[within][name]
+        home = MOVED_NAMES.get(within, {}).get(name)
         if home is None:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        path, _, new_name = home.partition(":")
-        return getattr(import_module(_PREFIX + path), new_name or name)
+        return getattr(import_module(_PREFIX + home), name)
 
     return find
 
@@ -43,7 +46,8 @@ class Finder:
         within = name.removeprefix(_PREFIX)
         if within in MOVED or within in FOLDED:
             return ModuleSpec(name, self, is_package=within in FOLDED)  # type: ignore[arg-type]
-        spec = PathFinder.find_spec(name, path) if within in MOVED_NAMES else None
+        has_lost_names = within in MOVED_NAMES or within in COLUMN_LISTS
+        spec = PathFinder.find_spec(name, path) if has_lost_names else None
         if spec and spec.origin:
             spec.loader = _WithFormerNames(name, spec.origin)
         return spec

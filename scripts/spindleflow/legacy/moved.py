@@ -99,7 +99,14 @@ MOVED_NAMES = {
     "job.step": {"FAILURES": "job.failures"},
     "draw.cohort": {"coupling": "analyses.coupling.draw"},
     "aggregate.spindles": {"SCALP_SUFFIX": "detect.sources"},
-    "aggregate.measures": dict.fromkeys(("tidy_measures", "UNTESTED"), "legacy.declarations"),
+    "aggregate.measures": {
+        **dict.fromkeys(("tidy_measures", "UNTESTED"), "legacy.declarations"),
+        **dict.fromkeys(("ANGLE", "NEVER_TESTED"), "aggregate.declared_measures"),
+        **dict.fromkeys(("LONGEST_NAME", "wide_table"), "aggregate.wide"),
+    },
+    "analyses.chirp.method": {"polynomial_fits": "legacy.functions"},
+    "core.tabular.frames": {"frame": "legacy.functions"},
+    "detect.measures": {"KINDS": "core.tabular.common_columns"},
     "aggregate.atom_counts": {"add_to_dipoles": "analyses.dipoles.counts"},
 }
-"""For each module, the names that have left it. A home is a module, or `module:new_name`."""
+"""For each module, the names that have left it, and the module that has each now."""

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Transform
 
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.core.tabular.frames import empty, labelled, stack
 
 DPI = 300
 MM_PER_INCH = 25.4
@@ -107,7 +107,7 @@ def _names(axis: Axis, places: pd.Series) -> pd.Series | None:
 
 def data_of(figure: Figure) -> pd.DataFrame:
     """A row for each point that is drawn."""
-    tables = [frame([], COLUMNS)]
+    tables = [empty(COLUMNS.split())]
     for number, panel in enumerate(_panels(figure)):
         twins = (x for x in figure.axes if x.get_subplotspec() == panel.get_subplotspec())
         drawn = [(axes, *each) for axes in twins for each in _drawn(axes)]

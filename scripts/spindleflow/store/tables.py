@@ -83,9 +83,14 @@ def write_table(path: str | Path, table: pd.DataFrame) -> None:
                 _write_tsv(file, table)
 
 
-def write_parts(path: str | Path, parts: Parts) -> None:
-    """As `write_table` of the parts stacked, with one in memory at a time."""
-    layout = stack(part.head(1).copy() for part in parts)
+def layout_of(parts: Parts) -> pd.DataFrame:
+    """The first row of each part. They show the columns of the whole table, and their types."""
+    return stack(part.head(1).copy() for part in parts)
+
+
+def write_parts(path: str | Path, parts: Parts, layout: pd.DataFrame | None = None) -> None:
+    """Write the parts as one table, with one in memory at a time."""
+    layout = layout_of(parts) if layout is None else layout
     if layout.empty:
         write_table(path, layout)
         return

@@ -11,8 +11,8 @@ import soxr
 from spindleflow.core.data import spans
 from spindleflow.core.data.filling import filled
 from spindleflow.core.data.spans import Spans
+from spindleflow.core.data.stage_names import STAGES
 
-STAGES = ("W", "N1", "N2", "N3", "REM")
 UNSCORED = "unscored"
 UNSTAGED = "unstaged"
 """The stage of a recording without a hypnogram. It is always analysed."""

@@ -1,6 +1,6 @@
 """Helpers that keep a table's columns when it has no rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -28,9 +28,20 @@ def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     return table
 
 
-def frame(rows: Iterable[dict], columns: str) -> pd.DataFrame:
-    """A table with the space-separated `columns`, whether or not there are rows."""
-    return pd.DataFrame(list(rows), columns=columns.split())
+def from_rows(rows: Iterable[Mapping], columns: Iterable[str]) -> pd.DataFrame:
+    """A table with those columns, whether or not there are rows.
+
+    A row may leave a column empty. It may not have any other name, which would be a misspelt one.
+    """
+    rows = list(rows)
+    names = list(columns)
+    if unknown := set().union(*rows).difference(names):
+        raise ValueError(f"the rows have columns that are not declared: {sorted(unknown)}")
+    return pd.DataFrame(rows, columns=names)
+
+
+def empty(columns: Iterable[str]) -> pd.DataFrame:
+    return from_rows([], columns)
 
 
 def in_stage(table: pd.DataFrame, stage: str) -> pd.DataFrame:

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from spindleflow.core.tabular.pooling import Parts
+    from spindleflow.core.tabular.tables import Columns
 
 
 @dataclass
@@ -26,6 +27,8 @@ class Results:
         Further values that the section of the report needs.
     streamed : dict
         For built-in analyses: tables that are written piece by piece.
+    columns : dict
+        For a table whose declaration has a `*`, the meaning of each column that this stands for.
 
     Examples
     --------
@@ -38,3 +41,4 @@ class Results:
     statements: list[str] = field(default_factory=list)
     extra: dict[str, Any] = field(default_factory=dict)
     streamed: dict[str, "Parts"] = field(default_factory=dict)
+    columns: dict[str, "Columns"] = field(default_factory=dict)
