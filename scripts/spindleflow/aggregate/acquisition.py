@@ -17,7 +17,6 @@ PROPERTIES = {
     "reference": "reference",
     "lead": "lead",
 }
-COLUMNS = "recording channel lead reference sfreq_hz highpass_hz lowpass_hz notch_hz"
 CONFOUNDED = 0.3
 """The correlation between a term and a way of recording from which they are hard to tell apart."""
 

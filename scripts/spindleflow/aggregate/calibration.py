@@ -6,15 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from spindleflow.core.tabular.frames import frame
+from spindleflow.aggregate.spindle_tables import CALIBRATION
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.lineage import is_among
 from spindleflow.detect.registry import title_of
 
-COLUMNS = (
-    "detector held_out minutes f1 f1_low f1_high seen_in_training marks_from_review"
-    " density_per_min duration_s"
-)
 FEW_MARKS = 30
 WORSE = 0.02
 
@@ -84,13 +81,15 @@ def summarise_calibration(models: Sequence[Mapping[str, Any]]) -> Results:
         curve = trained["calibration"]
         about = {"detector": name, "seen_in_training": "yes" if _start_has_seen(trained) else "no"}
         about["marks_from_review"] = "yes" if trained.get("reviewed") else "no"
-        own = [about | row for row in curve]
-        for row, outcome in zip(own[:1] + own[1:][-1:], trained.get("outcomes", ()), strict=False):
-            row |= outcome
-        rows += own
+        curve_rows = [about | row for row in curve]
+        if "outcomes" in trained:
+            shipped, calibrated = trained["outcomes"]
+            curve_rows[-1] |= calibrated
+            curve_rows[0] |= shipped
+        rows += curve_rows
         results.statements += _statements(trained)
         if about["seen_in_training"] == about["marks_from_review"] == "no":
             results.findings[f"calibration.{name}.f1_before"] = curve[0]["f1"]
             results.findings[f"calibration.{name}.f1_after"] = curve[-1]["f1"]
-    results.tables["calibration"] = frame(rows, COLUMNS)
+    results.tables["calibration"] = from_rows(rows, CALIBRATION.names)
     return results

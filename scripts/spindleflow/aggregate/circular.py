@@ -7,12 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from spindleflow.aggregate.measures import KEYS, SPINDLES
+from spindleflow.aggregate.statistics_tables import CIRCULAR_STATISTICS
 from spindleflow.aggregate.subject_level import Contrast, contrast
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 
-COLUMNS = (
-    "source channel stage measure term n_subjects phase_deg strength p_value p_fdr family left_out"
-)
 PREFERRED = "preferred phase"
 LEAST_SUBJECTS = 3
 
@@ -60,7 +58,7 @@ def circular_tests(phases: pd.DataFrame, design: pd.DataFrame) -> pd.DataFrame:
         about = dict(zip(keys, names, strict=True))
         about["left_out"] = " ".join(design.index.difference(own["recording"]).astype(str))
         rows += [about | row for row in _tests(own, design)]
-    table = frame(rows, COLUMNS)
+    table = from_rows(rows, CIRCULAR_STATISTICS.names)
     for _, own in table.groupby(["term", "family"]):
         table.loc[own.index, "p_fdr"] = stats.false_discovery_control(own["p_value"])
     return table

@@ -10,14 +10,13 @@ from scipy import sparse, stats
 
 from spindleflow.aggregate.measures import SPINDLES
 from spindleflow.aggregate.statistics import StatisticsParams
+from spindleflow.aggregate.statistics_tables import CLUSTERS
 from spindleflow.aggregate.subject_level import Contrast, contrast
 from spindleflow.core.messages.words import some_in_words
 from spindleflow.core.params import generator
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.prepare.montage import neighbours
 
-COLUMNS = "source stage measure term channels n_channels sign mass p_value p_fdr n_subjects"
-COLUMNS += " family left_out interpolated"
 LEAST_CHANNELS = 6
 LEAST_PRESENT = 2 / 3
 """A channel that fewer recordings have is left out; and so is a recording with fewer channels."""
@@ -131,7 +130,7 @@ def cluster_tests(
                 row = about | {"term": term, "n_subjects": len(tested.y)}
                 row |= {"channels": " ".join(wide.columns[mask]), "n_channels": int(mask.sum())}
                 rows.append(row | {"sign": int(np.sign(mass)), "mass": mass, "p_value": p})
-    table = frame(rows, COLUMNS)
+    table = from_rows(rows, CLUSTERS.names)
     correct_over_maps(table, n_maps, _MAP)
     table.attrs["n_maps"] = {x: sum(n for (own, _), n in n_maps.items() if own == x) for x in terms}
     table.attrs["untested"] = untested

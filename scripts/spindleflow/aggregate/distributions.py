@@ -8,7 +8,7 @@ import pandas as pd
 
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night, stages_in
-from spindleflow.core.tabular.frames import labelled
+from spindleflow.core.tabular.frames import from_rows, labelled
 
 BIN_HZ = 0.5
 EDGES_HZ = np.arange(8, 17.1, BIN_HZ)
@@ -56,9 +56,9 @@ def distribution_rows(
         for stage in night.stages_measured:
             if minutes := spans.total(night.scoring.hypnogram.analysed([stage], clean)) / 60:
                 rows = [k for x in stages_in(stage) for k in members.get((channel, x), ())]
-                places += [(channel, stage)] * len(distribution.points)
+                places += [{"channel": channel, "stage": stage}] * len(distribution.points)
                 densities.append(distribution.counts_of(values[rows]) / minutes)
-    table = pd.DataFrame(places, columns=["channel", "stage"])
+    table = from_rows(places, ["channel", "stage"])
     table[distribution.measure] = np.tile(distribution.points, len(densities) - 1)
     table[distribution.column] = np.concatenate(densities)
     return labelled(table, recording=night.recording, subject=night.subject, source=source)

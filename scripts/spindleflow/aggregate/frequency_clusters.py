@@ -10,12 +10,12 @@ from spindleflow.aggregate.clusters import correct_over_maps, find_clusters
 from spindleflow.aggregate.distributions import BIN_HZ
 from spindleflow.aggregate.measures import OF_POOLED, SPINDLES
 from spindleflow.aggregate.statistics import StatisticsParams
+from spindleflow.aggregate.statistics_tables import FREQUENCY_CLUSTERS
 from spindleflow.aggregate.subject_level import contrast
-from spindleflow.aggregate.tables import FREQUENCY_CLUSTER_COLUMNS
 from spindleflow.core.data.recording import POOLED
 from spindleflow.core.messages.words import listed
 from spindleflow.core.params import generator
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 
 _PLACE = ["source", "channel", "stage"]
 
@@ -49,7 +49,7 @@ def frequency_clusters(
                 row["from_hz"] = hz[inside].min() - BIN_HZ / 2
                 row["to_hz"] = hz[inside].max() + BIN_HZ / 2
                 rows.append(row | {"sign": int(np.sign(mass)), "mass": mass, "p_value": p})
-    table = frame(rows, FREQUENCY_CLUSTER_COLUMNS)
+    table = from_rows(rows, FREQUENCY_CLUSTERS.names)
     correct_over_maps(table, n_tests, _PLACE)
     table.attrs["terms"] = list(dict.fromkeys(term for term, _ in n_tests))
     return table

@@ -10,16 +10,22 @@ from spindleflow.aggregate.design import Design, group_of
 from spindleflow.aggregate.inference import p_text
 from spindleflow.aggregate.measures import OF_STAGES
 from spindleflow.aggregate.statistics import StatisticsParams
+from spindleflow.aggregate.statistics_tables import GROUP_MEANS
 from spindleflow.core.messages.words import counted, in_words
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty, from_rows
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.sources import source_words
 
 PLACE = ["source", "channel", "stage"]
 MOST_LEVELS = 6
 """A column of words with more values identifies people, and does not describe them."""
-_OF_RECORDINGS = {"duration_min": "Recording (min)", "analysed_min": "Analysed time (min)"}
-_OF_RECORDINGS["masked_min"] = "Masked time (min)"
+USUAL_SHARE = 0.75
+"""A channel or stage is usual if this share of the recordings of the commonest one has it."""
+_OF_RECORDINGS = {
+    "duration_min": "Recording (min)",
+    "analysed_min": "Analysed time (min)",
+    "masked_min": "Masked time (min)",
+}
 
 
 def _decimals(spread: float) -> int:
@@ -72,7 +78,7 @@ def _primary_place(measures: pd.DataFrame, main: str, params: StatisticsParams) 
     for column, name in (("channel", params.primary_channel), ("stage", params.primary_stage)):
         own = own[own[column] == name] if name else own
         counts = own.groupby(column, sort=False)["recording"].nunique()
-        usual = counts.index[counts >= 0.75 * counts.max()]
+        usual = counts.index[counts >= USUAL_SHARE * counts.max()]
         own = own[own[column].isin(usual[:1])]
     return own
 
@@ -119,7 +125,7 @@ def _add_primary(
     results: Results, main: str, column: str, groups: pd.Series, sizes: pd.Series, params: Any
 ) -> None:
     own = _primary_place(results.tables["measures"], main, params)
-    means: list[list] = []
+    means: list[dict] = []
     rows: list[dict] = []
     if len(own):
         place = own[PLACE].iloc[0]
@@ -130,8 +136,9 @@ def _add_primary(
         for name in (name for name in params.primary if own["measure"].eq(name).any()):
             values = _by_subject(own[own["measure"] == name], "value", groups)
             for group in sizes.index:
-                x = _in_group(values, group)
-                means.append([*place, name, group, len(x), x.mean(), x.std()])
+                of_group = _in_group(values, group)
+                row = {**place, "measure": name, "group": group, "n_subjects": len(of_group)}
+                means.append(row | {"mean": of_group.mean(), "sd": of_group.std()})
             cells = {f"{x} (n = {sizes[x]})": text for x, text in _cells(values, sizes).items()}
             tested = tests[tests["measure"] == name]
             rows += _result_rows(name, cells, tested, tests["term"].nunique() > 1)
@@ -144,9 +151,8 @@ def _add_primary(
             f"The primary results lack {', '.join(missing)}: the main detector has no such value"
             " on that channel and stage. See statistics.primary."
         )
-    columns = [*PLACE, "measure", "group", "n_subjects", "mean", "sd"]
-    results.tables["group_means"] = pd.DataFrame(means, columns=columns)
-    results.tables["primary_results"] = pd.DataFrame(rows) if rows else frame([], "Measure")
+    results.tables["group_means"] = from_rows(means, GROUP_MEANS.names)
+    results.tables["primary_results"] = pd.DataFrame(rows) if rows else empty(["Measure"])
 
 
 def _covariate_rows(
@@ -204,7 +210,5 @@ def add_manuscript_tables(
     if params.formula:
         _add_primary(results, main, column, groups, sizes, params)
     else:
-        results.tables["group_means"] = frame(
-            [], " ".join(PLACE) + " measure group n_subjects mean sd"
-        )
-        results.tables["primary_results"] = frame([], "Measure")
+        results.tables["group_means"] = empty(GROUP_MEANS.names)
+        results.tables["primary_results"] = empty(["Measure"])

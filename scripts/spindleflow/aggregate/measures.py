@@ -3,37 +3,36 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
-from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
-from spindleflow.aggregate.spindles import BY_KIND, OWN_FREQUENCIES, SUMMARY_MEASURES
+from spindleflow.aggregate.spindle_tables import DETAILED_MEASURES, MAIN_MEASURES
 from spindleflow.core.system.references import load
+from spindleflow.core.tabular.common_columns import KINDS
 from spindleflow.core.tabular.formula import PART
 from spindleflow.core.tabular.frames import is_pooled, stack, with_pooled
 from spindleflow.detect.base import FAST_FROM
-from spindleflow.detect.measures import KINDS, kinds_of
+from spindleflow.detect.measures import kinds_of
 from spindleflow.detect.registry import USUAL_FAST_HZ
 from spindleflow.detect.sources import SCALP_SUFFIX
 
 KEYS = ["recording", "source", "channel", "stage"]
-NEVER_TESTED = ("minutes", "count", "own_slow_hz", "own_fast_hz")
-"""The first two reflect the recording's length. Who has a slow peak depends on its frequency."""
-ANGLE = "_deg"
-"""Ends the name of a measure that a linear model does not suit."""
-SPINDLES, DETAILS = "spindles", "spindle_details"
-"""Families of tests. The second has slow and fast spindles apart, and the relative amplitude."""
+SPINDLES = "spindles"
+"""The main family of tests."""
+DETAILS = "spindle_details"
+"""The family of slow and fast spindles apart, and of the relative amplitude."""
 ON_SCALP = {SPINDLES: "scalp_spindles", DETAILS: "scalp_spindle_details"}
 """The families of a detector that an analysis runs on every scalp channel."""
 OF_POOLED = "_in_pooled_stages"
 """Ends the families of pooled stages, whose tests leave the FDR of the single stages as it is."""
 DEPENDS_ON_COUNT = "depends_on_count"
-OF_EEG, OF_STAGES = "eeg", "hypnogram"
-"""The sources of measures that no events underlie."""
+OF_EEG = "eeg"
+"""The source of the measures that need the signal, but no events."""
+OF_STAGES = "hypnogram"
+"""The source of the measures that need only the sleep stages."""
 NO_CHANNEL = "none"
 WHOLE_NIGHT = "night"
-LONGEST_NAME = 64
 
 
 def _long(
@@ -104,52 +103,18 @@ def all_measures(
     Those may be `Parts` that each hold whole recordings.
     """
     present = tables["spindle_summary"][tables["spindle_summary"]["minutes"] > 0]
-    frequencies, by_kind = (
-        [x for x in names if x in present] for names in (OWN_FREQUENCIES, BY_KIND)
-    )
-    parts = [
-        _of_detectors(present, ["minutes", "count", *SUMMARY_MEASURES, *frequencies], SPINDLES)
-    ]
+    main = [name for name in MAIN_MEASURES if name in present]
+    details = [name for name in DETAILED_MEASURES if name in present]
+    parts = [_of_detectors(present, main, SPINDLES)]
     for measures in (each for each in declared if each["table"] in tables):
         given = tables[measures["table"]]
         for table in [given] if isinstance(given, pd.DataFrame) else given:
             rows = load(measures["view"])(table, settings) if measures["view"] else table
             parts += _declared(rows, measures, present, settings)
-    parts += [_of_detectors(present, by_kind, DETAILS)] if by_kind else []
+    if details:
+        parts.append(_of_detectors(present, details, DETAILS))
     who = tables["recordings"][["recording", "subject", "cohort", "staging"]]
     found = who.merge(stack(parts).astype({"recording": str}), on="recording")
     found["family"] = found["family"].where(~is_pooled(found), found["family"] + OF_POOLED)
     found[PART] = found.pop(PART) if PART in found else np.nan
     return found[np.isfinite(found["value"].astype(float))]
-
-
-def _plain_name(text: str) -> str:
-    """One that R and SPSS take as it is."""
-    name = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")
-    name = name if name[:1].isalpha() else f"x{name}"
-    return (
-        name
-        if len(name) <= LONGEST_NAME
-        else f"{name[: LONGEST_NAME - 9]}_{crc32(text.encode()):08x}"
-    )
-
-
-def wide_table(
-    measures: pd.DataFrame, recordings: pd.DataFrame, covariates: pd.DataFrame
-) -> pd.DataFrame:
-    """A row per analysed recording. `covariates` is indexed by recording."""
-    who = recordings.loc[recordings["status"] == "analysed", ["recording", "subject", "cohort"]]
-    keys = measures.groupby([*KEYS[1:], "measure"], sort=False)
-    names: dict[str, str] = {}
-    for parts, _ in keys:
-        text = "_".join(part for part in parts if part not in (NO_CHANNEL, WHOLE_NIGHT, OF_STAGES))
-        name = _plain_name(text)
-        name = _plain_name(f"{name}_{len(names)}") if name.lower() in names else name
-        names[name.lower()] = name
-    values = np.full((len(who), len(names)), np.nan)
-    values[pd.Index(who["recording"]).get_indexer(measures["recording"]), keys.ngroup()] = measures[
-        "value"
-    ]
-    wide = pd.DataFrame(values, who.index, list(names.values()))
-    given = covariates.drop(columns=[x for x in covariates if x in who or x.lower() in names])
-    return who.join(given, on="recording").join(wide)

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import stats
 
 from spindleflow.aggregate.measures import KEYS
-from spindleflow.core.tabular.frames import frame
+from spindleflow.aggregate.statistics_tables import RELIABILITY
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.detect.sources import source_words
 
-COLUMNS = "source channel stage measure n_subjects n_recordings icc low high"
 LEAST_SUBJECTS = 3
 
 
@@ -34,9 +34,10 @@ def reliability(measures: pd.DataFrame) -> pd.DataFrame:
     nights = measures.groupby([*keys, "subject"])["value"].transform("size")
     for names, own in measures[nights > 1].groupby(keys, sort=False):
         if (count := own["subject"].nunique()) >= LEAST_SUBJECTS:
-            found = icc(own["value"].to_numpy(float), own["subject"].to_numpy())
-            rows.append(dict(zip(COLUMNS.split(), (*names, count, len(own), *found), strict=True)))
-    return frame(rows, COLUMNS)
+            value, low, high = icc(own["value"].to_numpy(float), own["subject"].to_numpy())
+            row = dict(zip(keys, names, strict=True), n_subjects=count, n_recordings=len(own))
+            rows.append(row | {"icc": value, "low": low, "high": high})
+    return from_rows(rows, RELIABILITY.names)
 
 
 def statements(table: pd.DataFrame) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from spindleflow.aggregate.reproduction import ANY_STUDY
+from spindleflow.aggregate.tables import REPLICATION
+from spindleflow.core.tabular.frames import from_rows
 
-COLUMNS = ["paper", "item", "published", "own", "finding", "differences"]
 _DATA = {
     "dreams": "6 excerpts of DREAMS",
     "mass-ss2": "15 nights of MASS SS2",
@@ -48,5 +49,6 @@ def replicate(
         if name and (simulated or row.data != layout):
             differences = [f"{ours}, not {_DATA[row.data]}", stand_in, *departures(row)]
             listed = "; ".join(filter(None, differences))
-            rows.append((row.paper, row.item, row.published, findings[name], name, listed))
-    return pd.DataFrame(rows, columns=COLUMNS)
+            figure = {"paper": row.paper, "item": row.item, "published": row.published}
+            rows.append(figure | {"own": findings[name], "finding": name, "differences": listed})
+    return from_rows(rows, REPLICATION.names)

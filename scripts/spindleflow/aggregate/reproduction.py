@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from spindleflow.aggregate.tables import REPRODUCTION
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 
 if TYPE_CHECKING:
@@ -73,8 +75,9 @@ def reproduce(
             note = f"Needs {row.needs}."
         else:
             status, note = _judge(row, measured, departures(row))
-        rows.append((row.paper, row.item, row.published, measured, status, note))
-    table = pd.DataFrame(rows, columns=["paper", "item", "published", "measured", "status", "note"])
+        figure = {"paper": row.paper, "item": row.item, "published": row.published}
+        rows.append(figure | {"measured": measured, "status": status, "note": note})
+    table = from_rows(rows, REPRODUCTION.names)
     counts = table["status"].value_counts()
     shown = [name for name in STATUSES if name in counts or name == "reproduced"]
     listed = ", ".join(f"{counts.get(name, 0)} '{name}'" for name in shown)

@@ -5,53 +5,54 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from spindleflow.aggregate.spindle_tables import PEAK_FREQUENCIES
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, Night, stages_in
 from spindleflow.core.messages.bands import Band, covers, hertz
 from spindleflow.core.messages.words import counted
 from spindleflow.core.tabular.frames import unpooled
 from spindleflow.detect.base import FAST_FROM
-from spindleflow.detect.measures import KINDS, MEASURES, RELATIVE
+from spindleflow.detect.event_columns import MEANS
 from spindleflow.detect.registry import title_of
 
-SUMMARY_MEASURES = [
-    *("density_per_min", "slow_density_per_min", "fast_density_per_min", "duration_s", *MEASURES)
-]
-OWN_FREQUENCIES = ("own_frequency_hz", "own_slow_hz", "own_fast_hz")
-SUMMARY_COLUMNS = (
-    "recording subject source channel stage staging minutes count slow_count fast_count "
-    + " ".join([*SUMMARY_MEASURES, *OWN_FREQUENCIES])
-)
-EVENT_MEASURES = ("duration_s", *MEASURES, RELATIVE)
-BY_KIND = [RELATIVE, *(f"{kind}_{name}" for kind in KINDS for name in EVENT_MEASURES)]
-FURTHER = [*BY_KIND, FAST_FROM]
-"""Further columns of the summary."""
+LEAST_MARGIN_HZ = 0.5
+"""An analysed band must reach this far beyond a frequency at which spindles were searched."""
 
 
 def summary_rows(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
-    """Masked time does not count under a density. A stage that is absent has zero minutes."""
+    """A row for each channel and stage. Masked time does not count towards a density."""
     hypnogram = night.scoring.hypnogram
-    values = events.reindex(columns=["duration", *EVENT_MEASURES[1:]]).to_numpy(float)
-    fast = (events["kind"] == "fast").to_numpy()
-
-    def mean(rows: np.ndarray) -> np.ndarray:
-        return values[rows].mean(axis=0) if len(rows) else np.full(values.shape[1], np.nan)
-
+    values = events.rename(columns={"duration": "duration_s"}).reindex(columns=list(MEANS))
+    measures = values.to_numpy(float)
+    is_fast = (events["kind"] == "fast").to_numpy()
     members = events.groupby(["channel", "stage"]).indices
     nothing = np.empty(0, int)
     for channel, clean in night.clean.items():
-        measured = events.attrs.get("channels", {}).get(channel, {})
-        frequencies = [measured.get(name, np.nan) for name in OWN_FREQUENCIES]
+        of_channel = events.attrs.get("channels", {}).get(channel, {})
         for stage in night.stages_measured:
             minutes = spans.total(hypnogram.analysed([stage], clean)) / 60
-            own = np.concatenate([members.get((channel, x), nothing) for x in stages_in(stage)])
-            counts = np.array([len(own), np.sum(~fast[own]), np.sum(fast[own])])
-            *means, relative = mean(own)
-            by_kind = relative, *mean(own[~fast[own]]), *mean(own[fast[own]])
-            names = night.recording, night.subject, source, channel, stage, hypnogram.staging
-            row = *names, minutes, *counts, *counts / (minutes or np.nan), *means, *frequencies
-            further = *by_kind, measured.get(FAST_FROM, np.nan)
-            yield dict(zip([*SUMMARY_COLUMNS.split(), *FURTHER], [*row, *further], strict=True))
+            chosen = np.concatenate([members.get((channel, x), nothing) for x in stages_in(stage)])
+            yield {
+                "recording": night.recording,
+                "subject": night.subject,
+                "source": source,
+                "channel": channel,
+                "stage": stage,
+                "staging": hypnogram.staging,
+                "minutes": minutes,
+                **_counted(measures[chosen], minutes),
+                **_counted(measures[chosen[~is_fast[chosen]]], minutes, "slow_"),
+                **_counted(measures[chosen[is_fast[chosen]]], minutes, "fast_"),
+                **{name: of_channel.get(name, np.nan) for name in (*PEAK_FREQUENCIES, FAST_FROM)},
+            }
+
+
+def _counted(measures: np.ndarray, minutes: float, prefix: str = "") -> dict[str, float]:
+    """The count, the density and the `MEANS` of the events with these rows of measures."""
+    means = measures.mean(axis=0) if len(measures) else np.full(len(MEANS), np.nan)
+    row = {"count": len(measures), "density_per_min": len(measures) / (minutes or np.nan)}
+    row |= zip(MEANS, means, strict=True)
+    return {prefix + name: value for name, value in row.items()}
 
 
 def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
@@ -67,7 +68,7 @@ def outside_bands(events: pd.DataFrame, bands: Mapping[str, Band]) -> Iterator[s
     for channel, own in events.attrs.get("channels", {}).items():
         for key, band in bands.items():
             for hz in own["searched_hz"]:
-                if not covers(band, (hz, hz), slack_hz=-0.5):
+                if not covers(band, (hz, hz), slack_hz=-LEAST_MARGIN_HZ):
                     yield (
                         f"{channel} has spindles around {hz:.1f} Hz, but {key} is {hertz(band)}."
                         " Widen that band."
@@ -89,21 +90,21 @@ def recording_row(night: Night, duration_s: float) -> dict:
     }
 
 
+def _percent_in(part: spans.Spans, time: spans.Spans) -> float:
+    return 100 * spans.total(spans.intersect(time, part)) / spans.total(time)
+
+
 def masking_rows(night: Night, outlying: Mapping[str, spans.Spans]) -> Iterator[dict]:
     hypnogram = night.scoring.hypnogram
     stages = (hypnogram.with_artefacts or hypnogram).by_stage(spans.as_spans([0, np.inf]))
     for channel, clean in night.clean.items():
         for stage, time in stages.items():
             row = {"recording": night.recording, "subject": night.subject, "channel": channel}
-            kept, removed = (
-                100 * spans.total(spans.intersect(time, own)) / spans.total(time)
-                for own in (clean, outlying[channel])
-            )
-            row |= {"stage": stage}
             yield row | {
+                "stage": stage,
                 "minutes": spans.total(time) / 60,
-                "masked_percent": round(100 - kept, 6),
-                "outlying_percent": removed,
+                "masked_percent": round(100 - _percent_in(clean, time), 6),
+                "outlying_percent": _percent_in(outlying[channel], time),
             }
 
 
@@ -130,19 +131,17 @@ def headline(
         density = (each["count"] / each["minutes"]).mean()
         findings |= {f"spindles.{name}.count": count, f"spindles.{name}.density_per_min": density}
         if count:
-            means = np.average(
-                own[own["count"] > 0][["frequency_hz", "duration_s"]],
-                0,
-                own["count"][own["count"] > 0],
-            )
+            filled = own[own["count"] > 0]
+            means = filled[["frequency_hz", "duration_s"]]
+            frequency_hz, duration_s = np.average(means, axis=0, weights=filled["count"])
             findings |= {
-                f"spindles.{name}.frequency_hz": means[0],
-                f"spindles.{name}.duration_s": means[1],
+                f"spindles.{name}.frequency_hz": frequency_hz,
+                f"spindles.{name}.duration_s": duration_s,
             }
             statements.append(
                 f"{title_of(name)} found {counted(count, 'spindle')} in"
                 f" {counted(len(each), 'recording')}: {density:.2f} a minute per channel,"
-                f" {means[0]:.1f} Hz and {means[1]:.2f} s{' on average' * int(count > 1)}."
+                f" {frequency_hz:.1f} Hz and {duration_s:.2f} s{' on average' * int(count > 1)}."
             )
         else:
             reason = "" if len(each) else f": no recording has clean {' or '.join(stages)}"

@@ -8,29 +8,19 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 from scipy import stats
 
+from spindleflow.aggregate.declared_measures import ANGLE, NEVER_TESTED
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.linear_models import TOO_FEW, fit_terms
-from spindleflow.aggregate.measures import (
-    ANGLE,
-    DEPENDS_ON_COUNT,
-    KEYS,
-    NEVER_TESTED,
-    OF_EEG,
-    OF_STAGES,
-    SPINDLES,
-)
+from spindleflow.aggregate.measures import DEPENDS_ON_COUNT, KEYS, OF_EEG, OF_STAGES, SPINDLES
+from spindleflow.aggregate.statistics_tables import GROUP_STATISTICS
 from spindleflow.core.messages.words import as_phrase, counted, in_words, some_in_words
 from spindleflow.core.params import setting
 from spindleflow.core.tabular.formula import PART
-from spindleflow.core.tabular.frames import frame, is_pooled
+from spindleflow.core.tabular.frames import empty, from_rows, is_pooled
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.registry import all_detectors
 from spindleflow.detect.sources import SCALP_SUFFIX, source_words
 
-COLUMNS = (
-    "source channel stage measure term estimate low high effect_size p_value p_fdr model n_subjects"
-    " n_recordings df left_out meaning holds_at family after_correction mean"
-)
 NAMED = 6
 """How many tests a statement lists."""
 
@@ -218,7 +208,7 @@ def group_statistics(
 
     With `involving`, only the terms of that column are given.
     """
-    results = Results({"measures": measures, "group_statistics": frame([], COLUMNS)})
+    results = Results({"measures": measures, "group_statistics": empty(GROUP_STATISTICS.names)})
     results.extra["warnings"] = []
     if not params.formula:
         results.statements = [
@@ -239,8 +229,8 @@ def group_statistics(
         about["left_out"] = _left_out(own, covariates, design.matrix)
         fits += [about | row for row in fit_terms(own, design.matrix)]
     fits = [row for row in fits if re.search(rf"(^|:){involving}\b", row["term"])]
-    rows = frame(fits, f"{COLUMNS} why_not")
-    table = frame((row for row in fits if "why_not" not in row), COLUMNS)
+    rows = from_rows(fits, [*GROUP_STATISTICS.names, "why_not"])
+    table = from_rows((row for row in fits if "why_not" not in row), GROUP_STATISTICS.names)
     table["meaning"] = table["term"].map(design.meanings)
     table["holds_at"] = table["term"].map(design.holds_at)
     results.tables["group_statistics"] = table

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.inference import correlation
+from spindleflow.aggregate.tables import TRUTH_RECOVERY
 from spindleflow.analyses.coupling.summary import circular_mean_deg
 from spindleflow.analyses.dipoles.gradients import GRADIENT
 from spindleflow.analyses.propagation.origins import TIE_MS
 from spindleflow.core.data import spans
 from spindleflow.core.numeric.matching import match
-from spindleflow.core.tabular.frames import labelled, stack
+from spindleflow.core.tabular.frames import from_rows, labelled, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import event_spans, event_table
 
@@ -113,8 +114,12 @@ def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> It
 def check_truth(
     tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame, planted: Mapping[str, Any]
 ) -> Results:
-    rows = [*_events(tables, truth), *_scalp(tables, planted)]
-    table = pd.DataFrame(rows, columns=["quantity", "planted", "recovered"])
+    comparisons = [*_events(tables, truth), *_scalp(tables, planted)]
+    rows = (
+        {"quantity": quantity, "planted": simulated, "recovered": recovered}
+        for quantity, simulated, recovered in comparisons
+    )
+    table = from_rows(rows, TRUTH_RECOVERY.names)
     statement = (
         "The recordings are simulated, so results can be compared with the known truth of their"
         f" {len(truth):,} spindles."

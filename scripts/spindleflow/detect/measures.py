@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,12 @@ from spindleflow.core.messages.bands import measured_band
 from spindleflow.core.numeric.dsp import bandpass, peak_frequencies
 from spindleflow.core.params import Range, setting
 from spindleflow.detect.base import BETWEEN_SEARCHES, FAST_FROM, Channel, event_spans
+from spindleflow.detect.event_columns import MEASURES, RELATIVE
 from spindleflow.detect.registry import USUAL_FAST_HZ
 
 SFREQ = 200.0
 REACH_HZ = 1.5
 """How far spindles lie from the frequency that they are searched around."""
-MEASURES = ("sigma_ptp_uv", "broadband_ptp_uv", "rms_uv", "frequency_hz", "cycles", "symmetry")
-RELATIVE = "relative_amplitude"
-"""An event's RMS over that of the channel's background, in the same band and stage."""
-KINDS = ("slow", "fast")
 SLOW_BAND_HZ = (8.0, 14.5)
 """For the events of a search for slow spindles. It is as wide as the default `sigma_hz`."""
 
@@ -82,11 +80,16 @@ def _peak_to_peak(pieces: list[np.ndarray]) -> np.ndarray:
 
 def _of_events(sigma: list[np.ndarray], broadband_uv: np.ndarray, band: Range) -> np.ndarray:
     """A row of `MEASURES` for each event, from its samples in the sigma band."""
-    rms_uv = [np.sqrt(x @ x / len(x)) for x in sigma]
-    cycles = [np.count_nonzero(x[1:] != x[:-1]) / 2 for x in (own > 0 for own in sigma)]
-    symmetry = [(np.abs(x).argmax() + 0.5) / len(x) for x in sigma]
-    frequency_hz = peak_frequencies(sigma, SFREQ, band)
-    return np.c_[_peak_to_peak(sigma), broadband_uv, rms_uv, frequency_hz, cycles, symmetry]
+    signs = [samples > 0 for samples in sigma]
+    columns: dict[str, Any] = {
+        "sigma_ptp_uv": _peak_to_peak(sigma),
+        "broadband_ptp_uv": broadband_uv,
+        "rms_uv": [np.sqrt(samples @ samples / len(samples)) for samples in sigma],
+        "frequency_hz": peak_frequencies(sigma, SFREQ, band),
+        "cycles": [np.count_nonzero(sign[1:] != sign[:-1]) / 2 for sign in signs],
+        "symmetry": [(np.abs(samples).argmax() + 0.5) / len(samples) for samples in sigma],
+    }
+    return np.column_stack([columns[name] for name in MEASURES])
 
 
 def _measured(

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from spindleflow.core.tabular.frames import frame
+from spindleflow.aggregate.tables import VARIANTS
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import findings_by_variant, write_results
@@ -19,7 +20,7 @@ def main(step: Step) -> None:
             {"variant": name, "changes": "; ".join(f"{key} = {value}" for key, value in flat)}
         )
     tables = {
-        "variants": frame(rows, "variant changes"),
+        "variants": from_rows(rows, VARIANTS.names),
         "variant_findings": findings.reset_index(names="finding"),
     }
     write_results(step, Results(tables, {}, [f"Variants beside this study: {len(rows)}."]))

@@ -14,9 +14,10 @@ from spindleflow.aggregate import (
     frequency_clusters,
     reliability,
 )
+from spindleflow.aggregate.declared_measures import known_measures
 from spindleflow.aggregate.design import Design, build_design
 from spindleflow.aggregate.manuscript import add_manuscript_tables
-from spindleflow.aggregate.measures import all_measures, wide_table
+from spindleflow.aggregate.measures import all_measures
 from spindleflow.aggregate.parts import part_statistics
 from spindleflow.aggregate.statistics import (
     StatisticsParams,
@@ -27,6 +28,7 @@ from spindleflow.aggregate.statistics import (
     testable,
     tests_concerned,
 )
+from spindleflow.aggregate.wide import wide_columns, wide_table
 from spindleflow.core.system.references import load
 from spindleflow.core.tabular.formula import whole_night_formula
 from spindleflow.core.tabular.frames import stack
@@ -105,6 +107,7 @@ def main(step: Step) -> None:
     main_source = step.settings["detectors"][0]
     results = group_statistics(measures, covariates, main_source, params)
     results.tables["measures_wide"] = wide_table(measures, tables["recordings"], covariates)
+    results.columns["measures_wide"] = wide_columns(measures, covariates, known_measures(declared))
     design = Design(pd.DataFrame(), {}, {})
     if params.formula:
         design = build_design(covariates, params.formula, params.baseline)

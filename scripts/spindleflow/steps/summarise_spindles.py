@@ -1,5 +1,6 @@
 """List the recordings and their notes, and count and average their spindles."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,10 +9,16 @@ import pandas as pd
 from spindleflow.aggregate import acquisition, corrections
 from spindleflow.aggregate.atom_counts import add_to_summary, merged_counts, reference_warning
 from spindleflow.aggregate.distributions import DISTRIBUTIONS, distribution_rows
+from spindleflow.aggregate.spindle_tables import (
+    ACQUISITION,
+    CORRECTIONS,
+    MASKING,
+    NOTES,
+    OF_ATOMS,
+    RECORDINGS,
+    SPINDLE_SUMMARY,
+)
 from spindleflow.aggregate.spindles import (
-    FURTHER,
-    SCALP_SUFFIX,
-    SUMMARY_COLUMNS,
     headline,
     masking_rows,
     outlying_statements,
@@ -20,15 +27,15 @@ from spindleflow.aggregate.spindles import (
     rows_by_centre,
     summary_rows,
 )
-from spindleflow.aggregate.tables import CORRECTION_COLUMNS, MASKING_COLUMNS
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import differing_channels
 from spindleflow.core.data.recording import Night
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.core.tabular.frames import from_rows, labelled, stack
 from spindleflow.core.tabular.pooling import Parts
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import searched_time
 from spindleflow.detect.registry import CURATED
+from spindleflow.detect.sources import SCALP_SUFFIX
 from spindleflow.job.loading import load_detections, load_night
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import scalp_references, write_results
@@ -78,7 +85,7 @@ def _of_scalp(step: Step, index: int, night: Night) -> tuple[list, list[dict]]:
 
 def _study_notes(step: Step, channels: dict[str, list[str]], recorded: list[dict]) -> list[dict]:
     texts = [*step.settings["warnings"].get("", [])]
-    texts += acquisition.between_recordings(frame(recorded, acquisition.COLUMNS))
+    texts += acquisition.between_recordings(from_rows(recorded, ACQUISITION.names))
     texts += filter_warnings(recorded, step.settings["measured_bands"])
     if step.settings["compare_channels"]:
         texts.append(differing_channels(channels))
@@ -99,65 +106,91 @@ def _events(step: Step) -> Iterator[pd.DataFrame]:
         yield stack(labelled(table, **names, source=source) for source, table in tables)
 
 
-def main(step: Step) -> None:
-    settings = step.settings
-    recordings = []
-    notes = []
-    channels = {}
-    merged: dict[tuple, int] = {}
-    rows: list[dict] = []
-    recorded: list[dict] = []
-    masking: list[dict] = []
-    corrected: list[dict] = []
-    spread: dict[str, list[pd.DataFrame]] = {name: [] for name in DISTRIBUTIONS}
-    for index in range(len(settings["nights"])):
-        night, signal = load_night(step, index)
-        channels[night.recording] = signal.names
-        names = {"recording": night.recording, "subject": night.subject}
-        recorded += [names | x for x in signal.info["acquisition"] if x["channel"] in signal.names]
-        state = {
+class _Cohort:
+    """The rows of each table, which it gathers one recording at a time."""
+
+    def __init__(self, step: Step) -> None:
+        self.step = step
+        self.rows: dict[str, list[dict]] = defaultdict(list)
+        self.distributions: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self.channels: dict[str, list[str]] = {}
+        self.merged_counts: dict[tuple, int] = {}
+
+    def add(self, index: int) -> None:
+        night, signal = load_night(self.step, index)
+        detections = load_detections(self.step, index)
+        self._add_recording(night, signal, detections)
+        self._add_spindles(night, detections)
+        notes = _notes(self.step, index, night, signal)
+        for source, events in detections.items():
+            notes += _detector_notes(source, events, self.step.settings["bands"])
+        scalp_notes, scalp_rows = _of_scalp(self.step, index, night)
+        self.rows[SPINDLE_SUMMARY.name] += scalp_rows
+        for level, text in dict.fromkeys(map(tuple, notes + scalp_notes)):
+            note = {"recording": night.recording, "level": level, "text": text}
+            self.rows[NOTES.name].append(note)
+
+    def _add_recording(
+        self, night: Night, signal: SignalFile, detections: dict[str, pd.DataFrame]
+    ) -> None:
+        settings = self.step.settings
+        self.channels[night.recording] = signal.names
+        for row in signal.info["acquisition"]:
+            if row["channel"] in signal.names:
+                self.rows[ACQUISITION.name].append({"recording": night.recording} | row)
+        about = {
+            "recording": night.recording,
+            "subject": night.subject,
             "cohort": settings["cohorts"][night.recording],
             "status": "analysed",
             "simulated": signal.info["simulated"],
         }
-        recordings.append(names | state | recording_row(night, signal.info["duration_s"]))
-        masking += masking_rows(night, {name: signal.outlying(name) for name in signal.names})
-        found = _notes(step, index, night, signal)
-        detections = load_detections(step, index)
+        self.rows[RECORDINGS.name].append(about | recording_row(night, signal.info["duration_s"]))
+        outlying = {name: signal.outlying(name) for name in signal.names}
+        self.rows[MASKING.name] += masking_rows(night, outlying)
         given = settings["corrections"].get(night.recording, {})
-        corrected.append(corrections.correction_row(night, given, detections.get(CURATED)))
-        for source, table in detections.items():
-            rows += summary_rows(night.within(searched_time(table)), source, table)
-            rows += rows_by_centre(night, source, table)
-            found += _detector_notes(source, table, settings["bands"])
+        corrected = corrections.correction_row(night, given, detections.get(CURATED))
+        self.rows[CORRECTIONS.name].append(corrected)
+
+    def _add_spindles(self, night: Night, detections: dict[str, pd.DataFrame]) -> None:
+        rows = self.rows[SPINDLE_SUMMARY.name]
+        for source, events in detections.items():
+            rows += summary_rows(night.within(searched_time(events)), source, events)
+            rows += rows_by_centre(night, source, events)
             if source == "mp_dip":
-                merged |= merged_counts(labelled(table, **names))
-        source, table = next(iter(detections.items()))
-        searched = night.within(searched_time(table))
+                self.merged_counts |= merged_counts(labelled(events, recording=night.recording))
+        source, events = next(iter(detections.items()))
+        searched = night.within(searched_time(events))
         for name, distribution in DISTRIBUTIONS.items():
-            spread[name].append(distribution_rows(distribution, searched, source, table))
-        scalp_notes, scalp_rows = _of_scalp(step, index, night)
-        rows += scalp_rows
-        for level, text in dict.fromkeys(map(tuple, found + scalp_notes)):
-            notes.append(names | {"level": level, "text": text})
-    for name, reason in settings["exclude"].items():
-        recordings.append({"recording": name, "status": "excluded", "reason": reason})
-    tables = {
-        "recordings": frame(recordings, " ".join(dict.fromkeys([*recordings[0], "reason"]))),
-        "acquisition": frame(recorded, acquisition.COLUMNS),
-        "masking": frame(masking, MASKING_COLUMNS),
-        "corrections": frame(corrected, CORRECTION_COLUMNS),
-        "notes": frame(notes + _study_notes(step, channels, recorded), "recording level text"),
-        "spindle_summary": frame(rows, SUMMARY_COLUMNS),
-        **{name: stack(pieces) for name, pieces in spread.items()},
-    }
-    detectors = settings["detectors"]
-    results = Results(tables, *headline(tables["spindle_summary"], detectors, settings["stages"]))
+            self.distributions[name].append(
+                distribution_rows(distribution, searched, source, events)
+            )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        for name, reason in self.step.settings["exclude"].items():
+            excluded = {"recording": name, "status": "excluded", "reason": reason}
+            self.rows[RECORDINGS.name].append(excluded)
+        self.rows[NOTES.name] += _study_notes(self.step, self.channels, self.rows[ACQUISITION.name])
+        declared = (RECORDINGS, ACQUISITION, MASKING, CORRECTIONS, NOTES, SPINDLE_SUMMARY)
+        tables = {table.name: from_rows(self.rows[table.name], table.names) for table in declared}
+        return tables | {name: stack(parts) for name, parts in self.distributions.items()}
+
+
+def main(step: Step) -> None:
+    cohort = _Cohort(step)
+    for index in range(len(step.settings["nights"])):
+        cohort.add(index)
+    tables = cohort.tables()
+    detectors = step.settings["detectors"]
+    findings, statements = headline(tables["spindle_summary"], detectors, step.settings["stages"])
+    results = Results(tables, findings, statements)
     if "mp_dip" in detectors:
-        add_to_summary(results, scalp_references(step), detectors.index("mp_dip"), merged)
+        references = scalp_references(step)
+        add_to_summary(results, references, detectors.index("mp_dip"), cohort.merged_counts)
+    else:
+        tables["spindle_summary"] = tables["spindle_summary"].drop(columns=list(OF_ATOMS))
     for text in corrections.statements(tables["corrections"]):
         results.statements[0] += f" {text}{_which_events(detectors)}"
     results.statements += outlying_statements(tables["masking"])
-    results.tables["spindle_summary"][FURTHER] = pd.DataFrame(rows, columns=FURTHER, dtype=float)
     results.streamed["events"] = Parts(lambda: _events(step))
     write_results(step, results)

@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from spindleflow.aggregate.spindles import FURTHER, OWN_FREQUENCIES
+from spindleflow.aggregate.spindle_tables import DETAILED_MEASURES, PEAK_FREQUENCIES
 from spindleflow.core.data import spans
 from spindleflow.core.numeric.matching import match
+from spindleflow.core.tabular.common_columns import KINDS
 from spindleflow.core.tabular.frames import unpooled
 from spindleflow.detect.base import event_spans
-from spindleflow.detect.measures import KINDS
+from spindleflow.detect.event_columns import RELATIVE
 from spindleflow.detect.registry import title_of
 from spindleflow.draw import spindles as draw
 from spindleflow.report.section import MORE, Example, Section
 
 TITLE = "Spindles"
+_HIDDEN = [*PEAK_FREQUENCIES, *(x for x in DETAILED_MEASURES if x != RELATIVE), "fast_from_hz"]
+"""The main table leaves these out."""
 SHOWN_BY_KIND = ("density_per_min", "duration_s", "frequency_hz", "sigma_ptp_uv")
 
 
@@ -59,7 +62,7 @@ def build(section: Section) -> None:
     section.table(
         "spindle_summary",
         f"{title_of(detectors[0])} per recording, channel and stage; masked time is not counted.",
-        main.drop(columns=[*OWN_FREQUENCIES, *FURTHER[1:]]),
+        main.drop(columns=_HIDDEN),
     )
     of_kinds = (f"{kind}_{name}" for name in SHOWN_BY_KIND for kind in KINDS)
     section.table(
