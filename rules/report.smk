@@ -143,3 +143,40 @@ rule report:
         **steps.params("report"),
     run:
         steps.run(params, wildcards, output, log, threads)
+
+
+rule data_dictionary:
+    """Explain every column of the tables."""
+    input:
+        unpack(steps.inputs("data_dictionary", made_by=[SUMMARIES])),
+    output:
+        findings="cohort/data_dictionary/{key}.findings.json",
+        columns="cohort/data_dictionary/{key}.tables.columns.tsv",
+    log:
+        "logs/data_dictionary/{key}.log",
+    priority: USUAL
+    group:
+        steps.group("data_dictionary")
+    threads: steps.threads("data_dictionary")
+    resources:
+        mem_mb=steps.mem_mb("data_dictionary"),
+        runtime=steps.runtime("data_dictionary"),
+    params:
+        **steps.params("data_dictionary"),
+    run:
+        steps.run(params, wildcards, output, log, threads)
+
+
+rule publish_data_dictionary:
+    input:
+        unpack(steps.inputs("publish_data_dictionary", made_by=["data_dictionary"])),
+    output:
+        findings=update(f"{VARIANT}findings/data_dictionary.json"),
+        columns=update(f"{VARIANT}tables/columns.tsv"),
+    log:
+        f"{VARIANT}logs/publish_data_dictionary.log",
+    localrule: True
+    params:
+        **steps.params("publish_data_dictionary"),
+    run:
+        steps.run(params, wildcards, output, log, threads)

@@ -1,6 +1,7 @@
 """The cohort tables, by the step that writes them."""
 
 from functools import cache
+from typing import Any
 
 from spindleflow.aggregate.tables import SHARED
 from spindleflow.analyses.registry import all_analyses, summary_rule
@@ -15,6 +16,19 @@ PUBLISH = "publish_"
 def tables_by_step() -> dict[str, tuple[Table, ...]]:
     analyses = all_analyses().items()
     return SHARED | {summary_rule(name): analysis.summary.tables for name, analysis in analyses}
+
+
+def declared_tables(step: str) -> list[dict[str, Any]]:
+    """The step's tables as plain data, for its job's setting `tables`."""
+    return [
+        {
+            "file": table.file,
+            "is_gathered": bool(table.gathers),
+            "is_strict": not isinstance(table.columns, str),
+            "columns": [[name, *column] for name, column in table.declared.items()],
+        }
+        for table in tables_by_step()[step]
+    ]
 
 
 def outputs(step: str, prefix: str = "{variant}") -> dict[str, str]:

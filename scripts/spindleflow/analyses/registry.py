@@ -1,10 +1,12 @@
 """The analyses, in the report's order. Each is a package that defines `ANALYSIS`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any
 
+from spindleflow.aggregate.declared_measures import Measure, known_measures
 from spindleflow.aggregate.tables import SHARED, SHARED_FAMILIES
 from spindleflow.analyses.base import Analysis, Measures, Settings, Stage
 from spindleflow.analyses.faults import naming_faults, shape_faults
@@ -13,6 +15,7 @@ from spindleflow.core.system.declared import declaration_in, refuse
 from spindleflow.core.system.paths import PACKAGE
 from spindleflow.core.system.plug_ins import add_plug_ins, stored_keys
 from spindleflow.core.system.references import name_of
+from spindleflow.core.tabular.tables import column_of
 from spindleflow.detect.registry import all_detectors
 
 BUILT_IN = (
@@ -65,7 +68,15 @@ def checked_plug_in(module: Any, others: dict[str, Analysis]) -> Analysis:
 
 
 def _declared(module: Any) -> Analysis:
-    return replace(module.ANALYSIS, package=module.__package__ or module.__name__)
+    """The module's declaration, completed from its package and from its tables."""
+    analysis: Analysis = module.ANALYSIS
+    gathered = {table.name: table.gathers for table in analysis.summary.tables if table.gathers}
+    return replace(
+        analysis,
+        package=module.__package__ or module.__name__,
+        stages=tuple(stage.with_outputs(gathered.values()) for stage in analysis.stages),
+        summary=replace(analysis.summary, needs={**gathered, **analysis.summary.needs}),
+    )
 
 
 def _shared_names() -> set[str]:
@@ -153,14 +164,27 @@ def _family_owners() -> dict[str, str]:
     return owners
 
 
+def _name_of(analysis: Analysis) -> str:
+    names = (name for name, each in all_analyses().items() if each is analysis)
+    return next(names, analysis.package)
+
+
 def _family_of(measures: Measures, analysis: Analysis) -> str:
     """No two analyses share one, so adding an analysis changes no other's corrected p-values."""
-    names = (name for name, each in all_analyses().items() if each is analysis)
-    name = next(names, analysis.package)
+    name = _name_of(analysis)
     if not measures.family:
         return name
     is_own = _family_owners().get(measures.family, name) == name
     return measures.family if is_own else f"{name}_{measures.family}"
+
+
+def _columns_of(measures: Measures, analysis: Analysis) -> dict[str, list]:
+    """The declaration of each measure, which is its table's unless it has its own."""
+    if isinstance(measures.columns, Mapping):
+        return {name: list(column_of(name, column)) for name, column in measures.columns.items()}
+    (table,) = (table for table in analysis.summary.tables if table.name == measures.table)
+    declared = table.declared
+    return {name: list(column_of(name, declared.get(name, ""))) for name in measures.columns}
 
 
 def declared_measures(analyses: list[Analysis]) -> list[dict[str, Any]]:
@@ -168,9 +192,17 @@ def declared_measures(analyses: list[Analysis]) -> list[dict[str, Any]]:
     return [
         vars(measures)
         | {
+            "analysis": _name_of(analysis),
+            "columns": list(measures.columns),
+            "declared": _columns_of(measures, analysis),
             "view": name_of(measures.view, analysis.package),
             "family": _family_of(measures, analysis),
         }
         for analysis in analyses
         for measures in analysis.measures
     ]
+
+
+def measures_of(settings: Settings) -> dict[str, Measure]:
+    """Every measure that the study can have, by name."""
+    return known_measures(declared_measures(list(chosen(settings).values())))

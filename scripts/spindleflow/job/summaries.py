@@ -7,10 +7,15 @@ import pandas as pd
 
 from spindleflow.core.tabular.pooling import Parts
 from spindleflow.core.tabular.results import Results
+from spindleflow.core.tabular.tables import Table
+from spindleflow.job.declared_tables import DeclaredTable
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json, write_json
-from spindleflow.store.tables import read_stacked, read_table, write_parts, write_table
+from spindleflow.store.tables import layout_of, read_stacked, read_table, write_parts, write_table
+
+DICTIONARY = "data_dictionary"
+"""Among a step's findings: the unit and the meaning of each column that it has written."""
 
 
 def stacked(step: Step, name: str) -> pd.DataFrame:
@@ -68,6 +73,26 @@ def present(step: Step, *names: str) -> dict[str, pd.DataFrame]:
     return {name: read_table(path) for name in names for path in step.paths(name)}
 
 
+def write_for(step: Step, table: Table, rows: pd.DataFrame) -> None:
+    """Write one recording's rows of a table that gathers them."""
+    write_table(step.output[table.gathers.partition(".")[2] or 0], rows)
+
+
+def _write(step: Step, table: DeclaredTable, results: Results) -> pd.DataFrame:
+    """Write one table. Returns it, or at least its columns."""
+    path = step.output[table.name]
+    if table.name in results.tables and table.name not in results.streamed:
+        checked = table.checked(results.tables[table.name])
+        write_table(path, checked)
+        return checked
+    if table.name not in results.streamed and not table.is_gathered:
+        raise ValueError(f"The results lack the declared table {table.file}.")
+    parts = results.streamed.get(table.name) or in_parts(step, table.name)
+    layout = table.checked(layout_of(parts))
+    write_parts(path, parts, layout)
+    return layout
+
+
 def write_results(step: Step, results: Results) -> None:
     """Write the tables and the findings of a `Summary`.
 
@@ -76,22 +101,23 @@ def write_results(step: Step, results: Results) -> None:
     step : Step
         The running job.
     results : Results
-        It must have every declared table.
+        It must have every declared table, except those that gather a product.
 
     Examples
     --------
     >>> def per_cohort(step):
     ...     plugin.write_results(step, plugin.Results({"theta": plugin.stacked(step, "theta")}))
     """
-    for name, table in results.tables.items():
-        write_table(step.output[name], table)
-    for name, parts in results.streamed.items():
-        write_parts(step.output[name], parts)
+    declared = {table.name: table for table in map(DeclaredTable, step.settings["tables"])}
+    if unknown := {*results.tables, *results.streamed} - declared.keys():
+        raise ValueError(f"These tables are not declared: {', '.join(sorted(unknown))}.")
+    dictionary: list[dict[str, str]] = []
+    for name, table in declared.items():
+        written = _write(step, table, results)
+        dictionary += table.dictionary(written, results.columns.get(name, {}))
     findings = {name: float(value) for name, value in results.findings.items() if pd.notna(value)}
-    write_json(
-        step.output.findings,
-        {"findings": findings, "statements": results.statements, **results.extra},
-    )
+    content = {"findings": findings, "statements": results.statements, **results.extra}
+    write_json(step.output.findings, content | {DICTIONARY: dictionary})
 
 
 def stacked_comparisons(step: Step) -> pd.DataFrame:

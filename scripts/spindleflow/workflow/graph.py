@@ -8,7 +8,7 @@ from typing import Any
 
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import Inputs, Job, Needs, Settings, Stage, roster
-from spindleflow.analyses.outputs import PUBLISH, outputs
+from spindleflow.analyses.outputs import PUBLISH, declared_tables, outputs
 from spindleflow.core.data.electrodes import electrode_of
 from spindleflow.detect.registry import (
     CURATED,
@@ -360,7 +360,7 @@ class Graph:
 
     def summarise(self, step: str, settings: Settings, inputs: Inputs) -> None:
         """Add a job that writes cohort tables, and the job that publishes them."""
-        settings = {"nights": roster(self.entries), **settings}
+        settings = {"nights": roster(self.entries), "tables": declared_tables(step), **settings}
         self.summaries[step] = self.jobs.of_cohort(step, settings, inputs)
         stored: Inputs = {"stored": list(self.files(step).values())}
         self.jobs.fixed(PUBLISH + step, {}, stored, self.prefix, makes=self.published(step))

@@ -170,6 +170,13 @@ def _add_comparisons(graph: Graph, variants: dict[str, Graph], resolved: dict) -
     graph.summarise("reproduction", unnamed | declared, findings | graph.tables("recordings"))
 
 
+def _add_dictionary(graph: Graph, variants: dict[str, Graph]) -> None:
+    """Add it last: it takes what every other step says of its tables."""
+    graphs = (graph, *variants.values())
+    findings = [each.files(step)["findings"] for each in graphs for step in each.steps]
+    graph.summarise("data_dictionary", {}, {"findings": findings})
+
+
 def _add_provenance(graph: Graph, resolved: dict, trained: list[str]) -> None:
     products = {**EVENTS, "tfr": "tfr"} if registry.detects_on_tfr(graph.settings) else EVENTS
     files = [*resolved["recordings"], *resolved["models"].values(), *resolved["head"].values()]
@@ -196,6 +203,7 @@ def add_report(graph: Graph, variants: dict[str, Graph]) -> list[str]:
     resolved = {key: value for key, value in graph.settings.items() if key != "out"}
     trained = [name for name in graph.settings["detectors"] if graph.trains(name)]
     _add_comparisons(graph, variants, resolved)
+    _add_dictionary(graph, variants)
     _add_provenance(graph, resolved, trained)
     for name in trained:
         model: Inputs = {"model": graph.model(name)}
