@@ -7,9 +7,9 @@ rule sleep:
         unpack(steps.inputs("sleep", made_by=["scoring"])),
     output:
         sleep="recordings/{recording}/sleep/{key}.sleep.parquet",
+        periods="recordings/{recording}/sleep/{key}.periods.parquet",
         cycles="recordings/{recording}/sleep/{key}.cycles.parquet",
         transitions="recordings/{recording}/sleep/{key}.transitions.parquet",
-        periods="recordings/{recording}/sleep/{key}.periods.parquet",
     log:
         "logs/sleep/{recording}-{key}.log",
     priority: USUAL

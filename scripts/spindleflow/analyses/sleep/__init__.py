@@ -5,17 +5,15 @@ from spindleflow.analyses.base import (
     Cost,
     Entry,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
     Stage,
     Summary,
 )
-from spindleflow.analyses.sleep.tables import MEASURED, PERSISTENT, TABLES
+from spindleflow.analyses.sleep.tables import MEASURES, TABLES
 
 LIGHTS = ("lights_off", "lights_on")
-_PARTS = ("sleep", "cycles", "transitions", "periods")
 
 
 def _lights(_: Planner, entry: Entry) -> Job:
@@ -41,20 +39,16 @@ ANALYSIS = Analysis(
             ".steps:of_recording",
             needs={"scoring": "stages"},
             settings=("sleep",),
-            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(),
             further=_lights,
         ),
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={part: f"sleep.{part}" for part in _PARTS},
+        needs={},
         tables=TABLES,
     ),
-    measures=(
-        Measures("sleep", MEASURED, view=".method:as_measures", family="sleep"),
-        Measures("sleep", (PERSISTENT,), view=".method:as_measures", family="persistent_sleep"),
-    ),
+    measures=MEASURES,
     pages=(Page("sleep", ".section", {"scoring": "stages"}, whole_night=True),),
     headlines=r"sleep\..*",
     methods=_methods,

@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from spindleflow.analyses.sleep.tables import SLEEP_STAGES
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Hypnogram
+from spindleflow.core.data.stage_names import SLEEP_STAGES
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.read.common.source import UNKNOWN_DATE
 from spindleflow.read.parsing.numbers import (

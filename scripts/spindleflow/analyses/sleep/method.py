@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
@@ -9,14 +10,22 @@ import pandas as pd
 
 from spindleflow.aggregate.measures import NO_CHANNEL, OF_STAGES, WHOLE_NIGHT
 from spindleflow.analyses.sleep.periods import LONGEST_NIGHT_H, is_polyphasic
-from spindleflow.analyses.sleep.tables import CYCLE_COLUMNS, SLEEP_STAGES, TRANSITION_COLUMNS
+from spindleflow.analyses.sleep.tables import (
+    OF_CYCLE,
+    TRANSITIONS,
+)
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, Hypnogram
+from spindleflow.core.data.stage_names import SLEEP_STAGES
 from spindleflow.core.messages.errors import Notes
 from spindleflow.core.params import setting
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty, from_rows
 
 NREM = ("N1", "N2", "N3")
+MOST_GAP_S = 0.1
+"""Two stages follow each other if less time lies between them."""
+MOST_UNSCORED = 0.1
+"""If a larger share of the time in bed is unscored, there is a warning."""
 
 
 @dataclass(frozen=True)
@@ -75,11 +84,26 @@ def _rem_episodes(night: Hypnogram, from_s: float, params: SleepParams) -> list[
     return episodes
 
 
+def _cycle_row(
+    night: Hypnogram, number: int, start_s: float, rem_start_s: float, end_s: float
+) -> dict[str, Any]:
+    return {
+        "cycle": number,
+        "complete": np.isfinite(rem_start_s),
+        "start_s": start_s,
+        "rem_start_s": rem_start_s,
+        "end_s": end_s,
+        "duration_min": (end_s - start_s) / 60,
+        "nrem_min": _minutes(night, NREM, start_s, end_s),
+        **{f"{x}_min": _minutes(night, (x,), start_s, end_s) for x in ("N3", "REM", "W")},
+    }
+
+
 def find_cycles(night: Hypnogram, params: SleepParams) -> pd.DataFrame:
     """Feinberg and Floyd (1979). Each cycle starts where the last one's REM period ends."""
     deep_enough = night.during(NREM[NREM.index(params.cycles_start_with) :])
     if not is_night(night, params) or not len(deep_enough):
-        return frame([], CYCLE_COLUMNS)
+        return empty(OF_CYCLE)
     start_s = deep_enough[0, 0]
     edges = list[tuple[float, float, float]]()
     for rem_start_s, end_s in _rem_episodes(night, start_s, params):
@@ -89,21 +113,21 @@ def find_cycles(night: Hypnogram, params: SleepParams) -> pd.DataFrame:
             start_s = end_s
     if _minutes(night, NREM, start_s) >= params.min_nrem_min:
         edges.append((start_s, np.nan, night.during(SLEEP_STAGES).max()))
-    rows = []
-    for number, (start_s, rem_start_s, end_s) in enumerate(edges, 1):
-        row = number, np.isfinite(rem_start_s), start_s, rem_start_s, end_s, (end_s - start_s) / 60
-        parts = (_minutes(night, own, start_s, end_s) for own in (NREM, ("N3",), ("REM",), ("W",)))
-        rows.append((*row, *parts))
-    return pd.DataFrame(rows, columns=CYCLE_COLUMNS.split())
+    rows = (_cycle_row(night, number, *times_s) for number, times_s in enumerate(edges, 1))
+    return from_rows(rows, OF_CYCLE)
 
 
 def transitions(night: Hypnogram) -> pd.DataFrame:
     """Between stages that follow each other without unscored time."""
-    touching = night.spans[1:, 0] - night.spans[:-1, 1] < 0.1
+    touching = night.spans[1:, 0] - night.spans[:-1, 1] < MOST_GAP_S
     pairs = zip(night.stages[:-1][touching], night.stages[1:][touching], strict=True)
     counts = Counter((str(a), str(b)) for a, b in pairs if a != b)
-    rows = [(a, b, counts[a, b]) for a in STAGES for b in STAGES if counts[a, b]]
-    return pd.DataFrame(rows, columns=TRANSITION_COLUMNS.split())
+    rows = (
+        {"from_stage": before, "to_stage": after, "count": counts[before, after]}
+        for before, after in product(STAGES, repeat=2)
+        if counts[before, after]
+    )
+    return from_rows(rows, TRANSITIONS.names_in_recording)
 
 
 def _of_sleep(night: Hypnogram, start_s: float, params: SleepParams) -> dict[str, float]:
@@ -168,7 +192,7 @@ def sleep_statistics(
         )
     if off_s is None and night.stages[0] != "W":
         notes.warn("Its hypnogram starts in sleep, so its latencies and efficiency may be wrong.")
-    if row["unscored_min"] > 0.1 * bed_min:
+    if row["unscored_min"] > MOST_UNSCORED * bed_min:
         notes.warn(f"{row['unscored_min']:.0f} min in bed are unscored, and do not count as sleep.")
     return row | (_of_sleep(night, start_s, params) if row["total_sleep_min"] else {})
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from spindleflow.analyses.sleep.tables import SLEEP_STAGES
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, Hypnogram
+from spindleflow.core.data.stage_names import SLEEP_STAGES
 from spindleflow.core.messages.errors import Notes
 
 LONGEST_NIGHT_H = 14
@@ -17,14 +17,21 @@ LONG_WAKE_S = 2 * 3600.0
 """In a recording of a whole day, so long without sleep ends a sleep period."""
 LEAST_SLEEP_S = 300.0
 """Less sleep in the daytime is a doze, and no period."""
+WITHIN_BOUT_S = 60
+"""A shorter interruption does not end a bout of REM sleep."""
+LEAST_BOUTS = 6
+BRIEF_BOUT_S = 180
+BOUT_INTERVAL_S = 30 * 60
+"""The typical bouts of a rodent start less than this far apart."""
 
 
 def is_polyphasic(hypnogram: Hypnogram) -> bool:
     """Whether REM sleep comes as in rodents: in brief bouts, minutes apart, with one NREM stage."""
-    rem = spans.merge(hypnogram.during(["REM"]), 60)
-    if len(rem) < 6 or len({"N1", "N2", "N3"} & set(hypnogram.stages)) > 1:
+    rem = spans.merge(hypnogram.during(["REM"]), WITHIN_BOUT_S)
+    if len(rem) < LEAST_BOUTS or len({"N1", "N2", "N3"} & set(hypnogram.stages)) > 1:
         return False
-    return bool(np.median(spans.lengths(rem)) < 180 and np.median(np.diff(rem[:, 0])) < 30 * 60)
+    are_brief = np.median(spans.lengths(rem)) < BRIEF_BOUT_S
+    return bool(are_brief and np.median(np.diff(rem[:, 0])) < BOUT_INTERVAL_S)
 
 
 def _by_lights(hypnogram: Hypnogram) -> list[Hypnogram]:

@@ -14,11 +14,12 @@ from spindleflow.analyses.sleep.method import (
     transitions,
 )
 from spindleflow.analyses.sleep.periods import find_periods, is_polyphasic
-from spindleflow.analyses.sleep.tables import COLUMNS, PERSISTENT, SLEEP_STAGES
+from spindleflow.analyses.sleep.tables import PERIODS, PERSISTENT
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, Hypnogram
+from spindleflow.core.data.stage_names import SLEEP_STAGES
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import from_rows, stack
 
 _SUMMED = [
     *("total_sleep_min", "time_in_bed_min", "sleep_period_min", "wake_after_onset_min"),
@@ -73,7 +74,7 @@ def describe_sleep(hypnogram: Hypnogram, params: SleepParams, notes: Notes) -> S
         each_cycles.append(find_cycles(in_bed(period), params).assign(period=number))
         if knows_bed and has_cycles and spans.total(period.spans):
             _warn_of_long_wake(period, notes)
-    periods = frame(rows, f"period {COLUMNS} {PERSISTENT}")
+    periods = from_rows(rows, PERIODS.names_in_recording)
     cycles = stack(each_cycles)
     cycles["cycle"] = np.arange(1, len(cycles) + 1)
     if not knows_bed:
@@ -91,7 +92,7 @@ def describe_sleep(hypnogram: Hypnogram, params: SleepParams, notes: Notes) -> S
         notes.info(
             f"It has {len(found)} sleep periods. sleep_periods.tsv has each one's statistics."
         )
-        whole = frame([_together(periods, cycles)], f"{COLUMNS} {PERSISTENT}")
+        whole = from_rows([_together(periods, cycles)], whole.columns)
     changes = stack(transitions(in_bed(period)) for period in found)
     changes = changes.groupby(["from_stage", "to_stage"], sort=False, as_index=False).sum()
     whole.insert(whole.shape[1] - 1, "n_periods", len(found))

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spindleflow.analyses.sleep.tables import SLEEP_STAGES
 from spindleflow.core.data.recording import Hypnogram
+from spindleflow.core.data.stage_names import SLEEP_STAGES
 from spindleflow.draw.qc import ORDER
 from spindleflow.draw.style import BLUE, INK, RED, panels, shade
 from spindleflow.draw.subjects import each_subject

@@ -7,13 +7,13 @@ from spindleflow.aggregate.inference import subject_means
 from spindleflow.analyses.sleep.lights import with_given_lights
 from spindleflow.analyses.sleep.method import SleepParams
 from spindleflow.analyses.sleep.recording import describe_sleep
+from spindleflow.analyses.sleep.tables import CYCLES, PERIODS, SLEEP, TRANSITIONS
 from spindleflow.core.messages.errors import Notes
 from spindleflow.core.messages.words import counted
 from spindleflow.core.tabular.results import Results
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import stacked, write_results
+from spindleflow.job.summaries import stacked, write_for, write_results
 from spindleflow.store.scoring import read_scoring
-from spindleflow.store.tables import write_table
 
 HEADLINES = ("total_sleep_min", "efficiency_percent", "n_cycles")
 
@@ -25,10 +25,10 @@ def of_recording(step: Step) -> None:
     hypnogram = with_given_lights(hypnogram, step.settings["lights"], notes)
     sleep = describe_sleep(hypnogram, params, notes)
     sleep.whole.attrs["notes"] = notes
-    write_table(step.output.sleep, sleep.whole)
-    write_table(step.output.cycles, sleep.cycles)
-    write_table(step.output.transitions, sleep.transitions)
-    write_table(step.output.periods, sleep.periods)
+    write_for(step, SLEEP, sleep.whole)
+    write_for(step, CYCLES, sleep.cycles)
+    write_for(step, TRANSITIONS, sleep.transitions)
+    write_for(step, PERIODS, sleep.periods)
 
 
 def sleep_statement(means: Mapping[str, float], n_nights: int, n_recordings: int) -> str:
@@ -46,11 +46,8 @@ def sleep_statement(means: Mapping[str, float], n_nights: int, n_recordings: int
 
 
 def of_cohort(step: Step) -> None:
-    table = stacked(step, "sleep")
-    results = Results({"sleep": table})
-    results.tables["sleep_cycles"] = stacked(step, "cycles")
-    results.tables["sleep_transitions"] = stacked(step, "transitions")
-    results.tables["sleep_periods"] = stacked(step, "periods")
+    table = stacked(step, SLEEP.name)
+    results = Results()
     nights = table.dropna(subset="sleep_period_min")
     if len(nights):
         means = subject_means(nights, *HEADLINES)
