@@ -4,16 +4,13 @@ from spindleflow.analyses.base import (
     EVENTS,
     Analysis,
     Cost,
-    Measures,
     Page,
     Settings,
     Stage,
     Summary,
     with_model,
 )
-from spindleflow.analyses.timing.tables import BY_PART, OF_EVENTS, OF_PAIRS, TABLES
-
-_PARTS = ("timing", "course", "infraslow")
+from spindleflow.analyses.timing.tables import MEASURES, TABLES
 
 
 def _methods(settings: Settings) -> str:
@@ -37,23 +34,16 @@ ANALYSIS = Analysis(
             ".steps:of_recording",
             needs={**EVENTS, "cycles": "sleep.cycles", "limit": "individual_limit"},
             settings=("timing", "measures", "detectors", "stages", "seed"),
-            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(30, 0.001, per="channel hour"),
         ),
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={part: f"timing.{part}" for part in _PARTS},
+        needs={},
         settings=("timing", "detectors"),
         tables=TABLES,
     ),
-    measures=(
-        Measures("timing", (*OF_EVENTS, *OF_PAIRS), family="timing", depend_on_count=OF_EVENTS),
-        Measures(
-            "timing", ("infraslow_ratio", "infraslow_hz"), view=".steps:of_eeg", family="timing"
-        ),
-        Measures("timing_course", BY_PART, view=".steps:by_part", family="course", by="part"),
-    ),
+    measures=MEASURES,
     pages=(Page("timing", ".section"),),
     headlines=r"timing\..*",
     methods=_methods,

@@ -20,6 +20,10 @@ TREND_S = 150
 LEAST_S = 600
 SHORTEST_BOUT_S = 120
 PEAK_Z = 3.0
+LEAST_PAIRS = 0.3
+"""A lag counts as having at least this share of the pairs of seconds that lag zero has."""
+WINDOW_VARIANCE = 0.75
+"""The variance of the log of the spectrum is this many times its lags over its seconds."""
 
 
 class Infraslow(NamedTuple):
@@ -47,7 +51,7 @@ def _spectrum(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     centred = np.where(known, values - sums / np.maximum(weights, 1e-9), 0)
     pairs = lagged(known.astype(float))
     lags = np.arange(LONGEST_LAG_S)
-    covariance = lagged(centred) / np.maximum(pairs, 0.3 * pairs[0])
+    covariance = lagged(centred) / np.maximum(pairs, LEAST_PAIRS * pairs[0])
     window = np.where(lags, 2, 1) * np.cos(np.pi / 2 * lags / LONGEST_LAG_S) ** 2
     return np.cos(2 * np.pi * np.outer(HZ, lags)) @ (covariance * window)
 
@@ -68,7 +72,6 @@ def find_infraslow(
     inside = np.flatnonzero((band[0] <= HZ) & (band[1] >= HZ))
     top = inside[power[inside].argmax()]
     flank = max(power[: top + 1].min(), power[top:][HZ[top:] <= REFERENCE_HZ[0]].min(), 1)
-    # The variance of the log of such an estimate is 0.75 times its lags over its seconds.
-    least = np.exp(PEAK_Z * np.sqrt(2 * 0.75 * LONGEST_LAG_S / known.sum()))
+    least = np.exp(PEAK_Z * np.sqrt(2 * WINDOW_VARIANCE * LONGEST_LAG_S / known.sum()))
     is_peak = power[top] > least * flank and power[top] >= power[top - 1 : top + 2].max()
     return Infraslow(power, float(power[inside].mean()), HZ[top] if is_peak else np.nan)

@@ -16,44 +16,52 @@ from spindleflow.analyses.timing.course import course_rows, periods_of
 from spindleflow.analyses.timing.infraslow import HZ, find_infraslow, sigma_amplitude
 from spindleflow.analyses.timing.method import TimingParams, time_spindles
 from spindleflow.analyses.timing.tables import (
-    COLUMNS,
-    COURSE_COLUMNS,
-    INFRASLOW_COLUMNS,
+    COURSE,
+    INFRASLOW,
     LEAST_MINUTES,
+    TIMING,
 )
 from spindleflow.core.data import spans
+from spindleflow.core.data.recording import Night
 from spindleflow.core.params import generator
 from spindleflow.core.tabular.formula import PART
-from spindleflow.core.tabular.frames import frame, stack, unpooled
+from spindleflow.core.tabular.frames import empty, from_rows, labelled, stack, unpooled
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import event_spans
 from spindleflow.job.nights import load_night
 from spindleflow.job.sources import measured_sources
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
-from spindleflow.store.tables import read_table, write_table
+from spindleflow.job.summaries import stacked, write_for, write_results
+from spindleflow.store.arrays import SignalFile
+from spindleflow.store.tables import read_table
+
+
+def _infraslow(
+    night: Night, signal: SignalFile, params: TimingParams
+) -> tuple[dict[tuple[str, str], dict], pd.DataFrame]:
+    """The measures of the rhythm by channel and stage, and the spectra."""
+    rhythms = {}
+    spectra = [empty(INFRASLOW.names_in_recording)]
+    for channel, clean in night.clean.items():
+        amplitude = sigma_amplitude(signal.trace(channel), params.sigma_hz)
+        for stage in night.stages_measured:
+            bouts = night.scoring.hypnogram.during([stage])
+            if not (found := find_infraslow(amplitude, bouts, clean, params.infraslow_hz)):
+                continue
+            rhythms[channel, stage] = {
+                "infraslow_ratio": found.ratio,
+                "infraslow_hz": found.peak_hz,
+            }
+            spectrum = pd.DataFrame({"frequency_hz": HZ, "relative_power": found.power})
+            spectra.append(labelled(spectrum, channel=channel, stage=stage))
+    return rhythms, stack(spectra)
 
 
 def of_recording(step: Step) -> None:
     night, signal = load_night(step)
     params = step.params(TimingParams, "timing")
     hypnogram = night.scoring.hypnogram
-    rhythms = {}
-    spectra = [frame([], INFRASLOW_COLUMNS)]
-    for channel, clean in night.clean.items():
-        amplitude = sigma_amplitude(signal.trace(channel), params.sigma_hz)
-        for stage in night.stages_measured:
-            if found := find_infraslow(
-                amplitude, hypnogram.during([stage]), clean, params.infraslow_hz
-            ):
-                rhythms[channel, stage] = {
-                    "infraslow_ratio": found.ratio,
-                    "infraslow_hz": found.peak_hz,
-                }
-                columns = channel, stage, HZ, found.power
-                spectra.append(
-                    pd.DataFrame(dict(zip(INFRASLOW_COLUMNS.split(), columns, strict=True)))
-                )
+    rhythms, spectra = _infraslow(night, signal, params)
     periods = periods_of(hypnogram, read_table(step.input.cycles))
     rows = []
     course = []
@@ -62,14 +70,12 @@ def of_recording(step: Step) -> None:
             where: dict[str, Any] = {"source": source, "channel": channel, "stage": stage}
             time = spans.intersect(searched, hypnogram.during([stage]))
             rng = generator(step.settings["seed"], step.name, source, channel, stage)
-            row = time_spindles(event_spans(events), time, params, rng)
-            rows.append(
-                where | {"staging": hypnogram.staging} | row | rhythms.get((channel, stage), {})
-            )
+            row = where | time_spindles(event_spans(events), time, params, rng)
+            rows.append(row | {"staging": hypnogram.staging} | rhythms.get((channel, stage), {}))
             course += [where | each for each in course_rows(events, time, periods)]
-    write_table(step.output.timing, frame(rows, COLUMNS))
-    write_table(step.output.course, frame(course, COURSE_COLUMNS))
-    write_table(step.output.infraslow, stack(spectra))
+    write_for(step, TIMING, from_rows(rows, TIMING.names_in_recording))
+    write_for(step, COURSE, from_rows(course, COURSE.names_in_recording))
+    write_for(step, INFRASLOW, spectra)
 
 
 def of_eeg(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
@@ -112,7 +118,4 @@ def summarise(table: pd.DataFrame, source: str) -> Results:
 
 
 def of_cohort(step: Step) -> None:
-    results = summarise(stacked(step, "timing"), step.settings["detectors"][0])
-    results.streamed["timing_course"] = in_parts(step, "course")
-    results.streamed["infraslow"] = in_parts(step, "infraslow")
-    write_results(step, results)
+    write_results(step, summarise(stacked(step, TIMING.name), step.settings["detectors"][0]))

@@ -1,52 +1,103 @@
-"""The cohort tables of this analysis."""
+"""The tables of this analysis, and the measures that enter the group statistics."""
 
-from spindleflow.core.tabular.tables import Table
+from spindleflow.analyses.base import Measures
+from spindleflow.core.tabular.common_columns import (
+    OF_RECORDING,
+    PLACE,
+    common,
+    with_each,
+)
+from spindleflow.core.tabular.tables import Columns, Table
+from spindleflow.detect.event_columns import DENSITIES, MEANS
 
-TIMED = (
-    "in_trains_percent",
-    "spindles_per_train",
-    "train_duration_s",
-    "median_interval_s",
-    "refractory_s",
-)
-OF_EVENTS = (*TIMED, "excess_in_trains_percent")
-OF_PAIRS = ("train_pair_ratio", "pair_interval_s", "refractory_pair_ratio")
-_BESIDE_CHANCE = " ".join(f"{name} chance_{name}" for name in TIMED)
-COLUMNS = (
-    f"source channel stage staging minutes n_spindles n_intervals n_trains {_BESIDE_CHANCE}"
-    f" excess_in_trains_percent trains_p_value infraslow_ratio infraslow_hz {' '.join(OF_PAIRS)}"
-)
-MEANS = (
-    "duration_s sigma_ptp_uv broadband_ptp_uv rms_uv relative_amplitude frequency_hz cycles"
-    " symmetry"
-)
-BY_PART = (
-    *("density_per_min", "slow_density_per_min", "fast_density_per_min"),
-    *("duration_s", "sigma_ptp_uv", "frequency_hz"),
-)
 LEAST_MINUTES = 5
 """A period with less is neither drawn nor tested: its density is mostly noise."""
-COURSE_COLUMNS = (
-    "source channel stage period number start_s end_s minutes count density_per_min"
-    f" slow_density_per_min fast_density_per_min {MEANS}"
+TIMED: Columns = {
+    "in_trains_percent": "The share of the spindles that lie in a train.",
+    "spindles_per_train": "The mean number of spindles in a train.",
+    "train_duration_s": "The mean time from the start of a train to its end.",
+    "median_interval_s": "The median interval between successive spindles.",
+    "refractory_s": "The refractory period: a low percentile of the pauses between spindles.",
+}
+_EXCESS: Columns = {
+    "excess_in_trains_percent": "The share of the spindles in trains, less that of the surrogates."
+}
+_INFRASLOW: Columns = {
+    "infraslow_ratio": "The power of the sigma amplitude in the band `timing.infraslow_hz`, divided"
+    " by that in 0.06-0.1 Hz.",
+    "infraslow_hz": "The frequency of the infraslow peak. It is empty if no peak exceeds chance.",
+}
+_OF_PAIRS: Columns = {
+    "train_pair_ratio": "The number of pairs of spindles within `timing.train_s` of each other,"
+    " divided by the number that random timing gives.",
+    "pair_interval_s": "The mean interval within those pairs.",
+    "refractory_pair_ratio": "The number of pairs with a pause of at most 1.5 s, divided by the"
+    " number that random timing gives.",
+}
+
+
+TIMING = Table(
+    "timing.tsv",
+    "Recording, source, channel and stage",
+    {
+        **OF_RECORDING,
+        **PLACE,
+        **common("staging", "minutes"),
+        "n_spindles": "The number of spindles. Those that overlap count as one.",
+        "n_intervals": "The number of intervals between spindles that lie in unbroken clean time.",
+        "n_trains": "The number of trains: two or more spindles within `timing.train_s` of the"
+        " next.",
+        **with_each(TIMED, "chance_{}", "{} It is the mean over the surrogates."),
+        **_EXCESS,
+        "trains_p_value": "The p-value for more spindles in trains than the surrogates have.",
+        **_INFRASLOW,
+        **_OF_PAIRS,
+    },
+    gathers="timing.timing",
 )
-INFRASLOW_COLUMNS = "channel stage frequency_hz relative_power"
-TABLES = (
-    Table(
-        "timing.tsv",
-        "Recording, source, channel and stage. Columns that start with `chance_` come from"
-        " surrogate data",
-        f"recording subject {COLUMNS}",
+COURSE = Table(
+    "timing_course.tsv",
+    "Recording, source, channel, stage and period of the night",
+    {
+        **OF_RECORDING,
+        **PLACE,
+        "period": "A `cycle`, an `hour` from sleep onset, or a `half` of the time from the first"
+        " sleep to the last.",
+        "number": "The number of that period.",
+        "start_s": "The start of the period.",
+        "end_s": "The end of the period.",
+        **common("minutes"),
+        "count": "The number of spindles.",
+        **DENSITIES,
+        **MEANS,
+    },
+    gathers="timing.course",
+)
+INFRASLOW = Table(
+    "infraslow.parquet",
+    "Recording, channel, stage and frequency",
+    {
+        **common("recording", "subject", "channel", "stage"),
+        "frequency_hz": "The frequency at which the sigma amplitude fluctuates.",
+        "relative_power": "The power at that frequency, divided by the mean in 0.06-0.1 Hz.",
+    },
+    gathers="timing.infraslow",
+)
+
+TABLES = (TIMING, COURSE, INFRASLOW)
+MEASURES = (
+    Measures(
+        TIMING.name,
+        (*TIMED, *_EXCESS, *_OF_PAIRS),
+        family="timing",
+        depend_on_count=(*TIMED, *_EXCESS),
     ),
-    Table(
-        "timing_course.tsv",
-        "Row of timing.tsv and `period`: a `cycle`, an `hour` from sleep onset, or a `half` of the"
-        " time from the first sleep to the last",
-        f"recording subject {COURSE_COLUMNS}",
-    ),
-    Table(
-        "infraslow.parquet",
-        "Recording, channel, stage and frequency of the sigma amplitude's spectrum",
-        f"recording subject {INFRASLOW_COLUMNS}",
+    Measures(TIMING.name, _INFRASLOW, view=".steps:of_eeg", family="timing"),
+    Measures(
+        COURSE.name,
+        (*DENSITIES, "duration_s", "sigma_ptp_uv", "frequency_hz"),
+        view=".steps:by_part",
+        family="course",
+        by="part",
     ),
 )
