@@ -1,7 +1,7 @@
 """Compute band power, the aperiodic (1/f) slope and the sigma peaks of each stage."""
 
-from spindleflow.analyses.base import Analysis, Cost, Measures, Page, Settings, Stage, Summary
-from spindleflow.analyses.spectrum.tables import BANDS, MEASURED, TABLES
+from spindleflow.analyses.base import Analysis, Cost, Page, Settings, Stage, Summary
+from spindleflow.analyses.spectrum.tables import BANDS, MEASURES, TABLES
 from spindleflow.core.messages.bands import hertz
 
 
@@ -23,17 +23,16 @@ ANALYSIS = Analysis(
             ".steps:of_recording",
             needs={"signal": "signal", "scoring": "stages"},
             settings=("spectrum", "stages"),
-            makes={"bands": ".bands.parquet", "density": ".density.parquet"},
             cost=Cost(40, 0.001, per="channel hour"),
         ),
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={"bands": "spectrum.bands", "density": "spectrum.density"},
+        needs={},
         settings=("stages",),
         tables=TABLES,
     ),
-    measures=(Measures("spectrum", MEASURED, view=".steps:as_measures", family="spectrum"),),
+    measures=MEASURES,
     pages=(Page("spectrum", ".section"),),
     headlines=r"spectrum\..*",
     methods=_methods,

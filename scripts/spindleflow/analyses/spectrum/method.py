@@ -24,6 +24,16 @@ PEAKS_HZ = (8.0, 17.0)
 """Left out of the aperiodic fit."""
 PEAK_Z = 4.5
 """A peak's least prominence in standard errors. That is against two troughs, so it is large."""
+WINDOW_SD_DB = 4.34
+"""The standard error of a level, times the square root of the number of windows."""
+FLANK_HZ = 3
+"""The troughs beside a peak are searched this far beyond its range."""
+SMOOTHING = (0.25, 0.5, 0.25)
+MAIN_LOBE_BINS = 2.2
+"""A steady line reaches this far through the Hamming window."""
+USABLE_SHARE = 0.85
+"""The fit ends at this share of the highest frequency, where an anti-aliasing filter may start."""
+LEAST_FITTED_BINS = 5
 
 
 @dataclass(frozen=True)
@@ -57,15 +67,7 @@ class SpectrumParams:
 
     @property
     def bands(self) -> dict[str, Range]:
-        own = (
-            self.delta_hz,
-            self.theta_hz,
-            self.alpha_hz,
-            self.sigma_hz,
-            self.beta_hz,
-            self.gamma_hz,
-        )
-        return dict(zip(BANDS, own, strict=True))
+        return {band: getattr(self, f"{band}_hz") for band in BANDS}
 
 
 class Spectrum(NamedTuple):
@@ -155,9 +157,11 @@ def band_powers_of_windows(trace: Trace, time: spans.Spans, params: SpectrumPara
 def aperiodic(spectrum: Spectrum, params: SpectrumParams) -> tuple[float, float, np.ndarray]:
     """A line in log power against log frequency: its slope, its dB at 1 Hz, and its densities."""
     hz = spectrum.hz
-    used = (hz >= max(params.fit_hz[0], hz[1])) & (hz <= min(params.fit_hz[1], 0.85 * hz[-1]))
+    used = (hz >= max(params.fit_hz[0], hz[1])) & (
+        hz <= min(params.fit_hz[1], USABLE_SHARE * hz[-1])
+    )
     used &= ((hz < PEAKS_HZ[0]) | (hz > PEAKS_HZ[1])) & (spectrum.mean > 0)
-    if used.sum() < 5:
+    if used.sum() < LEAST_FITTED_BINS:
         return np.nan, np.nan, np.full(len(hz), np.nan)
     # Weighted so that each octave counts alike.
     slope, offset = np.polyfit(
@@ -170,18 +174,19 @@ def without_lines(
     spectrum: Spectrum, lines_hz: Iterable[float], params: SpectrumParams
 ) -> Spectrum:
     """The bins that a steady line reaches are interpolated from their neighbours."""
-    reach_hz = 2.2 / params.window_s  # the window's main lobe
+    reach_hz = MAIN_LOBE_BINS / params.window_s
     free = np.abs(spectrum.hz[:, None] - list(lines_hz)).min(axis=1, initial=np.inf) > reach_hz
     return spectrum._replace(mean=np.interp(spectrum.hz, spectrum.hz[free], spectrum.mean[free]))
 
 
 def sigma_peaks(spectrum: Spectrum, line: np.ndarray, params: SpectrumParams) -> dict[str, float]:
     """The most prominent in each range, if it stands above the line and beyond chance."""
-    near = (spectrum.hz >= params.slow_peak_hz[0] - 3) & (spectrum.hz <= params.fast_peak_hz[1] + 3)
-    smooth = np.convolve(spectrum.mean / line, [0.25, 0.5, 0.25], "same")[near]
+    near = spectrum.hz >= params.slow_peak_hz[0] - FLANK_HZ
+    near &= spectrum.hz <= params.fast_peak_hz[1] + FLANK_HZ
+    smooth = np.convolve(spectrum.mean / line, SMOOTHING, "same")[near]
     hz = spectrum.hz[near]
     excess_db = 10 * np.log10(np.maximum(smooth, 1e-30))
-    least_db = max(params.min_peak_db, PEAK_Z * 4.34 / np.sqrt(spectrum.n_windows))
+    least_db = max(params.min_peak_db, PEAK_Z * WINDOW_SD_DB / np.sqrt(spectrum.n_windows))
     tops, about = find_peaks(excess_db, height=params.min_peak_db, prominence=least_db)
     row: dict[str, float] = {}
     for k in tops[np.argsort(about["prominences"])]:

@@ -8,6 +8,7 @@ import pandas as pd
 from spindleflow.aggregate.inference import of_how_many, subject_means
 from spindleflow.aggregate.measures import OF_EEG
 from spindleflow.analyses.spectrum.method import (
+    Spectrum,
     SpectrumParams,
     aperiodic,
     band_powers,
@@ -15,18 +16,17 @@ from spindleflow.analyses.spectrum.method import (
     welch,
     without_lines,
 )
-from spindleflow.analyses.spectrum.tables import COLUMNS, DENSITY_COLUMNS, POWERS
+from spindleflow.analyses.spectrum.tables import DENSITY, POWERS, SPECTRUM
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, UNSTAGED, pooled_name, stages_in
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import empty, from_rows, labelled, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.adaptive.rhythms import frame_centres
 from spindleflow.detect.adaptive.spectra import SFREQ, steady_lines
 from spindleflow.job.nights import load_night
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
-from spindleflow.store.tables import write_table
+from spindleflow.job.summaries import stacked, write_for, write_results
 
 WITH_SPINDLES = ("N2", "N3", UNSTAGED)
 """In other stages, a peak there is alpha."""
@@ -36,13 +36,23 @@ def _steady_lines_hz(data: np.ndarray, time: spans.Spans) -> list[float]:
     return list(steady_lines(data, frame_centres(spans.to_mask(time, SFREQ, len(data)))))
 
 
+def _densities(spectrum: Spectrum, aperiodic_fit: np.ndarray) -> pd.DataFrame:
+    columns = {
+        "frequency_hz": spectrum.hz,
+        "mean_uv2_per_hz": spectrum.mean,
+        "median_uv2_per_hz": spectrum.median,
+        "aperiodic_uv2_per_hz": aperiodic_fit,
+    }
+    return pd.DataFrame(columns)
+
+
 def of_recording(step: Step) -> None:
     night, signal = load_night(step)
     params = step.params(SpectrumParams, "spectrum")
     hypnogram = night.scoring.hypnogram
     notes = Notes()
     rows = []
-    spectra = [frame([], DENSITY_COLUMNS)]
+    spectra = [empty(DENSITY.names_in_recording)]
     for channel, clean in night.clean.items():
         trace = signal.trace(channel)
         resampled = trace.at(SFREQ).astype(np.float32)
@@ -69,12 +79,11 @@ def of_recording(step: Step) -> None:
             row |= {"minutes": spans.total(time) / 60, **band_powers(spectrum, params)}
             row |= {"aperiodic_slope": slope, "aperiodic_offset_db": offset_db}
             rows.append(row | (sigma_peaks(of_sleep, line, params) if has_spindles else {}))
-            columns = channel, stage, spectrum.hz, spectrum.mean, spectrum.median, line
-            spectra.append(pd.DataFrame(dict(zip(DENSITY_COLUMNS.split(), columns, strict=True))))
-    table = frame(rows, COLUMNS)
+            spectra.append(labelled(_densities(spectrum, line), channel=channel, stage=stage))
+    table = from_rows(rows, SPECTRUM.names_in_recording)
     table.attrs["notes"] = notes
-    write_table(step.output.bands, table)
-    write_table(step.output.density, stack(spectra))
+    write_for(step, SPECTRUM, table)
+    write_for(step, DENSITY, stack(spectra))
 
 
 def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
@@ -85,8 +94,8 @@ def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
 
 
 def of_cohort(step: Step) -> None:
-    table = stacked(step, "bands")
-    results = Results({"spectrum": table}, streamed={"spectrum_density": in_parts(step, "density")})
+    table = stacked(step, SPECTRUM.name)
+    results = Results()
     own = table[table["stage"].isin([*step.settings["stages"], UNSTAGED])]
     if own.empty:
         results.statements = ["The analysed stages have too little clean time for a spectrum."]
