@@ -1,7 +1,7 @@
 """Give the stage, band power, spindle count and masked share of each 30 s epoch."""
 
-from spindleflow.analyses.base import EVENTS, Analysis, Cost, Measures, Stage, Summary
-from spindleflow.analyses.epochs.tables import BY_PART, TABLES
+from spindleflow.analyses.base import EVENTS, Analysis, Cost, Stage, Summary
+from spindleflow.analyses.epochs.tables import MEASURES, TABLES
 
 ANALYSIS = Analysis(
     params={"epochs": ".steps:EpochParams"},
@@ -14,8 +14,8 @@ ANALYSIS = Analysis(
             cost=Cost(40, 0.001, per="channel hour", stored_mb=0.015),
         ),
     ),
-    summary=Summary(".steps:of_cohort", needs={"epochs": "epochs"}, tables=TABLES),
-    measures=(Measures("epochs", BY_PART, view=".steps:by_part", per_event=True, by="part"),),
+    summary=Summary(".steps:of_cohort", needs={}, tables=TABLES),
+    measures=MEASURES,
     uses=("sleep", "spectrum", "timing"),
     suggested=lambda found: "" if found.has_night else None,
 )

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.aggregate.measures import OF_EEG
-from spindleflow.analyses.epochs.tables import BY_PART, COLUMNS
+from spindleflow.analyses.epochs.tables import BY_PART, EPOCHS
 from spindleflow.analyses.spectrum.method import SpectrumParams, band_powers_of_windows
 from spindleflow.analyses.timing.course import periods_of
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Hypnogram
 from spindleflow.core.params import setting
 from spindleflow.core.tabular.formula import PART
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import empty, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.job.nights import load_night
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, write_results
-from spindleflow.store.tables import read_table, write_table
+from spindleflow.job.summaries import write_for, write_results
+from spindleflow.store.tables import read_table
 
 LEAST_EPOCHS = 10
 """A part of the night with fewer of a stage gives no measure."""
@@ -68,7 +68,7 @@ def of_recording(step: Step) -> None:
     shared = _described(epochs, hypnogram, read_table(step.input.cycles))
     shared["analysed"] = shared["stage"].isin(night.stages_present)
     events = read_table(step.paths("events")[0])
-    tables = [frame([], COLUMNS)]
+    tables = [empty(EPOCHS.names_in_recording)]
     for name, clean in night.clean.items():
         onsets_s = events["onset"][events["channel"] == name].to_numpy() + spans.TOLERANCE_S
         counts = np.bincount(1 + spans.locate(epochs, onsets_s), minlength=1 + len(epochs))[1:]
@@ -83,7 +83,7 @@ def of_recording(step: Step) -> None:
         powers = band_powers_of_windows(signal.trace(name), pieces, params)
         middles_s = powers.pop("onset").to_numpy() + params.window_s / 2
         tables.append(table.join(powers.groupby(spans.locate(epochs, middles_s)).mean()))
-    write_table(step.output[0], stack(tables))
+    write_for(step, EPOCHS, stack(tables))
 
 
 def by_part(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
@@ -101,4 +101,4 @@ def by_part(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
 
 
 def of_cohort(step: Step) -> None:
-    write_results(step, Results(streamed={"epochs": in_parts(step, "epochs")}))
+    write_results(step, Results())
