@@ -6,7 +6,6 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
@@ -14,12 +13,10 @@ from spindleflow.analyses.base import (
     Summary,
     with_model,
 )
-from spindleflow.analyses.cooccurrence.tables import MEASURED, TABLES
+from spindleflow.analyses.cooccurrence.tables import MEASURES, TABLES
 from spindleflow.core.messages.errors import InputError, nearest
 from spindleflow.detect.registry import all_detectors
 from spindleflow.read.common.channels import ALL
-
-_PARTS = ("channels", "pairs", "events")
 
 
 def _detector(settings: Settings) -> str:
@@ -64,7 +61,6 @@ ANALYSIS = Analysis(
             "cooccurrence",
             ".steps:of_recording",
             settings=("cooccurrence", "stages"),
-            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(20, 0.0005, per="channel hour"),
             further=_events,
             further_rules=("signal", "scalp", "scoring", "detect"),
@@ -72,13 +68,11 @@ ANALYSIS = Analysis(
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={part: f"cooccurrence.{part}" for part in _PARTS},
+        needs={},
         tables=TABLES,
     ),
     exports=(Export("cooccurrence.tsv", "cooccurrence.events"),),
-    measures=(
-        Measures("cooccurrence", (*MEASURED, "sigma_spread_percent"), depend_on_count=MEASURED),
-    ),
+    measures=MEASURES,
     pages=(Page("cooccurrence", ".section"),),
     headlines=r"cooccurrence\..*",
     methods=_methods,

@@ -8,13 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spindleflow.analyses.cooccurrence.tables import COMPARED, EXTENTS
+from spindleflow.analyses.cooccurrence.tables import COMPARED
 from spindleflow.core.data import spans
 from spindleflow.core.params import setting
 from spindleflow.detect.base import event_spans
 
 SHIFTS_S = np.r_[0, -np.linspace(10, 60, 12), np.linspace(10, 60, 12)]
 """The first gives what is observed. The others are short, so that the density stays the same."""
+LEAST_SPINDLES = 5
+LEAST_CLEAN = 0.75
+"""A shift counts only if this share of the channels is still clean. Fewer would make a spindle
+global more easily."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ def _overlapping(moved: np.ndarray, others: spans.Spans) -> np.ndarray:
 def _excess_p(observed: np.ndarray, chance: np.ndarray) -> float:
     """That each spindle's count exceeds its own chance level, on average."""
     excess = (observed - chance)[np.isfinite(chance)]
-    if len(excess) < 5 or not excess.any():
+    if len(excess) < LEAST_SPINDLES or not excess.any():
         return np.nan
     error = excess.std(ddof=1) / np.sqrt(len(excess))
     return float(stats.t.sf(excess.mean() / max(error, 1e-12), len(excess) - 1))
@@ -84,7 +88,8 @@ class Sharing:
             moved = own[:, None] + np.r_[0, np.roll(SHIFTS_S[1:], k)][:, None]
             self.clean[k] = spans.starting_in(moved.reshape(-1, 2), time).reshape(shape[1:])
             self.shared[k] = self.clean[k] & _overlapping(moved, spans.merge(found))
-        self.n_channels, self.n_clean = 1 + self.shared.sum(axis=0), 1 + self.clean.sum(axis=0)
+        self.n_channels = 1 + self.shared.sum(axis=0)
+        self.n_clean = 1 + self.clean.sum(axis=0)
         self.comparable = self.n_clean > 1
         self.is_global = 100 * self.n_channels > params.global_percent * self.n_clean
 
@@ -121,14 +126,13 @@ class Sharing:
         is_global = self.is_global[used, 0]
         rates = np.array([*map(_mean_over_shifts, self.shared, self.clean, strict=True)])
         expected = 1 + np.nansum(rates * self.clean[:, :, 0], axis=0)[used]
-        # A shifted channel may be masked; fewer channels would make a spindle global more easily.
-        alike = self.comparable & (self.n_clean >= 0.75 * self.n_clean[:, :1])
+        alike = self.comparable & (self.n_clean >= LEAST_CLEAN * self.n_clean[:, :1])
         chance = 100 * _mean(_mean_over_shifts(self.is_global, alike)[used])
         row |= {"mean_channels": counts.mean(), "chance_mean_channels": expected.mean()}
         row |= {"global_percent": 100 * is_global.mean(), "chance_global_percent": chance}
         row["local_percent"] = 100 - row["global_percent"]
         row["excess_global_percent"] = row["global_percent"] - chance
         measures = self.events.assign(duration_s=self.events["duration"])[list(COMPARED)][used]
-        for extent, chosen in zip(EXTENTS, (~is_global, is_global), strict=True):
+        for extent, chosen in {"local": ~is_global, "global": is_global}.items():
             row |= measures[chosen].mean().add_prefix(f"{extent}_").to_dict()
         return row | {"p_value": _excess_p(counts, expected)}

@@ -11,15 +11,19 @@ from spindleflow.aggregate.inference import (
 )
 from spindleflow.analyses.cooccurrence.method import CooccurrenceParams, Sharing
 from spindleflow.analyses.cooccurrence.spread import sigma_energy, spread_percent
-from spindleflow.analyses.cooccurrence.tables import COLUMNS, EVENT_COLUMNS, PAIR_COLUMNS
+from spindleflow.analyses.cooccurrence.tables import (
+    COOCCURRENCE,
+    EVENTS,
+    PAIRS,
+)
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.tabular.frames import frame, in_stage, stack, unpooled
+from spindleflow.core.tabular.frames import empty, from_rows, in_stage, stack, unpooled
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import event_spans
 from spindleflow.job.nights import load_night
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
-from spindleflow.store.tables import read_table, write_table
+from spindleflow.job.summaries import stacked, write_for, write_results
+from spindleflow.store.tables import read_table
 
 
 def of_recording(step: Step) -> None:
@@ -34,7 +38,7 @@ def of_recording(step: Step) -> None:
     channels = {name: (event_spans(own[name]), night.analysed(name)) for name in own}
     rows = []
     pairs = []
-    tables = [frame([], EVENT_COLUMNS)]
+    tables = [empty(EVENTS.names_in_recording)]
     energies = {name: sigma_energy(signal.trace(name)) for name in own if len(own) > 1}
     by_stage = {
         stage: {
@@ -53,12 +57,14 @@ def of_recording(step: Step) -> None:
             rows.append(where | row | sharing.summary())
             pairs += [where | row for row in sharing.pair_rows()]
             if stage in night.stages_present:
-                tables.append(sharing.event_table().assign(source=source)[EVENT_COLUMNS.split()])
-    table = frame(rows, COLUMNS)
+                tables.append(
+                    sharing.event_table().assign(source=source)[EVENTS.names_in_recording]
+                )
+    table = from_rows(rows, COOCCURRENCE.names_in_recording)
     table.attrs["notes"] = notes
-    write_table(step.output.channels, table)
-    write_table(step.output.pairs, frame(pairs, PAIR_COLUMNS))
-    write_table(step.output.events, stack(tables))
+    write_for(step, COOCCURRENCE, table)
+    write_for(step, PAIRS, from_rows(pairs, PAIRS.names_in_recording))
+    write_for(step, EVENTS, stack(tables))
 
 
 def summarise(table: pd.DataFrame) -> Results:
@@ -80,7 +86,4 @@ def summarise(table: pd.DataFrame) -> Results:
 
 
 def of_cohort(step: Step) -> None:
-    results = summarise(stacked(step, "channels"))
-    results.streamed["cooccurrence_pairs"] = in_parts(step, "pairs")
-    results.streamed["cooccurrence_events"] = in_parts(step, "events")
-    write_results(step, results)
+    write_results(step, summarise(stacked(step, COOCCURRENCE.name)))
