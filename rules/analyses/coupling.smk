@@ -16,13 +16,13 @@ rule coupling:
             )
         ),
     output:
-        events="recordings/{recording}/coupling/{key}.events.parquet",
         summary="recordings/{recording}/coupling/{key}.summary.parquet",
+        events="recordings/{recording}/coupling/{key}.events.parquet",
         kinds="recordings/{recording}/coupling/{key}.kinds.parquet",
-        waves="recordings/{recording}/coupling/{key}.waves.parquet",
-        wave_summary="recordings/{recording}/coupling/{key}.wave_summary.parquet",
-        locked="recordings/{recording}/coupling/{key}.locked.parquet",
         histogram="recordings/{recording}/coupling/{key}.histogram.parquet",
+        wave_summary="recordings/{recording}/coupling/{key}.wave_summary.parquet",
+        waves="recordings/{recording}/coupling/{key}.waves.parquet",
+        locked="recordings/{recording}/coupling/{key}.locked.parquet",
     log:
         "logs/coupling/{recording}-{key}.log",
     priority: USUAL

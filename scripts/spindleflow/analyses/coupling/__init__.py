@@ -7,7 +7,6 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
@@ -16,17 +15,12 @@ from spindleflow.analyses.base import (
     with_model,
 )
 from spindleflow.analyses.coupling.tables import (
-    BY_KIND,
-    DENSITIES,
-    STRENGTHS,
+    MEASURES,
     TABLES,
-    WAVE_MEASURES,
 )
 from spindleflow.core.messages.bands import hertz
 from spindleflow.detect.registry import CURATED, all_detectors
 
-_PARTS = ("events", "summary", "kinds", "waves", "wave_summary", "locked", "histogram")
-_FAMILY = "slow_oscillations"
 _WIDER = """\
 # This sigma band covers all spindle frequencies that adaptive finds.
 coupling:
@@ -36,7 +30,6 @@ coupling:
   thresholds: relative
   baseline_stages: [N2, N3]
 """
-_FURTHER = "coupled_densities"
 _METHODS = {"staresina": "Staresina et al. (2015)", "ngo": "Ngo et al. (2015)"}
 _KEPT_HZ = (8.5, 17.0)
 
@@ -91,7 +84,6 @@ ANALYSIS = Analysis(
             ".steps.coupling:main",
             needs={**NIGHT, "limit": "individual_limit"},
             settings=("coupling", "measures", "detectors", "stages", "seed"),
-            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(60, 0.008, per="channel hour", stored_mb=0.05, fixed_s=2),
             further=_events,
             further_rules=("detect",),
@@ -99,48 +91,12 @@ ANALYSIS = Analysis(
     ),
     summary=Summary(
         ".steps.summarise_coupling:main",
-        needs={part: f"coupling.{part}" for part in _PARTS},
+        needs={},
         settings=("detectors",),
         tables=TABLES,
     ),
     exports=(Export("coupling.tsv", "coupling.events"),),
-    measures=(
-        Measures("coupling", ("slow_oscillations_per_min", "coupled_percent")),
-        Measures(
-            "coupling",
-            ("phase_deg", "strength", "strength_z", "phase_consistency"),
-            "coupling_",
-            depend_on_count=("strength", "strength_z"),
-        ),
-        Measures(
-            "coupling",
-            ("excess_coupled_percent",),
-            view=".summary:excess_as_measures",
-            family=_FAMILY,
-        ),
-        Measures(
-            "coupling_by_kind",
-            tuple(f"{kind}_{name}" for kind in ("slow", "fast") for name in BY_KIND),
-            view=".summary:kinds_as_measures",
-            family=_FAMILY,
-            depend_on_count=tuple(f"{kind}_{x}" for kind in ("slow", "fast") for x in STRENGTHS),
-        ),
-        Measures(
-            "slow_oscillations",
-            WAVE_MEASURES,
-            "slow_oscillation_",
-            ".summary:waves_as_measures",
-            _FAMILY,
-        ),
-        Measures("coupling", DENSITIES, family=_FURTHER),
-        Measures(
-            "slow_oscillations",
-            ("transition_hz",),
-            "slow_oscillation_",
-            ".summary:waves_as_measures",
-            _FURTHER,
-        ),
-    ),
+    measures=MEASURES,
     pages=(Page("coupling", ".section"),),
     headlines=r"coupling\..*",
     methods=_methods,

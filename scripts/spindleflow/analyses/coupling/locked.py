@@ -5,9 +5,9 @@ import pandas as pd
 from scipy import fft
 
 from spindleflow.analyses.coupling.method import SFREQ
-from spindleflow.analyses.coupling.tables import LOCKED_COLUMNS
+from spindleflow.analyses.coupling.tables import OF_LOCKED
 from spindleflow.core.data import spans
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty
 from spindleflow.detect.sources import at_most
 
 HZ = np.arange(6, 20.1, 0.5)
@@ -27,7 +27,7 @@ def locked_average(data: np.ndarray, troughs_s: np.ndarray, clean: spans.Spans) 
         ~spans.overlaps(windows, spans.subtract(spans.as_spans([-np.inf, np.inf]), clean))
     ]
     if len(troughs_s) < LEAST_WAVES:
-        return frame([], LOCKED_COLUMNS)
+        return empty(OF_LOCKED)
     reach = round((REACH_S + PAD_S) * SFREQ)
     pad = round(PAD_S * SFREQ)
     lags = np.arange(-reach, reach + 2)

@@ -15,10 +15,6 @@ from spindleflow.core.messages.errors import Notes
 from spindleflow.core.numeric.dsp import analytic, bandpass
 from spindleflow.core.params import Range, setting
 
-SUMMARY = (
-    "n_slow_oscillations slow_oscillations_per_min n_spindles n_coupled coupled_percent phase_deg"
-    " strength null_strength strength_z p_value"
-)
 CHANCE_REACH_S = 30.0
 HISTOGRAM_S = np.linspace(-1.5, 1.5, 31)
 ADULT_LARGE_UV = 220.0
@@ -219,7 +215,7 @@ class Coupling:
     def summary(
         self, phases: pd.DataFrame, time: spans.Spans, rng: np.random.Generator
     ) -> dict[str, float]:
-        """`SUMMARY` for `time`. The null moves coupled spindles to random moments of the waves."""
+        """The measures in `time`. A surrogate moves each coupled spindle within the waves."""
         angles = np.radians(phases["phase_deg"][phases["coupled"]].to_numpy())
         waves = self.waves[spans.starting_in(self.waves, time)]
         row = {

@@ -17,8 +17,8 @@ from spindleflow.aggregate.inference import (
 from spindleflow.aggregate.measures import OF_EEG
 from spindleflow.analyses.coupling.tables import BY_KIND
 from spindleflow.core.messages.words import counted
+from spindleflow.core.tabular.common_columns import KINDS
 from spindleflow.core.tabular.results import Results
-from spindleflow.detect.measures import KINDS
 from spindleflow.detect.sources import source_words
 
 

@@ -17,8 +17,10 @@ from spindleflow.core.params import Range
 SFREQ = 100.0
 AMPLITUDES = {"trough_uv": "amp_neg", "crest_uv": "amp_pos", "ptp_uv": "amp_ptp"}
 """Our name of each limit, to YASA's."""
-TRANSITION_HZ, DURATIONS_S = 0.2, {"dur_neg": (0.3, 1.5), "dur_pos": (0.1, 1.0)}
-"""YASA's filter and limits."""
+TRANSITION_HZ = 0.2
+"""The width of the transitions of YASA's filter."""
+DURATIONS_S = {"dur_neg": (0.3, 1.5), "dur_pos": (0.1, 1.0)}
+"""YASA's limits on the negative and on the positive half-wave."""
 HAMMING_CYCLES = 3.3
 """The length of a Hamming filter, times the width of its transition."""
 PLAUSIBLE_SD_UV = (0.1, 1000.0)

@@ -6,22 +6,18 @@ from spindleflow.analyses.coupling.summary import (
     share_statements,
     summarise_coupling,
 )
+from spindleflow.analyses.coupling.tables import COUPLING, KINDS_APART
 from spindleflow.core.tabular.frames import unpooled
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
+from spindleflow.job.summaries import stacked, write_results
 
 
 def main(step: Step) -> None:
     source = step.settings["detectors"][0]
-    summary = stacked(step, "summary")
-    by_kind = stacked(step, "kinds")
+    summary = stacked(step, COUPLING.name)
+    by_kind = stacked(step, KINDS_APART.name)
     results = summarise_coupling(unpooled(summary), None, source)
-    results.streamed["coupling_events"] = in_parts(step, "events")
-    results.streamed["coupling_histogram"] = in_parts(step, "histogram")
-    results.tables |= {"coupling": summary, "coupling_by_kind": by_kind}
-    results.tables["slow_oscillations"] = stacked(step, "wave_summary")
-    results.streamed["slow_oscillation_events"] = in_parts(step, "waves")
-    results.streamed["slow_oscillation_locked"] = in_parts(step, "locked")
+    results.tables[COUPLING.name] = summary  # with the pooled stages
     results.statements += share_statements(unpooled(summary), source)
     results.statements += kind_statements(unpooled(by_kind), source)
     results.statements += bias_statements(summary, source)
