@@ -4,15 +4,13 @@ from spindleflow.analyses.base import (
     EVENTS,
     Analysis,
     Cost,
-    Measures,
     Page,
     Settings,
     Stage,
     Summary,
 )
-from spindleflow.analyses.cues.tables import MEASURED, OF_CONTRAST, TABLES
+from spindleflow.analyses.cues.tables import MEASURES, TABLES
 
-_PARTS = ("responses", "contrasts", "curves", "events")
 _HINT = """\
 # For sounds that were played in sleep, add cues to the analyses, and name their labels:
 # stimuli:
@@ -41,20 +39,16 @@ ANALYSIS = Analysis(
             ".steps:of_recording",
             needs={**EVENTS, "stimuli": "stimuli"},
             settings=("cues", "coupling", "detectors", "stages", "seed"),
-            makes={part: f".{part}.parquet" for part in _PARTS},
             cost=Cost(60, 0.006, per="channel hour"),
         ),
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={part: f"cues.{part}" for part in _PARTS},
+        needs={},
         settings=("detectors", "stages"),
         tables=TABLES,
     ),
-    measures=(
-        Measures("cues", MEASURED, by="condition"),
-        Measures("cue_contrasts", OF_CONTRAST, by="contrast"),
-    ),
+    measures=MEASURES,
     pages=(Page("cues", ".section"),),
     headlines=r"cues\..*",
     methods=_methods,

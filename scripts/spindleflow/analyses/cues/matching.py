@@ -20,17 +20,29 @@ STEP_S = 0.1
 STEPS_S = np.arange(-20, 15) / 10
 FADING_S = 1.2
 """The weight of a step falls off with its distance from the cue."""
-ON_WAVE_S, WAVE_WEIGHT, MOST_SHIFT_S = (-0.6, 1.6), 3.0, 0.5
+ON_WAVE_S = (-0.6, 1.6)
 """A cue at such a time from a trough is on that wave, and so are its controls if there are any."""
-REACH_S, APART_S = 1800.0, 1.0
-"""Controls lie this close to their cue, and this far from each other."""
+WAVE_WEIGHT = 3.0
+MOST_SHIFT_S = 0.5
+"""A control is moved by at most this, to have the same time from the trough as its cue."""
+REACH_S = 1800.0
+"""Controls lie this close to their cue."""
+APART_S = 1.0
+"""The controls of one cue lie this far from each other."""
 TIMED_FROM = 0.15
 """Cues follow slow waves if the mean EEG before them is so many SDs from zero."""
-BALANCED, MOST_IMBALANCE = 0.08, 0.15
-"""Differences from the controls' mean, in SDs: where the search ends, and what is allowed."""
+BALANCED = 0.08
+"""The search ends once the cues differ from their controls by less than so many SDs."""
+MOST_IMBALANCE = 0.15
+"""With a greater difference, the comparison is withheld."""
+OVERSHOOT = 1.3
+"""Each round aims beyond the cues by this multiple of the remaining difference."""
 MOST_AT_FIRST = 0.65
 """With a greater difference from the very nearest, the cues have taken all waves of their kind."""
 MOST_ROUNDS = 4
+DECILE_RANGE_SD = 2.56
+"""The distance from the 10th to the 90th percentile of a normal distribution."""
+MOST_SIGMA_SD = 6
 SIGMA_PAST_S = 4.0
 SIGMA_STEP_S = 0.5
 SIGMA_WEIGHT = 0.7
@@ -56,8 +68,8 @@ def sigma_amplitude(eeg: np.ndarray, sfreq: float, band: Range, blanks: Spans) -
     size = round(SIGMA_STEP_S * sfreq)
     amplitude = np.sqrt(uniform_filter1d(power, size, origin=(size - 1) // 2).clip(0))
     low, middle, high = np.percentile(amplitude[::size], [10, 50, 90])
-    spread = max((high - low) / 2.56, 1e-9)
-    return ((amplitude - middle) / spread).clip(max=6).astype(np.float32)
+    spread = max((high - low) / DECILE_RANGE_SD, 1e-9)
+    return ((amplitude - middle) / spread).clip(max=MOST_SIGMA_SD).astype(np.float32)
 
 
 class Courses:
@@ -167,7 +179,7 @@ def match(courses: Courses, cues_s: np.ndarray, candidates_s: np.ndarray, count:
         times_s = np.where(found >= 0, candidates_s[found], np.nan)
         if not BALANCED <= (imbalance := _largest_mean(differences)) <= MOST_AT_FIRST:
             break
-        aim += 1.3 * differences.mean(axis=0)
+        aim += OVERSHOOT * differences.mean(axis=0)
     if is_timed:  # a control on a detected wave is moved to the very lag of its cue
         lags_s = courses.lags_s(np.nan_to_num(times_s))
         shifts_s = np.nan_to_num(courses.lags_s(cues_s)[:, None] - lags_s)

@@ -19,9 +19,15 @@ from spindleflow.core.tabular.frames import in_stage, labelled
 BEFORE_S = 0.05
 """An artefact may start this long before its cue."""
 LEAST_MATCHED = 0.8
-FREE_S, LEAST_FREE_S = ((-2.0, 3.0), (-1.0, 3.0)), 1.0
-"""No control lies within the first time of a cue. If that leaves less than so much for each cue,
-the second is taken, and some controls then hold the start of a response."""
+FREE_S = ((-2.0, 3.0), (-1.0, 3.0))
+"""No control lies within the first time of a cue. If that leaves too little, the second is taken,
+and some controls then hold the start of a response."""
+LEAST_FREE_S = 1.0
+"""The time without cues that is needed for each cue."""
+OFTEN_MASKED = 0.25
+"""If a larger share of the cues is masked, the mask is taken to be their artefact."""
+MASK_REACH_S = (-1, 2)
+MASK_MARGIN_S = 0.02
 OF_A_TEST = ("latency_s", "onset_latency_s", "rise_percent")
 """These mean something only where there is a rise."""
 
@@ -47,10 +53,11 @@ def blank_of(trace: Trace, cues_s: np.ndarray, params: CueParams) -> np.ndarray:
     """The time around a cue that is not counted. It covers a mask that many cues have."""
     blank_s = np.array([-BEFORE_S, params.artefact_s])
     hosts = spans.locate(trace.masked, cues_s + 0.01)
-    if len(cues_s) and np.mean(hosts >= 0) > 0.25:
+    if len(cues_s) and np.mean(hosts >= 0) > OFTEN_MASKED:
         masks_s = np.median(trace.masked[hosts[hosts >= 0]] - cues_s[hosts >= 0, None], axis=0)
-        masks_s = masks_s.clip(-1, 2)
-        blank_s = np.array([min(blank_s[0], masks_s[0] - 0.02), max(blank_s[1], masks_s[1] + 0.02)])
+        start_s, end_s = masks_s.clip(*MASK_REACH_S)
+        blank_s[0] = min(blank_s[0], start_s - MASK_MARGIN_S)
+        blank_s[1] = max(blank_s[1], end_s + MASK_MARGIN_S)
     return blank_s
 
 
@@ -107,7 +114,8 @@ class _Channel:
                 self._controls[stage, condition] = matching.match(
                     self.courses, cues_s, free_s, count
                 )
-            found.append((len(own), controls := self._controls[stage, condition]))
+            controls = self._controls[stage, condition]
+            found.append((len(own), controls))
             pairs.append(np.column_stack([np.repeat(cues_s, count), controls.times_s.ravel()]))
         known = np.vstack(pairs)[np.isfinite(np.vstack(pairs)[:, 1])]
         imbalance = sum(n * np.nan_to_num(x.imbalance) for n, x in found) / len(used)
@@ -130,15 +138,13 @@ class _Channel:
         row["probability_percent"] = 100 * near.probability(cues_s)
         pairs, about = self._matched(used)
         if len(pairs.times_s) < LEAST_MATCHED * self.params.n_controls * len(used):
-            return row | {"withheld": "too little time without cues"}, near.curves(
-                Moments.alone(cues_s)
-            )
+            curves = near.curves(Moments.alone(cues_s))
+            return row | {"withheld": "too little time without cues"}, curves
         curves = near.curves(pairs)
         curves |= {f"control_{name}": x for name, x in near.curves(pairs.partners).items()}
         row |= about
-        row["artefact_percent"] = self._touched_percent(cues_s) - self._touched_percent(
-            pairs.partners_s
-        )
+        touched_by_chance = self._touched_percent(pairs.partners_s)
+        row["artefact_percent"] = self._touched_percent(cues_s) - touched_by_chance
         if row["imbalance"] > matching.MOST_IMBALANCE:
             lacking = "such slow waves" if row["follows_slow_waves"] else "the same EEG before them"
             return row | {"withheld": f"no moments without a cue have {lacking}"}, curves

@@ -9,17 +9,22 @@ from spindleflow.aggregate.inference import ALPHA, beyond_chance, p_text, subjec
 from spindleflow.analyses.coupling.method import CouplingParams, find_waves
 from spindleflow.analyses.cues.method import analyse
 from spindleflow.analyses.cues.params import CueParams
-from spindleflow.analyses.cues.tables import COLUMNS, CONTRAST_COLUMNS, CURVE_COLUMNS, EVENT_COLUMNS
+from spindleflow.analyses.cues.tables import (
+    CONTRASTS,
+    CURVES,
+    EVENTS,
+    RESPONSES,
+)
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night, Trace
 from spindleflow.core.messages.errors import Notes
-from spindleflow.core.tabular.frames import frame, is_pooled, labelled, stack
+from spindleflow.core.tabular.frames import empty, from_rows, is_pooled, labelled, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.base import event_spans, searched_time
 from spindleflow.job.nights import load_night
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
-from spindleflow.store.tables import read_table, write_table
+from spindleflow.job.summaries import stacked, write_for, write_results
+from spindleflow.store.tables import read_table
 
 MANY_ARTEFACTS_PERCENT = 10.0
 
@@ -63,8 +68,8 @@ def of_recording(step: Step) -> None:
     detected = read_table(step.paths("events")[0])
     responses: list[dict] = []
     contrasts: list[dict] = []
-    curves = [frame([], CURVE_COLUMNS)]
-    events = [frame([], EVENT_COLUMNS)]
+    curves = [empty(CURVES.names_in_recording)]
+    events = [empty(EVENTS.names_in_recording)]
     for name in signal.names if len(cues) else ():
         clean = spans.intersect(night.clean[name], searched_time(detected))
         times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
@@ -77,13 +82,13 @@ def of_recording(step: Step) -> None:
         contrasts += [where | row for row in found.contrasts]
         curves += [labelled(table, **where) for table in found.curves]
         events.append(found.events.assign(channel=name))
-    table = frame(responses, COLUMNS)
+    table = from_rows(responses, RESPONSES.names_in_recording)
     _warn_of_artefacts(table, params, notes)
     table.attrs["notes"] = notes
-    write_table(step.output.responses, table)
-    write_table(step.output.contrasts, frame(contrasts, CONTRAST_COLUMNS))
-    write_table(step.output.curves, stack(curves))
-    write_table(step.output.events, stack(events))
+    write_for(step, RESPONSES, table)
+    write_for(step, CONTRASTS, from_rows(contrasts, CONTRASTS.names_in_recording))
+    write_for(step, CURVES, stack(curves))
+    write_for(step, EVENTS, stack(events))
 
 
 def _verdicts(table: pd.DataFrame, column: str, results: Results) -> Iterator[str]:
@@ -107,9 +112,9 @@ def _verdicts(table: pd.DataFrame, column: str, results: Results) -> Iterator[st
 
 
 def of_cohort(step: Step) -> None:
-    table = stacked(step, "responses")
-    contrasts = stacked(step, "contrasts")
-    results = Results({"cues": table, "cue_contrasts": contrasts})
+    table = stacked(step, RESPONSES.name)
+    contrasts = stacked(step, CONTRASTS.name)
+    results = Results()
     results.statements += _verdicts(contrasts, "contrast", results)
     results.statements += _verdicts(table, "condition", results)
     whole = of_all_stages(table)
@@ -126,8 +131,4 @@ def of_cohort(step: Step) -> None:
     results.statements = results.statements or [
         "Too few cues lie in the analysed stages for a test."
     ]
-    results.streamed = {
-        "cue_curves": in_parts(step, "curves"),
-        "cue_events": in_parts(step, "events"),
-    }
     write_results(step, results)
