@@ -8,14 +8,13 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
     Stage,
     Summary,
 )
-from spindleflow.analyses.chirp.tables import TABLES
+from spindleflow.analyses.chirp.tables import MEASURES, TABLES
 from spindleflow.core.messages.bands import hertz
 
 
@@ -61,15 +60,7 @@ ANALYSIS = Analysis(
         tables=TABLES,
     ),
     exports=(Export("chirp.tsv", "chirp.fits", without=("if_hz",)),),
-    measures=(
-        Measures(
-            "chirp",
-            ("beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2"),
-            "chirp_",
-            frequency="beta0_hz",
-            per_event=True,
-        ),
-    ),
+    measures=MEASURES,
     pages=(
         Page(
             "conceft",

@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.chirp.matched_bursts import BurstMatcher
+from spindleflow.analyses.chirp.tables import OF_FIT
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Trace
 from spindleflow.core.data.tfr import LOG_STEP, Tfr
 from spindleflow.core.numeric.dsp import centred_times, excerpt
 from spindleflow.core.numeric.kernels import kernel
 from spindleflow.core.params import setting
-from spindleflow.core.tabular.frames import labelled, stack
+from spindleflow.core.tabular.frames import from_rows, labelled, stack
 from spindleflow.transform.conceft import Conceft, ConceftParams
 from spindleflow.transform.partial_tfr import BandOnDemand, partial_tfr, stretches_of
 from spindleflow.transform.tfr_summary import encode_band, ridge_frequencies
 
-FIT_COLUMNS = [
-    *("beta0_hz", "beta1_hz_per_s", "beta2_hz_per_s2", "gamma0_hz", "gamma1_hz_per_s"),
-    *("rrmse_quadratic", "rrmse_linear"),
-]
+FIT_COLUMNS = list(OF_FIT)
 MIN_FRAMES = 4
+PAPER_SFREQ = 50
+"""The rate of frames for which the penalty is given."""
 
 
 @dataclass(frozen=True)
@@ -89,27 +89,36 @@ def best_path(gain: np.ndarray, penalty: float) -> np.ndarray:
 
 def ridge(log_band: np.ndarray, hz: np.ndarray, sfreq: float, params: ChirpParams) -> np.ndarray:
     """The IF curve, Hz. The penalty is scaled to mean the same at any M and any rate."""
-    return hz[best_path(log_band, params.penalty * ((hz[1] - hz[0]) * sfreq / 50) ** 2)]
+    return hz[best_path(log_band, params.penalty * ((hz[1] - hz[0]) * sfreq / PAPER_SFREQ) ** 2)]
 
 
-def polynomial_fits(curve: np.ndarray, sfreq: float) -> list[float]:
-    """`FIT_COLUMNS`. On a centred time axis 1, t and t² - mean t² are orthogonal."""
+def fit_polynomials(curve: np.ndarray, sfreq: float) -> dict[str, float]:
+    """The quadratic and the linear fit of a curve. One that is too short has neither.
+
+    On a centred time axis, the terms 1, t and t² - mean t² are orthogonal.
+    """
     if len(curve) < MIN_FRAMES:
-        return [np.nan] * len(FIT_COLUMNS)
+        return dict.fromkeys(OF_FIT, np.nan)
     t = centred_times(len(curve), sfreq)
     bend = t**2 - np.mean(t**2)
     mean = curve.mean()
     slope = curve @ t / (t @ t)
     curvature = curve @ bend / (bend @ bend)
     off_line = curve - mean - slope * t
-    errors = [np.sqrt(x @ x / (curve @ curve)) for x in (off_line - curvature * bend, off_line)]
-    return [mean - curvature * np.mean(t**2), slope, 2 * curvature, mean, slope, *errors]
+    off_quadratic = off_line - curvature * bend
+    return {
+        "beta0_hz": mean - curvature * np.mean(t**2),
+        "beta1_hz_per_s": slope,
+        "beta2_hz_per_s2": 2 * curvature,
+        "gamma0_hz": mean,
+        "gamma1_hz_per_s": slope,
+        "rrmse_quadratic": np.sqrt(off_quadratic @ off_quadratic / (curve @ curve)),
+        "rrmse_linear": np.sqrt(off_line @ off_line / (curve @ curve)),
+    }
 
 
 def _table(curves: list[np.ndarray], sfreq: float) -> pd.DataFrame:
-    table = pd.DataFrame(
-        [polynomial_fits(c, sfreq) for c in curves], columns=FIT_COLUMNS, dtype=float
-    )
+    table = from_rows((fit_polynomials(curve, sfreq) for curve in curves), OF_FIT).astype(float)
     return table.assign(if_hz=pd.Series([c.astype(np.float32) for c in curves], dtype=object))
 
 

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from spindleflow.analyses.chirp.method import ChirpParams, polynomial_fits, segment_ridge
+from spindleflow.analyses.chirp.method import ChirpParams, fit_polynomials, segment_ridge
+from spindleflow.analyses.chirp.tables import RECOVERY
 from spindleflow.analyses.qps.method import QpsParams, band_passed, fit_events
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Trace
 from spindleflow.core.numeric.dsp import bandpass
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.simulate.eeg import coloured_noise
 from spindleflow.transform.conceft import ConceftParams
 
@@ -36,21 +38,13 @@ def recovery_by_snr(
         trace = Trace("simulated", 20 * (clean.ravel() + noise * 10 ** (-snr_db / 20)), SFREQ)
         slow = trace.at(conceft.sfreq)
         edges = spans.to_samples(events, conceft.sfreq, len(slow))
+        fits = [fit_polynomials(curve_of(slow, *edge), conceft.sfreq) for edge in edges]
         estimates = {
-            "ridge": np.array(
-                [polynomial_fits(curve_of(slow, *e), conceft.sfreq)[1] for e in edges]
-            ),
+            "ridge": np.array([fit["beta1_hz_per_s"] for fit in fits]),
             "qps": fit_events(band_passed(trace, qps), events, [qps.start], qps)["chirp_hz_per_s"],
         }
         for method, found in estimates.items():
             error = found - rate[:, 0]
-            rows.append(
-                (
-                    method,
-                    snr_db,
-                    error.mean(),
-                    error.std(ddof=1),
-                    np.polyfit(rate[:, 0], found, 1)[0],
-                )
-            )
-    return pd.DataFrame(rows, columns=["method", "snr_db", "bias_hz_per_s", "sd_hz_per_s", "slope"])
+            row = {"method": method, "snr_db": snr_db, "slope": np.polyfit(rate[:, 0], found, 1)[0]}
+            rows.append(row | {"bias_hz_per_s": error.mean(), "sd_hz_per_s": error.std(ddof=1)})
+    return from_rows(rows, RECOVERY.names)

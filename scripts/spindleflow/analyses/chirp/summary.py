@@ -1,7 +1,7 @@
 """The statistics of instantaneous frequency (Shimizu and Wu, section 4.3), and their control."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -10,8 +10,9 @@ from scipy import stats
 
 from spindleflow.aggregate.inference import ALPHA, correlation, mean_test
 from spindleflow.analyses.chirp.method import FIT_COLUMNS
+from spindleflow.analyses.chirp.tables import CURVES, EFFECT_TESTS, STATISTICS
 from spindleflow.core.params import Range
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import from_rows, stack
 from spindleflow.core.tabular.pooling import Pool
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.sources import source_words
@@ -31,22 +32,40 @@ def _add_to_pool(pool: Pool, fits: pd.DataFrame) -> None:
     pool.add(fits[[*BETAS, "rrmse_gain"]], fits[FIT_COLUMNS[len(BETAS) :]].assign(**signs))
 
 
-def _statistics(pool: Pool) -> dict[str, tuple[float, float, float]]:
-    """Name to (value, SD, p-value), with the spindle as the unit, as in the paper."""
-    found: dict[str, tuple[float, float, float]] = {"n_spindles": (len(pool), np.nan, np.nan)}
-    found |= {name: (pool.mean(name), np.sqrt(pool.var(name)), np.nan) for name in FIT_COLUMNS}
+def _statistics(pool: Pool) -> Iterator[dict]:
+    """The statistics with the spindle as the unit, as in the paper."""
+
+    def spread(name: str) -> dict:
+        return {"statistic": name, "value": pool.mean(name), "sd": np.sqrt(pool.var(name))}
+
+    yield {"statistic": "n_spindles", "value": len(pool)}
+    yield from map(spread, FIT_COLUMNS)
     for name in BETAS[1:]:
-        negative = pool.total(f"{name}_negative")
-        signed = pool.total(f"{name}_signed")
-        p = stats.binomtest(negative, signed).pvalue if signed else np.nan
-        found[f"{name[:5]}_negative_percent"] = 100 * negative / len(pool), np.nan, p
-    for a, b in combinations(BETAS, 2):
-        r, p = correlation(pool.rows[a], pool.rows[b])
-        found[f"correlation_{a[:5]}_{b[:5]}"] = r, np.nan, p
+        n_negative = pool.total(f"{name}_negative")
+        n_signed = pool.total(f"{name}_signed")
+        yield {
+            "statistic": f"{_symbol(name)}_negative_percent",
+            "value": 100 * n_negative / len(pool),
+            "p_value": stats.binomtest(n_negative, n_signed).pvalue if n_signed else np.nan,
+        }
+    for first, second in combinations(BETAS, 2):
+        r, p = correlation(pool.rows[first], pool.rows[second])
+        name = f"correlation_{_symbol(first)}_{_symbol(second)}"
+        yield {"statistic": name, "value": r, "p_value": p}
     gain = pool.rows["rrmse_gain"]
-    p = stats.wilcoxon(gain).pvalue if gain.any() else np.nan
-    found["rrmse_gain"] = pool.mean("rrmse_gain"), np.sqrt(pool.var("rrmse_gain")), p
-    return found
+    yield spread("rrmse_gain") | {"p_value": stats.wilcoxon(gain).pvalue if gain.any() else np.nan}
+
+
+def _symbol(column: str) -> str:
+    return column.partition("_")[0]
+
+
+def _verdict(plain: dict[str, float], paired: dict[str, float]) -> str:
+    if np.isnan(paired["p_value"]):
+        return "untested"
+    is_significant = paired["p_value"] < ALPHA / len(EFFECTS) and plain["p_value"] < ALPHA
+    has_same_sign = paired["mean"] * plain["mean"] > 0
+    return "survives" if is_significant and has_same_sign else "does not survive"
 
 
 def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -59,19 +78,10 @@ def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
     for name in EFFECTS if len(real) else ():
         plain = mean_test(real[name])
         paired = mean_test(real[name] - control[name])
-        significant = paired["p_value"] < ALPHA / len(EFFECTS) and plain["p_value"] < ALPHA
-        survives = significant and paired["mean"] * plain["mean"] > 0
-        verdict = (
-            "untested"
-            if np.isnan(paired["p_value"])
-            else "survives"
-            if survives
-            else "does not survive"
-        )
         row = {"source": source, "effect": name, **plain, "control_mean": control[name].mean()}
-        rows.append(row | {f"excess_{k}": v for k, v in paired.items()} | {"verdict": verdict})
-    columns = "source effect n_subjects mean low high p_value control_mean"
-    return frame(rows, f"{columns} excess_mean excess_low excess_high excess_p_value verdict")
+        row |= {f"excess_{key}": paired[key] for key in ("mean", "low", "high", "p_value")}
+        rows.append(row | {"verdict": _verdict(plain, paired)})
+    return from_rows(rows, EFFECT_TESTS.names)
 
 
 def _statements(effects: pd.DataFrame, findings: dict[str, float], source: str) -> list[str]:
@@ -132,10 +142,10 @@ def summarise_subjects(
     is_control = subjects["source"].astype(str).str.startswith(CONTROL)
     subjects = stack([subjects[~is_control], subjects[is_control]])
     names = subjects["source"].unique()
-    rows = [(name, k, *v) for name in names for k, v in _statistics(pools[name]).items()]
-    findings = {f"chirp.{name}.{k}": value for name, k, value, _, _ in rows}
+    rows = [{"source": name} | row for name in names for row in _statistics(pools[name])]
+    findings = {f"chirp.{row['source']}.{row['statistic']}": row["value"] for row in rows}
     effects = _effects(subjects, source)
-    statistics = pd.DataFrame(rows, columns=["source", "statistic", "value", "sd", "p_value"])
+    statistics = from_rows(rows, STATISTICS.names)
     tables = {"chirp_subjects": subjects, "chirp_statistics": statistics, "chirp_effects": effects}
     statements = _statements(effects, findings, source)
     if n_curves:
@@ -153,7 +163,7 @@ def without_curves(fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def only_curves(fits: pd.DataFrame) -> pd.DataFrame:
-    return fits[["recording", "subject", "source", "channel", "onset", "duration", "if_hz"]]
+    return fits[CURVES.names]
 
 
 def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str, band: Range) -> Results:
