@@ -6,13 +6,12 @@ from spindleflow.analyses.base import (
     Cost,
     Export,
     Job,
-    Measures,
     Page,
     Settings,
     Stage,
     Summary,
 )
-from spindleflow.analyses.qps.tables import TABLES
+from spindleflow.analyses.qps.tables import MEASURES, TABLES
 from spindleflow.core.messages.bands import hertz
 
 
@@ -42,16 +41,7 @@ ANALYSIS = Analysis(
         tables=TABLES,
     ),
     exports=(Export("qps.tsv", "qps", view=".views:reported_fits"),),
-    measures=(
-        Measures(
-            "qps",
-            ("a", "b_per_s", "c_per_s2", "frequency_hz", "chirp_hz_per_s"),
-            "qps_",
-            view=".views:sound_fits",
-            frequency="frequency_hz",
-            per_event=True,
-        ),
-    ),
+    measures=MEASURES,
     pages=(
         Page("qps", ".section", EVENTS, ("qps",), lambda study, _: Job({}, study.tables("chirp"))),
     ),

@@ -29,6 +29,8 @@ SPINDLES = np.array(
 """The paper gives only the first of its five."""
 SNR_DB = (-10, -5, 0, 5, 10, 20, 30)
 SWEEP_REPEATS = 20
+RIGHT_WITHIN = 0.03
+"""A fit has the right frequency if its relative error is smaller."""
 
 
 def noisy_spindle(
@@ -82,7 +84,7 @@ def sweeps(params: QpsParams, rng: np.random.Generator) -> pd.DataFrame:
                 for y in signals
             ]
             fits = fit_table(found, params)
-            right = 100 * np.mean(np.abs(fits["e_rad_per_s"] / truth[4] - 1) < 0.03)
+            right = 100 * np.mean(np.abs(fits["e_rad_per_s"] / truth[4] - 1) < RIGHT_WITHIN)
             row = fits[GOODNESS].median().to_frame().T.assign(right_frequency_percent=right)
             tables.append(labelled(row, sweep=sweep, case=case, snr_db=snr_db))
     return stack(tables)

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from spindleflow.analyses.qps.kernel import least_squares, quadratics_through
+from spindleflow.analyses.qps.tables import OF_BOUNDS, OF_GOODNESS, OF_MODEL
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Trace
 from spindleflow.core.numeric.dsp import (
@@ -21,12 +22,16 @@ from spindleflow.core.numeric.dsp import (
 from spindleflow.core.params import Range, setting
 from spindleflow.core.tabular.frames import labelled, stack
 
-PARAMETERS = ["a", "b_per_s", "c_per_s2", "d_rad", "e_rad_per_s", "f_rad_per_s2"]
-BOUNDS = [f"{name}_{side}" for side in ("low", "high") for name in PARAMETERS]
-GOODNESS = ["sse_uv2", "r_squared", "adjusted_r_squared", "rmse_uv"]
+PARAMETERS = list(OF_MODEL)
+BOUNDS = list(OF_BOUNDS)
+GOODNESS = list(OF_GOODNESS)
 FIT_COLUMNS = [*PARAMETERS, *BOUNDS, *GOODNESS, "converged"]
 TABLE_2_SPINDLE = np.array([5.0, 4, -30, 1, 70, 5])
 MIN_SAMPLES = 12
+MOST_LOG_AMPLITUDE = 50
+"""It keeps the model finite where a fit has run away."""
+START_BAND_HZ = (8.0, 17.0)
+"""The band from which the fit of an unfiltered segment starts."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ class QpsParams:
 
 
 def _log_envelope(p: Sequence[float] | np.ndarray, t: np.ndarray) -> np.ndarray:
-    return np.minimum(p[0] + p[1] * t + p[2] * t**2, 50)
+    return np.minimum(p[0] + p[1] * t + p[2] * t**2, MOST_LOG_AMPLITUDE)
 
 
 def complex_model(p: Sequence[float] | np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -85,7 +90,7 @@ def fit(y: np.ndarray, start: np.ndarray, params: QpsParams) -> np.ndarray:
         p[3:] *= -1
     p[3] = np.pi - (np.pi - p[3]) % (2 * np.pi)
     n = len(y)
-    freedom = len(y) - 6
+    freedom = n - len(PARAMETERS)
     total = max(y @ y - y.sum() ** 2 / len(y), 1e-30)
     spread = np.sqrt(np.where(variances > 0, variances, np.nan) * sse / freedom)
     half = stdtrit(freedom, (1 + params.confidence) / 2) * spread
@@ -159,7 +164,7 @@ def draw_seconds(time: spans.Spans, count: int, rng: np.random.Generator) -> spa
 
 def fit_in_background(y: np.ndarray, params: QpsParams) -> np.ndarray:
     """Fit an unfiltered segment, starting from its sigma band."""
-    signal = analytic(bandpass(y, params.sfreq, (8.0, 17.0), order=2))
+    signal = analytic(bandpass(y, params.sfreq, START_BAND_HZ, order=2))
     return fit(y, analytic_start(signal, params.sfreq), params)
 
 

@@ -10,14 +10,23 @@ import pandas as pd
 
 from spindleflow.aggregate.inference import mean_test, rank_sum
 from spindleflow.analyses.qps.method import PARAMETERS, TABLE_2_SPINDLE, QpsParams
+from spindleflow.analyses.qps.tables import (
+    ERROR_SUMMARY,
+    NON_SPINDLES,
+    OF_ERRORS,
+    START_SUMMARY,
+    VARIANCES,
+)
 from spindleflow.analyses.qps.views import reported_fits
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import empty, from_rows, stack
 from spindleflow.core.tabular.pooling import Pool
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.sources import source_words
 
-ERRORS = ["energy_error_percent", "frequency_error_percent"]
+ERRORS = list(OF_ERRORS)
 KEY = ["recording", "source", "channel", "onset", "duration"]
+WORSE = 1.01
+"""A fit is worse than another if its squared error is this many times as large."""
 LEVEL = 0.01
 """The paper's, for Tables 5 and 6."""
 STARTS = {"5": ("fixed", "fixed"), "6": ("fixed", "zero"), "analytic": ("analytic", "analytic")}
@@ -92,7 +101,7 @@ class _Cohort:
 
     def __init__(self, start: str) -> None:
         self.start = start
-        self.delta = frame([], " ".join(["recording", *PARAMETERS]))
+        self.delta = empty(["recording", *PARAMETERS])
         self.subjects: list[pd.DataFrame] = []
         self.error_rows: dict[str, list[dict]] = defaultdict(list)
         self.errors: dict[str, Pool] = defaultdict(Pool)
@@ -107,7 +116,7 @@ class _Cohort:
         self._add_fits(spindles[spindles["start"] == self.start])
         best = spindles.groupby(KEY)["sse_uv2"].transform("min")
         spindles = spindles.assign(
-            worse=spindles["sse_uv2"] > 1.01 * best, ok=spindles["flag"] == "ok"
+            worse=spindles["sse_uv2"] > WORSE * best, ok=spindles["flag"] == "ok"
         )
         for key, own in spindles.groupby(["source", "start"], sort=False):
             self.starts[key].add(own[[]], own[["converged", "ok", "worse", "r_squared"]])
@@ -132,21 +141,23 @@ class _Cohort:
         rows = []
         for source, own in self.error_rows.items():
             rows += [*own, _error_row(source, "pooled", self.errors[source])]
-        errors = " ".join(f"{how}_{k}" for how in ("mean", "median") for k in ERRORS)
-        return frame(rows, f"source subject n_spindles converged_percent flagged_percent {errors}")
+        return from_rows(rows, ERROR_SUMMARY.names)
 
     def variance_table(self) -> pd.DataFrame:
-        rows = [(source, *map(pool.var, PARAMETERS)) for source, pool in self.sound.items()]
-        return pd.DataFrame(rows, columns=["source", *PARAMETERS])
+        rows = (
+            {"source": source} | {name: pool.var(name) for name in PARAMETERS}
+            for source, pool in self.sound.items()
+        )
+        return from_rows(rows, VARIANCES.names)
 
     def start_table(self) -> pd.DataFrame:
         """How each start does, and how often its fit is worse than the other's by over 1%."""
         rows = []
-        for key, pool in self.starts.items():
-            shares = (100 * pool.mean(name) for name in ("converged", "ok", "worse"))
-            rows.append((*key, *shares, pool.mean("r_squared")))
-        columns = "source start converged_percent ok_percent worse_percent mean_r_squared"
-        return pd.DataFrame(rows, columns=columns.split())
+        for (source, start), pool in self.starts.items():
+            row = {"source": source, "start": start, "mean_r_squared": pool.mean("r_squared")}
+            shares = {f"{x}_percent": 100 * pool.mean(x) for x in ("converged", "ok", "worse")}
+            rows.append(row | shares)
+        return from_rows(rows, START_SUMMARY.names)
 
     def non_spindle_table(self) -> pd.DataFrame:
         """Tables 5 and 6, and the same with the analytic start for both."""
@@ -157,9 +168,7 @@ class _Cohort:
                     names = {"table": table, "source": own[0], "non_spindles": other[0]}
                     both = self.spindles[own], self.others[other]
                     rows += [names | _compared(*both, name) for name in PARAMETERS]
-        columns = "table source non_spindles parameter spindle_median non_spindle_median p_value"
-        columns += " differs subjects_difference subjects_p_value differs_in_subjects"
-        return frame(rows, columns)
+        return from_rows(rows, NON_SPINDLES.names)
 
 
 def summarise_qps(rows: pd.DataFrame, source: str, params: QpsParams) -> Results:
