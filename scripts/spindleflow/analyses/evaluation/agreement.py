@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from spindleflow.analyses.evaluation.tables import AGREEMENT_COLUMNS
+from spindleflow.analyses.evaluation.tables import AGREEMENT
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night
 from spindleflow.core.messages.words import counted
 from spindleflow.core.numeric.matching import Score, score
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 
 MOST_STATED = 3
@@ -25,7 +25,7 @@ def agreement_rows(night: Night, min_overlap: float) -> Iterator[dict]:
 
 
 def add_agreement(results: Results, rows: list[dict]) -> None:
-    table = results.tables["scorer_agreement"] = frame(rows, AGREEMENT_COLUMNS)
+    table = results.tables["scorer_agreement"] = from_rows(rows, AGREEMENT.names)
     for (first, second), own in list(table.groupby(["scorer", "other"]))[:MOST_STATED]:
         pooled = Score(*(int(own[x].sum()) for x in ("n_both", "n_other_only", "n_scorer_only")))
         agreement = f"agree with an F1 of {pooled.f1:.2f}" if any(pooled) else "marked no spindle"

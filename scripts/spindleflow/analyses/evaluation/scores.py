@@ -9,13 +9,22 @@ import pandas as pd
 from spindleflow.aggregate.inference import rank_sum
 from spindleflow.aggregate.subject_level import order_of_rows
 from spindleflow.analyses.evaluation.protocols import Case, EvaluationParams, truth_of
+from spindleflow.analyses.evaluation.tables import (
+    DENSITY_DURATION,
+    DENSITY_DURATION_ERRORS,
+    OF_RATIOS,
+    OVERLAP,
+    SCORES,
+    SUMMARY,
+    TESTS,
+)
 from spindleflow.core.data import spans
 from spindleflow.core.numeric.matching import Score, match, score_every_event
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.core.tabular.frames import from_rows, labelled, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.registry import title_of
 
-RATIOS = ["sensitivity", "precision", "f1"]
+RATIOS = list(OF_RATIOS)
 OVERLAPS = np.arange(10) / 10
 
 
@@ -46,11 +55,8 @@ def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.Da
         by_subject = by_subject[order_of_rows(by_subject)]
         low = high = np.nan
         if len(by_subject) > 1:
-            drawn = (
-                np.random.default_rng(seed)
-                .choice(by_subject, (params.n_bootstrap, len(by_subject)))
-                .sum(axis=1)
-            )
+            rng = np.random.default_rng(seed)
+            drawn = rng.choice(by_subject, (params.n_bootstrap, len(by_subject))).sum(axis=1)
             low, high = np.percentile(drawn[:, 0] / drawn[:, 1], [2.5, 97.5])
         row = {
             "protocol": protocol,
@@ -59,7 +65,7 @@ def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.Da
             **own[RATIOS].mean(),
         }
         rows.append(row | {"f1_low": low, "f1_high": high})
-    return frame(rows, "protocol detector n_recordings sensitivity precision f1 f1_low f1_high")
+    return from_rows(rows, SUMMARY.names)
 
 
 def _tests(scores: pd.DataFrame) -> pd.DataFrame:
@@ -72,12 +78,10 @@ def _tests(scores: pd.DataFrame) -> pd.DataFrame:
         pairs = list(combinations(f1, 2))
         for a, b in pairs:
             p = rank_sum(f1[a], f1[b])
-            rows.append(
-                (protocol, a, b, f1[a].mean() - f1[b].mean(), p, np.minimum(p * len(pairs), 1))
-            )
-    return pd.DataFrame(
-        rows, columns=["protocol", "detector", "other", "f1_difference", "p_value", "p_bonferroni"]
-    )
+            row = {"protocol": protocol, "detector": a, "other": b}
+            row["f1_difference"] = f1[a].mean() - f1[b].mean()
+            rows.append(row | {"p_value": p, "p_bonferroni": np.minimum(p * len(pairs), 1)})
+    return from_rows(rows, TESTS.names)
 
 
 def _density_row(case: Case, min_overlap: float) -> dict:
@@ -94,12 +98,7 @@ def _density_row(case: Case, min_overlap: float) -> dict:
 
 
 def _density_and_duration(rows: list[dict]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    measures = [
-        f"{who}_{what}"
-        for what in ("density_per_s", "duration_s")
-        for who in ("marked", "detected")
-    ]
-    each = frame(rows, "protocol detector recording subject " + " ".join(measures))
+    each = from_rows(rows, DENSITY_DURATION.names)
     rows = []
     for detector, own in each.groupby("detector", sort=False):
         for what in ("density_per_s", "duration_s"):
@@ -115,7 +114,7 @@ def _density_and_duration(rows: list[dict]) -> tuple[pd.DataFrame, pd.DataFrame]
                     "detected": detected.mean(),
                 }
                 rows.append(row | {"rrmse": error, "p_value": rank_sum(marked, detected)})
-    return each, frame(rows, "detector measure marked detected rrmse p_value")
+    return each, from_rows(rows, DENSITY_DURATION_ERRORS.names)
 
 
 def _sst_rus_tables(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -152,22 +151,24 @@ def evaluate(
     for case in cases:
         scored.append(_names(case) | _score(case, params.min_overlap).row())
         if case.protocol == main:
-            by_overlap += [(main, case.detector, x, _score(case, x).f1) for x in OVERLAPS]
+            for least in OVERLAPS:
+                row = {"protocol": main, "detector": case.detector, "min_overlap": least}
+                by_overlap.append(row | {"f1": _score(case, least).f1})
             densities.append(_density_row(case, params.min_overlap))
-    scores = frame(scored, "protocol detector recording subject sensitivity precision f1 tp fp fn")
+    scores = from_rows(scored, SCORES.names)
     retrained, experiments, importance = _sst_rus_tables(sst_rus_runs)
     scores = stack([scores, retrained])
     order = {
         name: k for k, name in enumerate(dict.fromkeys([*params.protocols, *scores["protocol"]]))
     }
     scores = scores.sort_values("protocol", key=lambda names: names.map(order), kind="stable")
-    overlap = pd.DataFrame(by_overlap, columns=["protocol", "detector", "min_overlap", "f1"])
+    overlap = from_rows(by_overlap, OVERLAP.names)
     density, errors = _density_and_duration(densities)
     tables = {
         "detection_scores": scores,
         "detection_summary": _summary(scores, params, seed),
         "detection_overlap": overlap.groupby(
-            list(overlap.columns[:3]), sort=False, as_index=False
+            ["protocol", "detector", "min_overlap"], sort=False, as_index=False
         ).mean(),
         "detector_tests": _tests(scores),
         "density_duration": density,

@@ -7,24 +7,25 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.evaluation.protocols import EvaluationParams
+from spindleflow.analyses.evaluation.tables import OF_SCORE, SEGMENTS
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Night
 from spindleflow.core.messages.errors import InputError
 from spindleflow.core.numeric.matching import score
 from spindleflow.core.numeric.parallel import ordered_map
 from spindleflow.core.params import generator
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.core.tabular.frames import empty, from_rows, labelled, stack
 from spindleflow.detect import boosting, sst_rus
 from spindleflow.detect.base import Example, Model
 from spindleflow.detect.sst_rus import SstRusParams
 
 ROUNDS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 400)
 CLASS_RATIOS = range(1, 8)
-COLUMNS = (
-    "experiment setting repeat recording subject sensitivity precision f1 tp fp fn importance"
-    " rounds class_ratio"
+RUN_COLUMNS = (
+    *("experiment", "setting", "repeat", "recording", "subject"),
+    *OF_SCORE,
+    *("importance", "rounds", "class_ratio"),
 )
-SEGMENT_COLUMNS = "recording spindle SI_mean TE_mean"
 MOST_SEGMENTS = 4000
 """The kept segments of each class and recording, for Figure 9."""
 
@@ -61,8 +62,8 @@ def sample_segments(
     nights: Sequence[Night], features: Sequence[np.ndarray], params: SstRusParams
 ) -> pd.DataFrame:
     """The two features of the paper's Figure 9, for an even sample of each class."""
-    names = SEGMENT_COLUMNS.split()[2:]
-    tables = [frame([], SEGMENT_COLUMNS)]
+    names = [name for name in SEGMENTS.names if name in sst_rus.FEATURE_NAMES]
+    tables = [empty(SEGMENTS.names)]
     for night, own in zip(nights, features, strict=True):
         x, y = sst_rus.segments_of(Example("", "", own, night.marks("intersection")), params)
         for spindle in (False, True):
@@ -131,4 +132,4 @@ def run_protocol(
         return [row | {"repeat": number} for row in rows]
 
     repeats = ordered_map(repeat, range(evaluation.sst_rus_repeats), threads, "SST-RUS protocol")
-    return frame((row for rows in repeats for row in rows), COLUMNS)
+    return from_rows((row for rows in repeats for row in rows), RUN_COLUMNS)

@@ -9,8 +9,9 @@ from spindleflow.analyses.evaluation.overlap import flag_overlap
 from spindleflow.analyses.evaluation.protocols import Case, EvaluationParams, cases
 from spindleflow.analyses.evaluation.review import flag_review
 from spindleflow.analyses.evaluation.scores import evaluate
+from spindleflow.analyses.evaluation.tables import SEGMENTS
 from spindleflow.core.data.recording import Marks
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty
 from spindleflow.detect.base import event_spans, searched_time
 from spindleflow.detect.registry import CURATED
 from spindleflow.job.loading import load_detections, load_night
@@ -48,9 +49,9 @@ class _Cohort:
 def main(step: Step) -> None:
     params = step.params(EvaluationParams, "evaluation")
     cohort = _Cohort(step)
-    runs = present(step, "sst_rus").get("sst_rus", frame([], sst_rus_protocol.COLUMNS))
+    runs = present(step, "sst_rus").get("sst_rus", empty(sst_rus_protocol.RUN_COLUMNS))
     results = evaluate(cohort.cases(params), runs, params, step.settings["seed"])
-    no_segments = frame([], sst_rus_protocol.SEGMENT_COLUMNS)
+    no_segments = empty(SEGMENTS.names)
     results.tables["sst_rus_segments"] = present(step, "segments").get("segments", no_segments)
     add_agreement(results, cohort.agreements)
     flag_overlap(results, cohort.seen)
