@@ -9,7 +9,6 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
@@ -18,7 +17,11 @@ from spindleflow.analyses.base import (
     Survey,
     roster,
 )
-from spindleflow.analyses.propagation.tables import DELAYS, TABLES, TRAVEL, TRAVEL_BY_KIND
+from spindleflow.analyses.propagation.tables import (
+    EXPORTED_FIELDS,
+    MEASURES,
+    TABLES,
+)
 from spindleflow.core.messages.bands import hertz
 from spindleflow.detect.registry import title_of
 
@@ -124,16 +127,15 @@ ANALYSIS = Analysis(
         further_rules=("comparisons",),
     ),
     exports=(
-        Export("propagation_fields.tsv", "fields.fields", ("member_onsets", "member_durations")),
+        Export(
+            "propagation_fields.tsv",
+            "fields.fields",
+            without=("member_onsets", "member_durations"),
+            columns=EXPORTED_FIELDS,
+        ),
         Export("propagation_pairs.tsv", "fields.pairs"),
     ),
-    measures=(
-        Measures("propagation_travel", TRAVEL, "propagation_"),
-        Measures(
-            "propagation_travel", TRAVEL_BY_KIND, "propagation_", family="propagation_details"
-        ),
-        Measures("propagation_delays", DELAYS, "propagation_", family="propagation_pairs"),
-    ),
+    measures=MEASURES,
     notes="waves",
     pages=(
         Page(

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from spindleflow.analyses.propagation.tables import OF_FIELD
 from spindleflow.core.data import spans
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 
 
 class Fields(NamedTuple):
@@ -26,7 +27,9 @@ def merge_spindles(
     """
     windows = spans.from_onsets(onsets, window_s)
     i, j = spans.overlapping_pairs(windows, windows)
-    i, j = i[i < j], j[i < j]
+    is_ordered = i < j
+    i = i[is_ordered]
+    j = j[is_ordered]
     packed = np.packbits(reached, axis=1)
     sharing = (packed[i] & packed[j]).any(axis=1)
     i = i[sharing]
@@ -115,8 +118,4 @@ def summarise_fields(fields: Fields) -> pd.DataFrame:
                 "member_durations": own[:, 1],
             }
         )
-    return frame(
-        rows,
-        "field onset duration origin n_channels spread_ms members extent member_onsets"
-        " member_durations",
-    )
+    return from_rows(rows, [*OF_FIELD, "member_onsets", "member_durations"])

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.propagation.phase_delay import phase_delay
-from spindleflow.analyses.propagation.tables import DELAY_COLUMNS, TRAVEL_COLUMNS
+from spindleflow.analyses.propagation.tables import DELAYS, TRAVEL
 from spindleflow.analyses.propagation.travel import ROUTES, cross_column, routes_of
 from spindleflow.analyses.propagation.waves import WaveParams
 from spindleflow.core.data import spans
-from spindleflow.core.tabular.frames import frame
-from spindleflow.detect.measures import KINDS
+from spindleflow.core.tabular.common_columns import KINDS
+from spindleflow.core.tabular.frames import from_rows
+
+BY_FIXED_SOURCE = 0.05
+"""The share of the spindles of one fixed source that may still be called waves."""
 
 
 def delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
@@ -74,7 +77,7 @@ def travel_tables(
             route = routes_of(params)[pair]
             values = {f"{prefix}delay_ms": delay_ms(x, route, least) for prefix, x in sets.items()}
             delays.append(names | {"channel": pair} | values)
-    return frame(travel, TRAVEL_COLUMNS), frame(delays, DELAY_COLUMNS)
+    return from_rows(travel, TRAVEL.names), from_rows(delays, DELAYS.names)
 
 
 def wave_statements(travel: pd.DataFrame, alpha: float) -> list[str]:
@@ -86,7 +89,7 @@ def wave_statements(travel: pd.DataFrame, alpha: float) -> list[str]:
         f"{n_waves:,.0f} of {n_spindles:,.0f} spindles ({100 * n_waves / n_spindles:.0f}%) fit a"
         f" travelling wave better than one fixed source does (p ≤ {alpha:g})."
     )
-    if n_waves <= 0.05 * n_spindles:
+    if n_waves <= BY_FIXED_SOURCE * n_spindles:
         return [f"{text} One fixed source can give as many."]
     speed = fitted.groupby("subject")["speed_m_per_s"].mean().median()
     text += f" Their median speed is {speed:.1f} m/s." if np.isfinite(speed) else ""

@@ -8,10 +8,13 @@ from scipy.special import chdtr, chdtri
 
 from spindleflow.analyses.propagation.fields import build_fields
 from spindleflow.analyses.propagation.phase_delay import clustered_mean, phase_columns
+from spindleflow.analyses.propagation.tables import OF_PAIR
 from spindleflow.core.params import setting
-from spindleflow.core.tabular.frames import stack
+from spindleflow.core.tabular.frames import from_rows, stack
 
 PAIR = ["reference", "test"]
+MCD_TAIL = 0.025
+"""The share of a normal distribution that the reweighting leaves out."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,10 @@ class PropagationParams:
 def mcd(values: np.ndarray) -> tuple[float, float]:
     """Mean and SD by the reweighted minimum covariance determinant, exact in one dimension."""
     x = np.sort(np.asarray(values, float))
+    if not len(x):
+        return np.nan, np.nan
     if len(x) < 3:
-        return (
-            (float(x.mean()), float(x.std(ddof=1)) if len(x) > 1 else np.nan)
-            if len(x)
-            else (np.nan, np.nan)
-        )
+        return float(x.mean()), float(x.std(ddof=1)) if len(x) > 1 else np.nan
     size = len(x) // 2 + 1
     sums, squares = (np.r_[0, np.cumsum((x - x[len(x) // 2]) ** power)] for power in (1, 2))
     scatter = squares[size:] - squares[:-size] - (sums[size:] - sums[:-size]) ** 2 / size
@@ -71,9 +72,9 @@ def mcd(values: np.ndarray) -> tuple[float, float]:
         """Made consistent for the central `share` of a normal distribution."""
         return kept.var() * share / chdtr(3, chdtri(1, 1 - share))
 
-    limit = chdtri(1, 0.025) * variance(tightest, size / len(x))
+    limit = chdtri(1, MCD_TAIL) * variance(tightest, size / len(x))
     kept = x[(x - tightest.mean()) ** 2 <= limit + 1e-12]
-    return float(kept.mean()), float(np.sqrt(variance(kept, 0.975)))
+    return float(kept.mean()), float(np.sqrt(variance(kept, 1 - MCD_TAIL)))
 
 
 def judge(comparisons: pd.DataFrame, params: PropagationParams) -> pd.DataFrame:
@@ -138,28 +139,26 @@ def pair_table(
         expected = params.alpha * len(own) or np.nan
         bound = expected / (c2 + valid) if c2 + valid else np.maximum(expected, 1)
         threshold = thresholds[own[0]] if len(own) else np.nan
-        rows.append(
-            (
-                *pair,
-                len(found),
-                mean,
-                sd,
-                bound,
-                status,
-                signed,
-                signed - half,
-                signed + half,
-                threshold,
-                len(own),
-                c1,
-                c2,
-            )
-        )
-    columns = "n delay_ms sd_ms fdr_bound status signed_delay_ms signed_low_ms signed_high_ms"
-    columns += " threshold n_compared n_rejected_c1 n_rejected_c2"
+        row = {
+            "reference": pair[0],
+            "test": pair[1],
+            "n": len(found),
+            "delay_ms": mean,
+            "sd_ms": sd,
+            "fdr_bound": bound,
+            "status": status,
+            "signed_delay_ms": signed,
+            "signed_low_ms": signed - half,
+            "signed_high_ms": signed + half,
+            "threshold": threshold,
+            "n_compared": len(own),
+            "n_rejected_c1": c1,
+            "n_rejected_c2": c2,
+        }
+        rows.append(row)
     members = [compared.get(pair, nothing) for pair in pairs]
     phases = phase_columns(judged, members, params.min_phase_count)
-    return pd.DataFrame(rows, columns=[*PAIR, *columns.split()]).join(phases)
+    return from_rows(rows, OF_PAIR).join(phases)
 
 
 def judge_both(

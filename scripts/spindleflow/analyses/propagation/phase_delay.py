@@ -2,21 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from spindleflow.analyses.propagation.tables import OF_PHASE
 from spindleflow.core.data import spans
 from spindleflow.core.numeric.dsp import analytic, bandpass
 from spindleflow.core.params import Range
+from spindleflow.core.tabular.frames import from_rows
 
 BLOCK_S = 60.0
 SETTLING_S = 2.0
 LEAST_BACKGROUND_S = 10.0
 WIDEST_RAD = 0.8
 """With a wider half-interval the cross-spectrum is not told from zero, so it has no phase."""
-COLUMNS = ["phase_delay_ms", "phase_low_ms", "phase_high_ms", "phase_wrap_ms", "n_phase"]
+COLUMNS = list(OF_PHASE)
+
+
+class PhaseDelay(NamedTuple):
+    phase_delay_ms: float
+    phase_low_ms: float
+    phase_high_ms: float
+    phase_wrap_ms: float
+    n_phase: int
 
 
 @dataclass(frozen=True)
@@ -119,21 +130,25 @@ def clustered_mean(values: np.ndarray, subjects: np.ndarray) -> tuple[float, flo
     return values.mean(), stdtrit(len(moves) - 1, 0.975) * error
 
 
-def phase_delay(
-    cross: np.ndarray, hz: np.ndarray, subjects: np.ndarray, least: int
-) -> tuple[float, ...]:
-    """`COLUMNS` for one pair's spindles. The delay is positive if the test channel follows."""
+def phase_delay(cross: np.ndarray, hz: np.ndarray, subjects: np.ndarray, least: int) -> PhaseDelay:
+    """The delay of one pair's spindles. It is positive if the test channel follows."""
     known = np.isfinite(cross)
     cross = cross[known]
     hz = hz[known]
     subjects = subjects[known]
     if len(cross) < least or not cross.sum():
-        return np.nan, np.nan, np.nan, np.nan, len(cross)
+        return PhaseDelay(np.nan, np.nan, np.nan, np.nan, n_phase=len(cross))
     ms_per_rad = 1000 / (2 * np.pi * np.average(hz, weights=np.abs(cross)))
     half = clustered_mean((cross / cross.mean()).imag, subjects)[1]
     half = np.arcsin(half) if half < WIDEST_RAD else np.pi
     angle = np.angle(cross.mean())
-    return *(ms_per_rad * np.array([angle, angle - half, angle + half, np.pi])), len(cross)
+    return PhaseDelay(
+        phase_delay_ms=ms_per_rad * angle,
+        phase_low_ms=ms_per_rad * (angle - half),
+        phase_high_ms=ms_per_rad * (angle + half),
+        phase_wrap_ms=ms_per_rad * np.pi,
+        n_phase=len(cross),
+    )
 
 
 def phase_columns(judged: pd.DataFrame, rows: list[np.ndarray], least: int) -> pd.DataFrame:
@@ -143,4 +158,4 @@ def phase_columns(judged: pd.DataFrame, rows: list[np.ndarray], least: int) -> p
     cross = real + 1j * imag
     subjects = pd.factorize(judged["subject"])[0]
     found = [phase_delay(cross[own], hz[own], subjects[own], least) for own in rows]
-    return pd.DataFrame(found, columns=COLUMNS)
+    return from_rows((delay._asdict() for delay in found), COLUMNS)

@@ -9,7 +9,15 @@ import pandas as pd
 
 from spindleflow.aggregate.inference import correlation
 from spindleflow.analyses.propagation.method import PAIR, PropagationParams, mcd
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.analyses.propagation.tables import (
+    COHORT,
+    CORRELATIONS,
+    ORIGINS,
+    REGRESSIONS,
+    REJECTIONS,
+    THRESHOLD_VARIANCE,
+)
+from spindleflow.core.tabular.frames import from_rows, labelled, stack
 from spindleflow.core.tabular.results import Results
 
 POOLED = "pooled"
@@ -40,7 +48,7 @@ def _threshold_variance(nights: pd.DataFrame) -> pd.DataFrame:
         for name, keys in (factors.items() if total else ())
         if known.groupby(keys).ngroups > 1
     ]
-    return frame(rows, "factor variance_percent")
+    return from_rows(rows, THRESHOLD_VARIANCE.names)
 
 
 def _cohort(nights: pd.DataFrame) -> pd.DataFrame:
@@ -48,42 +56,31 @@ def _cohort(nights: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (reference, test, adjacent), own in nights.groupby([*PAIR, "adjacent"]):
         accepted = own["delay_ms"][own["status"] == "accepted"]
-        rows.append(
-            (
-                reference,
-                test,
-                adjacent,
-                len(own),
-                *mcd(own["fdr_bound"].dropna()),
-                len(accepted),
-                accepted.mean(),
-            )
-        )
-    columns = "reference test adjacent n_nights fdr_bound fdr_bound_sd n_nights_accepted delay_ms"
-    return pd.DataFrame(rows, columns=columns.split())
+        bound, bound_sd = mcd(own["fdr_bound"].dropna())
+        row = {"reference": reference, "test": test, "adjacent": adjacent, "n_nights": len(own)}
+        row |= {"fdr_bound": bound, "fdr_bound_sd": bound_sd}
+        rows.append(row | {"n_nights_accepted": len(accepted), "delay_ms": accepted.mean()})
+    return from_rows(rows, COHORT.names)
+
+
+def _regression_row(
+    name: str, mean: np.ndarray, sd: np.ndarray, slope: float, intercept: float
+) -> dict:
+    r, _ = correlation(mean, sd)
+    row = {"regression": name, "n": len(mean), "slope": slope, "intercept": intercept}
+    return row | {"r": r, "r_squared": r**2}
 
 
 def _regressions(nights: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    mean, sd = (
-        nights[nights["status"] != "too_few"][["delay_ms", "sd_ms"]].dropna().to_numpy(float).T
-    )
+    counted = nights[nights["status"] != "too_few"]
+    mean, sd = counted[["delay_ms", "sd_ms"]].dropna().to_numpy(float).T
     if len(mean) > 2 and mean.any():
-        rows.append(
-            (
-                "delay_sd_on_mean",
-                len(mean),
-                mean @ sd / (mean @ mean),
-                0.0,
-                correlation(mean, sd)[0],
-            )
-        )
+        rows.append(_regression_row("delay_sd_on_mean", mean, sd, mean @ sd / (mean @ mean), 0.0))
     mean, sd = cohort[["fdr_bound", "fdr_bound_sd"]].dropna().to_numpy(float).T
     if len(mean) > 2 and np.ptp(mean) > 1e-9:
-        slope, intercept = np.polyfit(mean, sd, 1)
-        rows.append(("fdr_sd_on_mean", len(mean), slope, intercept, correlation(mean, sd)[0]))
-    table = pd.DataFrame(rows, columns=["regression", "n", "slope", "intercept", "r"])
-    return table.assign(r_squared=table["r"] ** 2)
+        rows.append(_regression_row("fdr_sd_on_mean", mean, sd, *np.polyfit(mean, sd, 1)))
+    return from_rows(rows, REGRESSIONS.names)
 
 
 def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -95,16 +92,18 @@ def _correlations(pairs: pd.DataFrame) -> pd.DataFrame:
     rho = delays.corr("spearman", min_periods=3)
     counts = delays.notna().to_numpy(int)
     shared = pd.DataFrame(counts.T @ counts, delays.columns, delays.columns)
-    rows = [(a, b, shared.at[a, b], rho.at[a, b]) for a, b in combinations(delays.columns, 2)]
-    return pd.DataFrame(rows, columns=["subject", "other", "n_pairs", "spearman"])
+    rows = (
+        {"subject": a, "other": b, "n_pairs": shared.at[a, b], "spearman": rho.at[a, b]}
+        for a, b in combinations(delays.columns, 2)
+    )
+    return from_rows(rows, CORRELATIONS.names)
 
 
 def _rejections(nights: pd.DataFrame) -> pd.DataFrame:
     statuses = {"c3": "too_variable", "c4": "too_few", "accepted": "accepted"}
     counts = {f"n_pairs_{name}": nights["status"] == status for name, status in statuses.items()}
     counted = nights.assign(n_pairs=1, **counts)
-    columns = ["n_compared", "n_rejected_c1", "n_rejected_c2", *counted.columns[-4:]]
-    return counted.groupby("recording", sort=False, as_index=False)[columns].sum()
+    return counted[REJECTIONS.names].groupby("recording", sort=False, as_index=False).sum()
 
 
 def _statements(
@@ -213,8 +212,7 @@ def summarise_propagation(
 
 
 def stated_origins(fields: pd.DataFrame) -> pd.DataFrame:
-    columns = "recording subject field onset origin origin_confidence members extent"
-    return fields[fields["origin"] != ""][columns.split()]
+    return fields[fields["origin"] != ""][ORIGINS.names]
 
 
 def origin_statements(parts: Iterable[pd.DataFrame], params: PropagationParams) -> list[str]:

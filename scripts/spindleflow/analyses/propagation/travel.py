@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.propagation.phase_delay import analytic_rows
-from spindleflow.analyses.propagation.tables import WAVE_COLUMNS
+from spindleflow.analyses.propagation.tables import OF_WAVE
 from spindleflow.analyses.propagation.waves import LEAST_CHANNELS, WaveFitter, WaveParams
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import electrode_of
 from spindleflow.core.messages.errors import Notes
 from spindleflow.core.params import Range
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty, from_rows
 from spindleflow.detect.base import event_spans
 
 ROUTES = {"front_to_back": ("Fz", "Cz", "Pz"), "left_to_right": ("C3", "Cz", "C4")}
@@ -73,7 +73,7 @@ def travel_of_spindles(
             f"Delays and waves need spindles, and {params.n_surrogates * params.window_s:.0f} s"
             " without spindles for the surrogates (waves.n_surrogates)."
         )
-        return frame([], WAVE_COLUMNS)
+        return empty(OF_WAVE)
     starts = starts[: max(N_QUIET, params.n_surrogates)]
     quiet = np.array([_sigma(read, sfreq, at, at + size, band) for at in starts], np.complex64)
     background = np.einsum("wit,wjt->ij", quiet, quiet.conj()) / (len(quiet) * size)
@@ -105,8 +105,8 @@ def travel_of_spindles(
             excess = np.vdot(z[j], z[i]) / size - background[i, j]
             row |= {cross_column(first, second, x): getattr(excess, x) for x in ("real", "imag")}
         rows.append(row)
-    table = pd.DataFrame(rows)
-    table = table.reindex(columns=list(dict.fromkeys([*WAVE_COLUMNS.split(), *table.columns])))
+    of_pairs = [cross_column(*step, part) for step in sorted(steps) for part in ("real", "imag")]
+    table = from_rows(rows, [*OF_WAVE, *of_pairs])
     is_wave = (table["p_spatial"] <= params.alpha) & (table["p_standing"] <= params.alpha)
     table.loc[~is_wave, ["direction_deg", "speed_m_per_s"]] = np.nan
     return table

@@ -9,8 +9,10 @@ from spindleflow.core.params import setting
 from spindleflow.prepare.montage import along_scalp
 
 LEAST_CHANNELS = 12
-GRID_STEP, FINE_STEP = 4.0, 0.25
-"""The steps of the search for the wave vector, in rad/m. Its peak is about 25 rad/m wide."""
+GRID_STEP = 4.0
+"""The first step of the search for the wave vector, in rad/m. Its peak is about 25 rad/m wide."""
+FINE_STEP = 0.25
+N_POWER_ITERATIONS = 8
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class WaveFitter:
         z = self.backgrounds + np.outer(size * real, course).astype(np.complex64)
         products = z @ z.conj().transpose(0, 2, 1)
         found = np.tile(real.astype(np.complex64)[:, None], (len(z), 1, 1))
-        for _ in range(8):  # power iteration, from the source's own pattern
+        for _ in range(N_POWER_ITERATIONS):  # from the source's own pattern
             found = products @ found
             found /= np.linalg.norm(found, axis=1, keepdims=True)
         return found[:, :, 0]

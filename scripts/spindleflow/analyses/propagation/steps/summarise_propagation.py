@@ -19,7 +19,7 @@ from spindleflow.analyses.propagation.summary import (
     stated_origins,
     summarise_propagation,
 )
-from spindleflow.analyses.propagation.tables import WAVE_COLUMNS
+from spindleflow.analyses.propagation.tables import WAVES
 from spindleflow.analyses.propagation.waves import WaveParams
 from spindleflow.core.tabular.frames import stack, unpooled, with_pooled
 from spindleflow.core.tabular.pooling import MOST_POOLED
@@ -54,8 +54,7 @@ def _add_travel(results: Results, step: Step, positions: dict[str, np.ndarray]) 
         each.append(travel_tables(with_pooled(placed, step.settings["stages"]), source, params))
     travel, delays = (stack(tables) for tables in zip(*each, strict=True))
     results.tables |= {"propagation_travel": travel, "propagation_delays": delays}
-    columns = ["recording", "subject", *WAVE_COLUMNS.split()]
-    results.streamed["propagation_waves"] = in_parts(step, "waves").map(lambda x: x[columns])
+    results.streamed["propagation_waves"] = in_parts(step, "waves").map(lambda x: x[WAVES.names])
     results.statements[1:1] = wave_statements(unpooled(travel), params.alpha)
     means = subject_means(unpooled(travel), "front_to_back_delay_ms", "speed_m_per_s")
     results.findings |= {f"propagation.{name}": value for name, value in means.items()}
