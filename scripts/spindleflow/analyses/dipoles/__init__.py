@@ -8,7 +8,6 @@ from spindleflow.analyses.base import (
     Entry,
     Export,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
@@ -16,7 +15,7 @@ from spindleflow.analyses.base import (
     Summary,
     roster,
 )
-from spindleflow.analyses.dipoles.tables import TABLES
+from spindleflow.analyses.dipoles.tables import MEASURES, TABLES
 from spindleflow.core.data.electrodes import MIN_DIPOLE_CHANNELS
 from spindleflow.detect.registry import is_curated
 
@@ -118,23 +117,7 @@ ANALYSIS = Analysis(
         further_rules=("dipole_simulation",),
     ),
     exports=(Export("dipoles.tsv", "dipoles"), Export("gradient.tsv", "gradient")),
-    measures=(
-        Measures(
-            "dipoles",
-            ("x_hz_per_mm", "y_hz_per_mm", "z_hz_per_mm"),
-            "gradient_",
-            view=".gradients:by_recording",
-        ),
-        Measures(
-            "dipoles",
-            ("x_mm", "y_mm", "z_mm"),
-            "dipole_",
-            view=".gradients:as_spindles",
-            family="dipole_positions",
-            frequency="frequency_hz",
-            per_event=True,
-        ),
-    ),
+    measures=MEASURES,
     pages=(
         Page(
             "dipoles",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.dipoles.method import POSITION, DipoleParams, dipole_atoms, spindle_like
+from spindleflow.analyses.dipoles.tables import OF_ERRORS
 from spindleflow.core.data import spans
 from spindleflow.core.data.head import Head
 from spindleflow.core.numeric.dsp import bandpass, excerpt
@@ -17,7 +18,9 @@ from spindleflow.transform.pursuit import PursuitParams, atom_snr_db, decompose_
 
 LINE_MM = np.array([[0.0, -65.0, 10.0], [0.0, 10.0, 58.0]])
 """The sources' line in the y-z plane, from deep to shallow. The paper does not give its ends."""
-ERRORS = ["frequency_error_hz", "time_error_s", "amplitude_error_uv", "location_error_mm"]
+SIDEWAYS_SD_MM = 1000 / 150
+"""The scatter of the sources to the left and right of that line."""
+ERRORS = list(OF_ERRORS)
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def plan_spindles(
 ) -> pd.DataFrame:
     """Every source, orientation and moment once, in random order, with its scalp amplitudes."""
     positions = np.linspace(LINE_MM[0], LINE_MM[1], params.n_sources)
-    positions[:, 0] = rng.normal(0, 1000 / 150, params.n_sources)
+    positions[:, 0] = rng.normal(0, SIDEWAYS_SD_MM, params.n_sources)
     rows = []
     for position in positions:
         field = head.lead_field(channels, head.from_mni(position))
@@ -109,10 +112,12 @@ def _errors(truth: pd.DataFrame, found: pd.DataFrame, probe: str, spacing_s: flo
     found = found.assign(slot=(found["centre_s"] // spacing_s).astype(int))
     best = found.sort_values("energy_uv2_s").drop_duplicates("slot", keep="last")
     best = best.set_index("slot").reindex(truth.index)
-    differences = [best[k] - truth[k] for k in ("frequency_hz", "centre_s")]
-    differences += [best[probe].abs() - truth[probe].abs()]
-    differences += [np.linalg.norm(best[POSITION] - truth[POSITION], axis=1)]
-    return truth[["snr_db"]].assign(**dict(zip(ERRORS, map(np.abs, differences), strict=True)))
+    return truth[["snr_db"]].assign(
+        frequency_error_hz=np.abs(best["frequency_hz"] - truth["frequency_hz"]),
+        time_error_s=np.abs(best["centre_s"] - truth["centre_s"]),
+        amplitude_error_uv=np.abs(best[probe].abs() - truth[probe].abs()),
+        location_error_mm=np.linalg.norm(best[POSITION] - truth[POSITION], axis=1),
+    )
 
 
 def simulate_accuracy(

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from spindleflow.aggregate.atom_counts import beside, named
+from spindleflow.analyses.dipoles.tables import COUNTS
 from spindleflow.core.data import spans
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.mp_dip import atom_spans
 
@@ -23,7 +24,7 @@ def add_to_dipoles(
     for night, dipoles in zip(nights.to_dict("records"), parts, strict=True):
         own = atom_spans(dipoles[dipoles["spindle"].astype(bool)])
         rows.append(night | {"n_atoms": len(own), "n_merged": len(spans.merge(own))})
-    counts = frame(rows, "recording subject reference n_atoms n_merged")
+    counts = from_rows(rows, COUNTS.names)
     results.tables["dipole_counts"] = counts
     by_subject = nights.groupby("subject")["reference"].agg(named).to_dict()
     overall = named(nights["reference"])

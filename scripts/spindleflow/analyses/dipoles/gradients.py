@@ -9,14 +9,16 @@ from scipy.stats import rankdata
 
 from spindleflow.aggregate.inference import correlation
 from spindleflow.analyses.dipoles.method import POSITION
+from spindleflow.analyses.dipoles.tables import DIRECTIONS, OF_GRADIENT, OF_REGRESSION
 from spindleflow.core.data import spans
 from spindleflow.core.params import generator, setting
-from spindleflow.core.tabular.frames import frame, with_pooled
+from spindleflow.core.tabular.frames import from_rows, with_pooled
 from spindleflow.core.tabular.pooling import MOST_POOLED, EvenSample
 from spindleflow.detect.mp_dip import atom_spans
 
-GRADIENT = ["x_hz_per_mm", "y_hz_per_mm", "z_hz_per_mm"]
-DIRECTIONS = ("x", "y", "z", "gradient")
+GRADIENT = list(OF_GRADIENT)
+MAIN_AXIS = 0.3
+"""An axis is named if it holds more than this share of the gradient's length."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def gradients_by_subject(
     rows.append(_gradient_row("pooled", spindles.count, spindles.rows, events.rows, params, seed))
     if "n_merged" in rows[-1]:
         rows[-1]["n_merged"] = events.count
-    return _as_table(rows)
+    return from_rows(rows, OF_REGRESSION)
 
 
 def gradient_of_recording(
@@ -143,16 +145,7 @@ def gradient_of_recording(
     """One row, as for a subject with only that recording."""
     strongest = strongest_atoms(spindles) if len(spindles) else spindles
     row = _gradient_row("", len(spindles), spindles, strongest, params, seed)
-    return _as_table([row]).drop(columns="subject")
-
-
-def _as_table(rows: list[dict]) -> pd.DataFrame:
-    tests = " ".join(f"spearman_{name} p_{name}" for name in DIRECTIONS)
-    return frame(
-        rows,
-        f"subject n_spindles {' '.join(GRADIENT)} size_hz_per_mm intercept_hz {tests}"
-        " p_permutation n_merged",
-    )
+    return from_rows([row], OF_REGRESSION).drop(columns="subject")
 
 
 def describe_direction(gradient: np.ndarray) -> str:
@@ -161,7 +154,7 @@ def describe_direction(gradient: np.ndarray) -> str:
     order = [
         k
         for k in np.argsort(-np.abs(gradient))
-        if abs(gradient[k]) > 0.3 * np.linalg.norm(gradient)
+        if abs(gradient[k]) > MAIN_AXIS * np.linalg.norm(gradient)
     ]
     return " and ".join(words[k][int(gradient[k] > 0)] for k in order)
 
@@ -173,9 +166,10 @@ def by_recording(dipoles: pd.DataFrame, settings: dict) -> pd.DataFrame:
     spindles = with_pooled(spindles, settings.get("stages", ()))
     for (recording, stage), own in spindles.groupby(["recording", "stage"]):
         if len(own) >= settings["gradients"]["min_spindles"]:
-            fitted = fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())
-            rows.append((recording, "mp_dip", "scalp", stage, *fitted[:3]))
-    return pd.DataFrame(rows, columns=["recording", "source", "channel", "stage", *GRADIENT])
+            *gradient, _ = fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())
+            row = {"recording": recording, "source": "mp_dip", "channel": "scalp", "stage": stage}
+            rows.append(row | dict(zip(GRADIENT, gradient, strict=True)))
+    return from_rows(rows, ["recording", "source", "channel", "stage", *GRADIENT])
 
 
 def as_spindles(dipoles: pd.DataFrame, _: dict) -> pd.DataFrame:

@@ -7,20 +7,14 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from spindleflow.analyses.dipoles import kernel
+from spindleflow.analyses.dipoles.tables import OF_FIT, OF_POSITION
 from spindleflow.core.data.head import Head
 from spindleflow.core.params import Range, setting
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.transform.gabor import amplitude_columns
 
-POSITION = ["x_mm", "y_mm", "z_mm"]
-FIT_COLUMNS = [
-    *POSITION,
-    "direction_x",
-    "direction_y",
-    "direction_z",
-    "moment_nam",
-    "gof_percent",
-    "cortex_mm",
-]
+POSITION = list(OF_POSITION)
+FIT_COLUMNS = list(OF_FIT)
 
 
 @dataclass(frozen=True)
@@ -66,19 +60,24 @@ class DipoleFitter:
         self.bases = np.linalg.qr(fields)[0].transpose(0, 2, 1).reshape(-1, len(channels))
 
     def fit(self, topographies: np.ndarray) -> pd.DataFrame:
-        """`FIT_COLUMNS` for each row of (atom, channel), µV."""
-        values = np.empty((len(topographies), 8))
-        for row, topography in zip(values, np.asarray(topographies, float), strict=True):
-            y = topography - topography.mean()
-            size = max(float(np.linalg.norm(y)), 1e-30)
-            start = self.grid[np.square(self.bases @ y).reshape(-1, 3).sum(axis=1).argmax()]
-            position, moment, explained = kernel.refine(self.model, y / size, start)
-            direction = self.head.to_mni[:3, :3] @ moment
-            row[:3] = self.head.mni(position)
-            row[3:6] = direction / max(np.linalg.norm(direction), 1e-30)
-            row[6:] = size * np.linalg.norm(moment), 100 * explained * y.any()
-        cortex_mm = self.cortex.query(values[:, :3])[0]
-        return pd.DataFrame(np.column_stack([values, cortex_mm]), columns=FIT_COLUMNS)
+        """The dipole of each row of (atom, channel), which is in µV."""
+        rows = map(self._fit_one, np.asarray(topographies, float))
+        table = from_rows(rows, FIT_COLUMNS).astype(float)
+        return table.assign(cortex_mm=self.cortex.query(table[POSITION].to_numpy())[0])
+
+    def _fit_one(self, topography: np.ndarray) -> dict[str, float]:
+        y = topography - topography.mean()
+        size = max(float(np.linalg.norm(y)), 1e-30)
+        start = self.grid[np.square(self.bases @ y).reshape(-1, 3).sum(axis=1).argmax()]
+        position, moment, explained = kernel.refine(self.model, y / size, start)
+        direction = self.head.to_mni[:3, :3] @ moment
+        direction = direction / max(np.linalg.norm(direction), 1e-30)
+        return {
+            **dict(zip(POSITION, self.head.mni(position), strict=True)),
+            **{f"direction_{axis}": part for axis, part in zip("xyz", direction, strict=True)},
+            "moment_nam": size * float(np.linalg.norm(moment)),
+            "gof_percent": 100 * explained * y.any(),
+        }
 
 
 def spindle_like(atoms: pd.DataFrame, channels: list[str], params: DipoleParams) -> pd.DataFrame:

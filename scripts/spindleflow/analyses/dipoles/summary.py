@@ -10,11 +10,13 @@ from scipy import stats
 from spindleflow.aggregate.inference import ALPHA
 from spindleflow.analyses.dipoles.accuracy import ERRORS
 from spindleflow.analyses.dipoles.gradients import GRADIENT, describe_direction
+from spindleflow.analyses.dipoles.tables import ACCURACY, BY_SNR, MARKED
 from spindleflow.analyses.evaluation.protocols import MODA_MIN_DURATION_S
+from spindleflow.analyses.evaluation.tables import OF_RATIOS
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import Marks
 from spindleflow.core.numeric.matching import score, score_every_event
-from spindleflow.core.tabular.frames import frame, stack
+from spindleflow.core.tabular.frames import from_rows, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.mp_dip import atom_spans
 from spindleflow.detect.sources import source_words
@@ -29,6 +31,7 @@ PROPERTIES = [
     "gof_percent",
 ]
 SNR_DB = np.arange(-20, 6)
+PAPER_SNR_DB = -7
 MIN_PER_CLASS = 5
 References = Mapping[str, tuple[str, Marks]]
 """Recording to the name and the events of what its atoms are held against."""
@@ -56,37 +59,44 @@ def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
         truth = spans.lasting(marks.events, (MODA_MIN_DURATION_S, np.inf))
         for least in [-np.inf, *SNR_DB]:
             kept = found[snr >= least]
-            row = {"against": name, "min_snr_db": least} | score(truth, kept, marks.scored).row()
+            scores = score(truth, kept, marks.scored).row()
+            row = {"against": name, "min_snr_db": least} | {key: scores[key] for key in OF_RATIOS}
             row["f1_every_atom"] = score_every_event(marks.events, kept, marks.scored).f1
             rows.append(row)
-    return frame(rows, "against min_snr_db sensitivity precision f1 f1_every_atom")
+    return from_rows(rows, BY_SNR.names)
 
 
 def _marked_against_unmarked(atoms: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for recording, own in atoms.groupby("recording", sort=False):
-        yes, no = (own[own["marked"] == word] for word in ("yes", "no"))
-        for name in PROPERTIES if min(len(yes), len(no)) >= MIN_PER_CLASS else ():
-            p = stats.ks_2samp(yes[name], no[name]).pvalue
-            rows.append(
-                (recording, name, len(yes), len(no), yes[name].median(), no[name].median(), p)
-            )
-    columns = "recording property n_marked n_unmarked marked_median unmarked_median p_value"
-    return pd.DataFrame(rows, columns=columns.split())
+        marked = own[own["marked"] == "yes"]
+        unmarked = own[own["marked"] == "no"]
+        if min(len(marked), len(unmarked)) < MIN_PER_CLASS:
+            continue
+        for name in PROPERTIES:
+            row = {
+                "recording": recording,
+                "property": name,
+                "n_marked": len(marked),
+                "n_unmarked": len(unmarked),
+                "marked_median": marked[name].median(),
+                "unmarked_median": unmarked[name].median(),
+                "p_value": stats.ks_2samp(marked[name], unmarked[name]).pvalue,
+            }
+            rows.append(row)
+    return from_rows(rows, MARKED.names)
 
 
 def _accuracy(errors: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    for (run, width_s, gain, head), own in errors.groupby(
-        ["run", "width_s", "gain", "head"], sort=False
-    ):
-        for name in ERRORS if head == "matching" else ERRORS[-1:]:
-            x = own[name]
-            rows.append(
-                (run, width_s, gain, head, len(x), x.count(), name, x.mean(), x.std(), x.median())
-            )
-    columns = "run width_s gain head n_simulated n_found error mean sd median"
-    return pd.DataFrame(rows, columns=columns.split())
+    keys = ["run", "width_s", "gain", "head"]
+    for values, spindles in errors.groupby(keys, sort=False):
+        run = dict(zip(keys, values, strict=True))
+        for name in ERRORS if run["head"] == "matching" else ["location_error_mm"]:
+            error = spindles[name]
+            row = run | {"n_simulated": len(error), "n_found": error.count(), "error": name}
+            rows.append(row | {"mean": error.mean(), "sd": error.std(), "median": error.median()})
+    return from_rows(rows, ACCURACY.names)
 
 
 def _statements(gradients: pd.DataFrame, against: set[str]) -> list[str]:
@@ -153,7 +163,7 @@ def summarise_recordings(
     snr = tables["dipole_snr"].query("against == 'union'").set_index("min_snr_db")
     if len(snr := snr["f1_every_atom"].dropna()):
         findings |= {
-            "mp_dip.f1_at_minus_7_db": snr.get(-7, np.nan),
+            "mp_dip.f1_at_minus_7_db": snr.get(PAPER_SNR_DB, np.nan),
             "mp_dip.best_snr_db": snr.idxmax(),
         }
         findings["mp_dip.unmarked_per_marked"] = marked["no"] / max(marked["yes"], 1)

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from spindleflow.analyses.dipoles.accuracy import ERRORS, DipoleSimulationParams, simulate_accuracy
+from spindleflow.analyses.dipoles.accuracy import DipoleSimulationParams, simulate_accuracy
 from spindleflow.analyses.dipoles.method import DipoleParams
+from spindleflow.analyses.dipoles.tables import SIMULATED
 from spindleflow.core.data.electrodes import MIN_DIPOLE_CHANNELS
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty
 from spindleflow.job.loading import load_night
 from spindleflow.job.remembered import digest_of, remembered_file
 from spindleflow.job.step import Step
@@ -15,6 +16,9 @@ from spindleflow.store.arrays import SignalFile
 from spindleflow.store.head import read_head
 from spindleflow.store.tables import write_table
 from spindleflow.transform.pursuit import PursuitParams
+
+LEAST_SAMPLE_S = 30
+MOST_SAMPLE_S = 300
 
 
 def _rank(stretch: tuple[float, float, SignalFile]) -> tuple[float, float, float]:
@@ -29,9 +33,9 @@ def _longest_stretch(step: Step) -> tuple[np.ndarray, SignalFile] | None:
     for index in range(len(step.settings["nights"])):
         night, scalp = load_night(step, index)
         if len(scalp.names) >= MIN_DIPOLE_CHANNELS:
-            stretches += [
-                (min(b - a, 300), a, scalp) for a, b in night.analysed_on_all() if b - a >= 30
-            ]
+            for start_s, end_s in night.analysed_on_all():
+                if end_s - start_s >= LEAST_SAMPLE_S:
+                    stretches.append((min(end_s - start_s, MOST_SAMPLE_S), start_s, scalp))
     if not stretches:
         return None
     length_s, start_s, scalp = max(stretches, key=_rank)
@@ -41,7 +45,7 @@ def _longest_stretch(step: Step) -> tuple[np.ndarray, SignalFile] | None:
 
 def main(step: Step) -> None:
     if not (found := _longest_stretch(step)):
-        write_table(step.output[0], frame([], " ".join(["run width_s gain head snr_db", *ERRORS])))
+        write_table(step.output[0], empty(SIMULATED.names))
         return
     sample, scalp = found
     heads = dict(zip(("matching", "other"), map(read_head, step.paths("heads")), strict=False))

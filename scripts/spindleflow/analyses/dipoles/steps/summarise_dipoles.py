@@ -8,10 +8,11 @@ import pandas as pd
 from spindleflow.analyses.dipoles.counts import add_to_dipoles
 from spindleflow.analyses.dipoles.gradients import GradientParams, gradients_by_subject
 from spindleflow.analyses.dipoles.summary import References, summarise_recordings, with_marks
+from spindleflow.analyses.dipoles.tables import SIMULATED
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import MIN_DIPOLE_CHANNELS
 from spindleflow.core.data.recording import Marks
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import empty
 from spindleflow.core.tabular.pooling import Parts
 from spindleflow.detect.base import event_spans, searched_time
 from spindleflow.detect.mp_dip import atom_spans
@@ -69,7 +70,7 @@ def main(step: Step) -> None:
         step.params(GradientParams, "gradients"),
         step.settings["seed"],
     )
-    errors = present(step, "accuracy").get("accuracy", frame([], "run width_s gain head"))
+    errors = present(step, "accuracy").get("accuracy", empty(SIMULATED.names))
     results = summarise_recordings(parts(), gradients, errors)
     results.streamed["dipoles"] = Parts(lambda: (with_marks(*part) for part in parts()))
     nights["reference"] = nights["recording"].map(scalp_references(step))
