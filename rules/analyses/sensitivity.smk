@@ -17,8 +17,8 @@ rule injection:
             )
         ),
     output:
-        rows="recordings/{recording}/injection/{key}.rows.parquet",
         curves="recordings/{recording}/injection/{key}.curves.parquet",
+        rows="recordings/{recording}/injection/{key}.rows.parquet",
         spectra="recordings/{recording}/injection/{key}.spectra.parquet",
     log:
         "logs/injection/{recording}-{key}.log",

@@ -4,7 +4,6 @@ from spindleflow.analyses.base import (
     Analysis,
     Cost,
     Job,
-    Measures,
     Page,
     Planner,
     Settings,
@@ -12,7 +11,11 @@ from spindleflow.analyses.base import (
     Summary,
     with_model,
 )
-from spindleflow.analyses.sensitivity.tables import OF_SIZE_MATCHING, SIZE_MATCHED, TABLES, TESTED
+from spindleflow.analyses.sensitivity.tables import (
+    MEASURES,
+    SIZE_MATCHED,
+    TABLES,
+)
 from spindleflow.core.messages.words import counted
 from spindleflow.core.tabular.formula import whole_night_formula
 from spindleflow.detect.registry import (
@@ -25,8 +28,6 @@ from spindleflow.detect.registry import (
 from spindleflow.read.common.entry import Entry
 
 _FOR_FIGURES = ("group_statistics", "measures_wide", "density_by_amplitude")
-_PARTS = ("rows", "curves", "spectra")
-_BY_SIZE = "size_matching"
 _DETECTING = ("signal", "scoring", "detect", "train", "individual_limit")
 
 
@@ -115,7 +116,7 @@ ANALYSIS = Analysis(
             "injection",
             ".steps:injection",
             settings=("sensitivity", "seed"),
-            makes={part: f".{part}.parquet" for part in _PARTS},
+            makes={"rows": ".rows.parquet", "spectra": ".spectra.parquet"},
             cost=Cost(80, 0.015, 4, scale=detection_cost, per="channel hour", fixed_s=2),
             further=_main_detector,
             further_rules=_DETECTING,
@@ -148,19 +149,13 @@ ANALYSIS = Analysis(
     ),
     summary=Summary(
         ".steps:of_cohort",
-        needs={"rows": "injection.rows", "curves": "injection.curves"},
+        needs={"rows": "injection.rows"},
         settings=("common_level",),
         tables=TABLES,
         further=_if_matched,
         further_rules=("noise_matching", "size_matching"),
     ),
-    measures=(
-        Measures("sensitivity", TESTED),
-        Measures("size_matching", OF_SIZE_MATCHING, view=".summary:of_nights", family=_BY_SIZE),
-        Measures(
-            "size_matching", OF_SIZE_MATCHING, view=".summary:of_parts", family=_BY_SIZE, by="part"
-        ),
-    ),
+    measures=MEASURES,
     pages=(
         Page(
             "sensitivity",

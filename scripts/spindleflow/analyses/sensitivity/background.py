@@ -16,6 +16,7 @@ HZ = np.arange(0.5, 30.1, 0.5)
 WINDOW_S = 2.0
 MOST_WINDOWS = 2000
 LEAST_WINDOWS = 30
+STEP_SIZE = 0.9
 N_STEPS = 6
 """The steps of the search for the lacking noise. Each leaves a fifth of the error or less."""
 
@@ -67,7 +68,7 @@ def lacking(found: np.ndarray, target: np.ndarray, rng: np.random.Generator) -> 
     added = np.zeros(len(HZ))
     for _ in range(N_STEPS):
         reached = spectrum_of(found + draws * np.sqrt(added))
-        added = np.maximum(added + 0.9 * (target - reached), 0)
+        added = np.maximum(added + STEP_SIZE * (target - reached), 0)
     return added
 
 

@@ -9,16 +9,17 @@ import pandas as pd
 from spindleflow.analyses.sensitivity import background
 from spindleflow.analyses.sensitivity.injection import Detect
 from spindleflow.analyses.sensitivity.params import CommonLevelParams
-from spindleflow.analyses.sensitivity.tables import ABOVE, MATCHED, interval_columns
+from spindleflow.analyses.sensitivity.tables import ABOVE, MATCHED, with_interval
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import POOLED, stages_in
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.params import Range
+from spindleflow.core.tabular.common_columns import KINDS
 from spindleflow.core.tabular.frames import in_stage
 from spindleflow.detect.base import Channel
-from spindleflow.detect.measures import KINDS
 
 PLACE = ["channel", "stage"]
+Z_95 = 1.96
 
 
 def _usual(rows: pd.DataFrame, column: str, params: CommonLevelParams) -> pd.DataFrame:
@@ -62,10 +63,14 @@ def matched_rows(
     for stage, level_uv in levels_uv.items():
         own = in_stage(events, stage)
         minutes = spans.total(times[stage]) / 60
-        values = [len(own) / minutes, own["sigma_ptp_uv"].mean(), own["duration"].mean()]
-        values += [(own["kind"] == kind).sum() / minutes for kind in KINDS]
+        values = {
+            "density_per_min": len(own) / minutes,
+            "sigma_ptp_uv": own["sigma_ptp_uv"].mean(),
+            "duration_s": own["duration"].mean(),
+            **{f"{x}_density_per_min": (own["kind"] == x).sum() / minutes for x in KINDS},
+        }
         row = {"stage": stage, "matched_background_uv": level_uv}
-        yield row | dict(zip(MATCHED.values(), values, strict=True))
+        yield row | {MATCHED[name]: value for name, value in values.items()}
 
 
 def common_amplitudes(rows: pd.DataFrame, params: CommonLevelParams) -> pd.Series:
@@ -83,5 +88,5 @@ def density_above(curve: pd.DataFrame, amplitude_uv: float) -> dict[str, float]:
         np.interp(amplitude_uv, curve["size_uv"], curve[name].astype(float), np.nan, np.nan)
         for name in (ABOVE, f"{ABOVE}_sd")
     )
-    values = density, max(density - 1.96 * error, 0), density + 1.96 * error
-    return dict(zip(interval_columns(ABOVE), values, strict=True))
+    margin = Z_95 * error
+    return with_interval(ABOVE, (density, max(density - margin, 0), density + margin))

@@ -12,8 +12,13 @@ import numpy as np
 import pandas as pd
 
 from spindleflow.analyses.sensitivity.shrinking import ALL
-from spindleflow.analyses.sensitivity.tables import RELATIVE_SIZE, SIZE_COLUMNS, SIZE_MATCHED
-from spindleflow.core.tabular.frames import frame
+from spindleflow.analyses.sensitivity.tables import (
+    BACKGROUND,
+    RELATIVE_SIZE,
+    SIZE_MATCHED,
+    SIZE_MATCHING,
+)
+from spindleflow.core.tabular.frames import from_rows
 
 STEP_DB = 0.05
 LEAST_AT_FIRST = 20
@@ -78,11 +83,12 @@ def _of_place(steps: pd.DataFrame) -> Iterator[dict]:
         columns[SIZE_MATCHED[f"{kind}_density_per_min"]] = _matched(of_kind, "density_per_min")[1]
     for first in of_all[_is_start(of_all)].to_dict("records"):
         key = tuple(first[name] for name in KEYS)
-        row = first | {RELATIVE_SIZE: first["size_db"], "common_size_db": common_db}
+        row = {name: first[name] for name in (*KEYS, BACKGROUND)}
+        row |= {RELATIVE_SIZE: first["size_db"], "common_size_db": common_db}
         yield row | {name: values.get(key, np.nan) for name, values in columns.items()}
 
 
 def size_matched(steps: pd.DataFrame) -> pd.DataFrame:
     """From every recording's `size_curves`. Whole nights and their parts have a size each."""
     places = steps.groupby(["channel", "stage", steps["part"] == ""], sort=False)
-    return frame((row for _, place in places for row in _of_place(place)), SIZE_COLUMNS)
+    return from_rows((row for _, place in places for row in _of_place(place)), SIZE_MATCHING.names)

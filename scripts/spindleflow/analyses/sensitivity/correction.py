@@ -12,8 +12,10 @@ SIZES = np.geomspace(1 / 16, 8, 113)
 MEDIANS = np.geomspace(0.25, 1.5, 72)
 SPREADS = np.geomspace(0.1, 0.8, 30)
 EDGES = np.r_[1e-9, np.geomspace(0.3, 3.5, 49), np.inf]
-USUAL_SPREAD, SPREAD_DOUBT = 0.33, 0.4
-"""The prior of the SD of log size: its median, and the SD of its logarithm."""
+USUAL_SPREAD = 0.33
+"""The median of the prior on the SD of log size."""
+SPREAD_DOUBT = 0.4
+"""The SD of the logarithm of that SD."""
 STRAY_SHARE = 0.002
 """The share of events of any size, so that one artefact does not widen the distribution."""
 FALSE_SCATTER = 0.15

@@ -20,10 +20,12 @@ BY_FREQUENCY = "frequency"
 BY_VISIBILITY = "visibility"
 UNCERTAIN = "uncertain"
 UNCHECKED = "not checked"
-DENSITY_ERROR, DURATION_ERROR = 0.2, 1.0
+DENSITY_ERROR = 0.2
 """Matching may leave this share of what it removes. A large study would find that significant."""
-LOSS_PER_HZ, FIXED_BAND_LOSS_PER_HZ = 0.25, 1.0
-"""The relative change of a measure that a shift of 1 Hz may give, by the kind of detector."""
+DURATION_ERROR = 1.0
+LOSS_PER_HZ = 0.25
+"""The relative change of a measure that a shift of 1 Hz may give, if the detector follows it."""
+FIXED_BAND_LOSS_PER_HZ = 1.0
 MAIN_SHARE = 0.5
 """A cause explains an effect if it can give this share of it."""
 

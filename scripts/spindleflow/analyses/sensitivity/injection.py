@@ -29,6 +29,8 @@ SURROGATE_SHARE = 0.25
 SURROGATE_HZ = (7.0, 20.0)
 CORE_S = SLOT_S - 4 * FADE_S
 """A false alarm has its centre in this middle part of a slot."""
+GOLDEN_RATIO = 0.618
+"""Each pass moves the grid by this share of its period, so that no two passes coincide."""
 MOST_CHANGE = 0.1
 """The allowed change in the number of real spindles. More shows that the baseline has moved."""
 
@@ -158,7 +160,7 @@ def _with_layout(
     passes: list[Recovery] = []
     first_s = rng.uniform(0, layout.period_s)
     for number in range(layout.most_passes):
-        shift_s = (first_s + 0.618 * number * layout.period_s) % layout.period_s
+        shift_s = (first_s + GOLDEN_RATIO * number * layout.period_s) % layout.period_s
         onsets = np.arange(shift_s, channel.trace.duration_s - SLOT_S, layout.period_s)
         grid = spans.from_onsets(onsets, SLOT_S)
         seen = _without(channel, grid) if layout.spares_baseline else channel

@@ -25,8 +25,11 @@ from spindleflow.detect.curated import is_dropped
 WELL_SEEN = 0.8
 MOST_FALSE = 0.3
 """The share of the detected events that may be false alarms."""
-N_CURVE_POINTS, NEAR = 40, 0.2
+N_CURVE_POINTS = 40
+NEAR = 0.2
 """A bias at one size is a mean over the probes whose log size is about this near."""
+LEAST_NEAR = 3
+N_DRAWN_CURVES = 400
 
 
 @dataclass
@@ -45,7 +48,7 @@ def _of_response(
     threshold_uv, well_seen_uv = map(response.curve.size_at, (0.5, WELL_SEEN))
     row = {"well_seen_uv": well_seen_uv} if low <= well_seen_uv <= high else {}
     if low <= threshold_uv <= high:
-        others = [curve.size_at(0.5) for curve in response.curves(400, rng)]
+        others = [curve.size_at(0.5) for curve in response.curves(N_DRAWN_CURVES, rng)]
         interval = np.nanpercentile(others, [2.5, 97.5])
         row |= with_interval("threshold_uv", np.r_[threshold_uv, interval])
     return row
@@ -57,7 +60,7 @@ def _curve(
     sizes_uv = np.geomspace(probes["size_uv"].min(), probes["size_uv"].max(), N_CURVE_POINTS)
     found = probes.dropna(subset="duration")
     near = np.exp(-0.5 * (np.log(sizes_uv[:, None] / found["size_uv"].to_numpy()) / NEAR) ** 2)
-    weight = np.where(near.sum(axis=1) >= 3, near.sum(axis=1), np.nan)
+    weight = np.where(near.sum(axis=1) >= LEAST_NEAR, near.sum(axis=1), np.nan)
     columns = {
         "size_uv": sizes_uv,
         "found_percent": 100 * response.curve.found(sizes_uv),

@@ -12,15 +12,20 @@ from spindleflow.core.numeric.dsp import analytic, bandpass, centred_times, exce
 from spindleflow.detect.base import event_spans
 from spindleflow.detect.sources import at_most
 
-LARGEST_SHARE, MOST_SHAPES, LEAST_SHAPES = 0.4, 50, 5
+LARGEST_SHARE = 0.4
 """Shapes come from the largest spindles, which are found whether they are short or long."""
+MOST_SHAPES = 50
+LEAST_SHAPES = 5
+"""A channel with fewer shapes of its own gets the usual widths and frequencies."""
 WIDTH_LIMITS_S = (0.08, 0.6)
 """The limits of the SD of a Gaussian envelope. A wider probe would not fit its slot."""
-USUAL_WIDTHS_S, USUAL_HZ = (0.2, 0.25, 0.3, 0.35), (12.5, 13.0, 13.5)
-"""For a channel with too few spindles of its own."""
+USUAL_WIDTHS_S = (0.2, 0.25, 0.3, 0.35)
+USUAL_HZ = (12.5, 13.0, 13.5)
 STEEPEST_HZ_PER_S = 3.0
-AROUND_S, REACH_HZ = 0.4, 3.0
-"""A fit takes so much more time than the event, and this band on each side of its frequency."""
+AROUND_S = 0.4
+"""A fit takes this much time on each side of the event too."""
+REACH_HZ = 3.0
+"""A fit takes this band on each side of the event's frequency."""
 SIZE_RANGE = (0.25, 2.5)
 """The sizes of the probes, in multiples of the median size of the detected spindles."""
 USUAL_OVER_BACKGROUND = 10.0

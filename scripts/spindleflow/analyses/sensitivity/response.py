@@ -9,8 +9,9 @@ from scipy.special import expit
 
 LEAST_PROBES = 60
 LEAST_FOUND = 20
-_CENTRE, _SD = np.array([0.0, 1.5, 4.0]), np.array([3.0, 1.0, 2.0])
-"""A weak prior on the parameters of `Curve`, which keeps a sharp curve finite."""
+_CENTRE = np.array([0.0, 1.5, 4.0])
+"""The centre of a weak prior on the parameters of `Curve`, which keeps a sharp curve finite."""
+_SD = np.array([3.0, 1.0, 2.0])
 LEAST_SCATTER = 0.04
 
 

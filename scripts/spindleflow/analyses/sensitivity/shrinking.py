@@ -15,8 +15,8 @@ from spindleflow.analyses.sensitivity.injection import Detect
 from spindleflow.core.data import spans
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.numeric.short_time import from_frames, to_frames
+from spindleflow.core.tabular.common_columns import KINDS
 from spindleflow.detect.base import Channel, event_spans
-from spindleflow.detect.measures import KINDS
 from spindleflow.detect.sources import at_most
 
 SFREQ = 100
@@ -31,15 +31,18 @@ SHRUNK = (HZ >= 8) & (HZ <= 17)
 RUN_FRAMES = 4
 RUN_BINS = 3
 MOST_RUNS = 4000
-QUIET_QUANTILE, QUIET_OF_NOISE = 0.15, 0.645
+QUIET_QUANTILE = 0.15
 """The background is this quantile of the power in runs of frames and bins. Spindles raise a
-median, even where none is detected. For Gaussian noise, the quantile is that share of the mean."""
+median, even where none is detected."""
+QUIET_OF_NOISE = 0.645
+"""For Gaussian noise, that quantile is this share of the mean."""
 MOST_GAIN_DB = 20
 """No frequency is amplified by more, relative to sigma. It may have been filtered out."""
 LEAST_TIME_S = 120.0
 SCALES = 0.8 ** np.arange(7)
-LEAST_EVENTS, LEAST_LEFT = 8, 0.15
-"""The steps end when fewer events are left, or a smaller share of the first number."""
+LEAST_EVENTS = 8
+LEAST_LEFT = 0.15
+"""The steps end when a smaller share of the events is left, or fewer than `LEAST_EVENTS`."""
 LARGEST_QUANTILE = 0.98
 """Larger energies count as this one, so that a single artefact does not set the size."""
 ALL = "all"

@@ -14,11 +14,11 @@ from spindleflow.analyses.sensitivity.params import CommonLevelParams, Sensitivi
 from spindleflow.analyses.sensitivity.shrinking import Standardised, size_curves
 from spindleflow.analyses.sensitivity.summary import summarise, unmatched_statements
 from spindleflow.analyses.sensitivity.tables import (
-    CURVE_COLUMNS,
+    CURVES,
+    OF_INJECTION,
     OF_MATCHING,
-    OF_RECORDING,
-    SPECTRUM_COLUMNS,
-    STEP_COLUMNS,
+    OF_STEP,
+    SIZE_CURVES,
 )
 from spindleflow.analyses.timing.course import periods_of
 from spindleflow.analyses.timing.tables import LEAST_MINUTES
@@ -26,15 +26,16 @@ from spindleflow.core.data import spans
 from spindleflow.core.data.recording import POOLED
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.numeric.parallel import ordered_map
+from spindleflow.core.tabular.common_columns import PLACE
 from spindleflow.core.tabular.formula import PERIOD_OF_PARTS
-from spindleflow.core.tabular.frames import frame, labelled, stack
+from spindleflow.core.tabular.frames import empty, from_rows, labelled, stack
 from spindleflow.detect.base import Channel, event_spans
 from spindleflow.detect.curated import is_dropped
 from spindleflow.detect.registry import CURATED, all_detectors
 from spindleflow.job.detecting import Detecting
 from spindleflow.job.loading import load_channel, load_night
 from spindleflow.job.step import Step
-from spindleflow.job.summaries import in_parts, stacked, write_results
+from spindleflow.job.summaries import in_parts, stacked, write_for, write_results
 from spindleflow.store.scoring import read_scoring
 from spindleflow.store.tables import read_table, write_table
 
@@ -88,14 +89,14 @@ def injection(step: Step) -> None:
         return assess(channel, own, times, band, detecting.again, params, rng, review)
 
     rows: list[dict] = []
-    curves = [frame([], CURVE_COLUMNS)]
-    spectra = [frame([], SPECTRUM_COLUMNS)]
+    curves = [empty(CURVES.names_in_recording)]
+    spectra = [empty(["channel", "stage", "background_uv", "frequency_hz", "power"])]
     for names, found in _on_each_channel(step, work):
         rows += [names | row for row in found.rows]
         curves += [labelled(curve, **names) for curve in found.curves]
         spectra += [labelled(spectrum, channel=names["channel"]) for spectrum in found.spectra]
-    write_table(step.output.rows, frame(rows, OF_RECORDING))
-    write_table(step.output.curves, stack(curves))
+    write_table(step.output.rows, from_rows(rows, OF_INJECTION))
+    write_for(step, CURVES, stack(curves))
     write_table(step.output.spectra, stack(spectra))
 
 
@@ -115,7 +116,7 @@ def noise_matching(step: Step) -> None:
         return list(matched_rows(channel, times, own, band, _after_review(step, detecting), rng))
 
     rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
-    write_table(step.output[0], frame(rows, OF_MATCHING))
+    write_table(step.output[0], from_rows(rows, [*PLACE, *OF_MATCHING]))
 
 
 def _parts_of_night(step: Step) -> dict[str, Spans]:
@@ -152,17 +153,15 @@ def size_matching(step: Step) -> None:
         return rows
 
     rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
-    write_table(step.output[0], frame(rows, STEP_COLUMNS))
+    write_table(step.output[0], from_rows(rows, OF_STEP))
 
 
 def of_cohort(step: Step) -> None:
     matched: pd.DataFrame | None = stacked(step, "matched") if step.paths("matched") else None
     params = step.params(CommonLevelParams, "common_level")
-    curves = in_parts(step, "curves")
+    curves = in_parts(step, CURVES.name)
     results = summarise(stacked(step, "rows"), curves, matched, params)
-    results.streamed["detection_curves"] = curves
-    sizes = frame([], f"recording subject {STEP_COLUMNS}")
-    sizes = stacked(step, "sizes") if step.paths("sizes") else sizes
+    sizes = stacked(step, "sizes") if step.paths("sizes") else empty(SIZE_CURVES.names)
     results.tables |= {"size_curves": sizes, "size_matching": size_matched(sizes)}
     if step.paths("sizes"):
         rows = results.tables["sensitivity"]

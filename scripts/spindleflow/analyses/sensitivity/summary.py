@@ -7,7 +7,13 @@ import pandas as pd
 
 from spindleflow.analyses.sensitivity.common_level import common_amplitudes, density_above
 from spindleflow.analyses.sensitivity.params import CommonLevelParams
-from spindleflow.analyses.sensitivity.tables import COLUMNS, CORRECTED, RELATIVE, SIZE_MATCHED
+from spindleflow.analyses.sensitivity.tables import (
+    CORRECTED,
+    RELATIVE,
+    SENSITIVITY,
+    SIZE_MATCHED,
+)
+from spindleflow.core.tabular.frames import empty, stack
 from spindleflow.core.tabular.results import Results
 from spindleflow.detect.registry import CURATED, title_of
 
@@ -84,7 +90,7 @@ def summarise(
         if further is not None and len(further):
             new = further.columns.difference(table.columns)
             table = table.join(further.set_index(KEYS)[new], on=KEYS)
-    results = Results({"sensitivity": table.reindex(columns=COLUMNS.split())})
+    results = Results({"sensitivity": stack([empty(SENSITIVITY.names), table])})
     results.statements = list(_statements(table, results))
     if results.tables["sensitivity"][CORRECTED["density_per_min"]].notna().any():
         results.statements[0] += f" {_ON_CORRECTED}"

@@ -17,7 +17,7 @@ from spindleflow.analyses.sensitivity.tables import (
     SIZE_MATCHED,
 )
 from spindleflow.core.messages.words import in_words, listed
-from spindleflow.detect.measures import KINDS
+from spindleflow.core.tabular.common_columns import KINDS
 
 PLACE = ["source", "channel", "stage"]
 _CONCERNED = re.compile(
