@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from spindleflow.aggregate.tables import SPINDLE_MEASURES
+from spindleflow.aggregate.declared_measures import ANGLE
 from spindleflow.analyses.base import Settings
 from spindleflow.core.messages.errors import nearest
 from spindleflow.core.tabular.formula import formula_columns
 from spindleflow.detect.registry import all_detectors
 from spindleflow.read.common.entry import Entry
+
+LEAST_SUBJECTS = 4
 
 
 class Hypothesis(NamedTuple):
@@ -29,16 +31,14 @@ def hypothesis_of(settings: Settings) -> Hypothesis:
 
 
 def measures_by_analysis(settings: Settings) -> dict[str, str]:
-    """The name of each measure, to its analysis; empty for those of the detectors."""
-    from spindleflow.analyses.registry import chosen  # it imports this package
+    """The analysis of each measure that a linear model tests. It is empty for the detectors'."""
+    from spindleflow.analyses.registry import measures_of  # it imports this package
 
-    found = dict.fromkeys(SPINDLE_MEASURES, "")
-    for name, analysis in chosen(settings).items():
-        for each in (x for x in analysis.measures if not x.by):
-            kinds = ("", "slow_", "fast_") if each.frequency else ("",)
-            tested = [x for x in each.columns if x not in each.depend_on_count]
-            found |= {kind + each.prefix + column: name for kind in kinds for column in tested}
-    return {measure: name for measure, name in found.items() if not measure.endswith("_deg")}
+    return {
+        name: measure.analysis
+        for name, measure in measures_of(settings).items()
+        if measure.is_tested and "*" not in name and not name.endswith(ANGLE)
+    }
 
 
 def _errors(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -70,6 +70,6 @@ def _errors(settings: Settings) -> Iterator[tuple[str, str]]:
 
 
 def hypothesis_errors(settings: Settings, entries: list[Entry]) -> list[tuple[str, str]]:
-    if len({entry.subject for entry in entries}) < 4:
+    if len({entry.subject for entry in entries}) < LEAST_SUBJECTS:
         return [("robustness needs four or more subjects", "Run it on a study with a sheet")]
     return list(_errors(settings))

@@ -12,11 +12,15 @@ from spindleflow.analyses.robustness.hypothesis import Hypothesis
 from spindleflow.analyses.robustness.method import Tested, by_choice, fit_specification, joint_p
 from spindleflow.analyses.robustness.params import RobustnessParams
 from spindleflow.analyses.robustness.specifications import NO_CORRECTION, Specification
-from spindleflow.analyses.robustness.tables import CHOICE_COLUMNS, COLUMNS
+from spindleflow.analyses.robustness.tables import (
+    CHOICES,
+    OF_FIT,
+    OF_SPECIFICATION,
+)
 from spindleflow.core.messages.errors import InputError, nearest
 from spindleflow.core.messages.words import some_in_words, with_unit
 from spindleflow.core.tabular.formula import whole_night_formula
-from spindleflow.core.tabular.frames import frame
+from spindleflow.core.tabular.frames import from_rows
 from spindleflow.core.tabular.results import Results
 from spindleflow.job.step import Step
 from spindleflow.job.summaries import write_results
@@ -109,12 +113,12 @@ def summarise(
     rows = [
         {"specification": number, "variant": each.variant, "measure": each.measure}
         | each.choices
-        | (test.row if test else {})
+        | ({name: test.row[name] for name in OF_FIT} if test else {})
         for number, (each, test) in enumerate(zip(listed, tests, strict=True), 1)
     ]
     names = list(listed[0].choices)
-    table = frame(rows, " ".join([COLUMNS, *names]))
-    choices = frame(by_choice(table.dropna(subset="p_value"), names), CHOICE_COLUMNS)
+    table = from_rows(rows, [*OF_SPECIFICATION, *names])
+    choices = from_rows(by_choice(table.dropna(subset="p_value"), names), CHOICES.names)
     results = Results({"robustness": table, "robustness_choices": choices})
     results.findings = {"robustness.joint_p_value": p}
     results.statements = list(_statements(table, choices, what, p))
