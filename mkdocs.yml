@@ -64,6 +64,7 @@ nav:
       - reference/formats.md
       - reference/outputs.md
       - reference/tables.md
+      - reference/measures.md
       - reference/api.md
       - reference/plugin.md
       - reference/glossary.md

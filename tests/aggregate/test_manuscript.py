@@ -9,6 +9,7 @@ import pytest
 import yaml
 from PIL import Image
 from scipy import stats
+from spindleflow.detect.descriptions import DESCRIPTIONS
 
 from spindleflow.aggregate import corrections
 from spindleflow.aggregate.design import build_design
@@ -18,7 +19,6 @@ from spindleflow.aggregate.statistics import StatisticsParams, group_statistics
 from spindleflow.analyses.coupling.summary import pooled_phase_deg
 from spindleflow.analyses.sleep.steps import sleep_statement
 from spindleflow.core.system.paths import CONFIG
-from spindleflow.detect.descriptions import DESCRIPTIONS
 from spindleflow.detect.registry import DETECTORS, section_of
 from spindleflow.draw.style import boxes, image, panels
 from spindleflow.report.section import Section

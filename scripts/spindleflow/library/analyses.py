@@ -34,9 +34,8 @@ def sleep(
     Returns
     -------
     pandas.DataFrame
-        `sleep` has a row for each recording. `start_s` and `end_s` bound the time in bed, and
-        `lights` says which of them the lights set. Its columns are `recording`, `subject`,
-        `staging`, `total_sleep_min` (min), `sleep_latency_min` (min), `time_in_bed_min` (min),
+        `sleep` has a row for each recording. Its columns are `recording`, `subject`, `staging`,
+        `total_sleep_min` (min), `sleep_latency_min` (min), `time_in_bed_min` (min),
         `sleep_period_min` (min), `efficiency_percent` (%), `wake_after_onset_min` (min),
         `rem_latency_min` (min), `N1_min` (min), `N2_min` (min), `N3_min` (min), `REM_min` (min),
         `N1_percent` (%), `N2_percent` (%), `N3_percent` (%), `REM_percent` (%), `n_transitions`,
@@ -102,15 +101,14 @@ def timing(
     Returns
     -------
     pandas.DataFrame
-        `timing` has a row for each recording, source, channel and stage. Columns that start with
-        `chance_` come from surrogate data. Its columns are `recording`, `subject`, `source`,
-        `channel`, `stage`, `staging`, `minutes` (min), `n_spindles`, `n_intervals`, `n_trains`,
-        `in_trains_percent` (%), `chance_in_trains_percent` (%), `spindles_per_train`,
-        `chance_spindles_per_train`, `train_duration_s` (s), `chance_train_duration_s` (s),
-        `median_interval_s` (s), `chance_median_interval_s` (s), `refractory_s` (s),
-        `chance_refractory_s` (s), `excess_in_trains_percent` (%), `trains_p_value`,
-        `infraslow_ratio`, `infraslow_hz` (Hz), `train_pair_ratio`, `pair_interval_s` (s),
-        `refractory_pair_ratio`.
+        `timing` has a row for each recording, source, channel and stage. Its columns are
+        `recording`, `subject`, `source`, `channel`, `stage`, `staging`, `minutes` (min),
+        `n_spindles`, `n_intervals`, `n_trains`, `in_trains_percent` (%), `chance_in_trains_percent`
+        (%), `spindles_per_train`, `chance_spindles_per_train`, `train_duration_s` (s),
+        `chance_train_duration_s` (s), `median_interval_s` (s), `chance_median_interval_s` (s),
+        `refractory_s` (s), `chance_refractory_s` (s), `excess_in_trains_percent` (%),
+        `trains_p_value`, `infraslow_ratio`, `infraslow_hz` (Hz), `train_pair_ratio`,
+        `pair_interval_s` (s), `refractory_pair_ratio`.
 
     Examples
     --------
@@ -171,13 +169,13 @@ def spectrum(
     Returns
     -------
     pandas.DataFrame
-        `spectrum` has a row for each recording, channel and stage. A peak's height is above the
-        aperiodic line. Its columns are `recording`, `subject`, `channel`, `stage`, `staging`,
-        `minutes` (min), `delta_uv2` (µV²), `theta_uv2` (µV²), `alpha_uv2` (µV²), `sigma_uv2` (µV²),
-        `beta_uv2` (µV²), `gamma_uv2` (µV²), `total_uv2` (µV²), `slow_wave_activity_uv2` (µV²),
-        `delta_percent` (%), `theta_percent` (%), `alpha_percent` (%), `sigma_percent` (%),
-        `beta_percent` (%), `gamma_percent` (%), `aperiodic_slope`, `aperiodic_offset_db` (dB),
-        `slow_peak_hz` (Hz), `slow_peak_db` (dB), `fast_peak_hz` (Hz), `fast_peak_db` (dB).
+        `spectrum` has a row for each recording, channel and stage. Its columns are `recording`,
+        `subject`, `channel`, `stage`, `staging`, `minutes` (min), `delta_uv2` (µV²), `theta_uv2`
+        (µV²), `alpha_uv2` (µV²), `sigma_uv2` (µV²), `beta_uv2` (µV²), `gamma_uv2` (µV²),
+        `total_uv2` (µV²), `slow_wave_activity_uv2` (µV²), `delta_percent` (%), `theta_percent` (%),
+        `alpha_percent` (%), `sigma_percent` (%), `beta_percent` (%), `gamma_percent` (%),
+        `aperiodic_slope`, `aperiodic_offset_db` (dB), `slow_peak_hz` (Hz), `slow_peak_db` (dB),
+        `fast_peak_hz` (Hz), `fast_peak_db` (dB).
 
     Examples
     --------
@@ -238,12 +236,11 @@ def epochs(
     Returns
     -------
     pandas.DataFrame
-        `epochs` has a row for each recording, channel and epoch. Power is the mean of its clean
-        windows. The main detector's spindles are counted where they start, and only in the
-        `analysed` stages. Its columns are `recording`, `subject`, `channel`, `epoch`, `onset` (s),
-        `duration` (s), `stage`, `staging`, `analysed`, `cycle`, `half`, `masked_percent` (%),
-        `spindle_count`, `delta_uv2` (µV²), `theta_uv2` (µV²), `alpha_uv2` (µV²), `sigma_uv2` (µV²),
-        `beta_uv2` (µV²), `gamma_uv2` (µV²), `total_uv2` (µV²), `slow_wave_activity_uv2` (µV²).
+        `epochs` has a row for each recording, channel and epoch. Its columns are `recording`,
+        `subject`, `channel`, `epoch`, `onset` (s), `duration` (s), `stage`, `staging`, `analysed`,
+        `cycle`, `half`, `masked_percent` (%), `spindle_count`, `delta_uv2` (µV²), `theta_uv2`
+        (µV²), `alpha_uv2` (µV²), `sigma_uv2` (µV²), `beta_uv2` (µV²), `gamma_uv2` (µV²),
+        `total_uv2` (µV²), `slow_wave_activity_uv2` (µV²).
 
     Examples
     --------
@@ -276,13 +273,12 @@ def cooccurrence(
     Returns
     -------
     pandas.DataFrame
-        `cooccurrence` has a row for each recording, channel and stage: local against global
-        spindles. Its columns are `recording`, `subject`, `source`, `channel`, `stage`, `staging`,
-        `n_spindles`, `mean_channels`, `global_percent` (%), `excess_global_percent` (%),
-        `local_duration_s` (s), `local_frequency_hz` (Hz), `local_sigma_ptp_uv` (µV),
-        `global_duration_s` (s), `global_frequency_hz` (Hz), `global_sigma_ptp_uv` (µV),
-        `local_percent` (%), `chance_mean_channels`, `chance_global_percent` (%), `p_value`,
-        `sigma_spread_percent` (%).
+        `cooccurrence` has a row for each recording, channel and stage. Its columns are `recording`,
+        `subject`, `source`, `channel`, `stage`, `staging`, `n_spindles`, `mean_channels`,
+        `global_percent` (%), `excess_global_percent` (%), `local_duration_s` (s),
+        `local_frequency_hz` (Hz), `local_sigma_ptp_uv` (µV), `global_duration_s` (s),
+        `global_frequency_hz` (Hz), `global_sigma_ptp_uv` (µV), `local_percent` (%),
+        `chance_mean_channels`, `chance_global_percent` (%), `p_value`, `sigma_spread_percent` (%).
 
     Examples
     --------
@@ -345,9 +341,7 @@ def evaluation(
     Returns
     -------
     pandas.DataFrame
-        `detection_scores` has a row for each protocol, detector and recording. Under
-        `scorer_<name>` the other scorers appear as detectors. `seen_in_training` is `yes`, `no` or
-        `unknown`. With `marks_from_review` the scorer saw that detector's events. Its columns are
+        `detection_scores` has a row for each protocol, detector and recording. Its columns are
         `protocol`, `detector`, `recording`, `subject`, `sensitivity`, `precision`, `f1`, `tp`,
         `fp`, `fn`, `seen_in_training`, `marks_from_review`.
 
@@ -411,10 +405,10 @@ def chirp(
     Returns
     -------
     pandas.DataFrame
-        `chirp` has a row for each spindle: the quadratic (β), the line (γ) and their RRMSE. Its
-        columns are `recording`, `subject`, `source`, `channel`, `onset` (s), `duration` (s),
-        `stage`, `staging`, `beta0_hz` (Hz), `beta1_hz_per_s` (Hz/s), `beta2_hz_per_s2` (Hz/s²),
-        `gamma0_hz` (Hz), `gamma1_hz_per_s` (Hz/s), `rrmse_quadratic`, `rrmse_linear`.
+        `chirp` has a row for each spindle. Its columns are `recording`, `subject`, `source`,
+        `channel`, `onset` (s), `duration` (s), `stage`, `staging`, `beta0_hz` (Hz),
+        `beta1_hz_per_s` (Hz/s), `beta2_hz_per_s2` (Hz/s²), `gamma0_hz` (Hz), `gamma1_hz_per_s`
+        (Hz/s), `rrmse_quadratic`, `rrmse_linear`.
 
     Examples
     --------
@@ -476,15 +470,15 @@ def qps(
     Returns
     -------
     pandas.DataFrame
-        `qps` has a row for each spindle: a to f with bounds, goodness of fit, errors, `converged`
-        and `flag`. Its columns are `recording`, `subject`, `source`, `channel`, `onset` (s),
-        `duration` (s), `stage`, `staging`, `start`, `a`, `b_per_s` (1/s), `c_per_s2` (1/s²),
-        `d_rad` (rad), `e_rad_per_s` (rad/s), `f_rad_per_s2` (rad/s²), `a_low`, `b_per_s_low` (1/s),
-        `c_per_s2_low` (1/s²), `d_rad_low` (rad), `e_rad_per_s_low` (rad/s), `f_rad_per_s2_low`
-        (rad/s²), `a_high`, `b_per_s_high` (1/s), `c_per_s2_high` (1/s²), `d_rad_high` (rad),
-        `e_rad_per_s_high` (rad/s), `f_rad_per_s2_high` (rad/s²), `sse_uv2` (µV²), `r_squared`,
-        `adjusted_r_squared`, `rmse_uv` (µV), `converged`, `frequency_hz` (Hz), `chirp_hz_per_s`
-        (Hz/s), `flag`, `energy_error_percent` (%), `frequency_error_percent` (%).
+        `qps` has a row for each spindle. Its columns are `recording`, `subject`, `source`,
+        `channel`, `onset` (s), `duration` (s), `stage`, `staging`, `start`, `a` (ln µV), `b_per_s`
+        (1/s), `c_per_s2` (1/s²), `d_rad` (rad), `e_rad_per_s` (rad/s), `f_rad_per_s2` (rad/s²),
+        `a_low` (ln µV), `b_per_s_low` (1/s), `c_per_s2_low` (1/s²), `d_rad_low` (rad),
+        `e_rad_per_s_low` (rad/s), `f_rad_per_s2_low` (rad/s²), `a_high` (ln µV), `b_per_s_high`
+        (1/s), `c_per_s2_high` (1/s²), `d_rad_high` (rad), `e_rad_per_s_high` (rad/s),
+        `f_rad_per_s2_high` (rad/s²), `sse_uv2` (µV²), `r_squared`, `adjusted_r_squared`, `rmse_uv`
+        (µV), `converged`, `frequency_hz` (Hz), `chirp_hz_per_s` (Hz/s), `flag`,
+        `energy_error_percent` (%), `frequency_error_percent` (%).
 
     Examples
     --------
@@ -547,13 +541,12 @@ def coupling(
     Returns
     -------
     pandas.DataFrame
-        `coupling` has a row for each recording, source, channel and stage. `detection` says whether
-        the spindles were found in the sigma band alone. Its columns are `recording`, `subject`,
-        `source`, `channel`, `stage`, `staging`, `n_slow_oscillations`, `slow_oscillations_per_min`
-        (1/min), `n_spindles`, `n_coupled`, `coupled_percent` (%), `phase_deg` (°), `strength`,
-        `null_strength`, `strength_z`, `p_value`, `chance_coupled_percent` (%), `coupled_p_value`,
-        `phase_consistency`, `detection`, `coupled_density_per_min` (1/min),
-        `uncoupled_density_per_min` (1/min).
+        `coupling` has a row for each recording, source, channel and stage. Its columns are
+        `recording`, `subject`, `source`, `channel`, `stage`, `staging`, `n_slow_oscillations`,
+        `slow_oscillations_per_min` (1/min), `n_spindles`, `n_coupled`, `coupled_percent` (%),
+        `phase_deg` (°), `strength`, `null_strength`, `strength_z`, `p_value`,
+        `chance_coupled_percent` (%), `coupled_p_value`, `phase_consistency`, `detection`,
+        `coupled_density_per_min` (1/min), `uncoupled_density_per_min` (1/min).
 
     Examples
     --------
@@ -614,13 +607,13 @@ def cues(
     Returns
     -------
     pandas.DataFrame
-        `cues` has a row for each recording, channel, stage and condition: the share of cues that a
-        spindle follows, beside that of matched moments without a cue. Its columns are `recording`,
-        `subject`, `source`, `channel`, `stage`, `condition`, `n_cues`, `n_used`,
-        `probability_percent` (%), `control_percent` (%), `excess_percent` (%), `excess_percent_low`
-        (%), `excess_percent_high` (%), `sigma_change_percent` (%), `p_value`, `latency_s` (s),
-        `onset_latency_s` (s), `rise_percent` (%), `follows_slow_waves`, `imbalance`,
-        `cue_phase_deg` (°), `phase_strength`, `artefact_percent` (%), `withheld`.
+        `cues` has a row for each recording, channel, stage and condition. The controls are matched
+        moments without a cue. Its columns are `recording`, `subject`, `source`, `channel`, `stage`,
+        `condition`, `n_cues`, `n_used`, `probability_percent` (%), `control_percent` (%),
+        `excess_percent` (%), `excess_percent_low` (%), `excess_percent_high` (%),
+        `sigma_change_percent` (%), `p_value`, `latency_s` (s), `onset_latency_s` (s),
+        `rise_percent` (%), `follows_slow_waves`, `imbalance`, `cue_phase_deg` (°),
+        `phase_strength`, `artefact_percent` (%), `withheld`.
 
     Examples
     --------
@@ -687,7 +680,7 @@ def propagation(
         `propagation_waves` has a row for each spindle of the scalp. Direction and speed are empty
         where no wave is supported. Its columns are `recording`, `subject`, `onset` (s), `duration`
         (s), `stage`, `kind`, `frequency_hz` (Hz), `n_channels`, `direction_deg` (°),
-        `speed_m_per_s` (1/s), `fit`, `p_spatial`, `p_standing`.
+        `speed_m_per_s` (m/s), `fit`, `p_spatial`, `p_standing`.
 
     Examples
     --------
@@ -749,13 +742,12 @@ def dipoles(
     Returns
     -------
     pandas.DataFrame
-        `dipoles` has a row for each spindle-like atom: its amplitudes and dipole in MNI mm.
-        `dipolar` meets Table 1; `spindle` also passes the SNR filter. Its columns are `recording`,
-        `subject`, `epoch`, `iteration`, `centre_s` (s), `frequency_hz` (Hz), `width_s` (s),
-        `phase_rad` (rad), `energy_uv2_s` (µV²·s), `snr_db` (dB), `amplitude_*_uv` (µV),
-        `peak_amplitude_uv` (µV), `stage`, `staging`, `x_mm` (mm), `y_mm` (mm), `z_mm` (mm),
-        `direction_x`, `direction_y`, `direction_z`, `moment_nam` (nAm), `gof_percent` (%),
-        `cortex_mm` (mm), `dipolar`, `spindle`, `marked`.
+        `dipoles` has a row for each spindle-like atom. Its columns are `recording`, `subject`,
+        `epoch`, `iteration`, `centre_s` (s), `frequency_hz` (Hz), `width_s` (s), `phase_rad` (rad),
+        `energy_uv2_s` (µV²·s), `snr_db` (dB), `amplitude_*_uv` (µV), `peak_amplitude_uv` (µV),
+        `stage`, `staging`, `x_mm` (mm), `y_mm` (mm), `z_mm` (mm), `direction_x`, `direction_y`,
+        `direction_z`, `moment_nam` (nAm), `gof_percent` (%), `cortex_mm` (mm), `dipolar`,
+        `spindle`, `marked`.
 
     Examples
     --------
@@ -817,13 +809,11 @@ def sensitivity(
     -------
     pandas.DataFrame
         `sensitivity` has a row for each recording, channel and stage: how well spindles can be
-        seen, and the noise-matched and corrected measures. `withheld` says why the corrected ones
-        are empty. Where they are given, they tend to underestimate the density. Its columns are
-        `recording`, `subject`, `source`, `channel`, `stage`, `minutes` (min), `count`, `n_probes`,
-        `background_uv` (µV), `threshold_uv` (µV), `threshold_uv_low` (µV), `threshold_uv_high`
-        (µV), `well_seen_uv` (µV), `amplitude_bias_uv` (µV), `duration_bias_s` (s),
-        `false_alarms_per_min` (1/min), `refound_percent` (%), `seen_percent` (%),
-        `corrected_density_per_min` (1/min), `corrected_density_per_min_low` (1/min),
+        detected. Its columns are `recording`, `subject`, `source`, `channel`, `stage`, `minutes`
+        (min), `count`, `n_probes`, `background_uv` (µV), `threshold_uv` (µV), `threshold_uv_low`
+        (µV), `threshold_uv_high` (µV), `well_seen_uv` (µV), `amplitude_bias_uv` (µV),
+        `duration_bias_s` (s), `false_alarms_per_min` (1/min), `refound_percent` (%), `seen_percent`
+        (%), `corrected_density_per_min` (1/min), `corrected_density_per_min_low` (1/min),
         `corrected_density_per_min_high` (1/min), `corrected_sigma_ptp_uv` (µV),
         `corrected_sigma_ptp_uv_low` (µV), `corrected_sigma_ptp_uv_high` (µV), `withheld`,
         `corrected_relative_size`, `common_amplitude_uv` (µV), `density_above_per_min` (1/min),

@@ -95,7 +95,7 @@ def _wrapped(text: str) -> str:
 
 
 def _described(table: Table) -> str:
-    row = table.row[0].lower() + table.row[1:]
+    row = table.row_in_sentence
     return f"`{table.name}` has a row for each {row}. Its columns are {table.listed_columns}."
 
 

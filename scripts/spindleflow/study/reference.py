@@ -4,13 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from spindleflow.aggregate.tables import SHARED
-from spindleflow.analyses.registry import BUILT_IN, all_analyses
 from spindleflow.core.system.paths import MANUAL, PACKAGE, ROOT
 from spindleflow.study.interface_pages import interface_pages
 from spindleflow.study.library_source import library_sources
 from spindleflow.study.rule_files import rule_files
 from spindleflow.study.schema import derive_schema
+from spindleflow.study.table_pages import measures_page, tables_page
 
 _HEADING = """# Parameters
 
@@ -18,12 +17,6 @@ This page lists every key of a study file, with its default. In the file, indent
 section below its name, or write a key in full, as in `conceft.n_bins: 4000`. On the command line,
 write `--set conceft.n_bins=4000`. `null` means that a key is unset.
 The [glossary](glossary.md) defines the abbreviations. This page is generated.
-"""
-_TABLES_HEADING = """# Tables
-
-This page lists every file in `tables/`. A `*` stands for names that depend on the study. The
-last column of a TSV file is `format_version`. [Outputs](outputs.md) explains the columns of events
-and delays. This page is generated.
 """
 
 
@@ -43,17 +36,6 @@ def _table(title: str, schema: dict[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _tables_page() -> str:
-    groups = {"Tables of every study": [table for own in SHARED.values() for table in own]}
-    groups |= {f"`{name}`": list(all_analyses()[name].summary.tables) for name in BUILT_IN}
-    lines = [_TABLES_HEADING]
-    for title, tables in groups.items():
-        lines += [f"## {title}\n", "| File | One row for each | Columns |", "|---|---|---|"]
-        lines += [f"| `{table.file}` | {table.row} | {table.listed_columns} |" for table in tables]
-        lines.append("")
-    return "\n".join(lines)
-
-
 def generated_files() -> dict[Path, str]:
     schema = derive_schema()
     pages = MANUAL / "reference"
@@ -63,7 +45,8 @@ def generated_files() -> dict[Path, str]:
     return {
         ROOT / "config" / "schema.json": json.dumps(schema, indent=1, ensure_ascii=False) + "\n",
         pages / "parameters.md": _HEADING + _table("Top level", schema) + "".join(sections),
-        pages / "tables.md": _tables_page(),
+        pages / "tables.md": tables_page(),
+        pages / "measures.md": measures_page(),
         **{pages / name: text for name, text in interface_pages().items()},
         **{ROOT / "rules/analyses" / name: text for name, text in rule_files().items()},
         **{PACKAGE / "library" / name: text for name, text in library_sources().items()},
