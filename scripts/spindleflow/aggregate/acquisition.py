@@ -30,14 +30,14 @@ def _differing(table: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
     """Each property that differs on some channel, with its values there by recording."""
     for column, name in PROPERTIES.items():
         known = table.dropna(subset=column)
-        for _, own in known.groupby("channel", sort=False):
-            values = own.set_index("recording")[column]
+        for _, of_channel in known.groupby("channel", sort=False):
+            values = of_channel.set_index("recording")[column]
             if values.nunique() > 1:
                 yield name, values.map("{:g} Hz".format if column.endswith("_hz") else str)
 
 
 def _in_words(values: pd.Series) -> str:
-    return "; ".join(f"{x} in {listed(own.index, 3)}" for x, own in values.groupby(values))
+    return "; ".join(f"{x} in {listed(alike.index, 3)}" for x, alike in values.groupby(values))
 
 
 def between_recordings(table: pd.DataFrame) -> Iterator[str]:

@@ -45,12 +45,12 @@ def add_to_summary(
     summary = results.tables["spindle_summary"]
     if merged is None:
         merged = merged_counts(results.tables["events"].query("source == 'mp_dip'"))
-    own = summary["source"] == "mp_dip"
+    is_mp_dip = summary["source"] == "mp_dip"
     counts = [
         sum(merged.get((recording, channel, stage), 0) for stage in stages_in(stages))
         for recording, channel, stages in summary[_KEYS].to_numpy()
     ]
-    summary["merged_count"] = summary["count"].where(~own, pd.Series(counts, summary.index))
-    summary["reference"] = summary["recording"].map(references).where(own, "")
-    n_merged = unpooled(summary[own])["merged_count"].sum()
+    summary["merged_count"] = summary["count"].where(~is_mp_dip, pd.Series(counts, summary.index))
+    summary["reference"] = summary["recording"].map(references).where(is_mp_dip, "")
+    n_merged = unpooled(summary[is_mp_dip])["merged_count"].sum()
     results.statements[statement] += beside(n_merged, named(references))

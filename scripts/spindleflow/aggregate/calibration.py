@@ -17,8 +17,8 @@ WORSE = 0.02
 
 
 def _start_has_seen(trained: Mapping[str, Any]) -> bool:
-    own = chain(*trained["fingerprints"].values())
-    return any(is_among(fingerprint, trained["inherited"]) for fingerprint in own)
+    fingerprints = chain(*trained["fingerprints"].values())
+    return any(is_among(fingerprint, trained["inherited"]) for fingerprint in fingerprints)
 
 
 def _effect(before: Mapping[str, float], after: Mapping[str, float]) -> str:

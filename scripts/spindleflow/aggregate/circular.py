@@ -33,18 +33,20 @@ def hotelling_p(tested: Contrast) -> float:
     return float(stats.f.sf(ratio * (tested.freedom - 1) / 2, 2, tested.freedom - 1))
 
 
-def _tests(own: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
-    directions = np.exp(1j * np.radians(own["value"].astype(float)))
-    subjects = np.exp(1j * np.angle(directions.groupby(own["subject"]).sum().to_numpy()))
+def _tests(phases: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
+    directions = np.exp(1j * np.radians(phases["value"].astype(float)))
+    subjects = np.exp(1j * np.angle(directions.groupby(phases["subject"]).sum().to_numpy()))
     if len(subjects) >= LEAST_SUBJECTS:
         mean = subjects.mean()
         row = {"term": PREFERRED, "n_subjects": len(subjects), "p_value": rayleigh_p(subjects)}
         yield row | {"phase_deg": np.degrees(np.angle(mean)), "strength": abs(mean)}
-    known = own["recording"].isin(design.index)
+    known = phases["recording"].isin(design.index)
     y = np.column_stack([np.real(directions[known]), np.imag(directions[known])])
-    x = design.loc[own["recording"][known]].to_numpy(float)
+    x = design.loc[phases["recording"][known]].to_numpy(float)
     for k, term in enumerate(design.columns):
-        tested = term != "Intercept" and contrast(y, x, k, pd.factorize(own["subject"][known])[0])
+        tested = term != "Intercept" and contrast(
+            y, x, k, pd.factorize(phases["subject"][known])[0]
+        )
         if tested and np.isfinite(p := hotelling_p(tested)):
             yield {"term": term, "n_subjects": len(tested.y), "p_value": p}
 
@@ -54,19 +56,19 @@ def circular_tests(phases: pd.DataFrame, design: pd.DataFrame) -> pd.DataFrame:
     keys = [*KEYS[1:], "measure", "family"]
     rows = []
     phases = phases.assign(family=phases.get("family", SPINDLES))
-    for names, own in phases.groupby(keys, sort=False):
+    for names, of_measure in phases.groupby(keys, sort=False):
         about = dict(zip(keys, names, strict=True))
-        about["left_out"] = " ".join(design.index.difference(own["recording"]).astype(str))
-        rows += [about | row for row in _tests(own, design)]
+        about["left_out"] = " ".join(design.index.difference(of_measure["recording"]).astype(str))
+        rows += [about | row for row in _tests(of_measure, design)]
     table = from_rows(rows, CIRCULAR_STATISTICS.names)
-    for _, own in table.groupby(["term", "family"]):
-        table.loc[own.index, "p_fdr"] = stats.false_discovery_control(own["p_value"])
+    for _, of_family in table.groupby(["term", "family"]):
+        table.loc[of_family.index, "p_fdr"] = stats.false_discovery_control(of_family["p_value"])
     return table
 
 
 def statements(table: pd.DataFrame, fdr: float, meanings: Mapping[str, str]) -> Iterator[str]:
-    for term, own in table.groupby("term", sort=False):
-        found = f"{(own['p_fdr'] <= fdr).sum()} of {len(own)} circular tests"
+    for term, of_term in table.groupby("term", sort=False):
+        found = f"{(of_term['p_fdr'] <= fdr).sum()} of {len(of_term)} circular tests"
         if term == PREFERRED:
             yield f"Subjects share a preferred phase in {found}."
         else:

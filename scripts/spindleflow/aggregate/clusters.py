@@ -67,20 +67,22 @@ def _interpolated(values: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
     return np.where(known, values, means + deviations @ weights / (known @ weights))
 
 
-def _usable(own: pd.DataFrame) -> pd.DataFrame:
+def _usable(of_map: pd.DataFrame) -> pd.DataFrame:
     """A row per recording and a column per channel, of those that have enough values."""
-    wide = own.pivot(index=["recording", "subject"], columns="channel", values="value")
+    wide = of_map.pivot(index=["recording", "subject"], columns="channel", values="value")
     wide = wide.loc[:, wide.notna().mean() >= LEAST_PRESENT].astype(float)
     return wide[wide.notna().mean(axis=1) >= LEAST_PRESENT].dropna(axis=1, how="all")
 
 
 def correct_over_maps(table: pd.DataFrame, n_maps: Counter, keys: list[str]) -> None:
     """A map without any cluster counts with a p-value of one."""
-    for (term, family), own in table.groupby(["term", "family"]):
-        maps = own.groupby(keys)["p_value"]
+    for (term, family), of_family in table.groupby(["term", "family"]):
+        maps = of_family.groupby(keys)["p_value"]
         least = np.r_[maps.min(), np.ones(n_maps[term, family] - maps.ngroups)]
         factors = stats.false_discovery_control(least) / least
-        table.loc[own.index, "p_fdr"] = np.minimum(own["p_value"] * factors[maps.ngroup()], 1)
+        table.loc[of_family.index, "p_fdr"] = np.minimum(
+            of_family["p_value"] * factors[maps.ngroup()], 1
+        )
 
 
 def cluster_tests(
@@ -99,10 +101,10 @@ def cluster_tests(
     untested: dict[str, list[str]] = {term: [] for term in terms}
     missing: dict[str, set[str]] = {"recordings": set(), "channels": set(), "interpolated": set()}
     n_channels = placed.groupby(["source", "stage"])["channel"].transform("nunique")
-    for (*names, family), own in placed[n_channels >= LEAST_CHANNELS].groupby(
+    for (*names, family), of_map in placed[n_channels >= LEAST_CHANNELS].groupby(
         [*_MAP, "family"], sort=False
     ):
-        wide = _usable(own)
+        wide = _usable(of_map)
         if wide.shape[1] < LEAST_CHANNELS:
             for term in terms:
                 untested[term].append(names[-1])
@@ -111,7 +113,7 @@ def cluster_tests(
         left_out = design.index.difference(recordings)
         gaps = recordings[wide.isna().any(axis=1)]
         missing["recordings"] |= set(left_out)
-        missing["channels"] |= set(own["channel"]) - set(wide.columns)
+        missing["channels"] |= set(of_map["channel"]) - set(wide.columns)
         missing["interpolated"] |= set(gaps)
         about = dict(zip(_MAP, names, strict=True), family=family)
         about |= {"left_out": " ".join(left_out), "interpolated": " ".join(gaps)}
@@ -132,7 +134,9 @@ def cluster_tests(
                 rows.append(row | {"sign": int(np.sign(mass)), "mass": mass, "p_value": p})
     table = from_rows(rows, CLUSTERS.names)
     correct_over_maps(table, n_maps, _MAP)
-    table.attrs["n_maps"] = {x: sum(n for (own, _), n in n_maps.items() if own == x) for x in terms}
+    table.attrs["n_maps"] = {
+        x: sum(n for (counted_term, _), n in n_maps.items() if counted_term == x) for x in terms
+    }
     table.attrs["untested"] = untested
     table.attrs["missing"] = {kind: sorted(names) for kind, names in missing.items()}
     return table

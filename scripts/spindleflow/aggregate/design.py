@@ -85,12 +85,14 @@ def build_design(covariates: pd.DataFrame, formula: str, baseline: dict[str, str
     terms = {}
     meanings = {}
     holds_at = {}
-    for column, own in factors.items():
-        plain = (name + part.removeprefix(alias[name]) for name, part in own.items())
+    for column, factor_parts in factors.items():
+        plain = (name + part.removeprefix(alias[name]) for name, part in factor_parts.items())
         term = terms[column] = ":".join(plain).replace("[T.", "[")
-        first, *others = (_in_words(name, part, coded[name]) for name, part in own.items())
+        first, *others = (_in_words(name, part, coded[name]) for name, part in factor_parts.items())
         meanings[term] = f"change in ({first}), {', '.join(others)}" if others else first
-        wider = {name for other in factors.values() if set(own) < set(other) for name in other}
-        fixed = [name for name in names if name in wider - set(own)]
+        wider = {
+            name for other in factors.values() if set(factor_parts) < set(other) for name in other
+        }
+        fixed = [name for name in names if name in wider - set(factor_parts)]
         holds_at[term] = ", ".join(f"{name} = {coded[name].zero}" for name in fixed)
     return Design(matrix.rename(columns=terms), meanings, holds_at)

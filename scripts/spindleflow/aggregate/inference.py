@@ -43,8 +43,14 @@ def beyond_chance(rows: pd.DataFrame, column: str) -> float:
     """
     known = rows.dropna(subset=column)
     subjects = known.get("subject", np.zeros(len(known)))
-    own = [stats.false_discovery_control(p).min() for _, p in known[column].groupby(subjects)]
-    return float(stats.combine_pvalues(np.maximum(own, 1e-300)).pvalue) if own else np.nan
+    by_subject = [
+        stats.false_discovery_control(p).min() for _, p in known[column].groupby(subjects)
+    ]
+    return (
+        float(stats.combine_pvalues(np.maximum(by_subject, 1e-300)).pvalue)
+        if by_subject
+        else np.nan
+    )
 
 
 def p_text(p: float) -> str:

@@ -74,13 +74,13 @@ def _p(value: float) -> str:
 
 def _primary_place(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
     """The rows of one channel and stage: those named, or the first that most recordings have."""
-    own = measures[(measures["source"] == main) & measures["measure"].isin(params.primary)]
+    primary = measures[(measures["source"] == main) & measures["measure"].isin(params.primary)]
     for column, name in (("channel", params.primary_channel), ("stage", params.primary_stage)):
-        own = own[own[column] == name] if name else own
-        counts = own.groupby(column, sort=False)["recording"].nunique()
+        primary = primary[primary[column] == name] if name else primary
+        counts = primary.groupby(column, sort=False)["recording"].nunique()
         usual = counts.index[counts >= USUAL_SHARE * counts.max()]
-        own = own[own[column].isin(usual[:1])]
-    return own
+        primary = primary[primary[column].isin(usual[:1])]
+    return primary
 
 
 def _result_rows(
@@ -124,17 +124,17 @@ def _caption(place: pd.Series, tests: pd.DataFrame, params: StatisticsParams) ->
 def _add_primary(
     results: Results, main: str, column: str, groups: pd.Series, sizes: pd.Series, params: Any
 ) -> None:
-    own = _primary_place(results.tables["measures"], main, params)
+    primary = _primary_place(results.tables["measures"], main, params)
     means: list[dict] = []
     rows: list[dict] = []
-    if len(own):
-        place = own[PLACE].iloc[0]
+    if len(primary):
+        place = primary[PLACE].iloc[0]
         tests = results.tables["group_statistics"]
         of_column = tests["term"].astype(str).str.fullmatch(rf"{column}(\[[^:]*\])?")
         tests = tests[(tests[PLACE] == place).all(axis=1) & of_column]
         tests = tests[tests["measure"].isin(params.primary)]
-        for name in (name for name in params.primary if own["measure"].eq(name).any()):
-            values = _by_subject(own[own["measure"] == name], "value", groups)
+        for name in (name for name in params.primary if primary["measure"].eq(name).any()):
+            values = _by_subject(primary[primary["measure"] == name], "value", groups)
             for group in sizes.index:
                 of_group = _in_group(values, group)
                 row = {**place, "measure": name, "group": group, "n_subjects": len(of_group)}
@@ -146,7 +146,7 @@ def _add_primary(
                 sentences = (_sentence(test, params.fdr) for test in tested.itertuples())
                 results.extra["main_result"] = list(sentences)
         results.extra["primary_caption"] = _caption(place, tests, params)
-    if missing := [name for name in params.primary if not own["measure"].eq(name).any()]:
+    if missing := [name for name in params.primary if not primary["measure"].eq(name).any()]:
         results.extra["warnings"].append(
             f"The primary results lack {', '.join(missing)}: the main detector has no such value"
             " on that channel and stage. See statistics.primary."
@@ -164,8 +164,10 @@ def _covariate_rows(
         yield in_words(name), _cells(_by_subject(who.assign(x=numbers), "x", groups), sizes)
     elif 0 < values.nunique() <= MOST_LEVELS:
         labels = values.dropna().map(lambda x: f"{x:g}" if isinstance(x, float) else x)
-        for level, own in who.groupby(labels):
-            counts = own.groupby(own["recording"].map(groups), observed=False)["subject"].nunique()
+        for level, of_level in who.groupby(labels):
+            counts = of_level.groupby(of_level["recording"].map(groups), observed=False)[
+                "subject"
+            ].nunique()
             cells = {str(x): f"{n} ({n / sizes[x]:.0%})" for x, n in counts.items()}
             yield f"{in_words(name)}: {level}", cells
 
@@ -185,8 +187,10 @@ def _participants(
         }
     for name, words in _OF_RECORDINGS.items():
         rows[words] = _cells(_by_subject(who[has_time], name, groups), sizes)
-    for name, own in measures[measures["source"] == OF_STAGES].groupby("measure", sort=False):
-        rows[in_words(str(name))] = _cells(_by_subject(own, "value", groups), sizes)
+    for name, of_measure in measures[measures["source"] == OF_STAGES].groupby(
+        "measure", sort=False
+    ):
+        rows[in_words(str(name))] = _cells(_by_subject(of_measure, "value", groups), sizes)
     table = pd.DataFrame.from_dict(rows, "index")[list(sizes.index)]
     return table.reset_index(names="Characteristic")
 

@@ -62,11 +62,11 @@ def _of_detectors(summary: pd.DataFrame, columns: list[str], family: str) -> pd.
 def _limits_hz(rows: pd.DataFrame, summary: pd.DataFrame, settings: dict) -> np.ndarray:
     """For each row, the frequency from which its source's spindles on its channel are fast."""
     usual_hz = settings["measures"]["fast_hz"] or USUAL_FAST_HZ
-    own = summary.reindex(columns=[*KEYS, FAST_FROM]).astype(dict.fromkeys(KEYS, str))
-    joined = rows[KEYS].astype(str).merge(own.drop_duplicates(KEYS), "left", KEYS)
+    limits = summary.reindex(columns=[*KEYS, FAST_FROM]).astype(dict.fromkeys(KEYS, str))
+    joined = rows[KEYS].astype(str).merge(limits.drop_duplicates(KEYS), "left", KEYS)
     limits_hz = joined[FAST_FROM].astype(float)
     if settings["measures"].get("individual_limits"):  # a scorer has no row in the summary
-        of_recording = own.groupby("recording")[FAST_FROM].first()
+        of_recording = limits.groupby("recording")[FAST_FROM].first()
         limits_hz = limits_hz.fillna(joined["recording"].map(of_recording))
     return limits_hz.fillna(usual_hz).to_numpy()
 
@@ -81,9 +81,9 @@ def _declared(
     if measures.get("per_event"):
         rows = with_pooled(rows, settings.get("stages", ()))
     if by := measures.get("by"):
-        for level, own in rows.groupby(by, sort=False):
+        for level, of_level in rows.groupby(by, sort=False):
             name = re.sub(r"\W+", "_", str(level))
-            long = _long(own, columns, f"{name}_{prefix}", family, by_count)
+            long = _long(of_level, columns, f"{name}_{prefix}", family, by_count)
             yield long.assign(**{PART: level}) if by == PART else long
         return
     yield _long(rows, columns, prefix, family, by_count)

@@ -29,9 +29,13 @@ def outliers(summary: pd.DataFrame, recordings: pd.DataFrame) -> dict[str, list[
     """Recording to the reasons, one per measure. `summary` is of one detector."""
     found: dict[str, dict[str, str]] = defaultdict(dict)
     usable = summary[summary["minutes"] >= LEAST_MINUTES].set_index("recording")
-    for (channel, stage), own in usable.groupby(["channel", "stage"], sort=False):
+    for (channel, stage), of_place in usable.groupby(["channel", "stage"], sort=False):
         for measure, share in LEAST_SHARE.items():
-            rows = own if measure == "density_per_min" else own[own["count"] >= LEAST_COUNT]
+            rows = (
+                of_place
+                if measure == "density_per_min"
+                else of_place[of_place["count"] >= LEAST_COUNT]
+            )
             values = rows[measure].dropna()
             name = some_in_words([measure])
             unit = split_unit(measure)[1].replace("1/", "per ")

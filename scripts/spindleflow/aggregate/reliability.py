@@ -32,10 +32,14 @@ def reliability(measures: pd.DataFrame) -> pd.DataFrame:
     keys = [*KEYS[1:], "measure"]
     rows = []
     nights = measures.groupby([*keys, "subject"])["value"].transform("size")
-    for names, own in measures[nights > 1].groupby(keys, sort=False):
-        if (count := own["subject"].nunique()) >= LEAST_SUBJECTS:
-            value, low, high = icc(own["value"].to_numpy(float), own["subject"].to_numpy())
-            row = dict(zip(keys, names, strict=True), n_subjects=count, n_recordings=len(own))
+    for names, of_measure in measures[nights > 1].groupby(keys, sort=False):
+        if (count := of_measure["subject"].nunique()) >= LEAST_SUBJECTS:
+            value, low, high = icc(
+                of_measure["value"].to_numpy(float), of_measure["subject"].to_numpy()
+            )
+            row = dict(
+                zip(keys, names, strict=True), n_subjects=count, n_recordings=len(of_measure)
+            )
             rows.append(row | {"icc": value, "low": low, "high": high})
     return from_rows(rows, RELIABILITY.names)
 

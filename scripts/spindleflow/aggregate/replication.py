@@ -26,9 +26,9 @@ def _own_finding(name: str, findings: Mapping[str, float], detector: str) -> tup
     source, _, figure = rest.partition(".")
     stand_ins = {"union": "any scorer's marks", detector: f"the events of {detector}"}
     for other, in_words in stand_ins.items() if source in _SCORERS else ():
-        own = f"{analysis}.{other}.{figure}"
-        if own in findings and figure != "n_spindles":  # a count reflects the cohort's size
-            return own, f"{in_words} stand in for the paper's marks"
+        candidate = f"{analysis}.{other}.{figure}"
+        if candidate in findings and figure != "n_spindles":  # a count reflects the cohort's size
+            return candidate, f"{in_words} stand in for the paper's marks"
     return "", ""
 
 

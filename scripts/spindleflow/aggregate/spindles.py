@@ -57,7 +57,7 @@ def _counted(measures: np.ndarray, minutes: float, prefix: str = "") -> dict[str
 
 def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
     """For a detector that was run at several centre frequencies, the rows of each."""
-    searched = (own["searched_hz"] for own in events.attrs.get("channels", {}).values())
+    searched = (about["searched_hz"] for about in events.attrs.get("channels", {}).values())
     centres: list[float] = next(searched, []) if "centre_hz" in events else []
     for hz in centres if len(centres) > 1 else ():
         yield from summary_rows(night, f"{source}_{hz:g}hz", events[events["centre_hz"] == hz])
@@ -65,9 +65,9 @@ def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[
 
 def outside_bands(events: pd.DataFrame, bands: Mapping[str, Band]) -> Iterator[str]:
     """Warnings where events were searched for at a frequency that an analysis cuts off."""
-    for channel, own in events.attrs.get("channels", {}).items():
+    for channel, about in events.attrs.get("channels", {}).items():
         for key, band in bands.items():
-            for hz in own["searched_hz"]:
+            for hz in about["searched_hz"]:
                 if not covers(band, (hz, hz), slack_hz=-LEAST_MARGIN_HZ):
                     yield (
                         f"{channel} has spindles around {hz:.1f} Hz, but {key} is {hertz(band)}."
@@ -125,13 +125,13 @@ def headline(
     findings: dict[str, float] = {}
     statements = []
     for name in detectors:
-        own = unpooled(summary[summary["source"] == name])
-        each = own.groupby("recording")[["count", "minutes"]].sum().query("minutes > 0")
+        of_detector = unpooled(summary[summary["source"] == name])
+        each = of_detector.groupby("recording")[["count", "minutes"]].sum().query("minutes > 0")
         count = each["count"].sum()
         density = (each["count"] / each["minutes"]).mean()
         findings |= {f"spindles.{name}.count": count, f"spindles.{name}.density_per_min": density}
         if count:
-            filled = own[own["count"] > 0]
+            filled = of_detector[of_detector["count"] > 0]
             means = filled[["frequency_hz", "duration_s"]]
             frequency_hz, duration_s = np.average(means, axis=0, weights=filled["count"])
             findings |= {

@@ -107,8 +107,8 @@ def _wanted(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.D
 
 
 def _chosen(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
-    own = _wanted(measures, main, params)
-    return own[~own["measure"].isin(NEVER_TESTED) & ~own["measure"].str.endswith(ANGLE)]
+    wanted = _wanted(measures, main, params)
+    return wanted[~wanted["measure"].isin(NEVER_TESTED) & ~wanted["measure"].str.endswith(ANGLE)]
 
 
 def _fixed_by_construction(measures: pd.DataFrame) -> pd.Series:
@@ -134,26 +134,28 @@ def linear_measures(measures: pd.DataFrame, main: str, params: StatisticsParams)
 
 
 def phases(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
-    own = _wanted(measures, main, params)
-    return own[own["measure"].str.endswith(ANGLE)]
+    wanted = _wanted(measures, main, params)
+    return wanted[wanted["measure"].str.endswith(ANGLE)]
 
 
 def _as_noun(meaning: str) -> str:
     return meaning.removeprefix("per unit of ")
 
 
-def _verdict(own: pd.DataFrame, fdr: float) -> str:
+def _verdict(of_term: pd.DataFrame, fdr: float) -> str:
     """On the tests of one term."""
-    first = own.iloc[0]
-    found = own[own["p_fdr"] <= fdr]
+    first = of_term.iloc[0]
+    found = of_term[of_term["p_fdr"] <= fdr]
     at = f", at {first['holds_at']}" if first["holds_at"] else ""
     which = f": {some_in_words(found['measure'])}" if len(found) else ""
     of = "" if first["family"] == SPINDLES else f" of {as_phrase(first['family'])}"
-    outcome = f"{len(found)} of {len(own)} tests{of} {'differs' if len(found) == 1 else 'differ'}"
-    if len(own) == 1:
+    outcome = (
+        f"{len(found)} of {len(of_term)} tests{of} {'differs' if len(found) == 1 else 'differ'}"
+    )
+    if len(of_term) == 1:
         outcome = f"the one test{of} {'differs' if len(found) else 'does not differ'}"
     elif found.empty:
-        outcome = f"none of {len(own)} tests{of} differs"
+        outcome = f"none of {len(of_term)} tests{of} differs"
     return f"For {_as_noun(first['meaning'])}{at}, {outcome} at an FDR of {fdr:g}{which}."
 
 
@@ -170,15 +172,16 @@ def _unfitted(rows: pd.DataFrame, design: Design, formula: str) -> Iterator[str]
         why = "; ".join(dict.fromkeys(failed["why_not"])) or TOO_FEW
         yield f"The model {formula} cannot be fitted: {why}."
         return
-    for (term, why), own in failed.groupby(["term", "why_not"], sort=False):
+    for (term, why), unfitted in failed.groupby(["term", "why_not"], sort=False):
         names = [
             f"{in_words(x.measure, capital=False)} of {source_words(x.source)} on {x.channel} in"
             f" {x.stage}"
-            for x in own.itertuples()
+            for x in unfitted.itertuples()
         ]
         more = f", and {len(names) - NAMED} more" if len(names) > NAMED else ""
         yield (
-            f"{counted(len(own), 'test')} of {_as_noun(design.meanings[term])} cannot be fitted,"
+            f"{counted(len(unfitted), 'test')} of {_as_noun(design.meanings[term])} cannot be"
+            " fitted,"
             f" because {why}: {', '.join(names[:NAMED])}{more}."
         )
 
@@ -224,19 +227,21 @@ def group_statistics(
     tested = tested.sort_values("family", key=lambda x: x != SPINDLES, kind="stable")
     design = build_design(covariates, params.formula, params.baseline)
     fits = []
-    for names, own in tested.groupby(keys, sort=False):
+    for names, of_measure in tested.groupby(keys, sort=False):
         about = dict(zip(keys, names, strict=True))
-        about["left_out"] = _left_out(own, covariates, design.matrix)
-        fits += [about | row for row in fit_terms(own, design.matrix)]
+        about["left_out"] = _left_out(of_measure, covariates, design.matrix)
+        fits += [about | row for row in fit_terms(of_measure, design.matrix)]
     fits = [row for row in fits if re.search(rf"(^|:){involving}\b", row["term"])]
     rows = from_rows(fits, [*GROUP_STATISTICS.names, "why_not"])
     table = from_rows((row for row in fits if "why_not" not in row), GROUP_STATISTICS.names)
     table["meaning"] = table["term"].map(design.meanings)
     table["holds_at"] = table["term"].map(design.holds_at)
     results.tables["group_statistics"] = table
-    for (term, family), own in table.groupby(["term", "family"], sort=False):
-        table.loc[own.index, "p_fdr"] = adjusted = stats.false_discovery_control(own["p_value"])
-        results.statements.append(_verdict(table.loc[own.index], params.fdr))
+    for (term, family), of_family in table.groupby(["term", "family"], sort=False):
+        table.loc[of_family.index, "p_fdr"] = adjusted = stats.false_discovery_control(
+            of_family["p_value"]
+        )
+        results.statements.append(_verdict(table.loc[of_family.index], params.fdr))
         name = term if family == SPINDLES else f"{term}.{family}"
         results.findings[f"statistics.{name}.n_found"] = (adjusted <= params.fdr).sum()
     results.statements += _unfitted(rows, design, params.formula)
@@ -264,10 +269,10 @@ def _who_is_missing(
     wholly: dict[str, list[str]] = {}
     partly: set[str] = set()
     fitted = dict(iter(tests.groupby(KEYS[1:])["measure"]))
-    for (source, channel, stage), own in tested.groupby(KEYS[1:], sort=False):
-        is_fitted = own["measure"].isin(fitted.get((source, channel, stage), ()))
-        n_fitted = own["measure"][is_fitted].nunique()
-        counts = is_fitted.groupby(own["recording"]).sum()
+    for (source, channel, stage), of_place in tested.groupby(KEYS[1:], sort=False):
+        is_fitted = of_place["measure"].isin(fitted.get((source, channel, stage), ()))
+        n_fitted = of_place["measure"][is_fitted].nunique()
+        counts = is_fitted.groupby(of_place["recording"]).sum()
         if absent := [name for name in design.index if name not in counts]:
             wholly.setdefault(", ".join(absent), []).append(f"{channel} in {stage}")
         partly |= set(counts.index[counts < n_fitted]) & set(design.index)

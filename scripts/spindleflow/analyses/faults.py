@@ -54,7 +54,10 @@ def naming_faults(
     analysis: Analysis, stages: Collection[Stage], keys: Collection[str]
 ) -> Iterator[str]:
     """`stages` and `keys` are those that exist without this analysis."""
-    products = [*PRODUCTS, *(x for own in (*stages, *analysis.stages) for x in products_of(own))]
+    products = [
+        *PRODUCTS,
+        *(x for stage in (*stages, *analysis.stages) for x in products_of(stage)),
+    ]
     parts: dict[str, Stage | Summary | Page] = {f"the stage {x.name}": x for x in analysis.stages}
     parts |= {"the summary": analysis.summary, **{f"the page {x.name}": x for x in analysis.pages}}
     for what, part in parts.items():

@@ -23,11 +23,11 @@ Row = tuple[str, float, float]
 def _matched(found: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     """The events on C3 that are true spindles, with the truth as `true_` columns."""
     tables = [found.iloc[:0].join(truth.iloc[:0].add_prefix("true_"))]
-    for recording, own in found[found["channel"] == "C3"].groupby("recording"):
+    for recording, of_recording in found[found["channel"] == "C3"].groupby("recording"):
         real = truth[truth["recording"] == recording]
-        pairs = match(event_spans(real), event_spans(own))
+        pairs = match(event_spans(real), event_spans(of_recording))
         tables.append(
-            own.iloc[pairs.detected]
+            of_recording.iloc[pairs.detected]
             .reset_index(drop=True)
             .join(real.iloc[pairs.truth].add_prefix("true_").reset_index(drop=True))
         )
@@ -37,18 +37,24 @@ def _matched(found: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
 def _merged(atoms: pd.DataFrame) -> pd.DataFrame:
     """An atom has one phase for all channels, so a spindle that travels takes several."""
     return stack(
-        labelled(event_table(spans.merge(event_spans(own))), recording=recording, channel="C3")
-        for recording, own in atoms.groupby("recording")
+        labelled(
+            event_table(spans.merge(event_spans(of_recording))), recording=recording, channel="C3"
+        )
+        for recording, of_recording in atoms.groupby("recording")
     )
 
 
 def _events(tables: Mapping[str, pd.DataFrame], truth: pd.DataFrame) -> Iterator[Row]:
-    for name, own in tables["events"].query("channel == 'C3'").groupby("source", sort=False):
+    for name, of_source in tables["events"].query("channel == 'C3'").groupby("source", sort=False):
         if name == "mp_dip":
-            n_atoms = len(own)
-            own = _merged(own)
-            yield "mp_dip.atoms_per_event", 1, n_atoms / len(own)
-        yield f"{name}.true_detections_percent", 100, 100 * len(_matched(own, truth)) / len(own)
+            n_atoms = len(of_source)
+            of_source = _merged(of_source)
+            yield "mp_dip.atoms_per_event", 1, n_atoms / len(of_source)
+        yield (
+            f"{name}.true_detections_percent",
+            100,
+            100 * len(_matched(of_source, truth)) / len(of_source),
+        )
     for name, rate, frequency in (
         ("chirp", "beta1_hz_per_s", "beta0_hz"),
         ("qps", "chirp_hz_per_s", "frequency_hz"),
@@ -78,9 +84,13 @@ def _scalp(tables: Mapping[str, pd.DataFrame], planted: Mapping[str, Any]) -> It
         delays = planted["delays_ms"]
         pairs = pairs[pairs["subject"] == "pooled"] if "pooled" in set(pairs["subject"]) else pairs
         for a, b in (("Fz", "Cz"), ("Cz", "Pz"), ("C3", "P3"), ("C3", "Cz")):
-            own = pairs[(pairs["reference"] == a) & (pairs["test"] == b)]
-            yield f"propagation.{a}_to_{b}_ms", delays[b] - delays[a], own["signed_delay_ms"].mean()
-            by_phase = own.reindex(columns=["phase_delay_ms"])["phase_delay_ms"].mean()
+            of_pair = pairs[(pairs["reference"] == a) & (pairs["test"] == b)]
+            yield (
+                f"propagation.{a}_to_{b}_ms",
+                delays[b] - delays[a],
+                of_pair["signed_delay_ms"].mean(),
+            )
+            by_phase = of_pair.reindex(columns=["phase_delay_ms"])["phase_delay_ms"].mean()
             yield f"propagation.{a}_to_{b}_phase_ms", delays[b] - delays[a], by_phase
     if "propagation_origins" in tables:
         stated = tables["propagation_origins"]

@@ -67,8 +67,10 @@ def _backgrounds_uv(sigma: np.ndarray, times: Sequence[spans.Spans]) -> list[flo
     power = np.einsum("ij,ij->i", seconds, seconds) / SFREQ
     found = []
     for time in times:
-        own = power[spans.to_mask(time, 1, len(seconds))]
-        found.append(float(np.sqrt(np.median(own))) if len(own) and np.median(own) else np.nan)
+        in_time = power[spans.to_mask(time, 1, len(seconds))]
+        found.append(
+            float(np.sqrt(np.median(in_time))) if len(in_time) and np.median(in_time) else np.nan
+        )
     return found
 
 
@@ -114,8 +116,8 @@ def _measured(
         in_band = np.array([x == band for x in bands])
         for time, level_uv in zip(stages, _backgrounds_uv(sigma, stages), strict=True):
             background_uv[in_band & spans.starting_in(events, time)] = level_uv
-        own = [sigma[pieces[k]] for k in np.flatnonzero(in_band)]
-        values[in_band] = _of_events(own, broadband_uv[in_band], band)
+        in_sigma = [sigma[pieces[k]] for k in np.flatnonzero(in_band)]
+        values[in_band] = _of_events(in_sigma, broadband_uv[in_band], band)
     table = pd.DataFrame(values, columns=list(MEASURES))
     return table.assign(**{RELATIVE: table["rms_uv"] / background_uv})
 
@@ -131,8 +133,8 @@ def _measured_briefly(trace: Trace, events: spans.Spans, bands: Sequence[Range])
         pieces = data.take(edges[rows, :1] - margin + np.arange(size), mode="clip")
         sigma = bandpass(pieces, SFREQ, band)[:, margin:]
         lengths = np.diff(edges[rows])[:, 0]
-        own = [x[:length] for x, length in zip(sigma, lengths.clip(2), strict=True)]
-        values[rows] = _of_events(own, np.full(len(rows), np.nan), band)
+        in_sigma = [x[:length] for x, length in zip(sigma, lengths.clip(2), strict=True)]
+        values[rows] = _of_events(in_sigma, np.full(len(rows), np.nan), band)
     return pd.DataFrame(values, columns=list(MEASURES)).assign(**{RELATIVE: np.nan})
 
 
@@ -174,18 +176,18 @@ def describe_events(
         measures = _measured_briefly(trace, found, bands)
     else:
         measures = _measured(trace, found, bands, params.broadband_hz, list(stages))
-    own = dict(events.items())
+    of_detector = dict(events.items())
     columns = {
-        "onset": own.pop("onset"),
-        "duration": own.pop("duration"),
+        "onset": of_detector.pop("onset"),
+        "duration": of_detector.pop("duration"),
         "channel": trace.name,
         **hypnogram.stage_columns(found[:, 0]),
         **{name: measures[name] for name in MEASURES},
         "kind": kinds_of(measures["frequency_hz"], params.fast_hz),
     }
-    if taken := sorted(own.keys() & {*columns, RELATIVE}):
+    if taken := sorted(of_detector.keys() & {*columns, RELATIVE}):
         raise ValueError(f"the detector's columns {taken} have the names of measures")
-    return pd.DataFrame(columns | own | {RELATIVE: measures[RELATIVE]}, events.index)
+    return pd.DataFrame(columns | of_detector | {RELATIVE: measures[RELATIVE]}, events.index)
 
 
 def _band_around(channel: Channel, searched_hz: Sequence[float], band: Range) -> Range:

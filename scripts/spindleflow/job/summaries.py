@@ -54,8 +54,8 @@ def by_subject(step: Step, name: str) -> Iterator[pd.DataFrame]:
     """As `stacked`, a subject at a time."""
     paths = step.paths(name)
     nights = step.settings["nights"]
-    for own in nights_by_subject(step):
-        yield read_stacked([paths[k] for k in own], [nights[k] for k in own])
+    for indices in nights_by_subject(step):
+        yield read_stacked([paths[k] for k in indices], [nights[k] for k in indices])
 
 
 def sources_in(step: Step, name: str) -> set[str]:

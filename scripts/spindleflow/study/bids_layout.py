@@ -72,7 +72,7 @@ def _stages(entry: Entry, signals: list[Path], notes: Notes) -> str:
     """The events that apply to it, or else a scoring file beside them."""
     path = Path(entry.signal)
     source = contents.opened(entry)
-    own = bids.applicable(path, "events.tsv")
+    event_files = bids.applicable(path, "events.tsv")
     others = {
         x for p in signals if p.parent == path.parent for x in bids.applicable(p, "events.tsv")
     }
@@ -81,12 +81,12 @@ def _stages(entry: Entry, signals: list[Path], notes: Notes) -> str:
     ]
     for suffix in ("hypnogram.tsv", "stages.tsv", "sleepstages.tsv"):
         scorings += bids.applicable(path, suffix, _SCORING_ENTITIES)
-    found = [x for x in (*own[:1], *scorings) if contents.holds_stages(x, source)]
+    found = [x for x in (*event_files[:1], *scorings) if contents.holds_stages(x, source)]
     if len(found) > 1:
         unused = ", ".join(x.name for x in found[1:])
         notes.warn(f"{entry.recording}: {unused} has stages too. Choose in the sheet.")
-    if own and not found:
-        notes.info(f"{entry.recording}: {own[0].name} holds no stages.")
+    if event_files and not found:
+        notes.info(f"{entry.recording}: {event_files[0].name} holds no stages.")
     return str(found[0]) if found else contents.fallback_stages(entry, source, "", notes)
 
 

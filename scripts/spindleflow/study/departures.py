@@ -25,8 +25,8 @@ def _flat(settings: Settings, names: list[str]) -> dict[str, Any]:
 
 @cache
 def _of_paper(study: str) -> Settings:
-    own = read_settings(CONFIG / f"{study}.yaml") if study else {}
-    return merged(defaults(study_schema()), own)
+    given = read_settings(CONFIG / f"{study}.yaml") if study else {}
+    return merged(defaults(study_schema()), given)
 
 
 class Departures:

@@ -148,10 +148,10 @@ def new_study_settings() -> Settings:
     night = Survey(has_marks=True, n_scalp_channels=19, longest_s=8 * 3600, has_night=True)
     texts = {name: analysis.suggested(night) or "" for name, analysis in all_analyses().items()}
     written = parse_yaml(_study_text("", Proposal(), texts), "init")
-    own = {
+    of_methods = {
         k: v for k, v in written.items() if k not in ("name", "recordings", "analyses", "stages")
     }
-    return canonical(own, "init", Path())
+    return canonical(of_methods, "init", Path())
 
 
 def _replace(path: Path, text: str, notes: Notes) -> None:

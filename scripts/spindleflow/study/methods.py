@@ -135,17 +135,17 @@ def _staging(s: Settings, run: Run) -> Iterator[str]:
 
 
 def _masking(s: Settings, run: Run) -> Iterator[str]:
-    own = s["artefacts"]
-    if own["enabled"]:
+    artefacts = s["artefacts"]
+    if artefacts["enabled"]:
         yield (
             "Flat and clipped stretches and movement artefacts were masked automatically, with a"
-            f" margin of {own['margin_s']:g} s."
+            f" margin of {artefacts['margin_s']:g} s."
         )
     else:
         yield "Artefacts were not searched for."
     if run.n_with_spikes:
         yield f"Sharp transients, such as spikes, were masked{_in(run.n_with_spikes, run)}."
-    if own["enabled"] and own["outlying_epochs"]:
+    if artefacts["enabled"] and artefacts["outlying_epochs"]:
         yield "Outlying epochs were masked per channel (Buckelmüller et al., 2006)."
     if run.n_with_marked_time:
         yield f"Time that was marked as unusable was left out{_in(run.n_with_marked_time, run)}."
@@ -171,12 +171,14 @@ def _shipped_data(detector: str, s: Settings) -> str:
     return dreams
 
 
-def _transform(own: Settings) -> str:
-    name = {"conceft": "ConceFT", "sst": "The SST", "stft": "The STFT"}[own["method"]]
+def _transform(conceft: Settings) -> str:
+    name = {"conceft": "ConceFT", "sst": "The SST", "stft": "The STFT"}[conceft["method"]]
     return (
-        f"{name}{' (second order)' * own['second_order']} was computed at {own['sfreq']:g} Hz with"
-        f" J = {own['n_hermite']}, Q = {own['n_tapers']} (taper seed {own['seed']}) and M ="
-        f" {own['n_bins']}."
+        f"{name}{' (second order)' * conceft['second_order']} was computed at"
+        f" {conceft['sfreq']:g} Hz with"
+        f" J = {conceft['n_hermite']}, Q = {conceft['n_tapers']} (taper seed {conceft['seed']})"
+        " and M ="
+        f" {conceft['n_bins']}."
     )
 
 
@@ -264,19 +266,20 @@ def _models(formula: str, run: Run) -> Iterator[str]:
 
 
 def _statistics(s: Settings, run: Run) -> Iterator[str]:
-    own = s["statistics"]
-    if not own["formula"]:
+    statistics = s["statistics"]
+    if not statistics["formula"]:
         return
     if run.models is not None and not run.models:
-        yield f"The linear model of {own['formula']} could not be fitted to any measure."
+        yield f"The linear model of {statistics['formula']} could not be fitted to any measure."
         return
-    yield from _models(own["formula"], run)
+    yield from _models(statistics["formula"], run)
     yield (
-        f"Tests were two-sided. The false discovery rate was controlled at {own['fdr']:g} over each"
+        f"Tests were two-sided. The false discovery rate was controlled at {statistics['fdr']:g}"
+        " over each"
         " term's tests in a family of measures (Benjamini and Hochberg, 1995)."
     )
-    if own["primary"]:
-        yield f"The main table gives {some_in_words(own['primary'], MOST_NAMED)}."
+    if statistics["primary"]:
+        yield f"The main table gives {some_in_words(statistics['primary'], MOST_NAMED)}."
 
 
 def _software(s: Settings, run: Run) -> Iterator[str]:

@@ -83,14 +83,14 @@ def _leftover(path: Path, signal: Path) -> list[str] | None:
     return text.replace(wanted, " ", 1).split() if wanted.strip() and wanted in text else None
 
 
-def _goes_on(path: Path, signal: Path, own: list[str]) -> bool:
+def _goes_on(path: Path, signal: Path, signal_words: list[str]) -> bool:
     """Whether the file's identifier is longer, as `p1b` and `p1_nap` are than `p1`.
 
     A word that stands apart in the name of a file of marks may be the scorer's.
     """
     pattern = r"[\W_]*".join(map(re.escape, _identifier(signal))) + r"([\W_]*)([^\W\d_]+)"
     after = re.search(pattern, unicodedata.normalize("NFC", _stem(path)).lower())
-    if not after or _is_role(after[2]) or after[2] in (*own, "scorer", "rater", "e", "v"):
+    if not after or _is_role(after[2]) or after[2] in (*signal_words, "scorer", "rater", "e", "v"):
         return False
     return not after[1] or _named_role(path) in ("stages", "artefacts")
 
@@ -105,7 +105,7 @@ def _fits(path: Path, signal: Path, alone: bool, folder: Path) -> bool:
 
     A file that names no recording at all fits the signal that is `alone` in its folder.
     """
-    own = _words(str(signal.relative_to(folder)))
+    signal_words = _words(str(signal.relative_to(folder)))
     leftover = _leftover(path, signal)
     named = leftover is not None
     if leftover is None:
@@ -113,10 +113,10 @@ def _fits(path: Path, signal: Path, alone: bool, folder: Path) -> bool:
     rest = _COUNTED.sub("", " ".join(leftover))
     if named:  # after the word for marks, a number is a scorer's or a channel's
         rest = re.sub(r"\b(spindles?|marks?) ((fp|[fcpot]) )?\d\b( [am] [12]\b)?", r"\1", rest)
-    strange = [word for word in rest.split() if not _is_role(word) and word not in own]
+    strange = [word for word in rest.split() if not _is_role(word) and word not in signal_words]
     if not named:
         return alone and not strange
-    if _goes_on(path, signal, own):
+    if _goes_on(path, signal, signal_words):
         return False
     of_folders = _words(str(signal.parent.relative_to(folder.parent)))
     if any(word.isdigit() for word in rest.split() if word not in of_folders):
@@ -125,7 +125,7 @@ def _fits(path: Path, signal: Path, alone: bool, folder: Path) -> bool:
         words = _words(part)
         if any(map(_MARK_WORDS.search, words)) and any(map(str.isdigit, _identifier(signal))):
             return True  # the folders below it are the scorers'
-        if not all(word in own or _is_role(word) for word in words):
+        if not all(word in signal_words or _is_role(word) for word in words):
             return False
     return True
 
@@ -196,7 +196,7 @@ def pair_files(folder: Path, files: list[Path], notes: Notes) -> list[Entry]:
     recordings = recordings_among(list(filter(_is_signal, files)))
     signals = list(recordings)
     entries = _entries(folder, recordings)
-    taken = {path for own in recordings.values() for path in own}
+    taken = {path for of_recording in recordings.values() for path in of_recording}
     tables = [
         path
         for path in files

@@ -77,8 +77,8 @@ def changed_settings(settings: Settings) -> Settings:
     for name in (name for name in usual if name not in _NO_METHOD):
         given = json.loads(json.dumps(settings[name]))
         if isinstance(given, dict):
-            own = {key: x for key, x in given.items() if x != usual[name].get(key)}
-            found |= {f"{name}.{key}": _without_folder(x) for key, x in own.items()}
+            differing = {key: x for key, x in given.items() if x != usual[name].get(key)}
+            found |= {f"{name}.{key}": _without_folder(x) for key, x in differing.items()}
         elif given != usual[name]:
             found[name] = given
     return found
@@ -99,9 +99,9 @@ def about_run(settings: Settings, entries: list[Entry], trained: list[str]) -> d
     scorers = {}
     for entry in entries:
         for name, cell in entry.marks.items():
-            own = REVIEW if name.endswith(f"_{REVIEW}") else BLIND
+            mode = REVIEW if name.endswith(f"_{REVIEW}") else BLIND
             is_own = Path(cell).parent.parent == Path(settings["marks_folder"])
-            scorers[name] = own if is_own else "imported"
+            scorers[name] = mode if is_own else "imported"
     changed = changed_settings(settings)
     remarks = list(_remarks(entries))
     known = {"trained": trained, "scorers": scorers, "remarks": remarks, "changed": changed}

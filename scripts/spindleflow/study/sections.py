@@ -126,8 +126,8 @@ def sections_of(analysis: Analysis) -> dict[str, type]:
 
 def section_classes() -> dict[str, type]:
     """Without plug-ins. Imports the whole library, so planning reads the stored schema instead."""
-    own = [name for name, listing in DETECTORS.items() if not listing.module]
-    found = {section_of(name): load_detector(name).params for name in own}
+    built_in = [name for name, listing in DETECTORS.items() if not listing.module]
+    found = {section_of(name): load_detector(name).params for name in built_in}
     found |= {name: load(name_of(cls, "spindleflow")) for name, cls in _SECTIONS.items()}
     for name in BUILT_IN:
         found |= sections_of(all_analyses()[name])

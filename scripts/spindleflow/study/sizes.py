@@ -60,7 +60,7 @@ def guessed(entry: Entry, settings: Settings) -> Size:
 def noted_sizes(out: Path) -> dict[str, Size]:
     """By recording, as they were when it was last opened."""
     with suppress(OSError, DamagedFile, KeyError, TypeError):
-        return {name: Size(**own) for name, own in read_json(out / _STORE)["sizes"].items()}
+        return {name: Size(**size) for name, size in read_json(out / _STORE)["sizes"].items()}
     return {}
 
 

@@ -85,9 +85,9 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
 
 def _of_variant(settings: Settings, change: Settings) -> Settings:
     """Without the analyses that run once for all variants."""
-    own = merged(settings, change)
-    kept = [name for name, x in registry.chosen(own).items() if not x.summary.across_variants]
-    return own | {"analyses": kept}
+    changed = merged(settings, change)
+    kept = [name for name, x in registry.chosen(changed).items() if not x.summary.across_variants]
+    return changed | {"analyses": kept}
 
 
 def _checked(study: Study, path: Path, errors: list[InputError]) -> Study:

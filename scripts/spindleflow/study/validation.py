@@ -74,7 +74,9 @@ def _part_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterat
         return
     analyses = registry.all_analyses().items()
     measuring = {name: x.measures for name, x in analyses if not x.reviews_tests}
-    able = [name for name, own in measuring.items() if any(each.by == PART for each in own)]
+    able = [
+        name for name, measures in measuring.items() if any(each.by == PART for each in measures)
+    ]
     if not set(able) & set(settings["analyses"]):
         cause = f"statistics.formula names {PART}, but no analysis measures parts of the night"
         yield InputError(path, cause, f"Add {' or '.join(able)} to the analyses")

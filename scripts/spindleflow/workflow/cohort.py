@@ -27,10 +27,12 @@ def _warnings(graph: Graph) -> dict[str, list[str]]:
 def _add_spindles(graph: Graph) -> None:
     settings = graph.settings
     noted = {f"notes_{name}": x.notes for name, x in registry.chosen(settings).items() if x.notes}
-    own = graph.take("detectors", "stages", "exclude") | {
+    of_job = graph.take("detectors", "stages", "exclude") | {
         "cohorts": {entry.recording: entry.cohort for entry in graph.entries},
         "warnings": _warnings(graph),
-        "corrections": {x.recording: own for x in graph.entries if (own := corrected_amounts(x))},
+        "corrections": {
+            x.recording: of_job for x in graph.entries if (of_job := corrected_amounts(x))
+        },
         "bands": cautions.analysis_bands(settings),
         "measured_bands": cautions.measured_bands(settings),
         "compare_channels": cautions.channels_may_differ(settings, graph.entries),
@@ -39,11 +41,11 @@ def _add_spindles(graph: Graph) -> None:
         "noted": list(noted),
     }
     needs = {**EVENTS, **noted}
-    if own["scalp_detector"]:
+    if of_job["scalp_detector"]:
         needs["scalp_events"] = "scalp_events"
     if uses_scalp(settings):
         needs["scalp"] = "scalp"
-    graph.summarise("summarise_spindles", own, graph.gathered(needs, graph.entries))
+    graph.summarise("summarise_spindles", of_job, graph.gathered(needs, graph.entries))
 
 
 def add_analysis(graph: Graph, name: str, analysis: Analysis) -> None:

@@ -182,16 +182,16 @@ class Graph:
             given = {name: value for name in named if (value := getattr(entry, name))}
             files = files_of(Entry(**given))
             generated = self.study.generated
-            own = {"entry": given, **self.take("limits"), **settings}
-            own |= self.take("stimuli") if masks_stimuli else {}
-            if "artefacts" in own:
-                leave_out = tuple(own["artefacts"]["exclude_labels"])
+            of_job = {"entry": given, **self.take("limits"), **settings}
+            of_job |= self.take("stimuli") if masks_stimuli else {}
+            if "artefacts" in of_job:
+                leave_out = tuple(of_job["artefacts"]["exclude_labels"])
                 marks = {} if generated else marks_with_exclusions(entry, leave_out)
-                own["marks_with_exclusions"] = marks
+                of_job["marks_with_exclusions"] = marks
                 files += [path for cell in marks.values() for path in split_paths(cell)]
             if generated:
-                return self.jobs.keyed(step, entry.recording, own, {"generated": files})
-            return self.jobs.keyed(step, entry.recording, own, {}, files)
+                return self.jobs.keyed(step, entry.recording, of_job, {"generated": files})
+            return self.jobs.keyed(step, entry.recording, of_job, {}, files)
 
         return self._once((step, entry.recording, fields), add)
 
@@ -269,8 +269,8 @@ class Graph:
 
     def _of_detector(self, detector: str) -> Settings:
         shared = ("stages", "conceft") if "tfr" in DETECTORS[detector].needs else ("stages",)
-        own = {"detector": detector, detector: self.settings[section_of(detector)]}
-        return own | self.take(*shared)
+        of_job = {"detector": detector, detector: self.settings[section_of(detector)]}
+        return of_job | self.take(*shared)
 
     def trains(self, detector: str) -> bool:
         learns = DETECTORS[detector].training != "none"

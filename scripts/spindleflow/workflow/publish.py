@@ -139,9 +139,9 @@ def _sections(graph: Graph) -> Iterator[tuple[str, Job]]:
 
 
 def of_every_section(graph: Graph) -> Settings:
-    own = graph.settings["report"]
-    formats = {"formats": list(dict.fromkeys(["png", *own["formats"]]))}
-    formats |= {"journal_widths_mm": own["journal_widths_mm"]} if own["journal"] else {}
+    report = graph.settings["report"]
+    formats = {"formats": list(dict.fromkeys(["png", *report["formats"]]))}
+    formats |= {"journal_widths_mm": report["journal_widths_mm"]} if report["journal"] else {}
     return graph.take("detectors", "stages") | _named(graph.shown) | formats
 
 

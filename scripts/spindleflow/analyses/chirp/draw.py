@@ -23,10 +23,10 @@ def subject_curves(curves: pd.DataFrame) -> Figure:
     groups = list(curves.groupby("subject", sort=False))[:MAX_PANELS]
     figure, axes = grid(len(groups), 3, 2.2, sharey=True)
     t = np.linspace(-1, 1, 101)
-    for axis, (subject, own) in zip(axes, groups, strict=True):
+    for axis, (subject, of_subject) in zip(axes, groups, strict=True):
         lines = [
             np.column_stack([centred_times(len(c), len(c) / d), c])
-            for c, d in zip(own["if_hz"], own["duration"], strict=True)
+            for c, d in zip(of_subject["if_hz"], of_subject["duration"], strict=True)
         ]
         shown = [lines[k] for k in at_most(len(lines), 150)]
         axis.add_collection(
@@ -49,7 +49,7 @@ def subject_curves(curves: pd.DataFrame) -> Figure:
                 "--",
                 color=RED,
             )
-        axis.set(title=f"{subject} ({len(own)} spindles)", xlim=(-1, 1))
+        axis.set(title=f"{subject} ({len(of_subject)} spindles)", xlim=(-1, 1))
         axis.autoscale(axis="y")
     figure.supxlabel("Time from the spindle's centre (s)", fontsize=9)
     figure.supylabel("Instantaneous frequency (Hz)", fontsize=9)

@@ -60,6 +60,6 @@ class BurstMatcher:
         peak = self._peak(start, stop)
         piece = excerpt(self.data, start - self.margin, stop + self.margin)
         carrier = np.exp(-2j * np.pi * self.hz[peak] * np.arange(len(piece)) / self.sfreq)
-        own = gaussian_filter1d(2 * piece * carrier, FILTER_S * self.sfreq, mode="constant")
-        power = gaussian_filter1d(np.abs(own) ** 2, SMOOTHING_S * self.sfreq)
+        baseband = gaussian_filter1d(2 * piece * carrier, FILTER_S * self.sfreq, mode="constant")
+        power = gaussian_filter1d(np.abs(baseband) ** 2, SMOOTHING_S * self.sfreq)
         return float(self.hz[peak]), np.sqrt(np.maximum(power - self.noise[peak], 0))

@@ -87,14 +87,14 @@ def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
 def _statements(effects: pd.DataFrame, findings: dict[str, float], source: str) -> list[str]:
     if effects.empty:
         return ["There are no spindles whose instantaneous frequency could be measured."]
-    own = {
+    figures = {
         k: findings[f"chirp.{source}.{k}"] for k in ("n_spindles", *BETAS, "beta1_negative_percent")
     }
     statements = [
-        f"In {own['n_spindles']:,.0f} spindles ({source_words(source)}) the frequency is"
-        f" {own['beta0_hz']:.2f} Hz"
-        f" at the centre and changes by {own['beta1_hz_per_s']:+.2f} Hz/s;"
-        f" {own['beta1_negative_percent']:.0f}% slow down."
+        f"In {figures['n_spindles']:,.0f} spindles ({source_words(source)}) the frequency is"
+        f" {figures['beta0_hz']:.2f} Hz"
+        f" at the centre and changes by {figures['beta1_hz_per_s']:+.2f} Hz/s;"
+        f" {figures['beta1_negative_percent']:.0f}% slow down."
     ]
     for row in effects.itertuples():
         title, unit = EFFECTS[row.effect]
@@ -133,8 +133,8 @@ def summarise_subjects(
         groups = both.groupby(["source", "subject"], sort=False)
         own_means = groups[[*FIT_COLUMNS, "rrmse_gain"]].mean()
         means.append(groups.size().to_frame("n_spindles").join(own_means).reset_index())
-        for name, own in both.groupby("source", sort=False):
-            _add_to_pool(pools[name], own)
+        for name, of_source in both.groupby("source", sort=False):
+            _add_to_pool(pools[name], of_source)
         curves = [curve for curve in fits["if_hz"][fits["source"] == source] if len(curve)]
         touching += sum(c.min() <= band[0] + 1e-3 or c.max() >= band[1] - 1e-3 for c in curves)
         n_curves += len(curves)

@@ -22,8 +22,8 @@ from spindleflow.read.common.channels import ALL
 def _detector(settings: Settings) -> str:
     """One that is built on an analysis of the whole scalp gives every channel the same events."""
     usable = [name for name, listing in all_detectors().items() if set(listing.needs) <= {"tfr"}]
-    own = [name for name in settings["detectors"] if name in usable]
-    name = settings["cooccurrence"]["detector"] or (own or usable)[0]
+    chosen = [name for name in settings["detectors"] if name in usable]
+    name = settings["cooccurrence"]["detector"] or (chosen or usable)[0]
     if name not in usable:
         raise InputError("cooccurrence.detector", f"it cannot be '{name}'", nearest(name, usable))
     return name

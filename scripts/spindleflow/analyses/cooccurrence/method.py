@@ -79,13 +79,13 @@ class Sharing:
         """`others` has each channel's events and its analysed time."""
         self.events = events
         self.names = list(others)
-        own = event_spans(events)
-        shape = len(others), len(own), len(SHIFTS_S)
+        found_spans = event_spans(events)
+        shape = len(others), len(found_spans), len(SHIFTS_S)
         self.clean = np.zeros(shape, bool)
         self.shared = np.zeros(shape, bool)
         for k, (found, time) in enumerate(others.values()):
             # Each channel has a shift of its own, or they would keep sharing among themselves.
-            moved = own[:, None] + np.r_[0, np.roll(SHIFTS_S[1:], k)][:, None]
+            moved = found_spans[:, None] + np.r_[0, np.roll(SHIFTS_S[1:], k)][:, None]
             self.clean[k] = spans.starting_in(moved.reshape(-1, 2), time).reshape(shape[1:])
             self.shared[k] = self.clean[k] & _overlapping(moved, spans.merge(found))
         self.n_channels = 1 + self.shared.sum(axis=0)

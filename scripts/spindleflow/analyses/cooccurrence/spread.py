@@ -25,8 +25,8 @@ def sigma_energy(trace: Trace) -> np.ndarray:
 def _rise(energy: np.ndarray, events: Spans, time: Spans) -> np.ndarray:
     """Each event's power less the mean of `time`; NaN for an event that starts outside it."""
 
-    def within(own: Spans) -> np.ndarray:
-        return spans.lengths(energy[spans.to_samples(own, RATE, len(energy) - 1)])
+    def within(stretches: Spans) -> np.ndarray:
+        return spans.lengths(energy[spans.to_samples(stretches, RATE, len(energy) - 1)])
 
     usual = within(time).sum() / (spans.total(time) or np.nan)
     rise = within(events) / np.maximum(spans.lengths(events), 1 / RATE) - usual
@@ -41,7 +41,7 @@ def spread_percent(
     `channels` has each one's `sigma_energy` and its clean time in the stage.
     """
     rises = {name: _rise(energy, events, time) for name, (energy, time) in channels.items()}
-    own = rises.pop(channel)
-    shares = np.array(list(rises.values()))[:, own > 0] / own[own > 0]
+    of_channel = rises.pop(channel)
+    shares = np.array(list(rises.values()))[:, of_channel > 0] / of_channel[of_channel > 0]
     known = shares[np.isfinite(shares)]
     return 100 * float(known.clip(-1, 1).mean()) if len(known) else np.nan

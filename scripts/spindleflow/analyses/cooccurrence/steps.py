@@ -34,12 +34,14 @@ def of_recording(step: Step) -> None:
     notes = Notes()
     notes.info(f"Spindles are compared between {', '.join(signal.names) or 'no channels'}.")
     notes += [note for note in signal.info["notes"] if note[0] == "warning"]
-    own = {name: events[events["channel"] == name] for name in signal.names}
-    channels = {name: (event_spans(own[name]), night.analysed(name)) for name in own}
+    by_channel = {name: events[events["channel"] == name] for name in signal.names}
+    channels = {name: (event_spans(by_channel[name]), night.analysed(name)) for name in by_channel}
     rows = []
     pairs = []
     tables = [empty(EVENTS.names_in_recording)]
-    energies = {name: sigma_energy(signal.trace(name)) for name in own if len(own) > 1}
+    energies = {
+        name: sigma_energy(signal.trace(name)) for name in by_channel if len(by_channel) > 1
+    }
     by_stage = {
         stage: {
             name: (energy, night.scoring.hypnogram.analysed([stage], night.clean[name]))
@@ -50,7 +52,7 @@ def of_recording(step: Step) -> None:
     for channel in channels if len(channels) > 1 else ():
         others = {name: each for name, each in channels.items() if name != channel}
         for stage in night.stages_measured:
-            sharing = Sharing(in_stage(own[channel], stage), others, params)
+            sharing = Sharing(in_stage(by_channel[channel], stage), others, params)
             where = {"source": source, "channel": channel, "stage": stage}
             spread = spread_percent(event_spans(sharing.events), channel, by_stage[stage])
             row = {"staging": night.scoring.hypnogram.staging, "sigma_spread_percent": spread}

@@ -36,13 +36,13 @@ _KEPT_HZ = (8.5, 17.0)
 
 def _events(study: Planner, entry: Entry) -> Job:
     """A detector that is built on another analysis cannot be run on a changed signal."""
-    own = study.settings["coupling"]
+    coupling = study.settings["coupling"]
     events = []
     sigma_only = []
-    band = min(_KEPT_HZ[0], own["sigma_hz"][0]), max(_KEPT_HZ[1], own["sigma_hz"][1])
+    band = min(_KEPT_HZ[0], coupling["sigma_hz"][0]), max(_KEPT_HZ[1], coupling["sigma_hz"][1])
     for name in study.settings["detectors"]:
         listing = all_detectors()[name]
-        again = own["spindles"] == "sigma_only" and set(listing.needs) <= {"tfr"}
+        again = coupling["spindles"] == "sigma_only" and set(listing.needs) <= {"tfr"}
         again = again and not listing.sigma_only and name != CURATED
         events.append(
             study.detect_in_sigma(entry, name, band) if again else study.detect(entry, name)
@@ -53,18 +53,18 @@ def _events(study: Planner, entry: Entry) -> Job:
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["coupling"]
+    coupling = settings["coupling"]
     limits = "fixed thresholds"
-    if own["thresholds"] == "relative":
-        limits = f"over {own['times_median']:g} times each channel's median amplitude"
+    if coupling["thresholds"] == "relative":
+        limits = f"over {coupling['times_median']:g} times each channel's median amplitude"
     again = (
         " For this analysis, spindles were detected again after all activity outside the sigma"
         " band had been shifted in time, so that slow waves could not affect their detection."
     )
-    how = f"({hertz(own['slow_hz'])}, {limits}) were detected by YASA's rule"
-    if own["method"] in _METHODS:
-        how = f"were detected by the rule of {_METHODS[own['method']]}"
-        how += ", as Wonambi implements it" if own["like_wonambi"] else ""
+    how = f"({hertz(coupling['slow_hz'])}, {limits}) were detected by YASA's rule"
+    if coupling["method"] in _METHODS:
+        how = f"were detected by the rule of {_METHODS[coupling['method']]}"
+        how += ", as Wonambi implements it" if coupling["like_wonambi"] else ""
     compared = with_model(
         settings,
         "Groups were compared by pairwise phase consistency.",
@@ -72,8 +72,8 @@ def _methods(settings: Settings) -> str:
     )
     return (
         f"Slow oscillations {how}, and the mean vector length of their phase at spindle peaks was"
-        f" compared with {own['n_shuffles']} surrogates.{compared}"
-    ) + again * (own["spindles"] == "sigma_only")
+        f" compared with {coupling['n_shuffles']} surrogates.{compared}"
+    ) + again * (coupling["spindles"] == "sigma_only")
 
 
 ANALYSIS = Analysis(

@@ -12,8 +12,8 @@ from spindleflow.draw.subjects import beside_chance
 def _phases(axis: Axes, phases_deg: dict[str, pd.Series]) -> None:
     edges = np.arange(-180, 181, 20)
     top = 1
-    for (label, own), colour in zip(phases_deg.items(), (BLUE, ORANGE), strict=False):
-        counts = np.histogram(own, edges)[0]
+    for (label, phases), colour in zip(phases_deg.items(), (BLUE, ORANGE), strict=False):
+        counts = np.histogram(phases, edges)[0]
         axis.stairs(counts, edges, color=colour, label=label, lw=1.5)
         top = max(top, int(counts.max()))
     degrees = np.linspace(-180, 180, 100)

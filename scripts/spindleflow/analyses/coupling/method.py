@@ -181,9 +181,9 @@ class Coupling:
             return {}
         around = phases["peak_s"].to_numpy()[:, None] + [-CHANCE_REACH_S, CHANCE_REACH_S]
 
-        def seconds(own: spans.Spans) -> np.ndarray:
-            so_far = np.repeat(np.r_[0, np.cumsum(spans.lengths(own))], 2)[1:-1]
-            return spans.lengths(np.interp(around, np.r_[-1, own.ravel()], np.r_[0, so_far]))
+        def seconds(stretches: spans.Spans) -> np.ndarray:
+            so_far = np.repeat(np.r_[0, np.cumsum(spans.lengths(stretches))], 2)[1:-1]
+            return spans.lengths(np.interp(around, np.r_[-1, stretches.ravel()], np.r_[0, so_far]))
 
         filled = seconds(spans.intersect(self.waves, time))
         chances = np.minimum(filled / np.maximum(seconds(spans.merge(time)), 1e-9), 1)

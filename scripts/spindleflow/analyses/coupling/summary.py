@@ -90,11 +90,11 @@ def share_statements(summary: pd.DataFrame, source: str) -> Iterator[str]:
 
 def kind_statements(by_kind: pd.DataFrame, source: str) -> Iterator[str]:
     tested = by_kind[by_kind["source"] == source].dropna(subset="strength")
-    for kind, own in tested.groupby("kind"):
-        p = cohort_p(own)
-        phase = f"peak at {pooled_phase_deg(own):.0f}°"
+    for kind, of_kind in tested.groupby("kind"):
+        p = cohort_p(of_kind)
+        phase = f"peak at {pooled_phase_deg(of_kind):.0f}°"
         verdict = phase if p < ALPHA else "prefer no phase beyond chance"
-        yield f"{kind.capitalize()} spindles {verdict} ({p_text(p)}), {of_how_many(own)}."
+        yield f"{kind.capitalize()} spindles {verdict} ({p_text(p)}), {of_how_many(of_kind)}."
 
 
 def bias_statements(summary: pd.DataFrame, source: str) -> Iterator[str]:

@@ -19,13 +19,13 @@ _HINT = """\
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["cues"]
+    cues = settings["cues"]
     return (
-        f"Each cue was compared with {own['n_controls']} moments without a cue, in the same stage"
+        f"Each cue was compared with {cues['n_controls']} moments without a cue, in the same stage"
         " and hour, that had the most similar sigma amplitude in the 4 s before, and slow EEG in"
         " the 2 s before. If the cues followed slow waves, the slow EEG of the 1.5 s after was"
         " matched too. Events that touched the first"
-        f" {own['artefact_s']:g} s were left out for both. A rise was tested over latencies of up"
+        f" {cues['artefact_s']:g} s were left out for both. A rise was tested over latencies of up"
         " to 3 s, by flipping the signs of one-minute blocks."
     )
 

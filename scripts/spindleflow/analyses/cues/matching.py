@@ -168,14 +168,14 @@ def match(courses: Courses, cues_s: np.ndarray, candidates_s: np.ndarray, count:
         return Controls(times_s, np.nan, is_timed=False)
     spread = max(courses.at(candidates_s[::10], courses.before_s).std(), 1e-9)
     is_timed = _largest_mean(courses.at(cues_s, courses.before_s) / spread) > TIMED_FROM
-    own, others = (courses.described(x, spread, whole=is_timed) for x in (cues_s, candidates_s))
-    aim = np.zeros(own.shape[1], np.float32)
+    of_cues, others = (courses.described(x, spread, whole=is_timed) for x in (cues_s, candidates_s))
+    aim = np.zeros(of_cues.shape[1], np.float32)
     imbalance = np.nan
     for _ in range(MOST_ROUNDS):
-        found = _nearest(own + aim, cues_s, others, candidates_s, count)
+        found = _nearest(of_cues + aim, cues_s, others, candidates_s, count)
         if not (matched := found[:, 0] >= 0).any():
             break
-        differences = own[matched] - others[found[matched]].mean(axis=1)
+        differences = of_cues[matched] - others[found[matched]].mean(axis=1)
         times_s = np.where(found >= 0, candidates_s[found], np.nan)
         if not BALANCED <= (imbalance := _largest_mean(differences)) <= MOST_AT_FIRST:
             break

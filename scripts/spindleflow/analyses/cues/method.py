@@ -106,8 +106,8 @@ class _Channel:
         """Pairs of a cue and a control. Each stage is matched once, and on its own."""
         pairs = []
         found = []
-        for (stage, condition), own in used.groupby(["stage", "condition"]):
-            cues_s = own["onset"].to_numpy()
+        for (stage, condition), of_condition in used.groupby(["stage", "condition"]):
+            cues_s = of_condition["onset"].to_numpy()
             count = self.params.n_controls
             if (stage, condition) not in self._controls:
                 free_s = self.free_s[spans.locate(self.times[stage], self.free_s) >= 0]
@@ -115,7 +115,7 @@ class _Channel:
                     self.courses, cues_s, free_s, count
                 )
             controls = self._controls[stage, condition]
-            found.append((len(own), controls))
+            found.append((len(of_condition), controls))
             pairs.append(np.column_stack([np.repeat(cues_s, count), controls.times_s.ravel()]))
         known = np.vstack(pairs)[np.isfinite(np.vstack(pairs)[:, 1])]
         imbalance = sum(n * np.nan_to_num(x.imbalance) for n, x in found) / len(used)
@@ -190,12 +190,14 @@ def analyse(
     found = Found(events=channel.event_table())
     control = control_condition(sorted(set(cues["condition"])), params.control)
     for stage in times:
-        own = in_stage(channel.cues, stage)
-        for condition, some in own.groupby("condition"):
+        of_stage = in_stage(channel.cues, stage)
+        for condition, some in of_stage.groupby("condition"):
             row, curves = channel.response(some, rng)
             found.responses.append({"stage": stage, "condition": condition} | row)
             if curves:
                 table = pd.DataFrame({"time_s": LAGS_S, **curves})
                 found.curves.append(labelled(table, stage=stage, condition=condition))
-        found.contrasts += [{"stage": stage} | row for row in channel.contrasts(own, control, rng)]
+        found.contrasts += [
+            {"stage": stage} | row for row in channel.contrasts(of_stage, control, rng)
+        ]
     return found

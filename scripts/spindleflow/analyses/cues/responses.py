@@ -78,8 +78,8 @@ class Surroundings:
 
     def powers(self, moments: Moments) -> np.ndarray:
         """(moment, `LAGS_S`), and NaN where an artefact would show."""
-        own, others = (self.at(self.power, x[:, None] + LAGS_S) for x in moments)
-        return np.where(np.isfinite(others), own, np.nan)
+        powers, others = (self.at(self.power, x[:, None] + LAGS_S) for x in moments)
+        return np.where(np.isfinite(others), powers, np.nan)
 
     def curves(self, moments: Moments) -> dict[str, np.ndarray]:
         relative = self.spindles_near(moments)[1]
@@ -103,7 +103,7 @@ def _block_sums(sets: tuple[Moments, Moments], responses: list[np.ndarray]) -> n
     first, second = responses
     usual = (first.mean(axis=0) + second.mean(axis=0)) / 2
     shares = np.vstack([(first - usual) / len(first), (usual - second) / len(second)])
-    times_s = np.concatenate([own.times_s for own in sets])
+    times_s = np.concatenate([moments.times_s for moments in sets])
     blocks = np.unique(times_s // BLOCK_S, return_inverse=True)[1]
     sums = np.zeros((blocks.max() + 1, first.shape[1]))
     np.add.at(sums, blocks, shares)
@@ -115,8 +115,12 @@ def _least_errors(sets: tuple[Moments, Moments], shares: np.ndarray) -> np.ndarr
 
     The blocks give too little where a few controls are used often, and have no spindle by chance.
     """
-    weights = (pd.Series(np.rint(own.times_s)).value_counts(normalize=True) for own in sets)
-    return np.sqrt(shares * (1 - shares) * sum(own @ own for own in weights))
+    weights = (pd.Series(np.rint(moments.times_s)).value_counts(normalize=True) for moments in sets)
+    return np.sqrt(
+        shares
+        * (1 - shares)
+        * sum(shares_of_seconds @ shares_of_seconds for shares_of_seconds in weights)
+    )
 
 
 def _latencies(near: Surroundings, sets: tuple[Moments, Moments], window_s: np.ndarray) -> dict:
@@ -145,7 +149,7 @@ def compare(
     sets = (first, second)
     windows_s = np.vstack([params.response_s, WINDOWS_S])
     responses = [near.responds(moments, windows_s) for moments in sets]
-    ours, theirs = (own.mean(axis=0) for own in responses)
+    ours, theirs = (response.mean(axis=0) for response in responses)
     scale = 100 * near.probability(first.times_s) / ours[0] if ours[0] else 100
     inside = (params.response_s[0] <= LAGS_S) & (params.response_s[1] >= LAGS_S)
     powers = [_mean_known(near.powers(moments)[:, inside]) for moments in sets]

@@ -18,9 +18,16 @@ CURVES = {
 
 def overview(curves: pd.DataFrame, cues: pd.DataFrame) -> Figure:
     figure, (*axes, phases) = panels(1, 4, 2.5)
-    for colour, (condition, own) in zip(PALETTE, curves.groupby("condition"), strict=False):
+    for colour, (condition, of_condition) in zip(
+        PALETTE, curves.groupby("condition"), strict=False
+    ):
         columns = [*CURVES, *(f"control_{name}" for name in CURVES)]
-        means = own[columns].astype(float).groupby([own["subject"], own["time_s"]]).mean()
+        means = (
+            of_condition[columns]
+            .astype(float)
+            .groupby([of_condition["subject"], of_condition["time_s"]])
+            .mean()
+        )
         means = means.groupby("time_s").mean()
         for axis, name in zip(axes, CURVES, strict=True):
             axis.plot(means[name], color=colour)

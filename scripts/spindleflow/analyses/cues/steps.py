@@ -73,11 +73,11 @@ def of_recording(step: Step) -> None:
     for name in signal.names if len(cues) else ():
         clean = spans.intersect(night.clean[name], searched_time(detected))
         times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
-        own = event_spans(detected[detected["channel"] == name])
+        spindles = event_spans(detected[detected["channel"] == name])
         trace = signal.trace(name)
         where = {"source": source, "channel": name}
         rng = step.rng(trace.data)
-        found = analyse(trace, own, _troughs_s(step, night, trace), cues, times, params, rng)
+        found = analyse(trace, spindles, _troughs_s(step, night, trace), cues, times, params, rng)
         responses += [where | row for row in found.responses]
         contrasts += [where | row for row in found.contrasts]
         curves += [labelled(table, **where) for table in found.curves]
@@ -92,12 +92,12 @@ def of_recording(step: Step) -> None:
 
 
 def _verdicts(table: pd.DataFrame, column: str, results: Results) -> Iterator[str]:
-    for name, own in of_all_stages(table).dropna(subset="p_value").groupby(column, sort=False):
+    for name, tested in of_all_stages(table).dropna(subset="p_value").groupby(column, sort=False):
         condition, _, control = str(name).partition("_against_")
         others = f"the '{control}' cues" if control else "the matched moments without a cue"
-        share, usual = subject_means(own, "probability_percent", "control_percent")
-        p = beyond_chance(own, "p_value")
-        latencies_s = own["latency_s"].dropna()
+        share, usual = subject_means(tested, "probability_percent", "control_percent")
+        p = beyond_chance(tested, "p_value")
+        latencies_s = tested["latency_s"].dropna()
         results.findings[f"cues.{name}.excess_percent"] = share - usual
         text = f"A spindle follows {share:.1f}% of the '{condition}' cues, and {usual:.1f}% of"
         text += f" {others}."
@@ -123,9 +123,9 @@ def of_cohort(step: Step) -> None:
             "Some cues follow slow waves, so their matched moments have the same whole wave. An"
             " effect that works through an evoked slow wave then shows only against a sham."
         )
-    for reason, own in whole.dropna(subset="withheld").groupby("withheld"):
+    for reason, withheld in whole.dropna(subset="withheld").groupby("withheld"):
         results.statements.append(
-            f"The comparison with matched moments is left out in {len(own)} of {len(whole)}"
+            f"The comparison with matched moments is left out in {len(withheld)} of {len(whole)}"
             f" combinations of recording, channel and condition: {reason}."
         )
     results.statements = results.statements or [

@@ -24,7 +24,7 @@ _OF_PURSUIT = Cost(
     minutes=1.6,
     max_threads=8,
     base_mb=1200,
-    scale=lambda own: own["pursuit"]["n_atoms"] / 200,
+    scale=lambda settings: settings["pursuit"]["n_atoms"] / 200,
     per="analysed hour",
     stored_mb=5,
 )

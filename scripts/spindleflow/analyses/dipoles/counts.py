@@ -22,8 +22,8 @@ def add_to_dipoles(
         whole = results.tables["dipoles"]
         parts = (whole[whole["recording"] == name] for name in nights["recording"])
     for night, dipoles in zip(nights.to_dict("records"), parts, strict=True):
-        own = atom_spans(dipoles[dipoles["spindle"].astype(bool)])
-        rows.append(night | {"n_atoms": len(own), "n_merged": len(spans.merge(own))})
+        atoms = atom_spans(dipoles[dipoles["spindle"].astype(bool)])
+        rows.append(night | {"n_atoms": len(atoms), "n_merged": len(spans.merge(atoms))})
     counts = from_rows(rows, COUNTS.names)
     results.tables["dipole_counts"] = counts
     by_subject = nights.groupby("subject")["reference"].agg(named).to_dict()

@@ -164,8 +164,8 @@ def correlations(subjects: pd.DataFrame) -> Figure:
 def by_snr(table: pd.DataFrame) -> Figure:
     """Figure 3, left."""
     figure, (axis,) = panels(1, 1, 2.7)
-    for name, own in table[np.isfinite(table["min_snr_db"])].groupby("against"):
-        axis.plot(own["min_snr_db"], own["f1"], "o-", label=f"Against {name}")
+    for name, of_reference in table[np.isfinite(table["min_snr_db"])].groupby("against"):
+        axis.plot(of_reference["min_snr_db"], of_reference["f1"], "o-", label=f"Against {name}")
     axis.axvline(-7, color=GREY, ls="--", label="The paper's filter")
     axis.set(xlabel="Least SNR (dB)", ylabel="Mean F1", ylim=(0, 1))
     axis.legend()
@@ -178,12 +178,12 @@ def marked(atoms: pd.DataFrame, tests: pd.DataFrame) -> Figure:
     for axis, (column, label) in zip(axes, LABELS.items(), strict=False):
         edges = np.histogram_bin_edges(atoms[column], 20)
         for word, colour, name in (("yes", BLUE, "Marked"), ("no", ORANGE, "Unmarked")):
-            own = atoms[column][atoms["marked"] == word]
+            values = atoms[column][atoms["marked"] == word]
             axis.stairs(
-                100 * np.histogram(own, edges)[0] / max(len(own), 1),
+                100 * np.histogram(values, edges)[0] / max(len(values), 1),
                 edges,
                 color=colour,
-                label=f"{name} ({len(own)})",
+                label=f"{name} ({len(values)})",
             )
         axis.set(xlabel=label, ylabel="Spindles (%)")
     each_subject(
@@ -218,9 +218,9 @@ def accuracy(errors: pd.DataFrame) -> Figure:
     )
     runs = list(errors.groupby("run", sort=False))
     figure, axes = panels(len(runs), len(shown), 2.4 * len(runs))
-    for row, (run, own) in zip(axes.reshape(len(runs), -1), runs, strict=True):
+    for row, (run, of_run) in zip(axes.reshape(len(runs), -1), runs, strict=True):
         for axis, (head, name) in zip(row, shown, strict=True):
-            x = own[own["head"] == head].dropna(subset=name).sort_values("snr_db")
+            x = of_run[of_run["head"] == head].dropna(subset=name).sort_values("snr_db")
             axis.plot(x["snr_db"], x[name], ".", color=BLUE, ms=2, rasterized=True)
             axis.plot(
                 x["snr_db"], x[name].rolling(max(len(x) // 5, 1), 1, center=True).mean(), color=RED

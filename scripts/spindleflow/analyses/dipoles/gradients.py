@@ -60,8 +60,8 @@ def permutation_p(
     observed = statistic(order)
     reached = 0
     for _ in range(count):
-        for own in members:
-            order[own] = rng.permutation(own)
+        for of_subject in members:
+            order[of_subject] = rng.permutation(of_subject)
         reached += statistic(order) >= observed
     return (1 + reached) / (1 + count)
 
@@ -74,9 +74,9 @@ def strongest_atoms(atoms: pd.DataFrame) -> pd.DataFrame:
     if not {"recording", "centre_s", "width_s", "energy_uv2_s"} <= set(atoms.columns):
         return atoms
     kept = []
-    for _, own in atoms.sort_values("energy_uv2_s", ascending=False).groupby("recording"):
-        event = spans.merged_index(atom_spans(own))
-        kept.append(own.iloc[np.unique(event, return_index=True)[1]])
+    for _, of_recording in atoms.sort_values("energy_uv2_s", ascending=False).groupby("recording"):
+        event = spans.merged_index(atom_spans(of_recording))
+        kept.append(of_recording.iloc[np.unique(event, return_index=True)[1]])
     return pd.concat(kept)
 
 
@@ -128,10 +128,10 @@ def gradients_by_subject(
     rows = []
     spindles = EvenSample(MOST_POOLED)
     events = EvenSample(MOST_POOLED)
-    for subject, own in parts:
-        strongest = strongest_atoms(own) if len(own) else own
-        rows.append(_gradient_row(subject, len(own), own, strongest, params, seed))
-        spindles.add(own[[*POSITION, "frequency_hz"]])
+    for subject, of_subject in parts:
+        strongest = strongest_atoms(of_subject) if len(of_subject) else of_subject
+        rows.append(_gradient_row(subject, len(of_subject), of_subject, strongest, params, seed))
+        spindles.add(of_subject[[*POSITION, "frequency_hz"]])
         events.add(strongest.filter([*POSITION, "frequency_hz", "subject"]))
     rows.append(_gradient_row("pooled", spindles.count, spindles.rows, events.rows, params, seed))
     if "n_merged" in rows[-1]:
@@ -164,9 +164,11 @@ def by_recording(dipoles: pd.DataFrame, settings: dict) -> pd.DataFrame:
     rows = []
     spindles = dipoles[dipoles["spindle"].astype(bool)]
     spindles = with_pooled(spindles, settings.get("stages", ()))
-    for (recording, stage), own in spindles.groupby(["recording", "stage"]):
-        if len(own) >= settings["gradients"]["min_spindles"]:
-            *gradient, _ = fit_gradient(own[POSITION].to_numpy(), own["frequency_hz"].to_numpy())
+    for (recording, stage), of_stage in spindles.groupby(["recording", "stage"]):
+        if len(of_stage) >= settings["gradients"]["min_spindles"]:
+            *gradient, _ = fit_gradient(
+                of_stage[POSITION].to_numpy(), of_stage["frequency_hz"].to_numpy()
+            )
             row = {"recording": recording, "source": "mp_dip", "channel": "scalp", "stage": stage}
             rows.append(row | dict(zip(GRADIENT, gradient, strict=True)))
     return from_rows(rows, ["recording", "source", "channel", "stage", *GRADIENT])

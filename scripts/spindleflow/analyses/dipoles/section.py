@@ -95,9 +95,11 @@ def build(section: Section) -> None:
             draw.correlations(subjects),
             "The paper's Figure 5c; a dot is a subject.",
         )
-    own = section.sample("dipoles", lambda x: x[x["recording"] == section.settings["example"]])
-    if len(own := own[own["spindle"].astype(bool)]):
-        _epoch(section, own, cortex)
+    of_example = section.sample(
+        "dipoles", lambda x: x[x["recording"] == section.settings["example"]]
+    )
+    if len(of_example := of_example[of_example["spindle"].astype(bool)]):
+        _epoch(section, of_example, cortex)
     if len(snr := section.read("dipole_snr").dropna(subset="f1")):
         caption = "The paper's Figure 3, left: agreement when weak atoms are left out."
         section.figure("dipoles_snr", draw.by_snr(snr), caption)

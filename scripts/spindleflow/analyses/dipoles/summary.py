@@ -53,9 +53,9 @@ def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
     rows = []
     members = atoms.groupby("recording").indices
     for recording, (name, marks) in references.items():
-        own = atoms.iloc[members.get(recording, [])]
-        found = atom_spans(own)
-        snr = own["snr_db"].to_numpy(float)
+        of_recording = atoms.iloc[members.get(recording, [])]
+        found = atom_spans(of_recording)
+        snr = of_recording["snr_db"].to_numpy(float)
         truth = spans.lasting(marks.events, (MODA_MIN_DURATION_S, np.inf))
         for least in [-np.inf, *SNR_DB]:
             kept = found[snr >= least]
@@ -68,9 +68,9 @@ def _by_snr(atoms: pd.DataFrame, references: References) -> pd.DataFrame:
 
 def _marked_against_unmarked(atoms: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    for recording, own in atoms.groupby("recording", sort=False):
-        marked = own[own["marked"] == "yes"]
-        unmarked = own[own["marked"] == "no"]
+    for recording, of_recording in atoms.groupby("recording", sort=False):
+        marked = of_recording[of_recording["marked"] == "yes"]
+        unmarked = of_recording[of_recording["marked"] == "no"]
         if min(len(marked), len(unmarked)) < MIN_PER_CLASS:
             continue
         for name in PROPERTIES:
@@ -167,8 +167,8 @@ def summarise_recordings(
             "mp_dip.best_snr_db": snr.idxmax(),
         }
         findings["mp_dip.unmarked_per_marked"] = marked["no"] / max(marked["yes"], 1)
-    for name, own in tables["dipole_marked"].groupby("property"):
-        findings[f"mp_dip.differs_percent.{name}"] = 100 * (own["p_value"] < ALPHA).mean()
+    for name, of_property in tables["dipole_marked"].groupby("property"):
+        findings[f"mp_dip.differs_percent.{name}"] = 100 * (of_property["p_value"] < ALPHA).mean()
     for row in tables["dipole_accuracy"].itertuples():
         stem = f"dipole_simulation.{row.n_simulated}.{row.run}.{row.head}"
         findings |= {f"{stem}.{row.error}": row.mean, f"{stem}.n_found": row.n_found}

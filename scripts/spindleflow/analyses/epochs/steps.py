@@ -88,12 +88,16 @@ def of_recording(step: Step) -> None:
 
 def by_part(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
     """The analysed epochs, once for their half of the night and once for their cycle."""
-    own = table[table["analysed"].astype(bool)].dropna(subset="sigma_uv2").assign(source=OF_EEG)
+    analysed = (
+        table[table["analysed"].astype(bool)].dropna(subset="sigma_uv2").assign(source=OF_EEG)
+    )
     for name in BY_PART:
-        own[name] = 10 * np.log10(own[name.replace("_db", "_uv2")].astype(float).clip(1e-12))
+        analysed[name] = 10 * np.log10(
+            analysed[name.replace("_db", "_uv2")].astype(float).clip(1e-12)
+        )
     parts = []
     for kind in ("half", "cycle"):
-        some = own.dropna(subset=kind)
+        some = analysed.dropna(subset=kind)
         some = some.assign(**{PART: f"{kind}_" + some[kind].astype(int).astype(str)})
         counts = some.groupby(["recording", "channel", PART])["epoch"].transform("size")
         parts.append(some[counts >= LEAST_EPOCHS])

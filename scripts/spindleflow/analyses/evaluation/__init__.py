@@ -17,8 +17,8 @@ from spindleflow.analyses.evaluation.tables import TABLES
 
 def _splits(study: Planner, _: Entry) -> Job:
     job = study.with_marks("sst_rus")
-    own = study.settings["evaluation"].items()
-    used = {key: value for key, value in own if key.startswith(("sst_rus", "min_overlap"))}
+    evaluation = study.settings["evaluation"].items()
+    used = {key: value for key, value in evaluation if key.startswith(("sst_rus", "min_overlap"))}
     return Job(job.settings | {"evaluation": used}, job.inputs)
 
 

@@ -26,10 +26,13 @@ def agreement_rows(night: Night, min_overlap: float) -> Iterator[dict]:
 
 def add_agreement(results: Results, rows: list[dict]) -> None:
     table = results.tables["scorer_agreement"] = from_rows(rows, AGREEMENT.names)
-    for (first, second), own in list(table.groupby(["scorer", "other"]))[:MOST_STATED]:
-        pooled = Score(*(int(own[x].sum()) for x in ("n_both", "n_other_only", "n_scorer_only")))
+    for (first, second), of_pair in list(table.groupby(["scorer", "other"]))[:MOST_STATED]:
+        pooled = Score(
+            *(int(of_pair[x].sum()) for x in ("n_both", "n_other_only", "n_scorer_only"))
+        )
         agreement = f"agree with an F1 of {pooled.f1:.2f}" if any(pooled) else "marked no spindle"
         results.statements.append(
-            f"The scorers {first} and {second} {agreement} in the {own['minutes'].sum():.1f} min of"
-            f" {counted(len(own), 'recording')} that both have scored."
+            f"The scorers {first} and {second} {agreement} in the {of_pair['minutes'].sum():.1f}"
+            " min of"
+            f" {counted(len(of_pair), 'recording')} that both have scored."
         )

@@ -26,8 +26,8 @@ def scores(each: pd.DataFrame, overlap: pd.DataFrame) -> Figure:
             rotate=True,
         )
         axis.set(title=label, ylim=(0, 1.03))
-    for name, own in overlap.groupby("detector", sort=False):
-        axes[3].plot(own["min_overlap"], own["f1"], label=title_of(name))
+    for name, of_detector in overlap.groupby("detector", sort=False):
+        axes[3].plot(of_detector["min_overlap"], of_detector["f1"], label=title_of(name))
     axes[3].set(xlabel="Least overlap (intersection / union)", title="Mean F1 against overlap")
     figure.legend(loc="outside right upper")
     return figure
@@ -42,10 +42,10 @@ def density_and_duration(table: pd.DataFrame) -> Figure:
         ("density (per min)", "median duration (s)"),
         strict=True,
     ):
-        for name, own in table.groupby("detector", sort=False):
+        for name, of_detector in table.groupby("detector", sort=False):
             axis.plot(
-                scale * own[f"marked_{column}"],
-                scale * own[f"detected_{column}"],
+                scale * of_detector[f"marked_{column}"],
+                scale * of_detector[f"detected_{column}"],
                 "o",
                 label=title_of(name),
             )
@@ -160,8 +160,10 @@ def experiments(table: pd.DataFrame) -> Figure:
     }
     for k, (column, label) in enumerate(RATIOS.items()):
         for axis, name in ((rounds, "rounds"), (ratio, "class_ratio")):
-            own = table[table["experiment"] == name]
-            axis.plot(own["setting"].astype(float), own[column], "o-", color=f"C{k}")
+            of_experiment = table[table["experiment"] == name]
+            axis.plot(
+                of_experiment["setting"].astype(float), of_experiment[column], "o-", color=f"C{k}"
+            )
         errors = rest[f"{column}_sd"].fillna(0)
         others.bar(
             np.arange(len(rest)) + (k - 1) * 0.27,

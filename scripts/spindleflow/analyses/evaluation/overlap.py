@@ -23,11 +23,11 @@ def flag_overlap(results: Results, seen: Mapping[tuple[str, str], str]) -> None:
     ]
     worst = scores.groupby(["protocol", "detector"])[COLUMN].max()
     summary[COLUMN] = [worst[row.protocol, row.detector] for row in summary.itertuples()]
-    for (detector, flag), own in scores[scores[COLUMN] != "no"].groupby(["detector", COLUMN]):
+    for (detector, flag), flagged in scores[scores[COLUMN] != "no"].groupby(["detector", COLUMN]):
         if flag == "yes":
             results.statements.append(
                 f"{title_of(detector)}'s model was trained on"
-                f" {', '.join(dict.fromkeys(own['recording']))}, so its score is no test of it."
+                f" {', '.join(dict.fromkeys(flagged['recording']))}, so its score is no test of it."
             )
             kept = {k: v for k, v in results.findings.items() if detector not in k.split(".")[1:]}
             results.findings = kept

@@ -17,8 +17,8 @@ def flag_review(results: Results, reviewed: Mapping[str, Mapping[str, Collection
     summary = results.tables["detection_summary"]
 
     def flag(protocol: str, detector: str, recording: str) -> str:
-        own = reviewed[recording]
-        seen = own.get(protocol.removeprefix("scorer_"), own["union"])
+        by_rule = reviewed[recording]
+        seen = by_rule.get(protocol.removeprefix("scorer_"), by_rule["union"])
         return "yes" if section_of(detector) in map(section_of, seen) else "no"
 
     scores[COLUMN] = [flag(x.protocol, x.detector, x.recording) for x in scores.itertuples()]

@@ -48,9 +48,12 @@ def _names(case: Case) -> dict[str, str]:
 def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.DataFrame:
     """Means over recordings. The interval resamples subjects, with all their recordings."""
     rows = []
-    for (protocol, detector), own in scores.groupby(["protocol", "detector"], sort=False):
+    for (protocol, detector), of_detector in scores.groupby(["protocol", "detector"], sort=False):
         by_subject = (
-            own.groupby("subject")["f1"].agg(["sum", "count"]).query("count > 0").to_numpy(float)
+            of_detector.groupby("subject")["f1"]
+            .agg(["sum", "count"])
+            .query("count > 0")
+            .to_numpy(float)
         )
         by_subject = by_subject[order_of_rows(by_subject)]
         low = high = np.nan
@@ -61,8 +64,8 @@ def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.Da
         row = {
             "protocol": protocol,
             "detector": detector,
-            "n_recordings": len(own),
-            **own[RATIOS].mean(),
+            "n_recordings": len(of_detector),
+            **of_detector[RATIOS].mean(),
         }
         rows.append(row | {"f1_low": low, "f1_high": high})
     return from_rows(rows, SUMMARY.names)
@@ -70,10 +73,10 @@ def _summary(scores: pd.DataFrame, params: EvaluationParams, seed: int) -> pd.Da
 
 def _tests(scores: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    for protocol, own in scores.groupby("protocol", sort=False):
+    for protocol, of_protocol in scores.groupby("protocol", sort=False):
         f1 = {
             name: x.groupby("subject")["f1"].mean()
-            for name, x in own.groupby("detector", sort=False)
+            for name, x in of_protocol.groupby("detector", sort=False)
         }
         pairs = list(combinations(f1, 2))
         for a, b in pairs:
@@ -100,10 +103,10 @@ def _density_row(case: Case, min_overlap: float) -> dict:
 def _density_and_duration(rows: list[dict]) -> tuple[pd.DataFrame, pd.DataFrame]:
     each = from_rows(rows, DENSITY_DURATION.names)
     rows = []
-    for detector, own in each.groupby("detector", sort=False):
+    for detector, of_detector in each.groupby("detector", sort=False):
         for what in ("density_per_s", "duration_s"):
             marked, detected = (
-                own[[f"marked_{what}", f"detected_{what}"]].dropna().to_numpy(float).T
+                of_detector[[f"marked_{what}", f"detected_{what}"]].dropna().to_numpy(float).T
             )
             if marked.any():
                 error = np.linalg.norm(detected - marked) / np.linalg.norm(marked)

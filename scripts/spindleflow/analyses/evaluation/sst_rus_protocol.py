@@ -64,8 +64,8 @@ def sample_segments(
     """The two features of the paper's Figure 9, for an even sample of each class."""
     names = [name for name in SEGMENTS.names if name in sst_rus.FEATURE_NAMES]
     tables = [empty(SEGMENTS.names)]
-    for night, own in zip(nights, features, strict=True):
-        x, y = sst_rus.segments_of(Example("", "", own, night.marks("intersection")), params)
+    for night, of_night in zip(nights, features, strict=True):
+        x, y = sst_rus.segments_of(Example("", "", of_night, night.marks("intersection")), params)
         for spindle in (False, True):
             table = pd.DataFrame(x[y == spindle], columns=sst_rus.FEATURE_NAMES)[names]
             table = table.iloc[:: len(table) // MOST_SEGMENTS + 1]

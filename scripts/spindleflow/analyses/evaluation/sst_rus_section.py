@@ -34,12 +34,12 @@ def _subjects(section: Section) -> None:
 
 
 def _choices(section: Section) -> None:
-    for error, own in section.read("sst_rus_choices").groupby("tuning_error"):
+    for error, choices in section.read("sst_rus_choices").groupby("tuning_error"):
         whose = " (the paper's)" if error == "plain" else ""
         section.text(
-            f"Tuned by the {error} error{whose}, the mean F1 is {own['f1'].mean():.2f}, with a"
-            f" median of {own['rounds'].median():g} rounds and a class ratio of"
-            f" {own['class_ratio'].median():g}."
+            f"Tuned by the {error} error{whose}, the mean F1 is {choices['f1'].mean():.2f}, with a"
+            f" median of {choices['rounds'].median():g} rounds and a class ratio of"
+            f" {choices['class_ratio'].median():g}."
         )
     section.table("sst_rus_choices", "The rounds and the class ratio that each repeat chose.")
 

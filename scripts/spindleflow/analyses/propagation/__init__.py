@@ -40,8 +40,8 @@ propagation:
 def _all_nights(study: Planner, entry: Entry) -> Job:
     """Thresholds are per subject, so a night takes the comparisons of all the subject's nights."""
     nights = study.nights_of(entry.subject)
-    own = study.settings["propagation"]
-    criteria = {key: value for key, value in own.items() if key not in ("detector", "pool")}
+    propagation = study.settings["propagation"]
+    criteria = {key: value for key, value in propagation.items() if key not in ("detector", "pool")}
     settings = {"propagation": criteria, "nights": roster(nights)}
     return Job(settings, study.gathered(COMPARISONS, nights))
 

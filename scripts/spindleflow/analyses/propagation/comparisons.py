@@ -96,12 +96,12 @@ class Comparer:
         running = np.pad(np.cumsum(power, axis=1, dtype=float), ((0, 0), (1, 0)))
         shape = len(windows), 2, len(moduli)
         cross = np.zeros((*shape, padded(n_lags, LAG_BLOCK)), np.float32)
-        own = np.empty((len(windows), 1, 1, 1))
+        reference_energy = np.empty((len(windows), 1, 1, 1))
         other = np.empty((*shape, n_lags))
         for k, ((start, stop), reference) in enumerate(
             zip(windows - first, references, strict=True)
         ):
-            own[k] = running[reference, stop] - running[reference, start]
+            reference_energy[k] = running[reference, stop] - running[reference, start]
             for side, lag in enumerate((-self.reach, self.offset - self.reach)):
                 _correlate(moduli, reference, start, stop, lag, cross[k, side])
                 other[k, side] = (
@@ -112,7 +112,9 @@ class Comparer:
             "euclidean": np.hypot,
             "cosine": lambda x, y: np.sqrt(x * y),
         }
-        return cross[..., :n_lags] / np.maximum(norms[self.params.norm](own, other), 1e-30)  # type: ignore[operator]
+        return cross[..., :n_lags] / np.maximum(
+            norms[self.params.norm](reference_energy, other), 1e-30
+        )  # type: ignore[operator]
 
     def best(self, read: Reader, windows: np.ndarray, references: np.ndarray) -> np.ndarray:
         """(spindle, channel, [delay in ms, similarity, offset similarity]).

@@ -50,15 +50,21 @@ def comparison(
 def thresholds(pairs: Mapping[str, pd.DataFrame], alpha: float) -> Figure:
     """Figure 4."""
     figure, axes = panels(1, len(pairs), 2.7)
-    for axis, (title, own) in zip(axes, pairs.items(), strict=True):
+    for axis, (title, of_pair) in zip(axes, pairs.items(), strict=True):
         for column, colour, label in (
             ("offset_similarity", RED, "Offset"),
             ("similarity", BLUE, "Synchronous"),
         ):
             axis.hist(
-                own[column].dropna(), np.linspace(0, 1, 26), color=colour, alpha=0.55, label=label
+                of_pair[column].dropna(),
+                np.linspace(0, 1, 26),
+                color=colour,
+                alpha=0.55,
+                label=label,
             )
-        axis.axvline(own["offset_similarity"].quantile(1 - alpha), color=INK, ls="--", label="λ")
+        axis.axvline(
+            of_pair["offset_similarity"].quantile(1 - alpha), color=INK, ls="--", label="λ"
+        )
         axis.set(title=title, xlabel="Best similarity", ylabel="Comparisons")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right upper")
     return figure
@@ -88,14 +94,14 @@ def fields(examples: Mapping[str, tuple[pd.DataFrame, list]], flat: Flat) -> Fig
 def delay_maps(maps: Mapping[str, pd.DataFrame], flat: Flat, height_in: float) -> Figure:
     """Figures 7 and 8. Title to rows of reference, test and delay_ms."""
     figure, axes = grid(len(maps), 4, height_in)
-    delays = np.concatenate([own["delay_ms"].to_numpy(float) for own in maps.values()])
+    delays = np.concatenate([arrows["delay_ms"].to_numpy(float) for arrows in maps.values()])
     scale = ScalarMappable(
         Normalize(0, np.percentile(delays, 97) if len(delays) else 1), mpl.colormaps["viridis"]
     )
-    for axis, (title, own) in zip(axes, maps.items(), strict=True):
+    for axis, (title, arrows) in zip(axes, maps.items(), strict=True):
         outline(axis, flat)
-        axis.set_title(title if len(own) else f"{title}: no pair")
-        for row in own.itertuples():
+        axis.set_title(title if len(arrows) else f"{title}: no pair")
+        for row in arrows.itertuples():
             arrow(axis, flat[row.reference], flat[row.test], scale.to_rgba(row.delay_ms))
     figure.colorbar(scale, ax=list(axes), label="Delay (ms)", shrink=0.7, extend="max")
     return figure
@@ -159,16 +165,18 @@ def waves(found: pd.DataFrame) -> Figure:
     place.remove()
     edges = np.radians(np.arange(-15, 346, 30))
     medians = {}
-    for colour, (group, own) in zip(cycle(PALETTE), found.groupby("group"), strict=False):
+    for colour, (group, of_group) in zip(cycle(PALETTE), found.groupby("group"), strict=False):
         weights = (
-            100 / own.groupby("subject")["subject"].transform("size") / own["subject"].nunique()
+            100
+            / of_group.groupby("subject")["subject"].transform("size")
+            / of_group["subject"].nunique()
         )
-        angles = np.radians((own["direction_deg"] + 15) % 360 - 15)
+        angles = np.radians((of_group["direction_deg"] + 15) % 360 - 15)
         shares = np.histogram(angles, edges, weights=weights)[0]
         rose.bar(
             edges[:-1], shares, np.diff(edges), align="edge", alpha=0.6, color=colour, label=group
         )
-        medians[group] = own.groupby("subject")["speed_m_per_s"].median()
+        medians[group] = of_group.groupby("subject")["speed_m_per_s"].median()
     rose.set(theta_zero_location="N", theta_direction=-1)
     rose.set_xticks(np.radians([0, 90, 180, 270]), ["Forwards", "Right", "Backwards", "Left"])
     rose.yaxis.set_major_formatter("{x:.0f}%")

@@ -103,19 +103,19 @@ def summarise_fields(fields: Fields) -> pd.DataFrame:
         channels, index = np.unique(ends[links], return_inverse=True)
         design = np.diff(np.eye(len(channels))[index.reshape(-1, 2)], axis=1)[:, 0]
         arrival = np.linalg.solve(design.T @ design + 1, design.T @ delays[links])
-        own = times[members[field]]
+        member_times = times[members[field]]
         rows.append(
             {
                 "field": field,
-                "onset": own[:, 0].min(),
-                "duration": own.sum(axis=1).max() - own[:, 0].min(),
+                "onset": member_times[:, 0].min(),
+                "duration": member_times.sum(axis=1).max() - member_times[:, 0].min(),
                 "origin": channels[arrival.argmin()],
                 "n_channels": len(channels),
                 "spread_ms": np.ptp(arrival),
                 "members": " ".join(detected[members[field]]),
                 "extent": " ".join(channels[arrival.argsort()]),
-                "member_onsets": own[:, 0],
-                "member_durations": own[:, 1],
+                "member_onsets": member_times[:, 0],
+                "member_durations": member_times[:, 1],
             }
         )
     return from_rows(rows, [*OF_FIELD, "member_onsets", "member_durations"])

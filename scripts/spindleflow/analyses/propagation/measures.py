@@ -65,11 +65,13 @@ def travel_tables(
     travel = []
     delays = []
     least = params.min_spindles
-    for (recording, subject, stage), own in spindles.groupby(["recording", "subject", "stage"]):
+    for (recording, subject, stage), of_stage in spindles.groupby(
+        ["recording", "subject", "stage"]
+    ):
         names = {"recording": recording, "subject": subject, "source": source, "stage": stage}
-        sets = {"": own} | {f"{kind}_": own[own["kind"] == kind] for kind in KINDS}
-        row = names | {"channel": "scalp", "n_spindles": len(own)}
-        row["n_waves"] = own["direction_deg"].count() if own["fit"].count() else np.nan
+        sets = {"": of_stage} | {f"{kind}_": of_stage[of_stage["kind"] == kind] for kind in KINDS}
+        row = names | {"channel": "scalp", "n_spindles": len(of_stage)}
+        row["n_waves"] = of_stage["direction_deg"].count() if of_stage["fit"].count() else np.nan
         for prefix, some in sets.items():
             row |= {prefix + name: value for name, value in _travel(some, least).items()}
         travel.append(row)

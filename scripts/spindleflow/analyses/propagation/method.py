@@ -128,17 +128,17 @@ def pair_table(
     rows = []
     pairs = sorted({*compared, *linked})
     for pair in pairs:
-        own = compared.get(pair, nothing)
+        of_pair = compared.get(pair, nothing)
         found = turned[linked.get(pair, nothing)]
-        c1, c2, valid = np.bincount(verdicts[own], minlength=3)
+        c1, c2, valid = np.bincount(verdicts[of_pair], minlength=3)
         mean, sd = mcd(found)
-        similar = own[(verdicts[own] > 0) & np.isfinite(delays[own])]
+        similar = of_pair[(verdicts[of_pair] > 0) & np.isfinite(delays[of_pair])]
         signed, half = _signed(delays[similar], verdicts[similar] == 2, subjects[similar])
         status = "too_variable" if sd > params.max_sd_ms else "accepted"
         status = "too_few" if len(found) < params.min_count else status
-        expected = params.alpha * len(own) or np.nan
+        expected = params.alpha * len(of_pair) or np.nan
         bound = expected / (c2 + valid) if c2 + valid else np.maximum(expected, 1)
-        threshold = thresholds[own[0]] if len(own) else np.nan
+        threshold = thresholds[of_pair[0]] if len(of_pair) else np.nan
         row = {
             "reference": pair[0],
             "test": pair[1],
@@ -151,7 +151,7 @@ def pair_table(
             "signed_low_ms": signed - half,
             "signed_high_ms": signed + half,
             "threshold": threshold,
-            "n_compared": len(own),
+            "n_compared": len(of_pair),
             "n_rejected_c1": c1,
             "n_rejected_c2": c2,
         }

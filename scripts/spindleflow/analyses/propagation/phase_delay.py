@@ -80,9 +80,9 @@ def cross_spectra(
         total += still @ still.conj().T
         for k in np.flatnonzero(edges[:, 0] // size == block):
             during = z[:, slice(*edges[k] - start)]
-            own = during[references[k]]
-            means[k] = during.conj() @ own / len(own)
-            turns[k] = np.vdot(own[:-1], own[1:])
+            on_reference = during[references[k]]
+            means[k] = during.conj() @ on_reference / len(on_reference)
+            turns[k] = np.vdot(on_reference[:-1], on_reference[1:])
     enough = quiet.sum() >= LEAST_BACKGROUND_S * sfreq
     background = total / quiet.sum() if enough else np.full_like(total, np.nan)
     hz = np.angle(turns) * sfreq / (2 * np.pi)
@@ -157,5 +157,5 @@ def phase_columns(judged: pd.DataFrame, rows: list[np.ndarray], least: int) -> p
     real, imag, hz = judged.reindex(columns=names).to_numpy(float).T
     cross = real + 1j * imag
     subjects = pd.factorize(judged["subject"])[0]
-    found = [phase_delay(cross[own], hz[own], subjects[own], least) for own in rows]
+    found = [phase_delay(cross[chosen], hz[chosen], subjects[chosen], least) for chosen in rows]
     return from_rows((delay._asdict() for delay in found), COLUMNS)

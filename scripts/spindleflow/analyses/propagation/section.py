@@ -71,11 +71,11 @@ def _maps(section: Section, pairs: pd.DataFrame, flat: Flat) -> None:
     )
     section.figure("propagation_map", draw.delay_maps(maps, flat, 2.9), caption)
     section.level = PAPER
-    own = pairs[
+    of_subjects = pairs[
         pairs["adjacent"] & (pairs["status"] == "accepted") & (pairs["subject"] != "pooled")
     ]
-    if len(own):
-        subjects = dict(list(own.groupby("subject", sort=False))[:4])
+    if len(of_subjects):
+        subjects = dict(list(of_subjects.groupby("subject", sort=False))[:4])
         section.figure(
             "propagation_subjects",
             draw.delay_maps(subjects, flat, 2.7),
@@ -106,12 +106,13 @@ def _comparison(section: Section, scalp: SignalFile, comparisons: pd.DataFrame, 
     params = build_params(ComparisonParams, section.settings["comparisons"])
     name = section.settings["example"]
     reference = comparisons["reference"].value_counts().idxmax()
-    own = comparisons[comparisons["reference"] == reference]
-    ranked = own.groupby("test", observed=True)["similarity"].median().sort_values().index
+    of_reference = comparisons[comparisons["reference"] == reference]
+    ranked = of_reference.groupby("test", observed=True)["similarity"].median().sort_values().index
     pairs = {
-        f"{reference} with {test}": own[own["test"] == test] for test in (ranked[-1], ranked[0])
+        f"{reference} with {test}": of_reference[of_reference["test"] == test]
+        for test in (ranked[-1], ranked[0])
     }
-    best = own[own["test"] == ranked[-1]].sort_values("similarity").iloc[-1]
+    best = of_reference[of_reference["test"] == ranked[-1]].sort_values("similarity").iloc[-1]
     sfreq = scalp.sfreq(reference)
     rows = [scalp.names.index(c) for c in (reference, ranked[-1])]
     comparer = Comparer(sfreq, params)
@@ -156,10 +157,14 @@ def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> Non
         fields = stated
     examples = {}
     for field in fields.iloc[at_most(len(fields), 3)].itertuples():
-        own = links[links["field"] == field.field]
-        own = own[
+        of_field = links[links["field"] == field.field]
+        of_field = of_field[
             np.array(
-                [pair in adjacent for pair in zip(own["reference"], own["test"], strict=True)], bool
+                [
+                    pair in adjacent
+                    for pair in zip(of_field["reference"], of_field["test"], strict=True)
+                ],
+                bool,
             )
         ]
         detected = list(
@@ -167,7 +172,7 @@ def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> Non
         )
         origin = f"origin {field.origin} ({field.origin_confidence:.0%})"
         title = f"{origin if field.origin else 'no origin'}, {field.n_channels} channels"
-        examples[f"Field {field.field}: {title}"] = own, detected
+        examples[f"Field {field.field}: {title}"] = of_field, detected
     if examples:
         caption = (
             f"Single fields, as in the paper's Figure 5 ({section.settings['example']}): the"

@@ -54,10 +54,10 @@ def _threshold_variance(nights: pd.DataFrame) -> pd.DataFrame:
 def _cohort(nights: pd.DataFrame) -> pd.DataFrame:
     """Table 2 and Figure 7: robust means over the nights."""
     rows = []
-    for (reference, test, adjacent), own in nights.groupby([*PAIR, "adjacent"]):
-        accepted = own["delay_ms"][own["status"] == "accepted"]
-        bound, bound_sd = mcd(own["fdr_bound"].dropna())
-        row = {"reference": reference, "test": test, "adjacent": adjacent, "n_nights": len(own)}
+    for (reference, test, adjacent), of_pair in nights.groupby([*PAIR, "adjacent"]):
+        accepted = of_pair["delay_ms"][of_pair["status"] == "accepted"]
+        bound, bound_sd = mcd(of_pair["fdr_bound"].dropna())
+        row = {"reference": reference, "test": test, "adjacent": adjacent, "n_nights": len(of_pair)}
         row |= {"fdr_bound": bound, "fdr_bound_sd": bound_sd}
         rows.append(row | {"n_nights_accepted": len(accepted), "delay_ms": accepted.mean()})
     return from_rows(rows, COHORT.names)

@@ -91,13 +91,17 @@ def travel_of_spindles(
     masked = spans.subtract(spans.as_spans([-np.inf, np.inf]), clean)
     rows = []
     for index in np.flatnonzero(~spans.overlaps(spindles, masked)):
-        own = events.iloc[members[index]]
+        detections = events.iloc[members[index]]
         start, end = spindles[index]
-        largest = own.iloc[own["rms_uv"].fillna(0).argmax()]
+        largest = detections.iloc[detections["rms_uv"].fillna(0).argmax()]
         z = _around_peak(read, sfreq, spindles[index], size, band)
         hz = np.angle(np.vdot(z[:, :-1], z[:, 1:])) * sfreq / (2 * np.pi)
         row = {"onset": start, "duration": end - start, "stage": largest["stage"]}
-        row |= {"kind": largest["kind"], "frequency_hz": hz, "n_channels": own["channel"].nunique()}
+        row |= {
+            "kind": largest["kind"],
+            "frequency_hz": hz,
+            "n_channels": detections["channel"].nunique(),
+        }
         row |= fitter(z, hz)._asdict() if fitter else {}
         for first, second in sorted(steps):
             i = names.index(first)

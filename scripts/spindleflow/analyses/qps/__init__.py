@@ -16,10 +16,10 @@ from spindleflow.core.messages.bands import hertz
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["qps"]
+    qps = settings["qps"]
     return (
-        f"The quadratic parameter sinusoid was fitted to the {hertz(own['band_hz'])} signal by"
-        f" Levenberg-Marquardt from the {own['start']} start."
+        f"The quadratic parameter sinusoid was fitted to the {hertz(qps['band_hz'])} signal by"
+        f" Levenberg-Marquardt from the {qps['start']} start."
     )
 
 

@@ -33,11 +33,11 @@ def examples(cases: dict[str, tuple[np.ndarray, np.ndarray]], sfreq: float) -> F
 def sweeps(table: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 4, 4.8, sharex=True)
     labels = "log10 SSE (µV²)", "R²", "Adjusted R²", "log10 RMSE (µV)"
-    for row, (sweep, own) in zip(
+    for row, (sweep, of_sweep) in zip(
         axes.reshape(2, 4), table.groupby("sweep", sort=False), strict=True
     ):
         for axis, column, label in zip(row, GOODNESS, labels, strict=True):
-            for case, x in own.groupby("case", sort=False):
+            for case, x in of_sweep.groupby("case", sort=False):
                 axis.plot(
                     x["snr_db"], np.log10(x[column]) if "log" in label else x[column], label=case
                 )
@@ -70,7 +70,7 @@ def by_source(fits: pd.DataFrame) -> Figure:
     }
     for axis, (column, label) in zip(axes, labels.items(), strict=True):
         sources = fits.groupby("source", sort=False)[column]
-        boxes(axis, {source_words(name): own for name, own in sources}, rotate=True)
+        boxes(axis, {source_words(name): values for name, values in sources}, rotate=True)
         axis.set_ylabel(label)
     return figure
 

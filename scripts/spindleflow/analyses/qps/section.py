@@ -32,11 +32,13 @@ INTRO = (
 UNITS = {"p_value": "segments", "subjects_p_value": "subjects"}
 
 
-def _examples(section: Section, example: Example, own: pd.DataFrame, params: QpsParams) -> None:
+def _examples(
+    section: Section, example: Example, of_example: pd.DataFrame, params: QpsParams
+) -> None:
     cases = {}
     size = round(params.sfreq)
-    if len(own):
-        typical = own.sort_values("r_squared").iloc[len(own) // 2]
+    if len(of_example):
+        typical = of_example.sort_values("r_squared").iloc[len(of_example) // 2]
         sigma = band_passed(example.trace, params)
         ((first, last),) = spans.to_samples(
             spans.from_onsets([typical["onset"]], typical["duration"]), params.sfreq, len(sigma)
@@ -63,7 +65,7 @@ def _examples(section: Section, example: Example, own: pd.DataFrame, params: Qps
     )
 
 
-def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str) -> None:
+def _real(section: Section, sound: pd.DataFrame, of_example: pd.DataFrame, source: str) -> None:
     main = sound[sound["source"] == source]
     errors = section.read("qps_errors")
     section.table(
@@ -95,10 +97,10 @@ def _real(section: Section, sound: pd.DataFrame, own: pd.DataFrame, source: str)
         "The paper's Figure 12: the mean spindle, with one parameter at its 10th, 50th and 90th"
         " percentile.",
     )
-    if len(own):
+    if len(of_example):
         section.figure(
             "qps_overnight",
-            draw.overnight(own),
+            draw.overnight(of_example),
             f"The paper's Figure 13 ({section.settings['example']}): each spindle, and a running"
             " median.",
         )
@@ -151,10 +153,10 @@ def build(section: Section) -> None:
         return fits[here & (fits["source"] == source) & (fits["flag"] == "ok")]
 
     sound = section.sample("qps", lambda fits: fits[fits["flag"] == "ok"])
-    own = section.sample("qps", of_example)
-    _examples(section, example, own, params)
+    of_example_recording = section.sample("qps", of_example)
+    _examples(section, example, of_example_recording, params)
     if source in set(sound["source"]):
-        _real(section, sound, own, source)
+        _real(section, sound, of_example_recording, source)
     section.table(
         "qps_simulation",
         "The paper's Table 1 (simulated): one fit at 10 dB, and how often the bounds of repeats"

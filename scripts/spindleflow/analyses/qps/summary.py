@@ -44,9 +44,11 @@ def _one_recording(fits: pd.DataFrame) -> pd.DataFrame:
 
 def _delta(fits: pd.DataFrame) -> pd.DataFrame:
     """Table 2."""
-    own = fits[PARAMETERS].astype(float)
-    spread = {"mean": own.mean(), "minimum": own.min(), "maximum": own.max()}
-    spread |= {name: own.quantile(q) for name, q in (("q1", 0.25), ("median", 0.5), ("q3", 0.75))}
+    estimates = fits[PARAMETERS].astype(float)
+    spread = {"mean": estimates.mean(), "minimum": estimates.min(), "maximum": estimates.max()}
+    spread |= {
+        name: estimates.quantile(q) for name, q in (("q1", 0.25), ("median", 0.5), ("q3", 0.75))
+    }
     return pd.DataFrame(
         {"parameter": PARAMETERS, "true": TABLE_2_SPINDLE}
         | {k: v.to_numpy() for k, v in spread.items()}
@@ -76,13 +78,13 @@ class _Segments:
         return self._medians[0][name]
 
 
-def _compared(own: _Segments, other: _Segments, name: str) -> dict[str, Any]:
+def _compared(spindles: _Segments, other: _Segments, name: str) -> dict[str, Any]:
     """The paper's test, whose unit is the segment, and one whose unit is the subject."""
-    p = rank_sum(own.pool.rows[name], other.pool.rows[name])
-    within = mean_test(own.medians(name) - other.medians(name))
+    p = rank_sum(spindles.pool.rows[name], other.pool.rows[name])
+    within = mean_test(spindles.medians(name) - other.medians(name))
     return {
         "parameter": name,
-        "spindle_median": own.pool.rows[name].median(),
+        "spindle_median": spindles.pool.rows[name].median(),
         "non_spindle_median": other.pool.rows[name].median(),
         "p_value": p,
         "differs": p < LEVEL,
@@ -118,29 +120,29 @@ class _Cohort:
         spindles = spindles.assign(
             worse=spindles["sse_uv2"] > WORSE * best, ok=spindles["flag"] == "ok"
         )
-        for key, own in spindles.groupby(["source", "start"], sort=False):
-            self.starts[key].add(own[[]], own[["converged", "ok", "worse", "r_squared"]])
-            self.spindles[key].add(own)
-        for key, own in _of_kind(rows, "non_spindle").groupby(["source", "start"]):
-            self.others[key].add(own)
+        for key, of_start in spindles.groupby(["source", "start"], sort=False):
+            self.starts[key].add(of_start[[]], of_start[["converged", "ok", "worse", "r_squared"]])
+            self.spindles[key].add(of_start)
+        for key, of_start in _of_kind(rows, "non_spindle").groupby(["source", "start"]):
+            self.others[key].add(of_start)
 
     def _add_fits(self, fits: pd.DataFrame) -> None:
         fits = fits.assign(flagged=fits["flag"] != "ok")
-        for (source, subject), own in fits.groupby(["source", "subject"], sort=False):
+        for (source, subject), of_subject in fits.groupby(["source", "subject"], sort=False):
             for pool in (self.errors[source], alone := Pool()):
-                pool.add(own[ERRORS], own[["converged", "flagged"]])
+                pool.add(of_subject[ERRORS], of_subject[["converged", "flagged"]])
             self.error_rows[source].append(_error_row(source, subject, alone))
         sound = fits[~fits["flagged"]].astype(dict.fromkeys(PARAMETERS, float))
-        for source, own in sound.groupby("source", sort=False):
-            self.sound[source].add(own[[]], own[PARAMETERS])
+        for source, of_source in sound.groupby("source", sort=False):
+            self.sound[source].add(of_source[[]], of_source[PARAMETERS])
         groups = sound.groupby(["source", "subject"], sort=False)[PARAMETERS]
         self.subjects.append(groups.mean().join(groups.std().add_suffix("_sd")).reset_index())
 
     def error_table(self) -> pd.DataFrame:
         """Table 3. The subject `pooled` holds all of a source's spindles."""
         rows = []
-        for source, own in self.error_rows.items():
-            rows += [*own, _error_row(source, "pooled", self.errors[source])]
+        for source, subject_rows in self.error_rows.items():
+            rows += [*subject_rows, _error_row(source, "pooled", self.errors[source])]
         return from_rows(rows, ERROR_SUMMARY.names)
 
     def variance_table(self) -> pd.DataFrame:
@@ -163,10 +165,10 @@ class _Cohort:
         """Tables 5 and 6, and the same with the analytic start for both."""
         rows = []
         for table, starts in STARTS.items():
-            for own, other in product(self.spindles, sorted(self.others)):
-                if (own[1], other[1]) == starts:
-                    names = {"table": table, "source": own[0], "non_spindles": other[0]}
-                    both = self.spindles[own], self.others[other]
+            for spindle_key, other in product(self.spindles, sorted(self.others)):
+                if (spindle_key[1], other[1]) == starts:
+                    names = {"table": table, "source": spindle_key[0], "non_spindles": other[0]}
+                    both = self.spindles[spindle_key], self.others[other]
                     rows += [names | _compared(*both, name) for name in PARAMETERS]
         return from_rows(rows, NON_SPINDLES.names)
 

@@ -23,11 +23,13 @@ class Hypothesis(NamedTuple):
 
 
 def hypothesis_of(settings: Settings) -> Hypothesis:
-    own = settings["robustness"]
+    robustness = settings["robustness"]
     columns = formula_columns(settings["statistics"]["formula"])
-    term = own["term"] or next(iter(columns), "")
-    stage = own["stage"].replace(" ", "").upper() or settings["stages"][0]
-    return Hypothesis(own["measure"], term, own["channel"], "+".join(sorted(stage.split("+"))))
+    term = robustness["term"] or next(iter(columns), "")
+    stage = robustness["stage"].replace(" ", "").upper() or settings["stages"][0]
+    return Hypothesis(
+        robustness["measure"], term, robustness["channel"], "+".join(sorted(stage.split("+")))
+    )
 
 
 def measures_by_analysis(settings: Settings) -> dict[str, str]:
@@ -43,7 +45,7 @@ def measures_by_analysis(settings: Settings) -> dict[str, str]:
 
 def _errors(settings: Settings) -> Iterator[tuple[str, str]]:
     hypothesis = hypothesis_of(settings)
-    own = settings["robustness"]
+    robustness = settings["robustness"]
     columns = formula_columns(settings["statistics"]["formula"])
     if not columns:
         yield "robustness needs a model", "Set statistics.formula, for example to group"
@@ -63,9 +65,9 @@ def _errors(settings: Settings) -> Iterator[tuple[str, str]]:
     if not is_analysed and hypothesis.stage not in ("NIGHT", "UNSTAGED"):
         cause = f"robustness.stage is {hypothesis.stage}, which the study does not measure"
         yield cause, f"Name one of {', '.join(settings['stages'])}, or all of them joined by +"
-    for name in set(own["detectors"]) - set(all_detectors()):
+    for name in set(robustness["detectors"]) - set(all_detectors()):
         yield f"robustness.detectors names '{name}'", nearest(name, all_detectors())
-    if own["alternatives"] == "variants" and not settings["variants"]:
+    if robustness["alternatives"] == "variants" and not settings["variants"]:
         yield "robustness.alternatives is variants, but there are none", "Add variants or a sweep"
 
 

@@ -52,10 +52,13 @@ def joint_p(tests: Sequence[Tested], count: int, rng: np.random.Generator) -> fl
 
 
 def _options(table: pd.DataFrame, choice: str) -> Iterator[dict]:
-    for option, own in table[table[choice] != ""].groupby(choice, sort=False):
-        row = {"choice": choice, "option": option, "n_specifications": len(own)}
-        share = np.mean(own["p_value"] < ALPHA)
-        yield row | {"effect_size": own["effect_size"].mean(), "significant_percent": 100 * share}
+    for option, of_option in table[table[choice] != ""].groupby(choice, sort=False):
+        row = {"choice": choice, "option": option, "n_specifications": len(of_option)}
+        share = np.mean(of_option["p_value"] < ALPHA)
+        yield row | {
+            "effect_size": of_option["effect_size"].mean(),
+            "significant_percent": 100 * share,
+        }
 
 
 def by_choice(table: pd.DataFrame, choices: Sequence[str]) -> list[dict]:

@@ -27,8 +27,8 @@ def curve(table: pd.DataFrame, options: pd.DataFrame) -> Figure:
     scale = table["effect_size"] / table["estimate"]
     top.vlines(places, table["low"] * scale, table["high"] * scale, colours, lw=1, alpha=0.6)
     top.scatter(places, table["effect_size"], 10, colours)
-    own = table["specification"] == 1
-    top.scatter(places[own], table["effect_size"][own], 70, "none", edgecolors=INK)
+    is_study = table["specification"] == 1
+    top.scatter(places[is_study], table["effect_size"][is_study], 70, "none", edgecolors=INK)
     top.axhline(0, color=GREY, lw=0.8)
     top.set(ylabel="Effect size (SDs)")
     pairs = list(zip(options["choice"], options["option"].astype(str), strict=True))

@@ -27,15 +27,15 @@ class Specification:
 
 
 def _detectors(settings: Settings) -> Iterator[Option]:
-    own = settings["robustness"]
+    robustness = settings["robustness"]
     main = settings["detectors"][0]
     yield {"detector": main, "threshold": AS_IN_STUDY}, {}
-    if own["thresholds"] and (usual := all_detectors()[main].thresholds):
+    if robustness["thresholds"] and (usual := all_detectors()[main].thresholds):
         key, *values = usual
         for value in (x for x in values if x != settings[section_of(main)][key]):
             names = {"detector": main, "threshold": f"{value:g}"}
             yield names, {section_of(main): {key: value}}
-    for name in (x for x in own["detectors"] if x != main and x in all_detectors()):
+    for name in (x for x in robustness["detectors"] if x != main and x in all_detectors()):
         yield {"detector": name, "threshold": ""}, {"detectors": [name]}
 
 
@@ -71,7 +71,7 @@ def _corrections(settings: Settings) -> dict[str, str]:
         found["unseen spindles"] = CORRECTED.get(measure, "")
         found["common amplitude"] = ABOVE if measure == "density_per_min" else ""
         found["equal background"] = MATCHED.get(measure, "")
-    return {name: own for name, own in found.items() if own}
+    return {name: corrected for name, corrected in found.items() if corrected}
 
 
 def _combinations(settings: Settings) -> Iterator[tuple[dict[str, str], str, Settings]]:
@@ -82,11 +82,11 @@ def _combinations(settings: Settings) -> Iterator[tuple[dict[str, str], str, Set
     factors = (list(of(settings)) for of in (_detectors, _stages, _references, _maskings))
     for options in product(*factors):
         choices = {choice: name for names, _ in options for choice, name in names.items()}
-        changes = {key: value for _, own in options for key, value in own.items()}
+        changes = {key: value for _, changed in options for key, value in changed.items()}
         if not changes and set(needed) <= set(settings["analyses"]):
             yield choices, "", {}
             continue
-        changing = (names for names, own in options if own)
+        changing = (names for names, changed in options if changed)
         words = [f"{x}-{y}" for names in changing for x, y in names.items() if y and y != main]
         name = re.sub(r"[^\w.-]+", "-", "_".join(["robustness", *words]))
         detectors = changes.get("detectors", [main])

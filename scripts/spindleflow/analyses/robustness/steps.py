@@ -42,9 +42,11 @@ class _Run:
 
     def values(self, measure: str, channel: str, stage: str) -> pd.DataFrame:
         """The values of the first source that has any. A whole night's measure has no stage."""
-        own = self.measures[self.measures["measure"] == measure]
-        own = own[(own["channel"] == channel) & own["stage"].isin([stage, "night", "unstaged"])]
-        return own[own["source"] == own["source"].iloc[0]] if len(own) else own
+        chosen = self.measures[self.measures["measure"] == measure]
+        chosen = chosen[
+            (chosen["channel"] == channel) & chosen["stage"].isin([stage, "night", "unstaged"])
+        ]
+        return chosen[chosen["source"] == chosen["source"].iloc[0]] if len(chosen) else chosen
 
 
 def _term(name: str, design: Design) -> str:
@@ -80,10 +82,11 @@ def _agreeing(table: pd.DataFrame, sign: float) -> int:
 
 def _statements(table: pd.DataFrame, choices: pd.DataFrame, what: str, p: float) -> Iterator[str]:
     tested = table.dropna(subset="p_value")
-    own = table.iloc[0]
-    sign = np.sign(own["estimate"])
+    of_study = table.iloc[0]
+    sign = np.sign(of_study["estimate"])
     text = (
-        f"{what} is {with_unit(own['estimate'], own['measure'])} ({p_text(own['p_value'])}). Of"
+        f"{what} is {with_unit(of_study['estimate'], of_study['measure'])}"
+        f" ({p_text(of_study['p_value'])}). Of"
         f" {len(tested)} specifications, {_agreeing(tested, sign)} have p < {ALPHA:g} in that"
         f" direction, and {_agreeing(tested, -sign)} in the other (joint {p_text(p)})."
     )
@@ -129,7 +132,9 @@ def main(step: Step) -> None:
     settings = step.settings
     params = step.params(RobustnessParams, "robustness")
     files = zip(settings["variants"].items(), step.paths("measures"), strict=True)
-    runs = {name: _Run(path, own, settings["covariates"]) for (name, own), path in files}
+    runs = {
+        name: _Run(path, of_variant, settings["covariates"]) for (name, of_variant), path in files
+    }
     listed = [Specification(**each) for each in settings["specifications"]]
     study = runs[listed[0].variant]
     measure, term, channel, stage = _resolved(Hypothesis(**settings["hypothesis"]), study)

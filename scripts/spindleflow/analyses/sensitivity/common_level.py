@@ -61,13 +61,13 @@ def matched_rows(
         return
     events = detect(replace(channel, trace=background.with_noise(channel.trace, added, times, rng)))
     for stage, level_uv in levels_uv.items():
-        own = in_stage(events, stage)
+        of_stage = in_stage(events, stage)
         minutes = spans.total(times[stage]) / 60
         values = {
-            "density_per_min": len(own) / minutes,
-            "sigma_ptp_uv": own["sigma_ptp_uv"].mean(),
-            "duration_s": own["duration"].mean(),
-            **{f"{x}_density_per_min": (own["kind"] == x).sum() / minutes for x in KINDS},
+            "density_per_min": len(of_stage) / minutes,
+            "sigma_ptp_uv": of_stage["sigma_ptp_uv"].mean(),
+            "duration_s": of_stage["duration"].mean(),
+            **{f"{x}_density_per_min": (of_stage["kind"] == x).sum() / minutes for x in KINDS},
         }
         row = {"stage": stage, "matched_background_uv": level_uv}
         yield row | {MATCHED[name]: value for name, value in values.items()}

@@ -94,8 +94,8 @@ def _replace_sigma(
 def _largest_in(places: Spans, found: Spans, events: pd.DataFrame) -> pd.DataFrame:
     """For each place, the size and duration of its largest event; NaN if it has none."""
     i, j = spans.overlapping_pairs(places, found)
-    own = events[["sigma_ptp_uv", "duration"]].iloc[j].set_axis(i).sort_values("sigma_ptp_uv")
-    return own[~own.index.duplicated("last")].reindex(range(len(places)))
+    largest = events[["sigma_ptp_uv", "duration"]].iloc[j].set_axis(i).sort_values("sigma_ptp_uv")
+    return largest[~largest.index.duplicated("last")].reindex(range(len(places)))
 
 
 def _around_centres(times: Spans, length_s: float) -> Spans:

@@ -146,8 +146,8 @@ def assess(
         spectrum = background.spectrum_of(background.coefficients(channel.trace, time))
         levels_uv[name] = level_uv = background.level_uv(spectrum, band)
         if level_uv > 0 and POOLED not in name:
-            own = repertoire_of(channel.trace, in_stage(events, name), level_uv)
-            stages[name] = Stage(time, spectrum, own)
+            repertoire = repertoire_of(channel.trace, in_stage(events, name), level_uv)
+            stages[name] = Stage(time, spectrum, repertoire)
             power = pd.DataFrame({"frequency_hz": background.HZ, "power": spectrum})
             assessed.spectra.append(labelled(power, stage=name, background_uv=level_uv))
     recovery = None

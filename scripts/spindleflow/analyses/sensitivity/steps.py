@@ -83,10 +83,10 @@ def injection(step: Step) -> None:
     def work(
         channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
     ) -> Assessed:
-        own = events[events["channel"] == channel.trace.name]
+        of_channel = events[events["channel"] == channel.trace.name]
         band = detecting.measures.sigma_hz
         review = _review_of(step, channel)
-        return assess(channel, own, times, band, detecting.again, params, rng, review)
+        return assess(channel, of_channel, times, band, detecting.again, params, rng, review)
 
     rows: list[dict] = []
     curves = [empty(CURVES.names_in_recording)]
@@ -111,9 +111,11 @@ def noise_matching(step: Step) -> None:
     def work(
         channel: Channel, times: dict[str, Spans], detecting: Detecting, rng: np.random.Generator
     ) -> list[dict]:
-        own = targets[targets["channel"] == channel.trace.name]
+        of_channel = targets[targets["channel"] == channel.trace.name]
         band = detecting.measures.sigma_hz
-        return list(matched_rows(channel, times, own, band, _after_review(step, detecting), rng))
+        return list(
+            matched_rows(channel, times, of_channel, band, _after_review(step, detecting), rng)
+        )
 
     rows = (names | row for names, found in _on_each_channel(step, work) for row in found)
     write_table(step.output[0], from_rows(rows, [*PLACE, *OF_MATCHING]))

@@ -37,12 +37,12 @@ def _statements(table: pd.DataFrame, results: Results) -> Iterator[str]:
     measured = table.dropna(subset="threshold_uv")
     if measured.empty:
         yield "No recording has enough spindle-free time to measure the detection threshold."
-    for stage, own in measured.groupby("stage", sort=False):
+    for stage, of_stage in measured.groupby("stage", sort=False):
         columns = ["threshold_uv", "seen_percent", "false_alarms_per_min"]
-        each = own[columns].astype(float).groupby(own["subject"]).mean()
+        each = of_stage[columns].astype(float).groupby(of_stage["subject"]).mean()
         threshold_uv, seen, false_per_min = each.median()
         results.findings |= {f"visibility.{stage}.{x}": each[x].median() for x in columns}
-        source = own["source"].iloc[0]
+        source = of_stage["source"].iloc[0]
         detector = "the detector" if source == CURATED else title_of(source)
         text = f"In {stage}, {detector} finds half of the simulated spindles"
         text += f" of {threshold_uv:.0f} µV peak to peak"
@@ -53,9 +53,11 @@ def _statements(table: pd.DataFrame, results: Results) -> Iterator[str]:
         if pd.notna(seen):
             text += f" If true amplitudes are log-normal, it detects {seen:.0f}% of all spindles."
         yield text
-    for reason, own in table[table["withheld"].fillna("") != ""].groupby("withheld", sort=False):
+    for reason, withheld in table[table["withheld"].fillna("") != ""].groupby(
+        "withheld", sort=False
+    ):
         yield (
-            f"The corrected measures are empty in {len(own)} of {len(table)} combinations of"
+            f"The corrected measures are empty in {len(withheld)} of {len(table)} combinations of"
             f" recording, channel and stage: {reason}."
         )
 

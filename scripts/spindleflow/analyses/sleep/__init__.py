@@ -21,12 +21,12 @@ def _lights(_: Planner, entry: Entry) -> Job:
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["sleep"]
+    sleep = settings["sleep"]
     return (
         "Sleep statistics covered the time from lights off to lights on, or else the scored time."
         " A recording of over 14 h without lights was divided into sleep periods wherever two"
         " hours had no sleep. Cycles followed Feinberg and Floyd, with at least"
-        f" {own['min_nrem_min']:g} min of NREM and {own['min_rem_min']:g} min of REM sleep; the"
+        f" {sleep['min_nrem_min']:g} min of NREM and {sleep['min_rem_min']:g} min of REM sleep; the"
         " first cycle had its own minimum of REM sleep."
     )
 

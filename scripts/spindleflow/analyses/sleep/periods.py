@@ -41,14 +41,14 @@ def _by_lights(hypnogram: Hypnogram) -> list[Hypnogram]:
     breaks = breaks[(breaks[:, 0] > (first_off_s or 0)) & (breaks[:, 1] < (last_on_s or np.inf))]
     offs = [first_off_s, *breaks[:, 1].tolist()]
     ons = [*breaks[:, 0].tolist(), last_on_s]
-    return [replace(hypnogram, lights_s=own) for own in zip(offs, ons, strict=True)]
+    return [replace(hypnogram, lights_s=lights_s) for lights_s in zip(offs, ons, strict=True)]
 
 
 def _by_sleep(hypnogram: Hypnogram, hours: float, notes: Notes) -> list[Hypnogram]:
     """Their lights are set at the first and the last sleep."""
     asleep = hypnogram.during(SLEEP_STAGES)
     bounds = spans.merge(asleep, LONG_WAKE_S)
-    sleep_s = np.array([spans.total(asleep.clip(*own)) for own in bounds])
+    sleep_s = np.array([spans.total(asleep.clip(*bound_s)) for bound_s in bounds])
     bounds = bounds[(sleep_s >= LEAST_SLEEP_S) | (sleep_s == sleep_s.max())]
     found = " and ".join(f"from {a / 3600:.1f} to {b / 3600:.1f} h" for a, b in bounds)
     notes.warn(

@@ -6,11 +6,13 @@ from spindleflow.core.messages.bands import hertz
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["spectrum"]
+    spectrum = settings["spectrum"]
     return (
-        f"Band power came from the {own['average']} of Welch's {own['window_s']:g} s Hamming"
+        f"Band power came from the {spectrum['average']} of Welch's {spectrum['window_s']:g} s"
+        " Hamming"
         " windows"
-        f" in clean time. The aperiodic slope was fitted in {hertz(own['fit_hz'])}, and sigma peaks"
+        f" in clean time. The aperiodic slope was fitted in {hertz(spectrum['fit_hz'])}, and"
+        " sigma peaks"
         " were read from the mean spectrum above it."
     )
 

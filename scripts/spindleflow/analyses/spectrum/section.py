@@ -18,9 +18,9 @@ MOST_SUBJECTS = 40
 def overview(density: pd.DataFrame, bands: pd.DataFrame, stages: list[str]) -> Figure:
     figure, (whole, sigma, waves) = panels(1, 3, 2.4, width_ratios=(1.5, 1.3, 1))
     density = density.assign(level=10 * np.log10(density["mean_uv2_per_hz"].clip(1e-12)))
-    for stage, own in density.groupby("stage", sort=False):
+    for stage, of_stage in density.groupby("stage", sort=False):
         colour = PALETTE[ORDER.index(stage)] if stage in ORDER else GREY
-        whole.plot(own.groupby("frequency_hz")["level"].mean(), color=colour, label=stage)
+        whole.plot(of_stage.groupby("frequency_hz")["level"].mean(), color=colour, label=stage)
     whole.set(xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)")
     whole.legend(ncols=2)
     near = density[density["stage"].isin(stages) & density["frequency_hz"].between(7, 18)]
@@ -41,22 +41,24 @@ def build(section: Section) -> None:
     stages = [*section.settings["stages"], UNSTAGED]
     if len(bands):
         channel = bands["channel"].value_counts(sort=False).idxmax()
-        own = unpooled(bands[bands["channel"] == channel])
-        recordings = own["recording"].unique()[:MOST_SUBJECTS]
+        of_channel = unpooled(bands[bands["channel"] == channel])
+        recordings = of_channel["recording"].unique()[:MOST_SUBJECTS]
 
         def drawn(rows: pd.DataFrame) -> pd.DataFrame:
             kept = (rows["channel"] == channel) & rows["recording"].isin(recordings)
             return unpooled(rows[kept & rows["frequency_hz"].between(0.5, 30)])
 
         some = f", of the first {MOST_SUBJECTS} recordings" * (
-            own["recording"].nunique() > MOST_SUBJECTS
+            of_channel["recording"].nunique() > MOST_SUBJECTS
         )
         caption = (
             f"The mean power spectrum of {channel}{some}, its excess over the aperiodic (1/f) fit"
             " in the analysed stages, and slow-wave activity. A thin line or a dot is a subject."
         )
         section.figure(
-            "spectrum", overview(section.sample("spectrum_density", drawn), own, stages), caption
+            "spectrum",
+            overview(section.sample("spectrum_density", drawn), of_channel, stages),
+            caption,
         )
     section.level = MORE
     section.text(

@@ -96,18 +96,18 @@ def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
 def of_cohort(step: Step) -> None:
     table = stacked(step, SPECTRUM.name)
     results = Results()
-    own = table[table["stage"].isin([*step.settings["stages"], UNSTAGED])]
-    if own.empty:
+    analysed = table[table["stage"].isin([*step.settings["stages"], UNSTAGED])]
+    if analysed.empty:
         results.statements = ["The analysed stages have too little clean time for a spectrum."]
     else:
-        slope, sigma = subject_means(own, "aperiodic_slope", "sigma_percent")
+        slope, sigma = subject_means(analysed, "aperiodic_slope", "sigma_percent")
         results.findings = {"spectrum.aperiodic_slope": slope, "spectrum.sigma_percent": sigma}
-        stages = " and ".join(own["stage"].unique()).replace(UNSTAGED, "unstaged time")
+        stages = " and ".join(analysed["stage"].unique()).replace(UNSTAGED, "unstaged time")
         results.statements = [
             f"In {stages}, sigma holds {sigma:.1f}% of the power, and the aperiodic slope is"
-            f" {slope:.2f}, {of_how_many(own)}."
+            f" {slope:.2f}, {of_how_many(analysed)}."
         ]
-    searched = own[own["stage"].isin(WITH_SPINDLES)]
+    searched = analysed[analysed["stage"].isin(WITH_SPINDLES)]
     for kind in ("fast", "slow") if len(searched) else ():
         peaks = searched[f"{kind}_peak_hz"].dropna()
         at = f", at a median of {peaks.median():.1f} Hz" if len(peaks) else ""

@@ -14,10 +14,12 @@ from spindleflow.analyses.timing.tables import MEASURES, TABLES
 
 
 def _methods(settings: Settings) -> str:
-    own = settings["timing"]
+    timing = settings["timing"]
     return (
-        f"A train was two or more spindles whose {own['between']} lay at most {own['train_s']:g} s"
-        f" apart in unbroken clean time, compared with {own['n_shuffles']} random placements of the"
+        f"A train was two or more spindles whose {timing['between']} lay at most"
+        f" {timing['train_s']:g} s"
+        f" apart in unbroken clean time, compared with {timing['n_shuffles']} random placements"
+        " of the"
         " same spindles. The infraslow rhythm came from the spectrum of the sigma amplitude."
     ) + with_model(
         settings,

@@ -41,11 +41,15 @@ def course_rows(events: pd.DataFrame, time: spans.Spans, periods: list[Period]) 
         own_time = spans.intersect(time, spans.as_spans([start_s, end_s]))
         if not (minutes := spans.total(own_time) / 60):
             continue
-        own = spans.starting_in(found, own_time)
+        is_inside = spans.starting_in(found, own_time)
         row = {"period": period, "number": number, "start_s": start_s, "end_s": end_s}
-        row |= {"minutes": minutes, "count": own.sum(), "density_per_min": own.sum() / minutes}
-        row["slow_density_per_min"] = np.sum(own & ~fast) / minutes
-        row["fast_density_per_min"] = np.sum(own & fast) / minutes
-        if own.any():
-            row |= zip(MEANS, values[own].mean(axis=0), strict=True)
+        row |= {
+            "minutes": minutes,
+            "count": is_inside.sum(),
+            "density_per_min": is_inside.sum() / minutes,
+        }
+        row["slow_density_per_min"] = np.sum(is_inside & ~fast) / minutes
+        row["fast_density_per_min"] = np.sum(is_inside & fast) / minutes
+        if is_inside.any():
+            row |= zip(MEANS, values[is_inside].mean(axis=0), strict=True)
         yield row

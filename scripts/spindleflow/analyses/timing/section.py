@@ -14,7 +14,7 @@ TITLE = "Timing"
 
 def overview(table: pd.DataFrame, periods: pd.DataFrame, spectra: pd.DataFrame) -> Figure:
     periods = periods[(periods["minutes"] >= LEAST_MINUTES) & (periods["period"] != "half")]
-    kinds = [kind for kind, own in periods.groupby("period") if own["number"].nunique() > 1]
+    kinds = [kind for kind, of_kind in periods.groupby("period") if of_kind["number"].nunique() > 1]
     figure, axes = panels(1, 2 + bool(len(spectra)) + len(kinds), 2.3)
     trains, pauses, *others = axes
     beside_chance(trains, table, "in_trains_percent", "chance_in_trains_percent", "In trains (%)")

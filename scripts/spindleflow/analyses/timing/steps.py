@@ -84,14 +84,16 @@ def of_eeg(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
 
 
 def by_part(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
-    own = table[(table["period"] != "hour") & (table["minutes"] >= LEAST_MINUTES)]
-    return own.assign(**{PART: own["period"].astype(str) + "_" + own["number"].astype(str)})
+    long_enough = table[(table["period"] != "hour") & (table["minutes"] >= LEAST_MINUTES)]
+    return long_enough.assign(
+        **{PART: long_enough["period"].astype(str) + "_" + long_enough["number"].astype(str)}
+    )
 
 
 def summarise(table: pd.DataFrame, source: str) -> Results:
     results = Results({"timing": table})
-    own = table[table["source"] == source]
-    for stage, timed in own.dropna(subset="trains_p_value").groupby("stage", sort=False):
+    of_source = table[table["source"] == source]
+    for stage, timed in of_source.dropna(subset="trains_p_value").groupby("stage", sort=False):
         observed, chance = subject_means(timed, "in_trains_percent", "chance_in_trains_percent")
         p = beyond_chance(timed, "trains_p_value")
         results.findings[f"timing.{stage}.in_trains_percent"] = observed
@@ -103,7 +105,7 @@ def summarise(table: pd.DataFrame, source: str) -> Results:
     results.statements = results.statements or [
         "There are no spindles whose timing could be measured."
     ]
-    if len(long := unpooled(own).dropna(subset="infraslow_ratio")):
+    if len(long := unpooled(of_source).dropna(subset="infraslow_ratio")):
         peaks = long["infraslow_hz"].dropna()
         at = f", at a median of {peaks.median():.3f} Hz" if len(peaks) else ""
         results.statements.append(

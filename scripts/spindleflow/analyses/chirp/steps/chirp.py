@@ -30,13 +30,13 @@ def main(step: Step) -> None:
     sources = [detectors[0], *(["union"] if covered else [])]
     fits = []
     controls = []
-    for name, own in by_channel(events, signal.names):
+    for name, of_channel in by_channel(events, signal.names):
         resampled = signal.trace(name).at(conceft.sfreq)
         trace = Trace(name, resampled, conceft.sfreq)
-        fits.append(own.join(fit_in_trace(trace, event_spans(own), conceft, params)))
-        free = spindle_free(night.analysed(name), without_other_detectors(own, detectors))
+        fits.append(of_channel.join(fit_in_trace(trace, event_spans(of_channel), conceft, params)))
+        free = spindle_free(night.analysed(name), without_other_detectors(of_channel, detectors))
         for source in sources:
-            models = event_spans(own[own["source"] == source])
+            models = event_spans(of_channel[of_channel["source"] == source])
             count = params.n_controls if len(models) else 0
             models = models[np.linspace(0, len(models), count, endpoint=False, dtype=int)]
             control = control_chirps(trace, models, free, conceft, params, step.rng(resampled))

@@ -42,11 +42,14 @@ def _wave_rows(
     waves = waves.assign(duration_s=waves["duration"])
     for stage in night.stages_measured:
         minutes = spans.total(hypnogram.analysed([stage], night.clean[channel])) / 60
-        own = in_stage(waves, stage)
+        of_stage = in_stage(waves, stage)
         row = {"channel": channel, "stage": stage, "staging": hypnogram.staging, "minutes": minutes}
-        row |= {"count": len(own), "density_per_min": len(own) / minutes if minutes else None}
+        row |= {
+            "count": len(of_stage),
+            "density_per_min": len(of_stage) / minutes if minutes else None,
+        }
         row["n_too_large"] = np.isin(hypnogram.stage_at(too_large_s), stages_in(stage)).sum()
-        yield row | own[[*WAVE_MEANS, "transition_hz"]].mean().to_dict()
+        yield row | of_stage[[*WAVE_MEANS, "transition_hz"]].mean().to_dict()
 
 
 def _with_phases(coupling: Coupling, found: Found) -> pd.DataFrame:

@@ -38,8 +38,8 @@ def _references(step: Step, index: int) -> References:
     channel = next(iter(night.clean))
     for name, events in load_detections(step, index).items():
         if name != "mp_dip":
-            own = event_spans(events[events["channel"] == channel])
-            return {night.recording: (name, Marks(own, night.analysed(channel)))}
+            of_channel = event_spans(events[events["channel"] == channel])
+            return {night.recording: (name, Marks(of_channel, night.analysed(channel)))}
     return {}
 
 
@@ -64,7 +64,7 @@ def main(step: Step) -> None:
             yield dipoles, {} if nights["recording"][index] in skipped else _references(step, index)
 
     of_subjects = map(reviewed, by_subject(step, "dipoles"))
-    spindles = (own[own["spindle"].astype(bool)] for own in of_subjects)
+    spindles = (of_subject[of_subject["spindle"].astype(bool)] for of_subject in of_subjects)
     gradients = gradients_by_subject(
         zip(nights["subject"].unique(), spindles, strict=True),
         step.params(GradientParams, "gradients"),

@@ -39,8 +39,8 @@ class _Cohort:
             tables = load_detections(self.step, k) if scoring.scorers else {}
             tables.pop(CURATED, None)  # its events are the marks
             for name, table in tables.items():
-                own = table[table["channel"] == scoring.channel]
-                found[name] = Marks(event_spans(own), searched_time(table))
+                of_channel = table[table["channel"] == scoring.channel]
+                found[name] = Marks(event_spans(of_channel), searched_time(table))
                 self.seen[name, night.recording] = table.attrs.get("seen_in_training", "no")
             self.agreements += agreement_rows(night, params.min_overlap)
             yield from cases([night], [found], params)

@@ -18,17 +18,19 @@ def main(step: Step) -> None:
     params = step.params(PropagationParams, "propagation")
     comparisons = stacked_comparisons(step)
     judged, subject = assess(comparisons, params)
-    own = judged[judged["recording"] == step.recording]
-    fields = build_fields(own[own["verdict"] == "valid"], params.merge_s)
+    of_recording = judged[judged["recording"] == step.recording]
+    fields = build_fields(of_recording[of_recording["verdict"] == "valid"], params.merge_s)
     night = comparisons[(comparisons["recording"] == step.recording) & ~comparisons["control"]]
     own_threshold = night.groupby(PAIR, observed=True)["offset_similarity"].quantile(
         1 - params.alpha
     )
-    pairs = pair_table(own, fields.links, params)
+    pairs = pair_table(of_recording, fields.links, params)
     write_table(step.output.pairs, pairs.assign(night_threshold=by_pair(pairs, own_threshold)))
     write_table(step.output.subject, subject)
     names = [night["recording"] for night in step.settings["nights"]]
     about = read_table(step.paths("comparisons")[names.index(step.recording)], []).attrs
-    table = with_origins(summarise_fields(fields), own, about, subject, params.min_confidence)
+    table = with_origins(
+        summarise_fields(fields), of_recording, about, subject, params.min_confidence
+    )
     write_table(step.output.fields, table)
     write_table(step.output.links, fields.links)

@@ -31,18 +31,18 @@ def main(step: Step) -> None:
     main_channel = (
         night.scoring.channel if night.scoring.channel in signal.names else signal.names[0]
     )
-    for name, own in by_channel(events, signal.names):
+    for name, of_channel in by_channel(events, signal.names):
         trace = signal.trace(name)
         sigma = band_passed(trace, params)
         starts = ["analytic", "fixed"]
-        fits = fit_events(sigma, event_spans(own), starts, params).drop(
+        fits = fit_events(sigma, event_spans(of_channel), starts, params).drop(
             columns=["onset", "duration"]
         )
-        tables.append(labelled(stack([own] * len(starts)).join(fits), kind="spindle"))
+        tables.append(labelled(stack([of_channel] * len(starts)).join(fits), kind="spindle"))
         if name != main_channel:
             continue
         rng = step.rng(trace.data)
-        known = without_other_detectors(own, step.settings["detectors"])
+        known = without_other_detectors(of_channel, step.settings["detectors"])
         free = spindle_free(night.analysed(name), known)
         marked = spans.widen(combine(night.scoring.scorers, "union").events, 0.5)
         anywhere = spans.subtract(spindle_free(trace.clean, known), marked)
