@@ -21,7 +21,7 @@ def beside(n_merged: int, reference: str) -> str:
 
 
 def reference_warning(references: Mapping[str, str]) -> str:
-    """If any recording's reference is not the paper's; otherwise nothing."""
+    """A warning if any recording's reference is not the paper's, or else an empty text."""
     others = {recording: name for recording, name in references.items() if name != LINKED}
     if not others:
         return ""
@@ -41,7 +41,7 @@ def merged_counts(events: pd.DataFrame) -> dict[tuple, int]:
 def add_to_summary(
     results: Results, references: Mapping[str, str], statement: int, merged: dict | None = None
 ) -> None:
-    """To MP-dip's rows of `spindle_summary`, and to its `statement`."""
+    """Add the merged counts to MP-dip's rows of `spindle_summary`, and to its `statement`."""
     summary = results.tables["spindle_summary"]
     if merged is None:
         merged = merged_counts(results.tables["events"].query("source == 'mp_dip'"))

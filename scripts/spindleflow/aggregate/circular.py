@@ -52,7 +52,10 @@ def _tests(phases: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
 
 
 def circular_tests(phases: pd.DataFrame, design: pd.DataFrame) -> pd.DataFrame:
-    """`phases` are rows of the measures, in degrees. Without a model, `design` is empty."""
+    """The tests of each phase.
+
+    `phases` are rows of the measures, in degrees. Without a model, `design` is empty.
+    """
     keys = [*KEYS[1:], "measure", "family"]
     rows = []
     phases = phases.assign(family=phases.get("family", SPINDLES))

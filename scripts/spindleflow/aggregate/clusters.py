@@ -26,7 +26,7 @@ _MAP = ["source", "stage", "measure"]
 def find_clusters(
     tested: Contrast, adjacent: np.ndarray, params: StatisticsParams, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, float, float]]:
-    """Each one's channels, sum of t, and p-value."""
+    """The channels, the sum of t and the p-value of each cluster."""
     import mne.stats
 
     tested = tested.in_order_of_values()
@@ -56,9 +56,10 @@ def find_clusters(
 
 
 def _interpolated(values: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
-    """A missing value is its channel's mean, plus how far the neighbours lie from their own.
+    """The values with their gaps filled.
 
-    The model has no part in this, so the permutations stay valid.
+    A missing value is its channel's mean, plus how far the neighbours lie from their own. The model
+    has no part in this, so the permutations stay valid.
     """
     means = np.nanmean(values, axis=0)
     known = np.isfinite(values)
@@ -75,7 +76,7 @@ def _usable(of_map: pd.DataFrame) -> pd.DataFrame:
 
 
 def correct_over_maps(table: pd.DataFrame, n_maps: Counter, keys: list[str]) -> None:
-    """A map without any cluster counts with a p-value of one."""
+    """Fill in `p_fdr`. A map without any cluster counts with a p-value of one."""
     for (term, family), of_family in table.groupby(["term", "family"]):
         maps = of_family.groupby(keys)["p_value"]
         least = np.r_[maps.min(), np.ones(n_maps[term, family] - maps.ngroups)]
@@ -92,7 +93,10 @@ def cluster_tests(
     params: StatisticsParams,
     seed: int,
 ) -> pd.DataFrame:
-    """`p_value` is corrected for the channels, and `p_fdr` for a term's maps in a family too."""
+    """The clusters of each term on each scalp map.
+
+    `p_value` is corrected for the channels, and `p_fdr` for a term's maps in a family too.
+    """
     placed = measures.assign(family=measures.get("family", SPINDLES))
     placed = placed[placed["channel"].isin(positions) & placed["recording"].isin(design.index)]
     terms = list(design.columns.drop("Intercept", errors="ignore"))

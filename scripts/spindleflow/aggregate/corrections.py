@@ -24,7 +24,10 @@ _AMOUNTS = {
 def correction_row(
     night: Night, given: Mapping[str, Any], curated: pd.DataFrame | None
 ) -> dict[str, Any]:
-    """`given` are the corrections that planning knows: stages, artefacts and bad channels."""
+    """A recording's row.
+
+    `given` are the corrections that planning knows: stages, artefacts and bad channels.
+    """
     row = {"recording": night.recording, "subject": night.subject, "reviewed_percent": 0.0}
     row |= dict.fromkeys(COUNTS, 0) | {"restaged_min": 0.0, "marked_artefact_min": 0.0, **given}
     channels = {} if curated is None else curated.attrs["channels"]
@@ -37,7 +40,8 @@ def correction_row(
 
 
 def statements(table: pd.DataFrame) -> Iterator[str]:
-    if len(reviewed := table.dropna(subset="reviewed_channel")):
+    reviewed = table.dropna(subset="reviewed_channel")
+    if len(reviewed):
         shares = dict.fromkeys(f"{x:.0f}%" for x in reviewed["reviewed_percent"].quantile([0, 1]))
         accepted, rejected, added = (int(reviewed[name].sum()) for name in COUNTS)
         yield (

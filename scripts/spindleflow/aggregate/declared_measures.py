@@ -37,7 +37,7 @@ def _of_declaration(measures: Mapping[str, Any]) -> dict[str, Measure]:
 
 
 def known_measures(declared: Iterable[Mapping[str, Any]]) -> dict[str, Measure]:
-    """Those of the detectors, and those that analyses have `declared`.
+    """The measures of the detectors, and those that analyses have `declared`.
 
     A `*` in a name stands for a part of the night, or for a condition.
     """

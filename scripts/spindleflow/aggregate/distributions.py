@@ -17,7 +17,10 @@ AMPLITUDES_UV = (5 * 2 ** np.arange(0, 6.1, 0.25)).round(2)
 
 
 def count_in_bins(frequencies_hz: np.ndarray) -> np.ndarray:
-    """The first and the last bin also hold the events beyond them."""
+    """The number of events in each bin.
+
+    The first and the last bin also hold the events beyond them.
+    """
     return np.histogram(frequencies_hz.clip(EDGES_HZ[0], EDGES_HZ[-1]), EDGES_HZ)[0]
 
 
@@ -47,7 +50,7 @@ DISTRIBUTIONS = {
 def distribution_rows(
     distribution: Distribution, night: Night, source: str, events: pd.DataFrame
 ) -> pd.DataFrame:
-    """For each channel and stage of a recording that has analysed time."""
+    """The densities of each channel and stage of a recording that has analysed time."""
     values = events[distribution.measure].to_numpy(float)
     members = events.groupby(["channel", "stage"]).indices
     places = []

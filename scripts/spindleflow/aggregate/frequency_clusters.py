@@ -23,7 +23,10 @@ _PLACE = ["source", "channel", "stage"]
 def frequency_clusters(
     densities: pd.DataFrame, design: pd.DataFrame, params: StatisticsParams, seed: int
 ) -> pd.DataFrame:
-    """`p_value` is corrected for the frequencies, and `p_fdr` for the channels and stages too."""
+    """The clusters of each term on the density by frequency.
+
+    `p_value` is corrected for the frequencies, and `p_fdr` for the channels and stages too.
+    """
     rows = []
     n_tests: Counter = Counter()
     terms = design.columns.drop("Intercept", errors="ignore") if params.n_permutations else []

@@ -32,7 +32,8 @@ def correlation(a: ArrayLike, b: ArrayLike, *, ranks: bool = False) -> tuple[flo
 
 def rank_sum(a: Sequence[float] | pd.Series, b: Sequence[float] | pd.Series) -> float:
     """The two-sided p-value of Wilcoxon's rank-sum test; NaN if a sample is empty."""
-    a, b = (pd.Series(x, dtype=float).dropna() for x in (a, b))
+    a = pd.Series(a, dtype=float).dropna()
+    b = pd.Series(b, dtype=float).dropna()
     return float(stats.mannwhitneyu(a, b).pvalue) if len(a) and len(b) else np.nan
 
 
@@ -65,7 +66,7 @@ def against_chance(observed: float, chance: float, p: float) -> str:
 
 
 def of_how_many(rows: pd.DataFrame) -> str:
-    """For a mean over subjects."""
+    """The words that say over how many subjects a mean is taken."""
     count = rows["subject"].nunique()
     return "in the one subject with a value" if count == 1 else f"on average over {count} subjects"
 

@@ -29,7 +29,7 @@ _OF_RECORDINGS = {
 
 
 def _decimals(spread: float) -> int:
-    """So many that the spread has two digits."""
+    """The number of decimals at which the spread has two digits."""
     is_known = math.isfinite(spread) and spread > 0
     return min(max(1 - math.floor(math.log10(spread)), 0), 5) if is_known else 1
 
@@ -39,7 +39,7 @@ def _number(value: float, decimals: int) -> str:
 
 
 def _mean_and_sd(values: pd.Series, of_all: pd.Series, n_subjects: int) -> str:
-    """It says of how many subjects, if that is not all."""
+    """A cell with the mean and the SD. It gives the number of subjects if some are missing."""
     if values.empty:
         return ""
     decimals = _decimals(of_all.std())
@@ -64,7 +64,9 @@ def _cells(values: pd.Series, sizes: pd.Series) -> dict[str, str]:
 
 def _interval(test: Any) -> str:
     decimals = _decimals(test.high - test.low)
-    estimate, low, high = (_number(x, decimals) for x in (test.estimate, test.low, test.high))
+    estimate = _number(test.estimate, decimals)
+    low = _number(test.low, decimals)
+    high = _number(test.high, decimals)
     return f"{estimate} ({low} to {high})"
 
 
@@ -203,7 +205,10 @@ def add_manuscript_tables(
     main: str,
     params: StatisticsParams,
 ) -> None:
-    """They cover the recordings that are in the model; without a model, all that were analysed."""
+    """Add the participants and the primary results.
+
+    They cover the recordings that are in the model; without a model, all that were analysed.
+    """
     in_model = covariates.loc[design.matrix.index] if len(design.matrix) else covariates
     column, groups = group_of(in_model, params.formula, params.baseline)
     who = recordings[recordings["recording"].isin(groups.index)]

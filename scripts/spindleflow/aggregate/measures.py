@@ -60,7 +60,7 @@ def _of_detectors(summary: pd.DataFrame, columns: list[str], family: str) -> pd.
 
 
 def _limits_hz(rows: pd.DataFrame, summary: pd.DataFrame, settings: dict) -> np.ndarray:
-    """For each row, the frequency from which its source's spindles on its channel are fast."""
+    """The frequency from which a spindle is fast, for each row's source and channel."""
     usual_hz = settings["measures"]["fast_hz"] or USUAL_FAST_HZ
     limits = summary.reindex(columns=[*KEYS, FAST_FROM]).astype(dict.fromkeys(KEYS, str))
     joined = rows[KEYS].astype(str).merge(limits.drop_duplicates(KEYS), "left", KEYS)
@@ -98,7 +98,7 @@ def _declared(
 def all_measures(
     tables: Mapping[str, Any], declared: Sequence[Mapping[str, Any]], settings: dict
 ) -> pd.DataFrame:
-    """From `recordings`, `spindle_summary`, and the tables that the analyses have `declared`.
+    """Every measure, from `spindle_summary` and from the tables that analyses have `declared`.
 
     Those may be `Parts` that each hold whole recordings.
     """

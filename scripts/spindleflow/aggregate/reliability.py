@@ -28,12 +28,13 @@ def icc(values: np.ndarray, subjects: np.ndarray) -> tuple[float, float, float]:
 
 
 def reliability(measures: pd.DataFrame) -> pd.DataFrame:
-    """Over the subjects with a value on two or more nights."""
+    """The ICC of each measure, over the subjects with a value on two or more nights."""
     keys = [*KEYS[1:], "measure"]
     rows = []
     nights = measures.groupby([*keys, "subject"])["value"].transform("size")
     for names, of_measure in measures[nights > 1].groupby(keys, sort=False):
-        if (count := of_measure["subject"].nunique()) >= LEAST_SUBJECTS:
+        count = of_measure["subject"].nunique()
+        if count >= LEAST_SUBJECTS:
             value, low, high = icc(
                 of_measure["value"].to_numpy(float), of_measure["subject"].to_numpy()
             )

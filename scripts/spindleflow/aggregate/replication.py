@@ -19,16 +19,22 @@ _SCORERS = ("union", "intersection", "e1", "e2")
 
 
 def _own_finding(name: str, findings: Mapping[str, float], detector: str) -> tuple[str, str]:
-    """Its name, and how it differs. Other spindles can stand in for those of a paper's scorers."""
+    """The name of the study's finding, and how it differs.
+
+    Other spindles can stand in for those of a paper's scorers.
+    """
     if name in findings:
         return name, ""
     analysis, _, rest = name.partition(".")
     source, _, figure = rest.partition(".")
     stand_ins = {"union": "any scorer's marks", detector: f"the events of {detector}"}
-    for other, in_words in stand_ins.items() if source in _SCORERS else ():
-        candidate = f"{analysis}.{other}.{figure}"
-        if candidate in findings and figure != "n_spindles":  # a count reflects the cohort's size
-            return candidate, f"{in_words} stand in for the paper's marks"
+    if source in _SCORERS:
+        for other, in_words in stand_ins.items():
+            candidate = f"{analysis}.{other}.{figure}"
+            if (
+                candidate in findings and figure != "n_spindles"
+            ):  # a count reflects the cohort's size
+                return candidate, f"{in_words} stand in for the paper's marks"
     return "", ""
 
 
@@ -40,7 +46,10 @@ def replicate(
     recordings: pd.DataFrame,
     departures: Callable[[Any], list[str]],
 ) -> pd.DataFrame:
-    """No row gets a status, since a difference may be one between the cohorts."""
+    """The study's estimate of each published figure.
+
+    No row gets a status, since a difference may be one between the cohorts.
+    """
     simulated = recordings["simulated"].astype(bool).any()
     rows = []
     ours = f"{len(recordings)} {'simulated' if simulated else 'other'} recordings"

@@ -26,7 +26,10 @@ BY_VARIANT = "sensitivity."
 
 
 def _compare(row: Any, measured: float) -> tuple[str, str]:
-    """By the row's rule: `within` its tolerance, `at_most` that above, or on its `same_side`."""
+    """The status and its note.
+
+    By the row's rule: `within` its tolerance, `at_most` that above, or on its `same_side`.
+    """
     gap = measured - row.published
     limit = row.tolerance
     if row.rule == "same_side":
@@ -57,9 +60,10 @@ def reproduce(
     simulated: bool,
     departures: Callable[[Any], list[str]] = lambda _: [],
 ) -> Results:
-    """Simulated recordings count only for a paper's own simulations.
+    """The status of each published figure.
 
-    `departures` says how the study differs from the conditions of a row.
+    Simulated recordings count only for a paper's own simulations. `departures` says how the study
+    differs from the conditions of a row.
     """
     rows = []
     for row in published.itertuples():

@@ -56,11 +56,12 @@ def _counted(measures: np.ndarray, minutes: float, prefix: str = "") -> dict[str
 
 
 def rows_by_centre(night: Night, source: str, events: pd.DataFrame) -> Iterator[dict]:
-    """For a detector that was run at several centre frequencies, the rows of each."""
+    """The rows of each centre frequency, for a detector that was run at several."""
     searched = (about["searched_hz"] for about in events.attrs.get("channels", {}).values())
     centres: list[float] = next(searched, []) if "centre_hz" in events else []
-    for hz in centres if len(centres) > 1 else ():
-        yield from summary_rows(night, f"{source}_{hz:g}hz", events[events["centre_hz"] == hz])
+    if len(centres) > 1:
+        for hz in centres:
+            yield from summary_rows(night, f"{source}_{hz:g}hz", events[events["centre_hz"] == hz])
 
 
 def outside_bands(events: pd.DataFrame, bands: Mapping[str, Band]) -> Iterator[str]:

@@ -112,14 +112,14 @@ def _chosen(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.D
 
 
 def _fixed_by_construction(measures: pd.DataFrame) -> pd.Series:
-    """A percentile threshold marks the same share of everyone's time."""
+    """Which rows cannot differ. A percentile threshold marks the same share of everyone's time."""
     by_percentile = [name for name, listing in all_detectors().items() if listing.percentile]
     source = measures["source"].str.removesuffix(SCALP_SUFFIX)
     return source.isin(by_percentile) & measures["measure"].str.endswith("density_per_min")
 
 
 def testable(measures: pd.DataFrame) -> pd.DataFrame:
-    """Without the measures in which two groups would differ by their number of events alone."""
+    """The measures, less those in which groups would differ by their number of events alone."""
     return (
         measures[~measures[DEPENDS_ON_COUNT].astype(bool)]
         if DEPENDS_ON_COUNT in measures
@@ -143,7 +143,7 @@ def _as_noun(meaning: str) -> str:
 
 
 def _verdict(of_term: pd.DataFrame, fdr: float) -> str:
-    """On the tests of one term."""
+    """A sentence on the tests of one term."""
     first = of_term.iloc[0]
     found = of_term[of_term["p_fdr"] <= fdr]
     at = f", at {first['holds_at']}" if first["holds_at"] else ""
@@ -207,9 +207,10 @@ def group_statistics(
     params: StatisticsParams,
     involving: str = "",
 ) -> Results:
-    """`covariates` is indexed by recording. The FDR is controlled by term and family.
+    """Test each measure.
 
-    With `involving`, only the terms of that column are given.
+    `covariates` is indexed by recording. The FDR is controlled by term and family. With
+    `involving`, only the terms of that column are given.
     """
     results = Results({"measures": measures, "group_statistics": empty(GROUP_STATISTICS.names)})
     results.extra["warnings"] = []

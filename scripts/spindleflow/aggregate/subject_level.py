@@ -58,7 +58,8 @@ def contrast(y: np.ndarray, design: np.ndarray, k: int, subjects: np.ndarray) ->
         nuisance = np.column_stack([others, members])
         changes = _less(term, nuisance)
         weights = members.T @ changes**2
-        if (varying := weights > tiny).any():
+        varying = weights > tiny
+        if varying.any():
             slopes = members.T @ (changes[:, None] * _less(y, nuisance))
             count = int(varying.sum())
             slopes = slopes[varying] / np.sqrt(weights[varying, None])

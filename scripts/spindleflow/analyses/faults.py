@@ -53,7 +53,10 @@ def _measure_faults(measures: Measures, tables: dict[str, Table]) -> Iterator[st
 def naming_faults(
     analysis: Analysis, stages: Collection[Stage], keys: Collection[str]
 ) -> Iterator[str]:
-    """`stages` and `keys` are those that exist without this analysis."""
+    """The names that do not exist.
+
+    `stages` and `keys` are those that exist without this analysis.
+    """
     products = [
         *PRODUCTS,
         *(x for stage in (*stages, *analysis.stages) for x in products_of(stage)),

@@ -58,7 +58,7 @@ def all_analyses() -> dict[str, Analysis]:
 
 
 def checked_plug_in(module: Any, others: dict[str, Analysis]) -> Analysis:
-    """Its declaration. A faulty one raises a ValueError that says what is missing."""
+    """A plug-in's declaration. A faulty one raises a ValueError that says what is missing."""
     refuse(shape_faults(declaration_in(module, "ANALYSIS", Analysis)))
     stages = [stage for each in others.values() for stage in each.stages]
     sections = [name for each in others.values() for name in each.params]
@@ -80,8 +80,9 @@ def _declared(module: Any) -> Analysis:
 
 
 def _shared_names() -> set[str]:
-    """As `_names_in`, of what belongs to no analysis."""
-    steps, pages = ((PACKAGE / folder).glob("*.py") for folder in ("steps", "report/sections"))
+    """The names that belong to no analysis, in the form of `_names_in`."""
+    steps = (PACKAGE / "steps").glob("*.py")
+    pages = (PACKAGE / "report/sections").glob("*.py")
     others = ("all", "events", "tables", "models", "stages", "scalp_events", "held_out_events")
     return {
         *(f"section {name}" for name in (*stored_keys(), *all_detectors())),
@@ -170,7 +171,10 @@ def _name_of(analysis: Analysis) -> str:
 
 
 def _family_of(measures: Measures, analysis: Analysis) -> str:
-    """No two analyses share one, so adding an analysis changes no other's corrected p-values."""
+    """The family of these tests.
+
+    No two analyses share one, so adding an analysis changes no other's corrected p-values.
+    """
     name = _name_of(analysis)
     if not measures.family:
         return name
@@ -188,7 +192,7 @@ def _columns_of(measures: Measures, analysis: Analysis) -> dict[str, list]:
 
 
 def declared_measures(analyses: list[Analysis]) -> list[dict[str, Any]]:
-    """As plain data, for a job's settings."""
+    """The analyses' measures as plain data, for a job's settings."""
     return [
         vars(measures)
         | {

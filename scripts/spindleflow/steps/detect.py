@@ -22,7 +22,7 @@ from spindleflow.transform.conceft import ConceftParams
 
 
 class Found(NamedTuple):
-    """On one channel."""
+    """The events and the notes of one channel."""
 
     events: pd.DataFrame
     about: dict[str, Any]

@@ -114,8 +114,9 @@ def main(step: Step) -> None:
     _add_further_tests(step, results, design, params)
     if params.formula != given_params.formula:
         _add_parts(results, part_statistics(measures, covariates, main_source, given_params))
-    for name in step.settings.get("reviews", ()) if given_params.formula else ():
-        add_review(results, load(name)(results.tables["group_statistics"], params))
+    if given_params.formula:
+        for name in step.settings.get("reviews", ()):
+            add_review(results, load(name)(results.tables["group_statistics"], params))
     _add_confounds(step, results, design, params.fdr)
     add_manuscript_tables(results, tables["recordings"], covariates, design, main_source, params)
     write_results(step, results)

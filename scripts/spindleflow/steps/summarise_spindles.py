@@ -46,7 +46,7 @@ from spindleflow.store.tables import read_table
 
 
 def _worth_repeating(level: str, text: str) -> bool:
-    """Most notes on the scalp channels only say how each was read."""
+    """Whether to keep a note on the scalp channels. Most only say how each was read."""
     return level == "warning" or text.startswith(("Positions", "The scalp"))
 
 

@@ -13,7 +13,10 @@ _PREPRINT = re.compile(
 
 
 def _authors(text: str) -> str:
-    """`Ahmed MN, Wu H-T et al.` is `Ahmed, M. N. and Wu, H.-T. and others`."""
+    """The authors in BibTeX's form.
+
+    `Ahmed MN, Wu H-T et al.` is `Ahmed, M. N. and Wu, H.-T. and others`.
+    """
     names = []
     for person in text.removesuffix(" et al.").split(", "):
         surname, _, initials = person.rpartition(" ")
@@ -27,7 +30,10 @@ def _escaped(text: str) -> str:
 
 
 def _entry(key: str, citation: str) -> str:
-    """One that has another form, as a database's or a plug-in's may, is kept whole as a note."""
+    """The BibTeX of a citation.
+
+    One that has another form, as a database's or a plug-in's may, is kept whole as a note.
+    """
     found = _ARTICLE.fullmatch(citation) or _PREPRINT.fullmatch(citation)
     given = found.groupdict() if found else {"note": citation}
     fields = {

@@ -23,7 +23,7 @@ def _root(path: Path) -> Path:
 
 
 def raw_files(files: list[Path]) -> list[Path]:
-    """Without what a BIDS dataset among them keeps beside its raw data."""
+    """The files, less what a BIDS dataset among them keeps beside its raw data."""
     roots = {p.parent for p in files if p.name in ("dataset_description.json", "participants.tsv")}
     roots |= {_root(path) for path in files if bids.SIGNAL.fullmatch(path.name)}
     aside = {root / name for root in roots for name in NOT_RAW}

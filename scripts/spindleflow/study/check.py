@@ -51,7 +51,10 @@ class Verdict:
 
 
 def check_recording(entry: Entry, settings: Settings, *, samples: bool) -> Verdict:
-    """With `samples`, the analysed channels are read in full: units, dead channels and masks."""
+    """Read a recording's files, and note what is wrong.
+
+    With `samples`, the analysed channels are read in full: units, dead channels and masks.
+    """
     verdict = Verdict()
     limits = build(Limits, settings["limits"])
     notes = verdict.notes
@@ -167,7 +170,7 @@ def describe_column(name: str, entries: list[Entry]) -> str:
 
 
 def study_notes(study: Study, channels: dict[str, list[str]]) -> Notes:
-    """On the study as a whole. `channels` are those of each recording."""
+    """The notes on the study as a whole. `channels` are those of each recording."""
     notes = Notes()
     settings = study.settings
     entries = study.entries

@@ -22,7 +22,7 @@ LONGEST_STAGE_S = 2 * 3600
 
 
 def opened(entry: Entry) -> Source | None:
-    """None if it cannot be read, which `check` reports."""
+    """The opened signal, or None if it cannot be read, which `check` reports."""
     with suppress(InputError):
         return open_signal(entry, Limits(), Notes())
     return None
@@ -36,7 +36,7 @@ def _rows(path: Path, source: Source | None, wanted: Wanted) -> Annotations:
 
 
 def holds_stages(path: Path, source: Source | None) -> bool:
-    """Also if its rows are epochs whose codes are not known yet."""
+    """Whether a file holds stages, even as epochs whose codes are not known yet."""
     found = _rows(path, source, Wanted("stages"))
     if found.onset is None:
         return any(stage_of(label, found.codes) in STAGES for label in set(found.labels))
@@ -60,7 +60,7 @@ def holds_exclusions(path: Path, source: Source | None) -> bool:
 
 
 def fallback_stages(entry: Entry, source: Source | None, stage: str, notes: Notes) -> str:
-    """For a recording without a file of stages. `stage` is the end of its name."""
+    """The stages of a recording without a file of them. `stage` is the end of its name."""
     name = entry.recording
     if source and holds_stages(source.path, source):
         return entry.signal

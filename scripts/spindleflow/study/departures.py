@@ -30,10 +30,11 @@ def _of_paper(study: str) -> Settings:
 
 
 class Departures:
-    """The paper's settings are those of the study that ships for its data, unless a row says more.
+    """The ways in which a study differs from a paper.
 
-    A row's `settings` lists the sections that bear on it, and `key=value` where the paper's value
-    is another; `key=any` frees a key.
+    The paper's settings are those of the study that ships for its data, unless a row says more. A
+    row's `settings` lists the sections that bear on it, and `key=value` where the paper's value is
+    another; `key=any` frees a key.
     """
 
     def __init__(self, settings: Settings, n_recordings: int) -> None:
@@ -48,7 +49,10 @@ class Departures:
         return found
 
     def of_settings(self, row: Any) -> list[str]:
-        """For a study on other data than the row's. Without public data, `needs` names a study."""
+        """The departures of a study on other data than the row's.
+
+        Without public data, `needs` names a study.
+        """
         study = row.data if row.data in N_RECORDINGS else row.needs.removeprefix("the study ")
         return self._from(_of_paper(study), row)
 

@@ -27,7 +27,7 @@ def limit_hz(settings: Settings) -> float:
 
 
 def limit_in_words(settings: Settings) -> str:
-    """For a Methods section."""
+    """The limit between slow and fast spindles, for a Methods section."""
     measures = settings["measures"]
     text = f"at {limit_hz(settings):g} Hz"
     if limit_hz(settings) == USUAL_FAST_HZ:

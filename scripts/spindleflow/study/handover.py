@@ -16,12 +16,15 @@ STUDY_FILE = "study_file"
 
 
 def as_config(study: Study) -> dict[str, Any]:
-    """For Snakemake, which then need not read or check anything again."""
+    """The study as Snakemake's configuration, so that nothing is read or checked again."""
     return {RESOLVED: asdict(study)}
 
 
 def study_from_config(config: Mapping[str, Any], path: Path | None) -> Study:
-    """From `as_config`, from the study file at `path`, or else the demo; with `--config`'s keys."""
+    """The study of `as_config` or of the file at `path`, or else the demo.
+
+    The keys of `--config` change it.
+    """
     if STUDY_FILE in config:
         changes = dict(config)
         path = Path(changes.pop(STUDY_FILE)).expanduser()
@@ -31,7 +34,8 @@ def study_from_config(config: Mapping[str, Any], path: Path | None) -> Study:
     if path is None:
         return resolve(read_settings(CONFIG / "demo.yaml") | dict(config), CONFIG / "demo.yaml")
     changes = dict(config)
-    if (stored := changes.pop(RESOLVED, None)) is None:
+    stored = changes.pop(RESOLVED, None)
+    if stored is None:
         return resolve(config, path)
     if changes:
         return resolve(merged(stored["given"], canonical(changes, "--config", Path.cwd())), path)

@@ -47,7 +47,7 @@ _METHODS = {
 
 
 def _entries(module: ModuleType) -> str:
-    """As directives for mkdocstrings."""
+    """The public names of a module, as directives for mkdocstrings."""
     entries = []
     for name in (x for x in module.__all__ if not x.startswith("_")):
         entry = f"\n::: {inspect.unwrap(getattr(module, name)).__module__}.{name}\n"

@@ -67,7 +67,7 @@ def dreams(files: list[Path]) -> list[Entry]:
 
 
 def mass(files: list[Path]) -> list[Entry]:
-    """With the marks of the two SS2 experts and of MODA, where there are any."""
+    """The nights of MASS, with the marks of the two SS2 experts and of MODA where there are any."""
     names = {re.sub(r"[ _]", "", name): path for name, path in _by_name(files).items()}
     entries = []
     for name, signal in names.items():
@@ -124,7 +124,10 @@ def bids(files: list[Path]) -> list[Entry]:
 
 
 def demo(n_subjects: int) -> list[Entry]:
-    """Paths are within the output folder, where a rule makes the files."""
+    """The recordings of the demo.
+
+    Their paths are within the output folder, where a rule makes the files.
+    """
     return [
         Entry(
             recording=(name := f"sim{k:02d}"),

@@ -89,23 +89,23 @@ def _numbers(values: list[float]) -> str:
     return " or ".join(f"{value:g}" for value in sorted(values))
 
 
-def _recordings(s: Settings, run: Run) -> Iterator[str]:
+def _recordings(settings: Settings, run: Run) -> Iterator[str]:
     nights = counted(run.n_recordings, f"{'simulated ' * run.simulated}recording")
     verb = "was" if run.n_recordings == 1 else "were"
     yield f"{nights} of {counted(run.n_subjects, 'subject')} {verb} analysed."
     if empty := run.without_time:
         yield f"Of those, {listed(empty, MOST_NAMED)} had no clean time in the analysed stages."
-    if reasons := [f"{name} ({why.rstrip('.')})" for name, why in s["exclude"].items()]:
+    if reasons := [f"{name} ({why.rstrip('.')})" for name, why in settings["exclude"].items()]:
         verb = "was" if len(reasons) == 1 else "were"
         more = counted(len(reasons), "more recording")
         yield f"{more} {verb} excluded: {listed(reasons, 20)}."
     if rows := run.acquisition:
         rates = _numbers(_values(rows, "sfreq_hz"))
         yield f"The EEG of {listed(_values(rows, 'channel'), 32)} was sampled at {rates} Hz."
-    if is_laplacian(s["reference"]):
+    if is_laplacian(settings["reference"]):
         yield "It was transformed to the surface Laplacian."
-    elif s["reference"]:
-        names = ", ".join(s["reference"]).replace("average", "all good EEG channels")
+    elif settings["reference"]:
+        names = ", ".join(settings["reference"]).replace("average", "all good EEG channels")
         yield f"It was re-referenced to the mean of {names}."
     elif rows:
         named = map(electrode_of, _values(rows, "reference"))
@@ -123,7 +123,7 @@ def _total(run: Run, column: str) -> tuple[float, int]:
     return sum(amounts), len(amounts)
 
 
-def _staging(s: Settings, run: Run) -> Iterator[str]:
+def _staging(settings: Settings, run: Run) -> Iterator[str]:
     origins = Counter(run.staging) - Counter(given=run.n_of_one_stage)
     for origin, count in (origins + Counter(constant=run.n_of_one_stage)).items():
         yield f"{_STAGING[origin]}{_in(count, run)}".rstrip(",") + "."
@@ -131,11 +131,11 @@ def _staging(s: Settings, run: Run) -> Iterator[str]:
     if count:
         yield f"The stages of {minutes:.1f} min were corrected by eye{_in(count, run)}."
     if set(run.staging) != {"none"}:
-        yield f"Spindles were analysed in {' and '.join(run.stages or s['stages'])}."
+        yield f"Spindles were analysed in {' and '.join(run.stages or settings['stages'])}."
 
 
-def _masking(s: Settings, run: Run) -> Iterator[str]:
-    artefacts = s["artefacts"]
+def _masking(settings: Settings, run: Run) -> Iterator[str]:
+    artefacts = settings["artefacts"]
     if artefacts["enabled"]:
         yield (
             "Flat and clipped stretches and movement artefacts were masked automatically, with a"
@@ -164,9 +164,9 @@ def with_shipped_model(s: Settings) -> list[str]:
     return [name for name in shipped if s["models"].get(name, "default") == "default"]
 
 
-def _shipped_data(detector: str, s: Settings) -> str:
+def _shipped_data(detector: str, settings: Settings) -> str:
     dreams = "six subjects of the DREAMS database"
-    if detector == "adaptive" and s["adaptive"]["version"] > 1:
+    if detector == "adaptive" and settings["adaptive"]["version"] > 1:
         return f"{dreams} and to two further people whose spindles were model-labelled by SUMOv2"
     return dreams
 
@@ -182,34 +182,36 @@ def _transform(conceft: Settings) -> str:
     )
 
 
-def _detection(s: Settings, run: Run) -> Iterator[str]:
-    if uses_tfr(s):
-        yield _transform(s["conceft"])
-    main, *others = dict.fromkeys(underlying(name, s) for name in s["detectors"])
+def _detection(settings: Settings, run: Run) -> Iterator[str]:
+    if uses_tfr(settings):
+        yield _transform(settings["conceft"])
+    main, *others = dict.fromkeys(underlying(name, settings) for name in settings["detectors"])
     also = f", and also with {', '.join(map(title_of, others))}" if others else ""
     yield f"Spindles were detected with {title_of(main)}{also}."
     described = dict.fromkeys(map(section_of, (main, *others)))
     for name in described:
         yield all_detectors()[name].description or f"[Describe the detector {title_of(name)}.]"
     if "adaptive" in described:
-        version = adaptive_version(s)
+        version = adaptive_version(settings)
         yield f"Version {version} of Adaptive was used.{_ADAPTIVE_VERSIONS.get(version, '')}"
     if run.trained:
         yield (
             f"{', '.join(map(title_of, run.trained))} learned from the marks"
-            f" ({value_of(s, TRAIN_ON)}). One model was applied to all recordings, and its accuracy"
+            f" ({value_of(settings, TRAIN_ON)}). One model was applied to all recordings, and its"
+            " accuracy"
             " was estimated by leave-one-subject-out cross-validation."
         )
-    for name in (x for x in with_shipped_model(s) if x not in run.trained):
-        yield f"{title_of(name)} used its shipped coefficients, fitted to {_shipped_data(name, s)}."
-    if "adaptive" in run.trained and s["adaptive"]["training"] == "calibrate":
+    for name in (x for x in with_shipped_model(settings) if x not in run.trained):
+        data = _shipped_data(name, settings)
+        yield f"{title_of(name)} used its shipped coefficients, fitted to {data}."
+    if "adaptive" in run.trained and settings["adaptive"]["training"] == "calibrate":
         yield (
             "For Adaptive that was a calibration of its shipped coefficients; a single marked"
             " subject's blocks of time were left out instead."
         )
 
 
-def _scorers(s: Settings, run: Run) -> Iterator[str]:
+def _scorers(settings: Settings, run: Run) -> Iterator[str]:
     kinds = list(run.scorers.values())
     if count := kinds.count("imported"):
         yield f"The spindle marks of {counted(count, 'scorer')} were imported."
@@ -219,34 +221,35 @@ def _scorers(s: Settings, run: Run) -> Iterator[str]:
         accepted, rejected, added = (
             sum(row[f"n_{name}"] for row in reviewed) for name in ("accepted", "rejected", "added")
         )
-        is_main = is_curated(s)
+        is_main = is_curated(settings)
         yield (
-            f"The detections of {title_of(underlying(CURATED, s))} were reviewed by eye on one"
+            f"The detections of {title_of(underlying(CURATED, settings))} were reviewed by eye on"
+            " one"
             f" channel{_in(len(reviewed), run)}. The review accepted {counted(accepted, 'event')},"
             f" rejected {rejected} and added {added}. The main results use the events"
             f" {'after' if is_main else 'without'} this review."
         )
-        if is_main and uses_scalp(s):
+        if is_main and uses_scalp(settings):
             yield "In the analyses of the scalp, the review applied to that channel's electrode."
-    if (reviewed or "blind" in kinds) and s["statistics"]["formula"]:
+    if (reviewed or "blind" in kinds) and settings["statistics"]["formula"]:
         yield "[State whether the scorers knew the subjects' groups.]"
 
 
-def _measures(s: Settings, run: Run) -> Iterator[str]:
+def _measures(settings: Settings, run: Run) -> Iterator[str]:
     yield (
         "Density was the number of spindles per minute of unmasked time in a stage. Each spindle's"
         " peak-to-peak amplitude and frequency were measured after a band-pass filter of"
-        f" {hertz(s['measures']['sigma_hz'])}."
+        f" {hertz(settings['measures']['sigma_hz'])}."
     )
     if "measures.sigma_hz" not in run.changed:
         yield "Where a detector searched other frequencies, that band was adapted to cover them."
-    yield limit_in_words(s)
+    yield limit_in_words(settings)
     outcome: dict[str, Any] = {"n_recordings": run.n_recordings}
     if run.n_measured is not None:
         outcome |= {"n_measured": run.n_measured, "tested": run.tested}
-    for analysis in chosen(s).values():
+    for analysis in chosen(settings).values():
         if analysis.methods and (run.scorers or not analysis.takes("held_out_events")):
-            yield analysis.methods(s | outcome)
+            yield analysis.methods(settings | outcome)
 
 
 def _models(formula: str, run: Run) -> Iterator[str]:
@@ -265,8 +268,8 @@ def _models(formula: str, run: Run) -> Iterator[str]:
         )
 
 
-def _statistics(s: Settings, run: Run) -> Iterator[str]:
-    statistics = s["statistics"]
+def _statistics(settings: Settings, run: Run) -> Iterator[str]:
+    statistics = settings["statistics"]
     if not statistics["formula"]:
         return
     if run.models is not None and not run.models:
@@ -282,13 +285,13 @@ def _statistics(s: Settings, run: Run) -> Iterator[str]:
         yield f"The main table gives {some_in_words(statistics['primary'], MOST_NAMED)}."
 
 
-def _software(s: Settings, run: Run) -> Iterator[str]:
-    yield f"The analyses were run with spindleflow {__version__} (seed {s['seed']})."
+def _software(settings: Settings, run: Run) -> Iterator[str]:
+    yield f"The analyses were run with spindleflow {__version__} (seed {settings['seed']})."
     if packages := [f"{name} {version}" for name, version in run.plug_ins.items()]:
         yield f"It was extended by plug-ins from {listed(packages, len(packages))}."
     if run.changed:
-        settings = (f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in run.changed.items())
-        yield f"All settings had their defaults, except these: {'; '.join(settings)}."
+        changed = (f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in run.changed.items())
+        yield f"All settings had their defaults, except these: {'; '.join(changed)}."
 
 
 _PARAGRAPHS = {
@@ -302,7 +305,7 @@ _PARAGRAPHS = {
 
 
 def methods_section(settings: Settings, run: Run) -> dict[str, str]:
-    """Its paragraphs, by heading."""
+    """The paragraphs of the Methods section, by heading."""
     texts = {
         heading: " ".join(sentence for part in parts for sentence in part(settings, run))
         for heading, parts in _PARAGRAPHS.items()

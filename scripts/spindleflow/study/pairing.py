@@ -157,7 +157,10 @@ def _entries(folder: Path, signals: dict[Path, list[Path]]) -> dict[Path, Entry]
 
 
 def _roles(path: Path, entry: Entry) -> list[str]:
-    """By its name; by its content if the name does not say, or may say only half."""
+    """What a file is for, by its name.
+
+    Its content decides if the name does not say, or may say only half.
+    """
     named = _named_role(path)
     if named in ("marks", "artefacts"):
         return [named]

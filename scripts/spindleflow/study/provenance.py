@@ -71,7 +71,7 @@ def citations(
 
 
 def changed_settings(settings: Settings) -> Settings:
-    """By dotted key, those that differ from their defaults and can change a table."""
+    """The settings that differ from their defaults and can change a table, by dotted key."""
     usual = defaults(study_schema())
     found: Settings = {}
     for name in (name for name in usual if name not in _NO_METHOD):

@@ -63,7 +63,7 @@ def _listed(output: Mapping[str, str], form: str = '"{}"') -> str:
 
 
 def _input_of(name: str, made_by: list[str]) -> str:
-    """In the layout of snakefmt."""
+    """The input of a rule, in the layout of snakefmt."""
     line = f'        unpack(steps.inputs("{name}", made_by={json.dumps(made_by)})),'
     if len(line) <= _WIDTH:
         return line
@@ -89,7 +89,7 @@ def _publishing(summary: str) -> str:
 
 
 def rule_files() -> dict[str, str]:
-    """By their names within `rules/analyses/`."""
+    """The text of each file, by its name within `rules/analyses/`."""
     files = {}
     for name in BUILT_IN:
         rules = [*map(_computing, rules_of(name, all_analyses()[name]))]

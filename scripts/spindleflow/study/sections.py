@@ -125,7 +125,10 @@ def sections_of(analysis: Analysis) -> dict[str, type]:
 
 
 def section_classes() -> dict[str, type]:
-    """Without plug-ins. Imports the whole library, so planning reads the stored schema instead."""
+    """The parameter class of each built-in section.
+
+    This imports the whole library, so planning reads the stored schema instead.
+    """
     built_in = [name for name, listing in DETECTORS.items() if not listing.module]
     found = {section_of(name): load_detector(name).params for name in built_in}
     found |= {name: load(name_of(cls, "spindleflow")) for name, cls in _SECTIONS.items()}

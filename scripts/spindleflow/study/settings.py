@@ -31,7 +31,7 @@ def read_settings(path: Path) -> Settings:
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
-    """Sections are merged key by key; any other value is replaced."""
+    """The settings after a change. Sections are merged key by key; any other value is replaced."""
     sections = {k for k, part in study_schema()["properties"].items() if "properties" in part}
     both = (sections | {"models", "exclude"}) & base.keys() & changes.keys()
     return {**base, **changes, **{name: base[name] | changes[name] for name in both}}
@@ -52,7 +52,10 @@ def _as_typed(name: str) -> str:
 
 
 def _as_on_disk(path: Path) -> Path:
-    """Names that look the same can differ in how their accents, quotes or spaces are stored."""
+    """The path as the disk spells it.
+
+    Names that look the same can differ in how their accents, quotes or spaces are stored.
+    """
     with suppress(OSError):
         if not path.exists() and path.parent != path:
             folder = _as_on_disk(path.parent)

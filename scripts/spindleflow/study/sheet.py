@@ -82,7 +82,7 @@ def read_sheet(path: Path) -> list[Entry]:
 
 
 def _unquoted(cell: str) -> str:
-    """Without a spreadsheet's ways of keeping `007` as text."""
+    """A cell without a spreadsheet's ways of keeping `007` as text."""
     return re.sub(r"""^="(.*)"$|^'([^']*|[=+@-].*)$""", r"\1\2", cell)
 
 
@@ -154,7 +154,8 @@ def _entry(path: Path, line: int, cells: dict[str, Any]) -> Entry:
     start = given.get("hypnogram_start", "0")
     if parse_clock(start) is None and not is_number(start):
         raise InputError(where, f"hypnogram_start is '{start}'", "Give seconds, or hh:mm:ss")
-    if (invert := given.get("invert", "no").lower()) not in _SWITCH:
+    invert = given.get("invert", "no").lower()
+    if invert not in _SWITCH:
         raise InputError(where, f"invert is '{invert}'", "Write yes or no")
     given["invert"] = _SWITCH[invert]
     parse_codes(given.get("stage_codes", ""), where)

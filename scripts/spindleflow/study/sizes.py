@@ -37,7 +37,7 @@ class Size:
 
 
 def hours_of(entry: Entry) -> float:
-    """From the header or the file's size; a night if neither tells."""
+    """A recording's length, from its header or the file's size. It is a night if neither tells."""
     path = Path(entry.signal)
     if entry.duration_s:
         return entry.duration_s / 3600
@@ -50,7 +50,7 @@ def hours_of(entry: Entry) -> float:
 
 
 def guessed(entry: Entry, settings: Settings) -> Size:
-    """For a recording that has not been opened yet."""
+    """The size of a recording that has not been opened yet."""
     channels = 19 if settings["channels"] == [ALL] else len(settings["channels"]) or 1
     if settings["layout"] == "demo":
         return Size(settings["demo"]["minutes"] / 60, channels, settings["demo"]["sfreq"])
@@ -58,7 +58,7 @@ def guessed(entry: Entry, settings: Settings) -> Size:
 
 
 def noted_sizes(out: Path) -> dict[str, Size]:
-    """By recording, as they were when it was last opened."""
+    """The size of each recording, as it was when that was last opened."""
     with suppress(OSError, DamagedFile, KeyError, TypeError):
         return {name: Size(**size) for name, size in read_json(out / _STORE)["sizes"].items()}
     return {}

@@ -56,7 +56,7 @@ class Study:
 
 
 def resolve(raw: Mapping[str, Any], path: Path) -> Study:
-    """`raw` is the content of the study file at `path`."""
+    """The study whose file at `path` has the content `raw`."""
     folder = path.absolute().parent
     given = canonical(raw, path, folder)
     name = given.get("name") or (folder.name if path.stem == "study" else path.stem)
@@ -84,14 +84,14 @@ def resolve(raw: Mapping[str, Any], path: Path) -> Study:
 
 
 def _of_variant(settings: Settings, change: Settings) -> Settings:
-    """Without the analyses that run once for all variants."""
+    """The settings of a variant, without the analyses that run once for all variants."""
     changed = merged(settings, change)
     kept = [name for name, x in registry.chosen(changed).items() if not x.summary.across_variants]
     return changed | {"analyses": kept}
 
 
 def _checked(study: Study, path: Path, errors: list[InputError]) -> Study:
-    """Without its excluded recordings, if the settings suit the rest."""
+    """The study without its excluded recordings, if the settings suit the rest."""
     entries = [entry for entry in study.entries if entry.recording not in study.settings["exclude"]]
     if not entries:
         errors.append(InputError(path, "every recording is excluded", "Keep at least one"))
@@ -104,7 +104,7 @@ def _checked(study: Study, path: Path, errors: list[InputError]) -> Study:
 
 
 def without(study: Study, reasons: dict[str, str]) -> Study:
-    """With more recordings excluded. No file is read again."""
+    """The study with more recordings excluded. No file is read again."""
     change = {"exclude": reasons}
     variants = {name: merged(settings, change) for name, settings in study.variants.items()}
     less = Study(

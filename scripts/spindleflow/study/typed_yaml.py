@@ -64,7 +64,10 @@ def _straightened(found: re.Match[str]) -> str:
 
 
 def _load(text: str) -> Any:
-    """Curly quotes around a value are a word processor's. Those within it belong to it."""
+    """Parse YAML.
+
+    Curly quotes around a value are a word processor's. Those within it belong to it.
+    """
     for attempt in (_CURLY_QUOTED.sub(_straightened, text), text):
         with suppress(yaml.YAMLError):
             return yaml.load(attempt, _Loader)

@@ -45,7 +45,8 @@ def _model_errors(settings: Settings, entries: list[Entry], path: Path) -> Itera
             )
             yield InputError(path, cause, f"Add marks, or name a stored model under models.{name}")
     rules = {"union", "intersection", *(name for entry in entries for name in entry.marks)}
-    if (rule := registry.value_of(settings, registry.TRAIN_ON)) not in rules:
+    rule = registry.value_of(settings, registry.TRAIN_ON)
+    if rule not in rules:
         yield InputError(path, f"{registry.TRAIN_ON} is '{rule}'", nearest(rule, rules))
 
 
@@ -55,7 +56,8 @@ def _name_errors(settings: Settings, entries: list[Entry], path: Path) -> Iterat
         cause = f"'{name}' is the name of a detector, and of marks or detections in the sheet"
         yield InputError(path, cause, "Give those another name")
     others = [name for name in DETECTORS if name != CURATED]
-    if (name := settings[CURATED]["detector"]) not in ("", *others):
+    name = settings[CURATED]["detector"]
+    if name not in ("", *others):
         yield InputError(path, f"curated.detector is '{name}'", nearest(name, others))
 
 

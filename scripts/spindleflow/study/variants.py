@@ -41,14 +41,18 @@ def variants_of(given: Settings, path: Path, folder: Path) -> Iterator[tuple[str
     if count > MOST_VARIANTS:
         cause = f"its sweep and variants make {count:,} runs, and the limit is {MOST_VARIANTS:,}"
         raise InputError(path, cause, "Sweep fewer keys at a time, or fewer values")
-    for values in itertools.product(*sweep.values()) if sweep else ():
-        change = dict(zip(sweep, values, strict=True))
-        words = (
-            f"{key.rpartition('.')[2]}-{str(value).strip('[]')}" for key, value in change.items()
-        )
-        named[
-            "_".join(re.sub(r"[^\w.-]+", "+", word.replace("'", "")).strip("+") for word in words)
-        ] = change
+    if sweep:
+        for values in itertools.product(*sweep.values()):
+            change = dict(zip(sweep, values, strict=True))
+            words = (
+                f"{key.rpartition('.')[2]}-{str(value).strip('[]')}"
+                for key, value in change.items()
+            )
+            named[
+                "_".join(
+                    re.sub(r"[^\w.-]+", "+", word.replace("'", "")).strip("+") for word in words
+                )
+            ] = change
     for name, change in named.items():
         if not SAFE_NAME.fullmatch(name) or not isinstance(change, dict):
             fix = "Give it a name of letters, digits, _, - and ., and a mapping of settings"

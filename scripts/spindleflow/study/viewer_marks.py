@@ -75,7 +75,7 @@ def _is_scored(rows: list[Mark]) -> bool:
 
 
 def _corrections(folder: Path) -> list[Mark]:
-    """In one recording's folder."""
+    """The corrections in one recording's folder."""
     rows = read_own_marks(path) if (path := folder / FILE).exists() else []
     if any(row.mode != CORRECT for row in rows):
         raise InputError(path, f"it has rows whose mode is not {CORRECT}", "Move them to a scorer")
@@ -120,7 +120,10 @@ def _with_curated(settings: Settings, entries: list[Entry]) -> Settings:
 
 
 def _changes(settings: Settings, had_marks: bool) -> Settings:
-    """Marks are evaluated and calibrate. A few pages must not retrain the other detectors."""
+    """The settings that marks change.
+
+    Marks are evaluated and calibrate. A few pages must not retrain the other detectors.
+    """
     listings = all_detectors()
     calibrating = [name for name, listing in listings.items() if listing.calibrates]
     scoring = registry.TRAIN_ON.partition(".")[0]

@@ -23,7 +23,7 @@ def _has_conceft(settings: Settings) -> bool:
 
 
 def _of_detectors(study: Planner, example: Entry) -> Job:
-    """Their TFR, if they have one, and ConceFT-S's thresholds."""
+    """The detectors' TFR, if they have one, and the thresholds of ConceFT-S."""
     inputs = (
         study.inputs({"tfr": "tfr"}, example) if registry.detects_on_tfr(study.settings) else {}
     )

@@ -33,7 +33,7 @@ def _indices(
     detector: conceft_s.ConceftSParams,
     start_s: float,
 ) -> conceft_s.Indices:
-    """For the ten seconds that are drawn, with the mean and SD of the baseline."""
+    """The indices of the ten seconds that are drawn, with the mean and SD of the baseline."""
     trace = example.trace
     baseline = example.night.analysed(example.trace.name)
     if detector.baseline == "whole" or not len(baseline):

@@ -19,7 +19,7 @@ LABELS = {
 
 
 def subject_curves(curves: pd.DataFrame) -> Figure:
-    """Mean and SD are drawn where at least three spindles last that long."""
+    """Figure 4. Mean and SD are drawn where at least three spindles last that long."""
     groups = list(curves.groupby("subject", sort=False))[:MAX_PANELS]
     figure, axes = grid(len(groups), 3, 2.2, sharey=True)
     t = np.linspace(-1, 1, 101)

@@ -19,7 +19,7 @@ STEP_HZ = 0.02
 
 
 def _welch(data: np.ndarray, sfreq: float, size: int) -> np.ndarray:
-    """As SciPy's with its defaults, which takes a second to import and another for a night."""
+    """Welch's spectrum with SciPy's defaults. SciPy's own takes two seconds for a night."""
     windows = sliding_window_view(data, size)[:: size - size // 2]
     taper = np.hanning(size + 1)[:-1]
     spectra = fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
@@ -29,7 +29,10 @@ def _welch(data: np.ndarray, sfreq: float, size: int) -> np.ndarray:
 
 
 class BurstMatcher:
-    """For one channel. `free` is time without spindles; envelopes have a `margin` of samples."""
+    """The spindles of one channel, as models for bursts.
+
+    `free` is the time without spindles, and envelopes have a `margin` of samples.
+    """
 
     def __init__(
         self, data: np.ndarray, sfreq: float, free: spans.Spans, band: Range, margin: int

@@ -123,7 +123,7 @@ def _table(curves: list[np.ndarray], sfreq: float) -> pd.DataFrame:
 
 
 def fit_chirps(tfr: Tfr, events: spans.Spans, params: ChirpParams) -> pd.DataFrame:
-    """`FIT_COLUMNS` and the curve `if_hz` for each event."""
+    """The fits and the curve `if_hz` of each event."""
     edges = spans.to_samples(events, tfr.sfreq, len(tfr.band_code))
     curves = [np.empty(0)] * len(edges)
     for k in np.argsort(edges[:, 0], kind="stable"):  # so that those that overlap share frames
@@ -136,7 +136,7 @@ def fit_chirps(tfr: Tfr, events: spans.Spans, params: ChirpParams) -> pd.DataFra
 def fit_in_trace(
     trace: Trace, events: spans.Spans, conceft: ConceftParams, params: ChirpParams
 ) -> pd.DataFrame:
-    """As `fit_chirps`, transforming only the events' own time."""
+    """The result of `fit_chirps`, from a transform of only the events' own time."""
     data = trace.at(conceft.sfreq)
     band = BandOnDemand(data, conceft, stretches_of(events, conceft.sfreq, len(data)))
     tfr = replace(partial_tfr(data, conceft, spans.as_spans()), band_code=band)

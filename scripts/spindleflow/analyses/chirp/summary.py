@@ -70,17 +70,16 @@ def _verdict(plain: dict[str, float], paired: dict[str, float]) -> str:
 
 def _effects(subjects: pd.DataFrame, source: str) -> pd.DataFrame:
     """Each subject's mean against zero, and against their own constant-frequency control."""
-    real, control = (
-        subjects[subjects["source"] == name].set_index("subject")
-        for name in (source, "control_constant")
-    )
+    real = subjects[subjects["source"] == source].set_index("subject")
+    control = subjects[subjects["source"] == "control_constant"].set_index("subject")
     rows = []
-    for name in EFFECTS if len(real) else ():
-        plain = mean_test(real[name])
-        paired = mean_test(real[name] - control[name])
-        row = {"source": source, "effect": name, **plain, "control_mean": control[name].mean()}
-        row |= {f"excess_{key}": paired[key] for key in ("mean", "low", "high", "p_value")}
-        rows.append(row | {"verdict": _verdict(plain, paired)})
+    if len(real):
+        for name in EFFECTS:
+            plain = mean_test(real[name])
+            paired = mean_test(real[name] - control[name])
+            row = {"source": source, "effect": name, **plain, "control_mean": control[name].mean()}
+            row |= {f"excess_{key}": paired[key] for key in ("mean", "low", "high", "p_value")}
+            rows.append(row | {"verdict": _verdict(plain, paired)})
     return from_rows(rows, EFFECT_TESTS.names)
 
 
@@ -123,7 +122,7 @@ def _with_controls(fits: pd.DataFrame, control: pd.DataFrame, source: str) -> pd
 def summarise_subjects(
     parts: Iterable[tuple[pd.DataFrame, pd.DataFrame]], source: str, band: Range
 ) -> Results:
-    """From fits and their controls, in parts that each hold whole subjects."""
+    """The results from fits and their controls, in parts that each hold whole subjects."""
     pools: dict[str, Pool] = defaultdict(Pool)
     means = []
     n_curves = 0

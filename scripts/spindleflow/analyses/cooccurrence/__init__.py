@@ -20,7 +20,10 @@ from spindleflow.read.common.channels import ALL
 
 
 def _detector(settings: Settings) -> str:
-    """One that is built on an analysis of the whole scalp gives every channel the same events."""
+    """The detector whose events are compared.
+
+    One that is built on an analysis of the whole scalp gives every channel the same events.
+    """
     usable = [name for name, listing in all_detectors().items() if set(listing.needs) <= {"tfr"}]
     chosen = [name for name in settings["detectors"] if name in usable]
     name = settings["cooccurrence"]["detector"] or (chosen or usable)[0]

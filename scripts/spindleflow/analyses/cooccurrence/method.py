@@ -43,7 +43,7 @@ class CooccurrenceParams:
 
 
 def _overlapping(moved: np.ndarray, others: spans.Spans) -> np.ndarray:
-    """For (event, shift, edge), whether it shares time with the sorted, disjoint `others`."""
+    """Whether each shifted event shares time with the sorted, disjoint `others`."""
     following = np.searchsorted(others[:, 1], moved[..., 0] + spans.TOLERANCE_S)
     return np.r_[others[:, 0], np.inf][following] < moved[..., 1] - spans.TOLERANCE_S
 

@@ -49,19 +49,20 @@ def of_recording(step: Step) -> None:
         }
         for stage in night.stages_measured
     }
-    for channel in channels if len(channels) > 1 else ():
-        others = {name: each for name, each in channels.items() if name != channel}
-        for stage in night.stages_measured:
-            sharing = Sharing(in_stage(by_channel[channel], stage), others, params)
-            where = {"source": source, "channel": channel, "stage": stage}
-            spread = spread_percent(event_spans(sharing.events), channel, by_stage[stage])
-            row = {"staging": night.scoring.hypnogram.staging, "sigma_spread_percent": spread}
-            rows.append(where | row | sharing.summary())
-            pairs += [where | row for row in sharing.pair_rows()]
-            if stage in night.stages_present:
-                tables.append(
-                    sharing.event_table().assign(source=source)[EVENTS.names_in_recording]
-                )
+    if len(channels) > 1:
+        for channel in channels:
+            others = {name: each for name, each in channels.items() if name != channel}
+            for stage in night.stages_measured:
+                sharing = Sharing(in_stage(by_channel[channel], stage), others, params)
+                where = {"source": source, "channel": channel, "stage": stage}
+                spread = spread_percent(event_spans(sharing.events), channel, by_stage[stage])
+                row = {"staging": night.scoring.hypnogram.staging, "sigma_spread_percent": spread}
+                rows.append(where | row | sharing.summary())
+                pairs += [where | row for row in sharing.pair_rows()]
+                if stage in night.stages_present:
+                    tables.append(
+                        sharing.event_table().assign(source=source)[EVENTS.names_in_recording]
+                    )
     table = from_rows(rows, COOCCURRENCE.names_in_recording)
     table.attrs["notes"] = notes
     write_for(step, COOCCURRENCE, table)
@@ -71,7 +72,8 @@ def of_recording(step: Step) -> None:
 
 def summarise(table: pd.DataFrame) -> Results:
     results = Results({"cooccurrence": table})
-    if (compared := unpooled(table).dropna(subset="mean_channels")).empty:
+    compared = unpooled(table).dropna(subset="mean_channels")
+    if compared.empty:
         results.statements = ["This needs spindles, and two or more usable channels."]
         return results
     columns = "mean_channels", "chance_mean_channels", "global_percent", "chance_global_percent"

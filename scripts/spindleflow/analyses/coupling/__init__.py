@@ -35,7 +35,10 @@ _KEPT_HZ = (8.5, 17.0)
 
 
 def _events(study: Planner, entry: Entry) -> Job:
-    """A detector that is built on another analysis cannot be run on a changed signal."""
+    """The events of each detector.
+
+    A detector that is built on another analysis cannot be run on a changed signal.
+    """
     coupling = study.settings["coupling"]
     events = []
     sigma_only = []

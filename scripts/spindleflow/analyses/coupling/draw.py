@@ -54,7 +54,7 @@ def overview(
     locked: pd.DataFrame,
     histogram: pd.DataFrame | None = None,
 ) -> Figure:
-    """`events` are the coupled spindles."""
+    """The report's figure. `events` are the coupled spindles."""
     widths = (2.2, 2, 1.1, 1.1) if histogram is None else (1.9, 1.4, 2, 1.6, 1.6)
     figure, (picture, *timed, phases, share, strength) = panels(
         1, len(widths), 2.7, width_ratios=widths

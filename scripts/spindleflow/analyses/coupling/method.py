@@ -73,7 +73,10 @@ class CouplingParams:
 
 
 def _scaled_limits(candidates: pd.DataFrame, params: CouplingParams) -> dict[str, Range]:
-    """The default upper limits rise with waves that are larger than an adult's."""
+    """The limits on amplitude.
+
+    The default upper limits rise with waves that are larger than an adult's.
+    """
     large_uv = candidates["ptp_uv"].quantile(0.9) if len(candidates) >= LEAST_TO_SCALE else 0
     factor = max(1, large_uv / ADULT_LARGE_UV)
     limits = {}
@@ -156,7 +159,10 @@ def phase_consistency(angles: np.ndarray) -> float:
 
 
 class Coupling:
-    """Phase is 0° at the slow oscillation's crest, ±180° at its trough and negative on the rise."""
+    """One channel's slow oscillations, and the phase of spindles on them.
+
+    Phase is 0° at the slow oscillation's crest, ±180° at its trough and negative on the rise.
+    """
 
     def __init__(
         self,
@@ -176,7 +182,10 @@ class Coupling:
         self.envelope = np.abs(analytic(bandpass(data, SFREQ, params.sigma_hz)))
 
     def against_chance(self, phases: pd.DataFrame, time: spans.Spans) -> dict[str, float]:
-        """A spindle's chance to be coupled is the share of the time around it that waves fill."""
+        """The share of coupled spindles that chance gives, and its test.
+
+        A spindle's chance to be coupled is the share of the time around it that waves fill.
+        """
         if phases.empty:
             return {}
         around = phases["peak_s"].to_numpy()[:, None] + [-CHANCE_REACH_S, CHANCE_REACH_S]

@@ -11,8 +11,10 @@ MOST_AVERAGED = 16
 def build(section: Section) -> None:
     section.state()
     source = section.settings["detectors"][0]
-    summary, by_kind = (section.read(name) for name in ("coupling", "coupling_by_kind"))
-    summary, by_kind = (table[table["source"] == source] for table in (summary, by_kind))
+    summary = section.read("coupling")
+    by_kind = section.read("coupling_by_kind")
+    summary = summary[summary["source"] == source]
+    by_kind = by_kind[by_kind["source"] == source]
     if summary["strength"].notna().any():
         channel = summary.groupby("channel", sort=False)["n_coupled"].sum().idxmax()
         first = summary["recording"].unique()[:MOST_AVERAGED]

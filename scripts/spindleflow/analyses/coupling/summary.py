@@ -27,7 +27,10 @@ def circular_mean_deg(degrees: pd.Series) -> float:
 
 
 def pooled_phase_deg(tested: pd.DataFrame) -> float:
-    """Each row weighs by its spindles, and by how far their strength exceeds its null."""
+    """The cohort's mean phase.
+
+    Each row weighs by its spindles, and by how far their strength exceeds its null.
+    """
     weights = tested["n_coupled"] * (tested["strength"] - tested["null_strength"]).clip(lower=0)
     weights = weights if weights.any() else tested["n_coupled"] * tested["strength"]
     vectors = np.exp(1j * np.radians(tested["phase_deg"].to_numpy(float)))
@@ -106,7 +109,7 @@ def bias_statements(summary: pd.DataFrame, source: str) -> Iterator[str]:
 
 
 def kinds_as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
-    """Each row fills the columns of its own kind."""
+    """The table with columns for each kind. Each row fills the columns of its own kind."""
     columns = {
         f"{kind}_{name}": table[name.removeprefix("coupling_")].where(table["kind"] == kind)
         for kind in KINDS

@@ -27,7 +27,10 @@ PLAUSIBLE_SD_UV = (0.1, 1000.0)
 
 
 def wave_table(slow: np.ndarray, marks: np.ndarray) -> pd.DataFrame:
-    """`marks` has the samples of each wave: start, trough, upward zero crossing, crest and end."""
+    """The measures of each wave.
+
+    `marks` has the samples of each wave: start, trough, upward zero crossing, crest and end.
+    """
     start_s, trough_s, rise_s, crest_s, end_s = marks.T / SFREQ
     trough_uv = slow[marks[:, 1]]
     crest_uv = slow[marks[:, 3]]
@@ -59,7 +62,10 @@ def _is_single(values: np.ndarray) -> np.ndarray:
 
 
 class WaveSearch:
-    """For a band that starts below the transition's width, the transition is made narrower."""
+    """One channel's filtered EEG, in which waves are searched.
+
+    For a band that starts below the transition's width, the transition is made narrower.
+    """
 
     def __init__(
         self, trace: Trace, band: Range, notes: Notes, data: np.ndarray | None = None
@@ -105,7 +111,9 @@ class WaveSearch:
         kept = (rise > 0) & (rise + 1 < len(self.crossings))
         kept &= np.searchsorted(self.crossings, crests) == rise + 1
         kept &= _between(self.slow[crests] - self.slow[troughs], limits["ptp_uv"])
-        starts, rises, ends = (self.crossings[rise[kept] + k] for k in (-1, 0, 1))
+        starts = self.crossings[rise[kept] + -1]
+        rises = self.crossings[rise[kept] + 0]
+        ends = self.crossings[rise[kept] + 1]
         marks = np.column_stack([starts, troughs[kept], rises, crests[kept], ends])
         kept = _between((rises - starts) / SFREQ, DURATIONS_S["dur_neg"])
         kept &= (np.diff(marks) > 0).all(axis=1)

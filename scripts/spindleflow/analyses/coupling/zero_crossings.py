@@ -52,7 +52,10 @@ def _candidates(slow: np.ndarray, durations_s: tuple[float, float]) -> pd.DataFr
 
 
 def _by_ngo(waves: pd.DataFrame, usual: pd.DataFrame, like_wonambi: bool) -> pd.Series:
-    """Wonambi takes the mean peak-to-peak size only from the waves with a deep trough."""
+    """Which waves are large enough.
+
+    Wonambi takes the mean peak-to-peak size only from the waves with a deep trough.
+    """
     trough_uv = NGO_RATIO * usual["trough_uv"].mean()
     compared = usual[usual["trough_uv"] < trough_uv] if like_wonambi else usual
     return (waves["trough_uv"] < trough_uv) & (
@@ -68,7 +71,10 @@ def between_crossings(
     method: str,
     like_wonambi: bool = False,
 ) -> pd.DataFrame:
-    """`data` is the trace at `SFREQ`. The thresholds come from the candidates in `baseline`."""
+    """The slow oscillations by that method.
+
+    `data` is the trace at `SFREQ`. The thresholds come from the candidates in `baseline`.
+    """
     every = unmasked(_candidates(_filtered(data, method, like_wonambi), DURATIONS_S[method]), trace)
     waves = waves_in(every, analysed)
     usual = waves_in(every, baseline)

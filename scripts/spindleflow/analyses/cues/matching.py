@@ -58,9 +58,10 @@ class Controls(NamedTuple):
 
 
 def sigma_amplitude(eeg: np.ndarray, sfreq: float, band: Range, blanks: Spans) -> np.ndarray:
-    """In SDs, over the step that ends at each sample. The filter is causal, so it sees no response.
+    """The sigma amplitude in SDs, over the step that ends at each sample.
 
-    The `blanks` of the cues' artefacts get the usual amplitude.
+    The filter is causal, so it sees no response. The `blanks` of the cues' artefacts get the usual
+    amplitude.
     """
     power = sosfilt(butter(2, band, "bandpass", fs=sfreq, output="sos"), eeg) ** 2
     is_blank = spans.to_mask(blanks + np.array([0, RINGING_S]), sfreq, len(eeg))
@@ -95,13 +96,13 @@ class Courses:
         self.around_s = np.r_[self.before_s, STEPS_S[blank_s[1] <= STEPS_S]]
 
     def at(self, times_s: np.ndarray, steps_s: np.ndarray) -> np.ndarray:
-        """(moment, step), less each moment's mean."""
+        """The slow EEG as (moment, step), less each moment's mean."""
         samples = (np.rint(x * self.sfreq).astype(np.int32) for x in (times_s[:, None], steps_s))
         found = self.means.take(sum(samples), mode="clip")
         return found - found.mean(axis=1, keepdims=True)
 
     def sigma_before(self, times_s: np.ndarray) -> np.ndarray:
-        """(moment, step)."""
+        """The sigma amplitude before each moment, as (moment, step)."""
         samples = np.rint((times_s[:, None] + self.sigma_steps_s) * self.sfreq).astype(np.int32)
         return self.sigma.take(samples, mode="clip")
 
@@ -123,7 +124,7 @@ class Courses:
 
 
 def _largest_mean(differences: np.ndarray) -> float:
-    """Over the steps, less what chance gives to a mean."""
+    """The largest mean difference of any step, less what chance gives to a mean."""
     error = differences.std(axis=0) / np.sqrt(len(differences))
     return float(np.max(np.abs(differences.mean(axis=0)) - 2 * error).clip(0))
 
@@ -142,13 +143,14 @@ def _apart(best: np.ndarray, times_s: np.ndarray, count: int) -> list[int]:
 def _nearest(
     wanted: np.ndarray, cues_s: np.ndarray, others: np.ndarray, others_s: np.ndarray, count: int
 ) -> np.ndarray:
-    """(cue, control): indices into `others`, or -1."""
+    """The nearest controls as (cue, control): indices into `others`, or -1."""
     found = np.full((len(wanted), count), -1)
     sizes = np.einsum("ij,ij->i", others, others)
     reach = np.searchsorted(others_s, cues_s[:, None] + [-REACH_S, REACH_S])
     for k, (first, last) in enumerate(reach):
         distances = sizes[first:last] - others[first:last] @ (2 * wanted[k])
-        if (enough := min(round(count * 2 * APART_S / STEP_S), last - first - 1)) < count:
+        enough = min(round(count * 2 * APART_S / STEP_S), last - first - 1)
+        if enough < count:
             continue
         best = np.argpartition(distances, enough)[:enough]
         chosen = _apart(first + best[np.argsort(distances[best], kind="stable")], others_s, count)
@@ -157,8 +159,9 @@ def _nearest(
 
 
 def match(courses: Courses, cues_s: np.ndarray, candidates_s: np.ndarray, count: int) -> Controls:
-    """Cues that take no heed of the EEG are matched on what precedes them, as they change the rest.
+    """The controls of each cue.
 
+    Cues that take no heed of the EEG are matched on what precedes them, as they change the rest.
     Those that follow slow waves are matched on the whole wave, since whatever chose that wave may
     also have chosen its end. Nearest neighbours are less extreme than their cues, so the search
     aims beyond each cue until the means agree. `candidates_s` are sorted.
@@ -168,12 +171,14 @@ def match(courses: Courses, cues_s: np.ndarray, candidates_s: np.ndarray, count:
         return Controls(times_s, np.nan, is_timed=False)
     spread = max(courses.at(candidates_s[::10], courses.before_s).std(), 1e-9)
     is_timed = _largest_mean(courses.at(cues_s, courses.before_s) / spread) > TIMED_FROM
-    of_cues, others = (courses.described(x, spread, whole=is_timed) for x in (cues_s, candidates_s))
+    of_cues = courses.described(cues_s, spread, whole=is_timed)
+    others = courses.described(candidates_s, spread, whole=is_timed)
     aim = np.zeros(of_cues.shape[1], np.float32)
     imbalance = np.nan
     for _ in range(MOST_ROUNDS):
         found = _nearest(of_cues + aim, cues_s, others, candidates_s, count)
-        if not (matched := found[:, 0] >= 0).any():
+        matched = found[:, 0] >= 0
+        if not matched.any():
             break
         differences = of_cues[matched] - others[found[matched]].mean(axis=1)
         times_s = np.where(found >= 0, candidates_s[found], np.nan)

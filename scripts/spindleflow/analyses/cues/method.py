@@ -185,7 +185,10 @@ def analyse(
     params: CueParams,
     rng: np.random.Generator,
 ) -> Found:
-    """`cues` has `onset`, `condition` and `stage`. `times` has the analysed time of each stage."""
+    """The responses of one channel.
+
+    `cues` has `onset`, `condition` and `stage`. `times` has the analysed time of each stage.
+    """
     channel = _Channel(trace, events, troughs_s, cues.reset_index(drop=True), times, params)
     found = Found(events=channel.event_table())
     control = control_condition(sorted(set(cues["condition"])), params.control)

@@ -25,7 +25,10 @@ LEAST_BLOCKS = 8
 
 
 class Moments(NamedTuple):
-    """What an artefact hides around a moment's partner is left out around the moment too."""
+    """Times, each with a partner.
+
+    What an artefact hides around a moment's partner is left out around the moment too.
+    """
 
     times_s: np.ndarray
     partners_s: np.ndarray
@@ -45,7 +48,10 @@ def _mean_known(values: np.ndarray, axis: int | None = None) -> np.ndarray:
 
 
 class Surroundings:
-    """`blanks` are the times of the cues' artefacts. An event that touches one does not count."""
+    """One channel's spindles, sigma power and phase around any moment.
+
+    `blanks` are the times of the cues' artefacts. An event that touches one does not count.
+    """
 
     def __init__(self, trace: Trace, events: Spans, blanks: Spans, params: CueParams) -> None:
         self.eeg = trace.at(SFREQ)
@@ -68,7 +74,7 @@ class Surroundings:
         return index[kept], relative[kept]
 
     def responds(self, moments: Moments, windows_s: Spans) -> np.ndarray:
-        """(moment, window): whether a spindle has its centre there."""
+        """Whether a spindle has its centre in each window, as (moment, window)."""
         index, relative = self.spindles_near(moments)
         found = np.zeros((len(moments.times_s), len(windows_s)))
         centres_s = relative.mean(axis=1)
@@ -77,7 +83,7 @@ class Surroundings:
         return found
 
     def powers(self, moments: Moments) -> np.ndarray:
-        """(moment, `LAGS_S`), and NaN where an artefact would show."""
+        """The sigma power as (moment, `LAGS_S`). It is NaN where an artefact would show."""
         powers, others = (self.at(self.power, x[:, None] + LAGS_S) for x in moments)
         return np.where(np.isfinite(others), powers, np.nan)
 
@@ -96,7 +102,7 @@ class Surroundings:
 
 
 def _block_sums(sets: tuple[Moments, Moments], responses: list[np.ndarray]) -> np.ndarray:
-    """(block, window). Their total is the difference between the two sets.
+    """The sums as (block, window). Their total is the difference between the two sets.
 
     Whole blocks keep the order of cues and of spindles, and hold a control that is used twice.
     """
@@ -141,8 +147,9 @@ def _latencies(near: Surroundings, sets: tuple[Moments, Moments], window_s: np.n
 def compare(
     near: Surroundings, first: Moments, second: Moments, rng: np.random.Generator
 ) -> dict[str, float]:
-    """The p-value is for a rise after the first, and is corrected for the search over latencies.
+    """The responses to two sets of moments, and the test between them.
 
+    The p-value is for a rise after the first, and is corrected for the search over latencies.
     Shares are scaled to make up for what the partners' artefacts hide.
     """
     params = near.params

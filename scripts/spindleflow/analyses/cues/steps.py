@@ -70,18 +70,21 @@ def of_recording(step: Step) -> None:
     contrasts: list[dict] = []
     curves = [empty(CURVES.names_in_recording)]
     events = [empty(EVENTS.names_in_recording)]
-    for name in signal.names if len(cues) else ():
-        clean = spans.intersect(night.clean[name], searched_time(detected))
-        times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
-        spindles = event_spans(detected[detected["channel"] == name])
-        trace = signal.trace(name)
-        where = {"source": source, "channel": name}
-        rng = step.rng(trace.data)
-        found = analyse(trace, spindles, _troughs_s(step, night, trace), cues, times, params, rng)
-        responses += [where | row for row in found.responses]
-        contrasts += [where | row for row in found.contrasts]
-        curves += [labelled(table, **where) for table in found.curves]
-        events.append(found.events.assign(channel=name))
+    if len(cues):
+        for name in signal.names:
+            clean = spans.intersect(night.clean[name], searched_time(detected))
+            times = {stage: hypnogram.analysed([stage], clean) for stage in night.stages_measured}
+            spindles = event_spans(detected[detected["channel"] == name])
+            trace = signal.trace(name)
+            where = {"source": source, "channel": name}
+            rng = step.rng(trace.data)
+            found = analyse(
+                trace, spindles, _troughs_s(step, night, trace), cues, times, params, rng
+            )
+            responses += [where | row for row in found.responses]
+            contrasts += [where | row for row in found.contrasts]
+            curves += [labelled(table, **where) for table in found.curves]
+            events.append(found.events.assign(channel=name))
     table = from_rows(responses, RESPONSES.names_in_recording)
     _warn_of_artefacts(table, params, notes)
     table.attrs["notes"] = notes

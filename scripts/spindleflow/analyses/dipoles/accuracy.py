@@ -64,7 +64,7 @@ class DipoleSimulationParams:
 def mvar_background(
     sample: np.ndarray, order: int, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """(channel, count) from an autoregressive model, fitted to `sample` by Yule-Walker."""
+    """Samples as (channel, count), from an autoregressive model of `sample` by Yule-Walker."""
     x = sample - sample.mean(axis=1, keepdims=True)
     size = len(sample)
     lagged = [x[:, k:] @ x[:, : x.shape[1] - k].T / x.shape[1] for k in range(order + 1)]

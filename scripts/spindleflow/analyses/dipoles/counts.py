@@ -15,7 +15,10 @@ from spindleflow.detect.mp_dip import atom_spans
 def add_to_dipoles(
     results: Results, nights: pd.DataFrame, parts: Iterable[pd.DataFrame] | None = None
 ) -> None:
-    """`nights` has `recording`, `subject` and `reference`. `parts` are the dipoles of each."""
+    """Add the counts to the results.
+
+    `nights` has `recording`, `subject` and `reference`. `parts` are the dipoles of each.
+    """
     gradients = results.tables["gradients"]
     rows = []
     if parts is None:

@@ -88,7 +88,7 @@ def _gradient_row(
     params: GradientParams,
     seed: int,
 ) -> dict:
-    """`events` are the strongest atoms."""
+    """The regression and its tests. `events` are the strongest atoms."""
     row = {"subject": subject, "n_spindles": count}
     if count < params.min_spindles:
         return row
@@ -124,7 +124,7 @@ def gradient_table(
 def gradients_by_subject(
     parts: Iterable[tuple[str, pd.DataFrame]], params: GradientParams, seed: int
 ) -> pd.DataFrame:
-    """As `gradient_table`, from each subject's spindles in turn."""
+    """A row for each subject's spindles in turn, and one for all of them `pooled`."""
     rows = []
     spindles = EvenSample(MOST_POOLED)
     events = EvenSample(MOST_POOLED)
@@ -149,7 +149,7 @@ def gradient_of_recording(
 
 
 def describe_direction(gradient: np.ndarray) -> str:
-    """In words: the axes that hold a good part of it, largest first."""
+    """The axes that hold a good part of the gradient, in words and the largest first."""
     words = [("left", "right"), ("backwards", "forwards"), ("downwards", "upwards")]
     order = [
         k

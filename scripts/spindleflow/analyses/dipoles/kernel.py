@@ -10,7 +10,10 @@ STEP_MM = 0.5
 
 @kernel(fastmath=True, error_model="numpy")
 def lead_field(vertices: np.ndarray, transfer: np.ndarray, position: np.ndarray) -> np.ndarray:
-    """(axis, channel). `vertices` is (axis, vertex) and `transfer` (channel, vertex), float32."""
+    """The lead field as (axis, channel).
+
+    `vertices` is (axis, vertex) and `transfer` is (channel, vertex), both in float32.
+    """
     count = vertices.shape[1]
     x = np.empty(count, np.float32)
     y = np.empty(count, np.float32)

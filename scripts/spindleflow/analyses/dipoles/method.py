@@ -43,7 +43,7 @@ class DipoleParams:
 
 
 class DipoleFitter:
-    """With an average reference and identity noise covariance, as `mne.fit_dipole` was used."""
+    """Dipole fits with an average reference and identity noise covariance, as in the paper."""
 
     def __init__(self, head: Head, channels: list[str], params: DipoleParams) -> None:
         self.head = head
@@ -95,8 +95,10 @@ def spindle_like(atoms: pd.DataFrame, channels: list[str], params: DipoleParams)
 def dipole_atoms(
     candidates: pd.DataFrame, channels: list[str], head: Head, params: DipoleParams
 ) -> pd.DataFrame:
-    """`spindle_like` atoms with their dipoles; `dipolar` if they meet Table 1, and `spindle` if
-    they pass the SNR filter too."""
+    """The `spindle_like` atoms with their dipoles.
+
+    They are `dipolar` if they meet Table 1, and `spindle` if they pass the SNR filter too.
+    """
     fits = pd.DataFrame(columns=FIT_COLUMNS, dtype=float)
     if len(candidates):
         fits = DipoleFitter(head, channels, params).fit(

@@ -89,7 +89,8 @@ def build(section: Section) -> None:
             gradients[columns.split()].iloc[np.roll(np.arange(len(gradients)), 1)],
         )
     section.level = PAPER
-    if len(subjects := gradients.iloc[:-1].dropna()):
+    subjects = gradients.iloc[:-1].dropna()
+    if len(subjects):
         section.figure(
             "gradient_correlations",
             draw.correlations(subjects),
@@ -98,14 +99,15 @@ def build(section: Section) -> None:
     of_example = section.sample(
         "dipoles", lambda x: x[x["recording"] == section.settings["example"]]
     )
-    if len(of_example := of_example[of_example["spindle"].astype(bool)]):
+    of_example = of_example[of_example["spindle"].astype(bool)]
+    if len(of_example):
         _epoch(section, of_example, cortex)
-    if len(snr := section.read("dipole_snr").dropna(subset="f1")):
+    snr = section.read("dipole_snr").dropna(subset="f1")
+    if len(snr):
         caption = "The paper's Figure 3, left: agreement when weak atoms are left out."
         section.figure("dipoles_snr", draw.by_snr(snr), caption)
-    if len(
-        judged := dipoles[dipoles["dipolar"].astype(bool) & dipoles["marked"].isin(["yes", "no"])]
-    ):
+    judged = dipoles[dipoles["dipolar"].astype(bool) & dipoles["marked"].isin(["yes", "no"])]
+    if len(judged):
         caption = (
             "The paper's Figure 4: marked against unmarked spindles, with a Kolmogorov-Smirnov test"
             " for each recording that has five of each."
@@ -113,7 +115,8 @@ def build(section: Section) -> None:
         section.figure(
             "dipoles_marked", draw.marked(judged, section.read("dipole_marked")), caption
         )
-    if len(errors := section.read("dipole_errors")):
+    errors = section.read("dipole_errors")
+    if len(errors):
         section.text(
             "The simulation adds Gabor spindles to an autoregressive model of this study's N2. As"
             " the paper words it, they are 3 s wide and 3 s apart, so they merge, and most stay"

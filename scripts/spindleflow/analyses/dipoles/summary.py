@@ -38,7 +38,7 @@ References = Mapping[str, tuple[str, Marks]]
 
 
 def with_marks(dipoles: pd.DataFrame, references: References) -> pd.DataFrame:
-    """`marked` is yes or no within the scored time, and empty elsewhere."""
+    """The atoms with `marked`, which is yes or no within the scored time, and empty elsewhere."""
     marked = np.full(len(dipoles), "", dtype=object)
     for recording, rows in dipoles.groupby("recording").indices.items():
         if recording in references:
@@ -134,7 +134,7 @@ def summarise_dipoles(
 def summarise_recordings(
     parts: Iterable[tuple[pd.DataFrame, References]], gradients: pd.DataFrame, errors: pd.DataFrame
 ) -> Results:
-    """From dipoles and their references, in parts that each hold whole recordings."""
+    """The results from dipoles and their references, in parts that each hold whole recordings."""
     scores = []
     tests = []
     marked = Counter[str]()
@@ -161,7 +161,8 @@ def summarise_recordings(
         for k in GRADIENT
     }
     snr = tables["dipole_snr"].query("against == 'union'").set_index("min_snr_db")
-    if len(snr := snr["f1_every_atom"].dropna()):
+    snr = snr["f1_every_atom"].dropna()
+    if len(snr):
         findings |= {
             "mp_dip.f1_at_minus_7_db": snr.get(PAPER_SNR_DB, np.nan),
             "mp_dip.best_snr_db": snr.idxmax(),

@@ -17,7 +17,8 @@ MOST_STATED = 3
 def agreement_rows(night: Night, min_overlap: float) -> Iterator[dict]:
     marks = {name: night.marks(name) for name in sorted(night.scoring.scorers)}
     for (first, a), (second, b) in combinations(marks.items(), 2):
-        if len(time := spans.intersect(a.scored, b.scored)):
+        time = spans.intersect(a.scored, b.scored)
+        if len(time):
             found = score(a.events, b.events, time, min_overlap)
             row: dict = {"scorer": first, "other": second, "recording": night.recording}
             row |= {"minutes": spans.total(time) / 60, "n_both": found.tp}

@@ -9,9 +9,10 @@ COLUMN = "seen_in_training"
 
 
 def flag_overlap(results: Results, seen: Mapping[tuple[str, str], str]) -> None:
-    """`seen` is `yes`, `no` or `unknown` by detector and recording, for those with a model.
+    """Flag the scores of models on recordings that they were trained on.
 
-    A flagged detector loses its findings, so that none can count as a reproduction.
+    `seen` is `yes`, `no` or `unknown` by detector and recording, for those with a model. A flagged
+    detector loses its findings, so that none can count as a reproduction.
     """
     scores = results.tables["detection_scores"]
     summary = results.tables["detection_summary"]

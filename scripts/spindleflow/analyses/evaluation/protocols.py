@@ -54,7 +54,7 @@ class EvaluationParams:
 
 
 def truth_of(protocol: str) -> str:
-    """In words."""
+    """The marks that a protocol takes as the truth, in words."""
     papers = {"sst_rus": "SST-RUS", "moda": "MODA", "mp_dip": "MP-dip"}
     return (
         f"the marks, by {papers[protocol]}'s protocol"
@@ -78,7 +78,7 @@ def cases(
     detections: Sequence[Mapping[str, Marks]],
     params: EvaluationParams,
 ) -> Iterator[Case]:
-    """For all protocols but `sst_rus`, which trains anew.
+    """The cases of all protocols but `sst_rus`, which trains anew.
 
     `detections` are the marked channel's events, with the time that each detector searched.
     """
@@ -96,9 +96,7 @@ def cases(
             limits = (MODA_MIN_DURATION_S if protocol == "moda" else 0, np.inf)
             for name, rival in rivals.items():
                 time = spans.intersect(truth.scored, rival.scored)
-                marked, events = (
-                    spans.lasting(x[spans.starting_in(x, time)], limits)
-                    for x in (truth.events, rival.events)
-                )
+                marked = spans.lasting(truth.events[spans.starting_in(truth.events, time)], limits)
+                events = spans.lasting(rival.events[spans.starting_in(rival.events, time)], limits)
                 if len(time):
                     yield Case(protocol, name, night, Marks(marked, time), events)

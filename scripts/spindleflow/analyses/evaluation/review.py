@@ -9,9 +9,10 @@ COLUMN = "marks_from_review"
 
 
 def flag_review(results: Results, reviewed: Mapping[str, Mapping[str, Collection[str]]]) -> None:
-    """`reviewed` has the detectors that were seen, by recording, then by scorer or `union`.
+    """Flag the scores against marks that were made by reviewing the detector's events.
 
-    A flagged detector loses its findings, and the statement of the scores says why.
+    `reviewed` has the detectors that were seen, by recording, then by scorer or `union`. A flagged
+    detector loses its findings, and the statement of the scores says why.
     """
     scores = results.tables["detection_scores"]
     summary = results.tables["detection_summary"]

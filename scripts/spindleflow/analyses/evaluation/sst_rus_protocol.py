@@ -36,7 +36,7 @@ def _models(
     experiments: bool,
     rng: np.random.Generator,
 ) -> Iterator[tuple[str, str, str, Model]]:
-    """(experiment, setting, the examples that it is for, model)."""
+    """Each model, after its experiment, its setting and the name of its examples."""
     candidates = sst_rus.candidates(seen["main"], params, rng)
     yield "main", "sst_rus", "main", sst_rus.best_of(candidates, params.tuning_error)
     for error in ("balanced", "plain"):
@@ -54,8 +54,9 @@ def _models(
         rounds = max(*ROUNDS, usual) if ratio == 1 else usual
         trees = sst_rus.ensemble(x[~tuning], y[~tuning], rounds, ratio, boosted, rng)
         yield "class_ratio", str(ratio), "main", {"class_ratio": ratio, "trees": trees[:usual]}
-        for count in ROUNDS if ratio == 1 else ():
-            yield "rounds", str(count), "main", {"class_ratio": ratio, "trees": trees[:count]}
+        if ratio == 1:
+            for count in ROUNDS:
+                yield "rounds", str(count), "main", {"class_ratio": ratio, "trees": trees[:count]}
 
 
 def sample_segments(

@@ -38,7 +38,7 @@ propagation:
 
 
 def _all_nights(study: Planner, entry: Entry) -> Job:
-    """Thresholds are per subject, so a night takes the comparisons of all the subject's nights."""
+    """The comparisons of all the subject's nights, because a subject has one set of thresholds."""
     nights = study.nights_of(entry.subject)
     propagation = study.settings["propagation"]
     criteria = {key: value for key, value in propagation.items() if key not in ("detector", "pool")}

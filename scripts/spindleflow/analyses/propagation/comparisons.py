@@ -117,7 +117,7 @@ class Comparer:
         )  # type: ignore[operator]
 
     def best(self, read: Reader, windows: np.ndarray, references: np.ndarray) -> np.ndarray:
-        """(spindle, channel, [delay in ms, similarity, offset similarity]).
+        """The best match as (spindle, channel, [delay in ms, similarity, offset similarity]).
 
         The delay is interpolated between samples. At either end of the range it is NaN: no peak.
         """

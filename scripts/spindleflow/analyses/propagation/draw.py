@@ -114,20 +114,21 @@ def fdr_matrix(table: pd.DataFrame, channels: list[str]) -> Figure:
     )
     figure, (axis,) = panels(1, 1, 6)
     shown = axis.imshow(values.to_numpy(float), "viridis_r", aspect="auto", vmin=0.1, vmax=1)
-    for row in table.dropna(subset="fdr_bound").itertuples() if len(channels) <= 24 else ():
-        look = {
-            "color": "k" if row.fdr_bound < 0.5 else "w",
-            "fontweight": "bold" if row.adjacent else "normal",
-        }
-        axis.text(
-            channels.index(row.test),
-            channels.index(row.reference),
-            f"{row.fdr_bound:.2f}",
-            ha="center",
-            va="center",
-            fontsize=7,
-            **look,
-        )
+    if len(channels) <= 24:
+        for row in table.dropna(subset="fdr_bound").itertuples():
+            look = {
+                "color": "k" if row.fdr_bound < 0.5 else "w",
+                "fontweight": "bold" if row.adjacent else "normal",
+            }
+            axis.text(
+                channels.index(row.test),
+                channels.index(row.reference),
+                f"{row.fdr_bound:.2f}",
+                ha="center",
+                va="center",
+                fontsize=7,
+                **look,
+            )
     ticks = range(len(channels))
     axis.set(
         xticks=ticks,
@@ -159,7 +160,7 @@ def regressions(points: Mapping[str, pd.DataFrame], fitted: pd.DataFrame) -> Fig
 
 
 def waves(found: pd.DataFrame) -> Figure:
-    """From the waves, with their `subject` and `group`."""
+    """The directions and the speeds of waves, which have a `subject` and a `group`."""
     figure, (place, speeds) = panels(1, 2, 2.1)
     rose = figure.add_subplot(place.get_subplotspec(), projection="polar")
     place.remove()

@@ -52,17 +52,17 @@ def merge_spindles(
 
 
 def build_fields(valid: pd.DataFrame, window_s: float) -> Fields:
-    """From one recording's comparisons that passed C1 and C2."""
+    """The fields of one recording, from its comparisons that passed C1 and C2."""
     channels = np.array(sorted({*valid["reference"].unique(), *valid["test"].unique()}), dtype=str)
-    reference, test = (
-        pd.Index(channels).get_indexer(valid[k].astype(str)) for k in ("reference", "test")
-    )
+    reference = pd.Index(channels).get_indexer(valid["reference"].astype(str))
+    test = pd.Index(channels).get_indexer(valid["test"].astype(str))
     _, first, spindle = np.unique(
         valid["event"].to_numpy(int), return_index=True, return_inverse=True
     )
     reached = np.zeros((len(first), len(channels)), dtype=bool)
     reached[spindle, reference] = reached[spindle, test] = True
-    onsets, durations = (valid[k].to_numpy(float)[first] for k in ("onset", "duration"))
+    onsets = valid["onset"].to_numpy(float)[first]
+    durations = valid["duration"].to_numpy(float)[first]
     field = merge_spindles(onsets, reference[first], reached, window_s)
     members = {
         "field": field,

@@ -19,7 +19,10 @@ BY_FIXED_SOURCE = 0.05
 
 
 def delay_ms(spindles: pd.DataFrame, route: tuple[str, ...], least: int) -> float:
-    """Positive if the route's end follows. NaN if a step's cross-spectrum has no clear phase."""
+    """The phase delay along a route, which is positive if its end follows.
+
+    It is NaN if a step's cross-spectrum has no clear phase.
+    """
     total_ms = 0.0
     hz = spindles["frequency_hz"].to_numpy(float)
     for step in pairwise(route):
@@ -36,7 +39,8 @@ def mean_direction(degrees: pd.Series) -> float:
 
 def _travel(spindles: pd.DataFrame, least: int) -> dict[str, float]:
     row = {f"{name}_delay_ms": delay_ms(spindles, route, least) for name, route in ROUTES.items()}
-    if len(waves := spindles.dropna(subset="direction_deg")) >= least:
+    waves = spindles.dropna(subset="direction_deg")
+    if len(waves) >= least:
         row["speed_m_per_s"] = waves["speed_m_per_s"].median()
         row["direction_deg"] = mean_direction(waves["direction_deg"])
     if spindles["origin_y_mm"].count() >= least:

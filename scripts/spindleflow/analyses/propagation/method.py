@@ -64,7 +64,8 @@ def mcd(values: np.ndarray) -> tuple[float, float]:
     if len(x) < 3:
         return float(x.mean()), float(x.std(ddof=1)) if len(x) > 1 else np.nan
     size = len(x) // 2 + 1
-    sums, squares = (np.r_[0, np.cumsum((x - x[len(x) // 2]) ** power)] for power in (1, 2))
+    sums = np.r_[0, np.cumsum((x - x[len(x) // 2]) ** 1)]
+    squares = np.r_[0, np.cumsum((x - x[len(x) // 2]) ** 2)]
     scatter = squares[size:] - squares[:-size] - (sums[size:] - sums[:-size]) ** 2 / size
     tightest = x[scatter.argmin() :][:size]
 
@@ -122,7 +123,8 @@ def pair_table(
     linked = links.groupby(PAIR, observed=True).indices
     verdicts = judged["verdict"].cat.codes.to_numpy()
     subjects = pd.factorize(judged["subject"])[0]
-    delays, thresholds = (judged[k].to_numpy(float) for k in ("delay_ms", "threshold"))
+    delays = judged["delay_ms"].to_numpy(float)
+    thresholds = judged["threshold"].to_numpy(float)
     turned = links["delay_ms"].to_numpy(float)
     nothing = np.empty(0, int)
     rows = []
@@ -185,7 +187,7 @@ def assess(
 
 
 def by_pair(table: pd.DataFrame, values: pd.Series) -> np.ndarray:
-    """`values`, which are indexed by pair, for each row of a pair table."""
+    """The value for each row of a pair table, from `values` that are indexed by pair."""
     known = values.to_dict()
     return np.array(
         [known.get(pair, np.nan) for pair in zip(table["reference"], table["test"], strict=True)],

@@ -65,7 +65,8 @@ class _Night:
         cross = comparisons["cross_real"] - 1j * comparisons["cross_imag"]
         self.amplitudes[event, self.channels.get_indexer(comparisons["test"])] = cross
         self.own = self.channels.get_indexer(events["reference"])
-        self.power, self.hz = (events[k].to_numpy(float) for k in ("own_power", "frequency_hz"))
+        self.power = events["own_power"].to_numpy(float)
+        self.hz = events["frequency_hz"].to_numpy(float)
         self.amplitudes[np.arange(len(first)), self.own] = self.power
         names = zip(events["reference"], events["onset"], strict=True)
         self.index = {name: k for k, name in enumerate(names)}

@@ -32,7 +32,7 @@ class PhaseDelay(NamedTuple):
 
 @dataclass(frozen=True)
 class CrossSpectra:
-    """With z the analytic sigma signal: means of z_reference · conj(z_test), in µV²."""
+    """Means of z_reference · conj(z_test) in µV², where z is the analytic sigma signal."""
 
     background: np.ndarray
     """(reference, test), over spindle-free time. NaN if there is too little of that."""
@@ -73,16 +73,17 @@ def cross_spectra(
     means = np.zeros((len(events), n_channels), complex)
     turns = np.zeros(len(events), complex)
     blocks = np.union1d(edges[:, 0] // size, np.flatnonzero(quiet) // size)
-    for block in blocks if len(events) else ():
-        start = block * size
-        z = analytic_rows(read, sfreq, (start, start + size + longest), band)
-        still = z[:, np.flatnonzero(quiet[start : start + size])]
-        total += still @ still.conj().T
-        for k in np.flatnonzero(edges[:, 0] // size == block):
-            during = z[:, slice(*edges[k] - start)]
-            on_reference = during[references[k]]
-            means[k] = during.conj() @ on_reference / len(on_reference)
-            turns[k] = np.vdot(on_reference[:-1], on_reference[1:])
+    if len(events):
+        for block in blocks:
+            start = block * size
+            z = analytic_rows(read, sfreq, (start, start + size + longest), band)
+            still = z[:, np.flatnonzero(quiet[start : start + size])]
+            total += still @ still.conj().T
+            for k in np.flatnonzero(edges[:, 0] // size == block):
+                during = z[:, slice(*edges[k] - start)]
+                on_reference = during[references[k]]
+                means[k] = during.conj() @ on_reference / len(on_reference)
+                turns[k] = np.vdot(on_reference[:-1], on_reference[1:])
     enough = quiet.sum() >= LEAST_BACKGROUND_S * sfreq
     background = total / quiet.sum() if enough else np.full_like(total, np.nan)
     hz = np.angle(turns) * sfreq / (2 * np.pi)
@@ -99,9 +100,8 @@ def with_cross_spectra(
 ) -> pd.DataFrame:
     """The rows of `compare_events`, with `CrossSpectra` as columns and in `attrs`."""
     _, first, event = np.unique(comparisons["event"], return_index=True, return_inverse=True)
-    reference, test = (
-        pd.Index(channels).get_indexer(comparisons[k]) for k in ("reference", "test")
-    )
+    reference = pd.Index(channels).get_indexer(comparisons["reference"])
+    test = pd.Index(channels).get_indexer(comparisons["test"])
     times = spans.from_onsets(comparisons["onset"].iloc[first], comparisons["duration"].iloc[first])
     found = cross_spectra(read, sfreq, times, reference[first], free, band)
     table = comparisons.assign(
@@ -152,7 +152,7 @@ def phase_delay(cross: np.ndarray, hz: np.ndarray, subjects: np.ndarray, least: 
 
 
 def phase_columns(judged: pd.DataFrame, rows: list[np.ndarray], least: int) -> pd.DataFrame:
-    """`COLUMNS` for each set of `rows` of the comparisons."""
+    """The phase delay of each set of `rows` of the comparisons."""
     names = ["cross_real", "cross_imag", "frequency_hz"]
     real, imag, hz = judged.reindex(columns=names).to_numpy(float).T
     cross = real + 1j * imag

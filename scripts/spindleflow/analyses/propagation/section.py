@@ -153,7 +153,8 @@ def _fields(section: Section, flat: Flat, adjacent: set[tuple[str, str]]) -> Non
     fields = section.read("fields")
     links = section.read("links")
     fields = fields[fields["members"].str.contains(" ")] if len(fields) else fields
-    if len(stated := fields[fields["origin"] != ""]):
+    stated = fields[fields["origin"] != ""]
+    if len(stated):
         fields = stated
     examples = {}
     for field in fields.iloc[at_most(len(fields), 3)].itertuples():
@@ -206,11 +207,10 @@ def build(section: Section) -> None:
     _maps(section, pairs, flat)
     section.level = PAPER
     comparisons = section.read("comparisons")
-    if len(
-        comparisons := comparisons[~comparisons["control"]].dropna(
-            subset=["similarity", "offset_similarity"]
-        )
-    ):
+    comparisons = comparisons[~comparisons["control"]].dropna(
+        subset=["similarity", "offset_similarity"]
+    )
+    if len(comparisons):
         _comparison(section, SignalFile(section.inputs["scalp"]), comparisons, flat)
     _fields(section, flat, neighbours(positions))
     section.table(
@@ -222,7 +222,8 @@ def build(section: Section) -> None:
         "The paper's Table 1: the share of λ's variance that each factor explains on its own. The"
         " interaction holds both channels' shares, so the sum exceeds 100%.",
     )
-    if len(fitted := section.read("propagation_regressions")):
+    fitted = section.read("propagation_regressions")
+    if len(fitted):
         nights = section.read("propagation_nights")
         points = {
             "delay_sd_on_mean": nights[nights["status"] != "too_few"][["delay_ms", "sd_ms"]],

@@ -119,7 +119,8 @@ def _statements(
         ]
     who = "in the pooled cohort" if params.pool else "of all subjects"
     shown = pairs[(pairs["subject"] == POOLED) == params.pool]
-    near, far = (shown[shown["adjacent"] == x] for x in (True, False))
+    near = shown[shown["adjacent"]]
+    far = shown[~shown["adjacent"]]
     accepted = near[near["status"] == "accepted"]
     first = f"{len(accepted)} of {len(near)} adjacent channel pairs {who} pass the paper's criteria"
     statements = [
@@ -168,7 +169,8 @@ def _published(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
     for row in tables["propagation_threshold_variance"].itertuples():
         found[f"variance_percent.{row.factor}"] = row.variance_percent
     for row in tables["propagation_cohort"].itertuples():
-        if (pair := f"{row.reference}.{row.test}") in PUBLISHED_PAIRS:
+        pair = f"{row.reference}.{row.test}"
+        if pair in PUBLISHED_PAIRS:
             found |= {f"{x}.{pair}": getattr(row, x) for x in ("fdr_bound", "delay_ms")}
     return found
 
@@ -181,7 +183,7 @@ def summarise_propagation(
     skipped: dict[str, str],
     params: PropagationParams,
 ) -> Results:
-    """From the pair tables of each night, each subject and, if asked for, the pooled cohort."""
+    """The results from the pair tables of each night, each subject and any pooled cohort."""
     pairs = stack([subjects, *([] if pooled is None else [labelled(pooled, subject=POOLED)])])
     pairs, nights = (
         x.assign(
@@ -216,7 +218,7 @@ def stated_origins(fields: pd.DataFrame) -> pd.DataFrame:
 
 
 def origin_statements(parts: Iterable[pd.DataFrame], params: PropagationParams) -> list[str]:
-    """From every recording's fields."""
+    """Sentences on the origins of every recording's fields."""
     counts = Counter(origin for fields in parts for origin in fields["origin"].tolist())
     n_fields = counts.total()
     del counts[""]

@@ -60,8 +60,9 @@ def travel_of_spindles(
     rng: np.random.Generator,
     notes: Notes,
 ) -> pd.DataFrame:
-    """Overlapping events are one spindle. `times` are clean on all channels: all, and the quiet.
+    """The wave and the cross-spectra of each spindle.
 
+    Overlapping events are one spindle. `times` are clean on all channels: all, and the quiet.
     `positions` has the channels in the order of `read`.
     """
     clean, free = times

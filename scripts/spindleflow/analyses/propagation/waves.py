@@ -61,13 +61,16 @@ def main_pattern(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _square(step: float, reach: float) -> np.ndarray:
-    """It is symmetric, so the reverse order has the opposite vectors."""
+    """A grid of wave vectors. It is symmetric, so the reverse order has the opposite vectors."""
     axis = step * np.arange(-round(reach / step), round(reach / step) + 1)
     return np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
 
 
 class WaveFitter:
-    """`positions` are in mm. `backgrounds` are spindle-free windows: (window, channel, time)."""
+    """The fit of a plane wave to a spindle, and its tests.
+
+    `positions` are in mm. `backgrounds` are spindle-free windows: (window, channel, time).
+    """
 
     def __init__(
         self,
@@ -86,7 +89,7 @@ class WaveFitter:
         self.shuffles = np.array([rng.permutation(len(positions)) for _ in backgrounds])
 
     def _fits(self, patterns: np.ndarray) -> np.ndarray:
-        """(pattern, wave vector)."""
+        """How well each wave explains each pattern, as (pattern, wave vector)."""
         shares = patterns / np.abs(patterns).sum(axis=1, keepdims=True)
         return np.abs(shares.astype(np.complex64) @ self.undone)
 
@@ -110,7 +113,7 @@ class WaveFitter:
         return found[:, :, 0]
 
     def __call__(self, z: np.ndarray, hz: float) -> Wave:
-        """`z` is the analytic sigma signal of one spindle: (channel, time)."""
+        """The wave of one spindle, from its analytic sigma signal as (channel, time)."""
         pattern, course = main_pattern(z)
         coarse = self._fits(np.vstack([pattern, pattern[self.shuffles]]))
         one_way = self._one_way(np.vstack([pattern, self._standing(pattern, course)]))

@@ -61,7 +61,7 @@ def _solve(matrix: np.ndarray, x: np.ndarray) -> np.ndarray:
 
 @kernel(nogil=True, error_model="numpy")
 def least_squares(y: np.ndarray, sfreq: float, start: np.ndarray, max_iterations: int) -> tuple:
-    """(parameters, their variances per unit of noise variance, SSE, converged)."""
+    """The parameters, their variances for unit noise, the SSE, and whether the fit converged."""
     p = start.copy()
     damping = 1e-3
     converged = False

@@ -84,7 +84,7 @@ def analytic_start(signal: np.ndarray, sfreq: float) -> np.ndarray:
 
 
 def fit(y: np.ndarray, start: np.ndarray, params: QpsParams) -> np.ndarray:
-    """`FIT_COLUMNS` for a segment, with time centred on it and d wrapped to (-π, π]."""
+    """The fit of a segment as `FIT_COLUMNS`, with time centred on it and d wrapped to (-π, π]."""
     p, variances, sse, converged = least_squares(y, params.sfreq, start, params.max_iterations)
     if p[4] < 0:  # the cosine is even
         p[3:] *= -1

@@ -168,7 +168,8 @@ def build(section: Section) -> None:
         "The paper's Figures 5 and 6 (simulated): median goodness of fit for five spindles, and for"
         " one from several starts.",
     )
-    if len(delta := section.read("qps_delta").dropna()):
+    delta = section.read("qps_delta").dropna()
+    if len(delta):
         section.table(
             "qps_delta",
             "The paper's Table 2: a simulated spindle in this study's amplified, unfiltered EEG.",

@@ -34,8 +34,11 @@ STARTS = {"5": ("fixed", "fixed"), "6": ("fixed", "zero"), "analytic": ("analyti
 
 
 def _one_recording(fits: pd.DataFrame) -> pd.DataFrame:
-    """The paper uses one recording. This is the one whose random segments lie latest, which
-    depends neither on the fits nor on names or the order of the sheet."""
+    """The fits of the one recording that the paper's experiment uses.
+
+    It is the one whose random segments lie latest, which depends on neither the fits, the names nor
+    the order of the sheet.
+    """
     if fits.empty:
         return fits
     latest = fits.groupby("recording")["onset"].sum().idxmax()
@@ -181,7 +184,7 @@ def summarise_qps(rows: pd.DataFrame, source: str, params: QpsParams) -> Results
 
 
 def summarise_subjects(parts: Iterable[pd.DataFrame], source: str, params: QpsParams) -> Results:
-    """As `summarise_qps`, from parts that each hold whole subjects."""
+    """The results from fits of every `kind`, in parts that each hold whole subjects."""
     cohort = _Cohort(params.start)
     for rows in parts:
         cohort.add(rows)

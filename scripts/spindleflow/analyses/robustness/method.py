@@ -19,7 +19,7 @@ class Tested(NamedTuple):
 
 
 def fit_specification(values: pd.DataFrame, design: pd.DataFrame, term: str) -> Tested | None:
-    """`values` are rows of the measures. None if they cannot be tested."""
+    """The test of one specification's rows of the measures, or None if there can be none."""
     values = values[values["recording"].isin(design.index)]
     if values.empty or term not in design:
         return None
@@ -65,7 +65,8 @@ def by_choice(table: pd.DataFrame, choices: Sequence[str]) -> list[dict]:
     """The options of each choice that has several. The choice that matters most comes first."""
     rows = []
     for choice in choices:
-        if len(options := list(_options(table, choice))) > 1:
+        options = list(_options(table, choice))
+        if len(options) > 1:
             spread = np.ptp([option["effect_size"] for option in options])
             rows += [option | {"choice_range": spread} for option in options]
     return sorted(rows, key=lambda row: -row["choice_range"])

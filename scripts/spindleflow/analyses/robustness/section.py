@@ -18,7 +18,10 @@ def _label(choice: str, option: str) -> str:
 
 
 def curve(table: pd.DataFrame, options: pd.DataFrame) -> Figure:
-    """`table` has the tested specifications, and `options` the rows of the lower panel."""
+    """The specification curve.
+
+    `table` has the tested specifications, and `options` the rows of the lower panel.
+    """
     table = table.sort_values("effect_size", ignore_index=True)
     heights = 2.0, 0.15 * len(options) + 0.2
     figure, (top, grid) = panels(2, 1, sum(heights) + 0.5, sharex=True, height_ratios=heights)

@@ -96,7 +96,7 @@ def _combinations(settings: Settings) -> Iterator[tuple[dict[str, str], str, Set
 
 
 def variants(settings: Settings) -> dict[str, Settings]:
-    """They run only the detector and the analysis that the measure needs."""
+    """The further variants. They run only the detector and the analysis that the measure needs."""
     if settings["robustness"]["alternatives"] == "variants":
         return {}
     return {name: changes for _, name, changes in _combinations(settings) if name}

@@ -90,7 +90,8 @@ def _statements(table: pd.DataFrame, choices: pd.DataFrame, what: str, p: float)
         f" {len(tested)} specifications, {_agreeing(tested, sign)} have p < {ALPHA:g} in that"
         f" direction, and {_agreeing(tested, -sign)} in the other (joint {p_text(p)})."
     )
-    if len(corrected := tested[tested["correction"] != NO_CORRECTION]):
+    corrected = tested[tested["correction"] != NO_CORRECTION]
+    if len(corrected):
         text += (
             f" Of the {len(corrected)} that allow for the background, {_agreeing(corrected, sign)}"
             " do in that direction. Smaller spindles would pass these too: only the verdict of the"

@@ -43,7 +43,10 @@ def _main_detector(study: Planner, entry: Entry) -> Job:
 
 
 def _with_parts(study: Planner, entry: Entry) -> Job:
-    """Parts of the night are matched one by one, and so only if the model has them."""
+    """The job of size matching.
+
+    Parts of the night are matched one by one, and so only if the model has them.
+    """
     job = _main_detector(study, entry)
     model = study.settings["statistics"]
     if whole_night_formula(model["formula"], entry.covariates) == model["formula"]:

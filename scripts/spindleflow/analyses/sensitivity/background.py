@@ -50,7 +50,7 @@ def level_uv(spectrum: np.ndarray, band: Range) -> float:
 def noise_with(
     spectrum: np.ndarray, count: int, sfreq: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """`count` samples of Gaussian noise."""
+    """Gaussian noise with that spectrum, of `count` samples."""
     size = fft.next_fast_len(count, real=True)
     hz = fft.rfftfreq(size, 1 / sfreq)
     n_bins = np.searchsorted(hz, HZ[-1])

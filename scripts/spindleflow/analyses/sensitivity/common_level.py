@@ -23,14 +23,14 @@ Z_95 = 1.96
 
 
 def _usual(rows: pd.DataFrame, column: str, params: CommonLevelParams) -> pd.DataFrame:
-    """Without the outliers, one of which would hide the spindles of all the others."""
+    """The rows without the outliers, one of which would hide the spindles of all the others."""
     return rows[
         rows[column] <= params.outlier_ratio * rows.groupby(PLACE)[column].transform("median")
     ]
 
 
 def common_spectra(spectra: pd.DataFrame, params: CommonLevelParams) -> pd.DataFrame:
-    """At each frequency the highest power of any recording, and the highest level among them."""
+    """The highest power of any recording at each frequency, and the highest level among them."""
     usual = _usual(spectra, "background_uv", params).groupby(
         [*PLACE, "frequency_hz"], as_index=False
     )
@@ -74,7 +74,7 @@ def matched_rows(
 
 
 def common_amplitudes(rows: pd.DataFrame, params: CommonLevelParams) -> pd.Series:
-    """For each row. It is NaN where that recording does not see the amplitude well."""
+    """The common amplitude of each row, or NaN where that recording does not detect it well."""
     highest = _usual(rows, "well_seen_uv", params).groupby(PLACE)["well_seen_uv"].max()
     common = rows[PLACE].join(highest, on=PLACE)["well_seen_uv"].astype(float)
     if params.amplitude_uv:
@@ -83,7 +83,7 @@ def common_amplitudes(rows: pd.DataFrame, params: CommonLevelParams) -> pd.Serie
 
 
 def density_above(curve: pd.DataFrame, amplitude_uv: float) -> dict[str, float]:
-    """From one channel's and stage's rows of the detection curves."""
+    """The density above an amplitude, from the detection curve of one channel and stage."""
     density, error = (
         np.interp(amplitude_uv, curve["size_uv"], curve[name].astype(float), np.nan, np.nan)
         for name in (ABOVE, f"{ABOVE}_sd")

@@ -34,7 +34,10 @@ class Curve(NamedTuple):
 
     @classmethod
     def of_steps(cls, sizes_db: np.ndarray, values: np.ndarray) -> Curve:
-        """From falling scales. Near the noise the measured size stops falling, and is no guide."""
+        """The curve through falling scales.
+
+        Near the noise the measured size stops falling, and is no guide.
+        """
         is_smaller = sizes_db < np.minimum.accumulate(np.r_[np.inf, sizes_db[:-1]])
         return cls(sizes_db[is_smaller][::-1], values[is_smaller][::-1])
 
@@ -89,6 +92,9 @@ def _of_place(steps: pd.DataFrame) -> Iterator[dict]:
 
 
 def size_matched(steps: pd.DataFrame) -> pd.DataFrame:
-    """From every recording's `size_curves`. Whole nights and their parts have a size each."""
+    """The measures at the common size.
+
+    From every recording's `size_curves`. Whole nights and their parts have a size each.
+    """
     places = steps.groupby(["channel", "stage", steps["part"] == ""], sort=False)
     return from_rows((row for _, place in places for row in _of_place(place)), SIZE_MATCHING.names)

@@ -70,7 +70,10 @@ class _Model:
         return softmax(np.log(bins) @ self.counts + self.log_prior), seen
 
     def counts_by_size(self, curve: Curve, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The detected spindles are shared out among the true sizes that could have given them."""
+        """The count above each size, and its error.
+
+        The detected spindles are shared out among the true sizes that could have given them.
+        """
         found = curve.found(self.sizes_uv)
         joint = (weights @ self.shares)[:, None] * self.to_bins
         seen = found @ joint.sum(axis=1)
@@ -88,7 +91,10 @@ def _median(values: np.ndarray, weights: np.ndarray) -> float:
 def correct(
     measured_uv: np.ndarray, response: Response, false: FalseAlarms, rng: np.random.Generator
 ) -> Corrected:
-    """The intervals cover the doubt about the distribution, the curve and the unseen number."""
+    """The number and the mean size of all spindles.
+
+    The intervals cover the doubt about the distribution, the curve and the unseen number.
+    """
     model = _Model(measured_uv, response, false)
     n_true = len(measured_uv) - false.expected
     means_uv = model.shares @ model.sizes_uv

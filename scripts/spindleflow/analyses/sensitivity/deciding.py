@@ -31,91 +31,104 @@ MAIN_SHARE = 0.5
 
 
 def kind_of(measure: str) -> str:
-    """`slow_` or `fast_`, or nothing for a measure of all spindles."""
+    """The prefix `slow_` or `fast_`, or nothing for a measure of all spindles."""
     return next((kind for kind in OTHER_KIND if measure.startswith(kind)), "")
 
 
-def _leaves_room_for_shift(x: Evidence, of_kind: str, of_other: str, of_all: str) -> bool:
-    """A shift in frequency moves spindles from one kind to the other, and keeps their total."""
-    explained = MAIN_SHARE * x.along(of_kind)
-    other_can_balance = x.interval_along(of_other)[0] <= -explained
-    total_changes = x.agrees(of_all) and x.along(of_all) >= explained
+def _leaves_room_for_shift(evidence: Evidence, of_kind: str, of_other: str, of_all: str) -> bool:
+    """Whether the effects fit a shift in frequency.
+
+    A shift in frequency moves spindles from one kind to the other, and keeps their total.
+    """
+    explained = MAIN_SHARE * evidence.along(of_kind)
+    other_can_balance = evidence.interval_along(of_other)[0] <= -explained
+    total_changes = evidence.agrees(of_all) and evidence.along(of_all) >= explained
     return other_can_balance and not total_changes
 
 
-def _shift_verdict(x: Evidence, *, matched: bool) -> str:
-    """For the density of slow or fast spindles. It is empty if no shift can explain the effect."""
-    kind = kind_of(x.effect.measure)
+def _shift_verdict(evidence: Evidence, *, matched: bool) -> str:
+    """The verdict on slow or fast density. It is empty if no shift can explain the effect."""
+    kind = kind_of(evidence.effect.measure)
     names = [kind + DENSITY, OTHER_KIND[kind] + DENSITY, DENSITY]
     names = [SIZE_MATCHED[name] for name in names] if matched else names
-    if not _leaves_room_for_shift(x, *names):
+    if not _leaves_room_for_shift(evidence, *names):
         return ""
-    return BY_FREQUENCY if x.differs(FREQUENCY) or x.opposes(names[1]) else UNCERTAIN
+    return BY_FREQUENCY if evidence.differs(FREQUENCY) or evidence.opposes(names[1]) else UNCERTAIN
 
 
-def _shift_may_hide_spindles(x: Evidence) -> bool:
-    """No detector sees all frequencies equally well, least of all one with a fixed band."""
-    frequency = kind_of(x.effect.measure) + FREQUENCY
-    frequency = frequency if frequency in x.tests else FREQUENCY
-    if not x.differs(frequency):
+def _shift_may_hide_spindles(evidence: Evidence) -> bool:
+    """Whether a shift in frequency is large enough to give the effect.
+
+    No detector sees all frequencies equally well, least of all one with a fixed band.
+    """
+    frequency = kind_of(evidence.effect.measure) + FREQUENCY
+    frequency = frequency if frequency in evidence.tests else FREQUENCY
+    if not evidence.differs(frequency):
         return False
-    listing = all_detectors().get(x.effect.source)
+    listing = all_detectors().get(evidence.effect.source)
     per_hz = LOSS_PER_HZ if listing and listing.follows_frequency else FIXED_BAND_LOSS_PER_HZ
-    checked = (x.effect, x.tests[SIZE_MATCHED[x.effect.measure]])
+    checked = (evidence.effect, evidence.tests[SIZE_MATCHED[evidence.effect.measure]])
     change = min(abs(test.estimate) / test.mean for test in checked)
-    return change < per_hz * abs(x.along(frequency))
+    return change < per_hz * abs(evidence.along(frequency))
 
 
-def _remains(x: Evidence) -> bool:
-    matched = SIZE_MATCHED[x.effect.measure]
-    removed = abs(x.effect.estimate) - x.along(matched)
-    error = DENSITY_ERROR if x.effect.measure.endswith(DENSITY) else DURATION_ERROR
-    return x.agrees(matched) and x.along(matched) > error * removed
+def _remains(evidence: Evidence) -> bool:
+    matched = SIZE_MATCHED[evidence.effect.measure]
+    removed = abs(evidence.effect.estimate) - evidence.along(matched)
+    error = DENSITY_ERROR if evidence.effect.measure.endswith(DENSITY) else DURATION_ERROR
+    return evidence.agrees(matched) and evidence.along(matched) > error * removed
 
 
-def _explanation(x: Evidence) -> str:
-    """For an effect that does not remain at an equal background and size."""
-    measure = x.effect.measure
-    if x.agrees(RELATIVE_SIZE):
-        is_louder = -x.along(BACKGROUND) >= MAIN_SHARE * x.along(RELATIVE_SIZE)
-        is_noise = is_louder and x.opposes(BACKGROUND) and not x.agrees(MATCHED[measure])
+def _explanation(evidence: Evidence) -> str:
+    """The verdict on an effect that does not remain at an equal background and size."""
+    measure = evidence.effect.measure
+    if evidence.agrees(RELATIVE_SIZE):
+        is_louder = -evidence.along(BACKGROUND) >= MAIN_SHARE * evidence.along(RELATIVE_SIZE)
+        is_noise = (
+            is_louder and evidence.opposes(BACKGROUND) and not evidence.agrees(MATCHED[measure])
+        )
         return BY_VISIBILITY if is_noise else BY_SIZE
-    is_gone = x.interval_along(SIZE_MATCHED[measure])[1] < MAIN_SHARE * abs(x.effect.estimate)
-    if is_gone and x.agrees(BACKGROUND):
+    is_gone = evidence.interval_along(SIZE_MATCHED[measure])[1] < MAIN_SHARE * abs(
+        evidence.effect.estimate
+    )
+    if is_gone and evidence.agrees(BACKGROUND):
         return BY_GAIN
-    return BY_VISIBILITY if is_gone or x.opposes(BACKGROUND) else UNCERTAIN
+    return BY_VISIBILITY if is_gone or evidence.opposes(BACKGROUND) else UNCERTAIN
 
 
-def _of_density_or_duration(x: Evidence) -> str:
-    is_of_kind = bool(kind_of(x.effect.measure))
-    if is_of_kind and _shift_verdict(x, matched=False) == BY_FREQUENCY:
+def _of_density_or_duration(evidence: Evidence) -> str:
+    is_of_kind = bool(kind_of(evidence.effect.measure))
+    if is_of_kind and _shift_verdict(evidence, matched=False) == BY_FREQUENCY:
         return BY_FREQUENCY
-    if SIZE_MATCHED[x.effect.measure] not in x.tests:
+    if SIZE_MATCHED[evidence.effect.measure] not in evidence.tests:
         return UNCHECKED
-    if not _remains(x):
-        return _explanation(x)
-    if is_of_kind and (doubt := _shift_verdict(x, matched=True)):
+    if not _remains(evidence):
+        return _explanation(evidence)
+    if is_of_kind and (doubt := _shift_verdict(evidence, matched=True)):
         return doubt
-    return BY_FREQUENCY if _shift_may_hide_spindles(x) else HOLDS
+    return BY_FREQUENCY if _shift_may_hide_spindles(evidence) else HOLDS
 
 
-def _of_amplitude(x: Evidence) -> str:
-    """Noise raises the detected amplitude but lowers the relative size. A gain leaves that size."""
-    if RELATIVE_SIZE not in x.tests:
+def _of_amplitude(evidence: Evidence) -> str:
+    """The verdict on an effect on amplitude.
+
+    Noise raises the detected amplitude but lowers the relative size. A gain leaves that size.
+    """
+    if RELATIVE_SIZE not in evidence.tests:
         return UNCHECKED
-    if x.agrees(RELATIVE_SIZE):
-        return UNCERTAIN if x.along(MATCHED[AMPLITUDE]) < 0 else HOLDS
-    if x.opposes(RELATIVE_SIZE) and not x.agrees(MATCHED[AMPLITUDE]):
+    if evidence.agrees(RELATIVE_SIZE):
+        return UNCERTAIN if evidence.along(MATCHED[AMPLITUDE]) < 0 else HOLDS
+    if evidence.opposes(RELATIVE_SIZE) and not evidence.agrees(MATCHED[AMPLITUDE]):
         return BY_VISIBILITY
-    return BY_GAIN if x.agrees(BACKGROUND) else UNCERTAIN
+    return BY_GAIN if evidence.agrees(BACKGROUND) else UNCERTAIN
 
 
-def verdict_on(x: Evidence) -> str:
-    measure = x.effect.measure
+def verdict_on(evidence: Evidence) -> str:
+    measure = evidence.effect.measure
     if measure in SIZE_MATCHED:
-        return _of_density_or_duration(x)
+        return _of_density_or_duration(evidence)
     if measure == AMPLITUDE:
-        return _of_amplitude(x)
-    kinds_exchange = x.along(f"slow_{DENSITY}") * x.along(f"fast_{DENSITY}") < 0
-    is_shifted = kinds_exchange and x.differs(FREQUENCY)
+        return _of_amplitude(evidence)
+    kinds_exchange = evidence.along(f"slow_{DENSITY}") * evidence.along(f"fast_{DENSITY}") < 0
+    is_shifted = kinds_exchange and evidence.differs(FREQUENCY)
     return BY_FREQUENCY if kind_of(measure) and is_shifted else UNCHECKED

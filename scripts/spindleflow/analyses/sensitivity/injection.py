@@ -81,7 +81,10 @@ def _samples(slots: Spans, sfreq: float) -> np.ndarray:
 def _replace_sigma(
     data: np.ndarray, sfreq: float, slots: Spans, spectrum: np.ndarray, rng: np.random.Generator
 ) -> None:
-    """In place. The old and the new signal fade into each other at a constant power."""
+    """Put noise in place of the sigma band.
+
+    The old and the new signal fade into each other at a constant power.
+    """
     where = _samples(slots, sfreq)
     in_band = spectrum * ((SURROGATE_HZ[0] <= HZ) & (SURROGATE_HZ[1] >= HZ))
     noise = noise_with(in_band, where.size, sfreq, rng).reshape(where.shape)
@@ -92,7 +95,7 @@ def _replace_sigma(
 
 
 def _largest_in(places: Spans, found: Spans, events: pd.DataFrame) -> pd.DataFrame:
-    """For each place, the size and duration of its largest event; NaN if it has none."""
+    """The size and the duration of the largest event in each place, or NaN if it has none."""
     i, j = spans.overlapping_pairs(places, found)
     largest = events[["sigma_ptp_uv", "duration"]].iloc[j].set_axis(i).sort_values("sigma_ptp_uv")
     return largest[~largest.index.duplicated("last")].reindex(range(len(places)))
@@ -136,7 +139,8 @@ def _one_pass(
         surrogates.append(labelled(pd.DataFrame({"onset": for_noise[:, 0]}), stage=name))
     added = stack(probes)
     replaced = stack(surrogates)
-    of_probes, of_noise = (spans.from_onsets(x["onset"], SLOT_S) for x in (added, replaced))
+    of_probes = spans.from_onsets(added["onset"], SLOT_S)
+    of_noise = spans.from_onsets(replaced["onset"], SLOT_S)
     events = detect(replace(channel, trace=replace(trace, data=data, origin=None)))
     found = event_spans(events)
     recovered = _largest_in(_around_centres(of_probes, 2 * PEAK_S), found, events)
@@ -156,7 +160,10 @@ def _with_layout(
     detect: Detect,
     rng: np.random.Generator,
 ) -> Recovery:
-    """Passes go on until there are enough probes, or the detector is seen to have changed."""
+    """The sum of several passes.
+
+    Passes go on until there are enough probes, or the detector is seen to have changed.
+    """
     passes: list[Recovery] = []
     first_s = rng.uniform(0, layout.period_s)
     for number in range(layout.most_passes):
@@ -180,7 +187,10 @@ def inject_and_recover(
     detect: Detect,
     rng: np.random.Generator,
 ) -> Recovery:
-    """`events` are those that `detect` gives for the channel as it is."""
+    """Add probes and noise to a channel, and detect again.
+
+    `events` are those that `detect` gives for the channel as it is.
+    """
     real = event_spans(events)
     recovery = _with_layout(channel, real, stages, DENSE, n_probes, detect, rng)
     if recovery.is_valid:

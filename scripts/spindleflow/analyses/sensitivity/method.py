@@ -42,7 +42,7 @@ class Assessed:
 def _of_response(
     response: Response, probes: pd.DataFrame, rng: np.random.Generator
 ) -> dict[str, float]:
-    """A size outside the range of the probes is left empty."""
+    """The detection thresholds. A size outside the range of the probes is left empty."""
     low = probes["size_uv"].min()
     high = probes["size_uv"].max()
     threshold_uv, well_seen_uv = map(response.curve.size_at, (0.5, WELL_SEEN))
@@ -75,7 +75,7 @@ def _curve(
 
 
 def _biases(probes: pd.DataFrame, corrected: Corrected) -> dict[str, float]:
-    """Among the found probes, which are weighted to have the sizes of the person's spindles."""
+    """The biases of the found probes, weighted to have the sizes of the person's spindles."""
     found = probes.dropna(subset="duration")
     weights = (
         np.interp(found["size_uv"], corrected.sizes_uv, -np.gradient(corrected.count_above)) + 1e-12
@@ -96,7 +96,10 @@ def _assess_stage(
     params: SensitivityParams,
     rng: np.random.Generator,
 ) -> tuple[dict, pd.DataFrame | None]:
-    """`times_min` are the analysed time, and the part in which no reviewer removed false alarms."""
+    """The row and the detection curve of one stage.
+
+    `times_min` are the analysed time, and the part in which no reviewer removed false alarms.
+    """
     minutes, unreviewed_min = times_min
     false_uv = surrogates["sigma_ptp_uv"].dropna()
     false_per_min = 60 * len(false_uv) / (CORE_S * len(surrogates)) if len(surrogates) else np.nan
@@ -131,10 +134,11 @@ def assess(
     rng: np.random.Generator,
     review: Mapping[str, Any] | None = None,
 ) -> Assessed:
-    """`times` has the analysed time of each stage, and `events` the channel's measured events.
+    """The rows, detection curves and background spectra of one channel.
 
-    What a `review` dropped is not counted. What it added is left to the correction, which would
-    otherwise count those spindles twice.
+    `times` has the analysed time of each stage, and `events` the channel's measured events. What a
+    `review` dropped is not counted. What it added is left to the correction, which would otherwise
+    count those spindles twice.
     """
     assessed = Assessed()
     stages = {}

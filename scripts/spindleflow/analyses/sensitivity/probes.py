@@ -42,7 +42,7 @@ class Repertoire(NamedTuple):
     typical_uv: float
 
     def drawn(self, count: int, rng: np.random.Generator) -> pd.DataFrame:
-        """Sizes are peak to peak, and evenly spread on a logarithmic scale."""
+        """Random probes. Sizes are peak to peak, and evenly spread on a logarithmic scale."""
         widths_s, slopes = self.shapes[rng.integers(len(self.shapes), size=count)].T
         places = (rng.permutation(count) + rng.random(count)) / max(count, 1)
         low, high = SIZE_RANGE
@@ -68,7 +68,7 @@ def _shape(trace: Trace, span: np.ndarray, hz: float) -> tuple[float, float]:
 
 
 def repertoire_of(trace: Trace, events: pd.DataFrame, background_uv: float) -> Repertoire:
-    """From the measured events of one stage."""
+    """The shapes, frequencies and typical size of the measured events of one stage."""
     largest = events.nlargest(round(LARGEST_SHARE * len(events)), "sigma_ptp_uv")
     largest = largest.iloc[at_most(len(largest), MOST_SHAPES)]
     pairs = zip(event_spans(largest), largest["frequency_hz"], strict=True)
@@ -83,7 +83,7 @@ def repertoire_of(trace: Trace, events: pd.DataFrame, background_uv: float) -> R
 
 
 def waveforms(probes: pd.DataFrame, count: int, sfreq: float) -> np.ndarray:
-    """(probe, sample), with each probe's peak in the middle."""
+    """The signals as (probe, sample), with each probe's peak in the middle."""
     parameters = [
         np.log(probes["size_uv"] / 2),
         np.zeros(len(probes)),

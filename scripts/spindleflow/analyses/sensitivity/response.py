@@ -44,7 +44,10 @@ class Response(NamedTuple):
     """The variance of a log size has a constant part, and one that falls with the size squared."""
 
     def measured_uv(self, size_uv: np.ndarray) -> np.ndarray:
-        """The background adds to a spindle, and the smallest ones are found only where it does."""
+        """The size that is measured.
+
+        The background adds to a spindle, and the smallest ones are found only where it does.
+        """
         return np.hypot(self.gain * size_uv, self.floor_uv)
 
     def scatter(self, size_uv: np.ndarray) -> np.ndarray:
@@ -76,7 +79,7 @@ def _fit_curve(size_uv: np.ndarray, found: np.ndarray) -> tuple[Curve, np.ndarra
 
 
 def fit_response(probes: pd.DataFrame) -> Response | None:
-    """None if too few probes were added or found."""
+    """The detector's response, or None if too few probes were added or found."""
     size_uv, measured_uv = probes[["size_uv", "sigma_ptp_uv"]].to_numpy(float).T
     found = np.isfinite(measured_uv)
     if len(probes) < LEAST_PROBES or found.sum() < LEAST_FOUND:

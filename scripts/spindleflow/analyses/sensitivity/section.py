@@ -48,7 +48,8 @@ def _matching(section: Section, table: pd.DataFrame, groups: pd.Series) -> None:
 
 
 def _probes(section: Section, table: pd.DataFrame, groups: pd.Series) -> None:
-    if len(measured := table.dropna(subset="threshold_uv")):
+    measured = table.dropna(subset="threshold_uv")
+    if len(measured):
         chosen, place = _first_place(measured)
         figure = draw.detection_curves(section.sample("detection_curves", chosen), groups)
         caption = f"Simulated spindles that were added to {place}. Each line is a recording."

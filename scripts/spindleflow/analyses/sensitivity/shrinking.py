@@ -103,7 +103,7 @@ class Standardised:
         self.noise = (white * np.sqrt(STANDARD * SFREQ / 2))[:, SHRUNK]
 
     def _labels(self, n_frames: int) -> np.ndarray:
-        """Other time is filtered like the segment before it."""
+        """The segment of each frame. Other time is filtered like the segment before it."""
         labels = np.full(n_frames, -1)
         for label, time in enumerate(self.segments.values()):
             labels[spans.to_mask(time, 1, n_frames)] = label
@@ -111,14 +111,17 @@ class Standardised:
         return labels[last_known].clip(0)
 
     def _gains(self, frames: np.ndarray) -> np.ndarray:
-        """(segment, `HZ`): what takes the background of these frames to the standard."""
+        """The gains as (segment, `HZ`) that take the background of these frames to the standard."""
         backgrounds = [quiet_background(frames, x) for x in self.starts.values()] or [STANDARD]
         gains = np.sqrt(STANDARD / np.array(backgrounds, np.float32))
         most = np.median(gains[:, IN_SIGMA], axis=1, keepdims=True) * 10 ** (MOST_GAIN_DB / 20)
         return np.minimum(gains, most)
 
     def scaled(self, scale: float) -> Channel:
-        """With spindles of `scale` times their amplitude. Noise keeps the background as it is."""
+        """The channel with spindles of `scale` times their amplitude.
+
+        Noise keeps the background as it is.
+        """
         frames = self.frames.copy()
         if scale < 1:
             frames[:, SHRUNK] = scale * frames[:, SHRUNK] + np.sqrt(1 - scale**2) * self.noise

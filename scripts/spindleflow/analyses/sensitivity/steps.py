@@ -44,7 +44,7 @@ type Work[T] = Callable[[Channel, dict[str, Spans], Detecting, np.random.Generat
 
 
 def _on_each_channel[T](step: Step, work: Work[T]) -> Iterable[tuple[dict[str, str], T]]:
-    """With the source and the channel of each result."""
+    """The result of `work` on each channel, after its source and channel."""
     night, signal = load_night(step)
     detecting = Detecting(step, night.scoring.hypnogram)
     source = CURATED if "curated_by" in step.settings else detecting.name
@@ -63,7 +63,7 @@ def _on_each_channel[T](step: Step, work: Work[T]) -> Iterable[tuple[dict[str, s
 
 
 def _review_of(step: Step, channel: Channel) -> dict[str, Any]:
-    """It is empty unless the main source is curated, and this channel was reviewed."""
+    """The review of this channel. It is empty unless the main source is curated."""
     review = step.settings.get("curated_by", {})
     return review if review.get("channel") == channel.trace.name else {}
 
@@ -122,7 +122,7 @@ def noise_matching(step: Step) -> None:
 
 
 def _parts_of_night(step: Step) -> dict[str, Spans]:
-    """Those that the model has, by their names in the measures."""
+    """The parts of the night that the model has, by their names in the measures."""
     if "parts" not in step.settings:
         return {}
     hypnogram = read_scoring(step.input.scoring).hypnogram

@@ -40,7 +40,7 @@ def interval_columns(name: str) -> tuple[str, str, str]:
 
 
 def with_interval(name: str, values: Iterable[float]) -> dict[str, float]:
-    """From an estimate and the two ends of its interval."""
+    """The three columns of an estimate and the two ends of its interval."""
     return dict(zip(interval_columns(name), values, strict=True))
 
 

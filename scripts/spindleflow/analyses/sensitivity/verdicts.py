@@ -46,47 +46,52 @@ class Answer(NamedTuple):
     """With the evidence. It is empty for a measure that has no check."""
 
 
-def _conditions(x: Evidence) -> Iterator[str]:
-    if RELATIVE_SIZE in x.tests:
+def _conditions(evidence: Evidence) -> Iterator[str]:
+    if RELATIVE_SIZE in evidence.tests:
         yield (
-            f"The effect on the background is {x.figures(BACKGROUND)}, and that on the size of the"
-            f" spindles relative to it is {x.figures(RELATIVE_SIZE)}."
+            f"The effect on the background is {evidence.figures(BACKGROUND)}, and that on the"
+            " size of the"
+            f" spindles relative to it is {evidence.figures(RELATIVE_SIZE)}."
         )
 
 
-def _checks(x: Evidence) -> Iterator[str]:
-    measure = x.effect.measure
-    if MATCHED.get(measure) in x.tests:
-        yield f"After noise matching, the effect is {x.figures(MATCHED[measure])}."
-    if SIZE_MATCHED.get(measure) in x.tests:
-        yield f"At an equal background and size, it is {x.figures(SIZE_MATCHED[measure])}."
+def _checks(evidence: Evidence) -> Iterator[str]:
+    measure = evidence.effect.measure
+    if MATCHED.get(measure) in evidence.tests:
+        yield f"After noise matching, the effect is {evidence.figures(MATCHED[measure])}."
+    if SIZE_MATCHED.get(measure) in evidence.tests:
+        yield f"At an equal background and size, it is {evidence.figures(SIZE_MATCHED[measure])}."
     elif measure in SIZE_MATCHED:
         yield "Too few recordings have a value at an equal background and size."
 
 
-def _of_frequency(x: Evidence) -> Iterator[str]:
-    kind = deciding.kind_of(x.effect.measure)
+def _of_frequency(evidence: Evidence) -> Iterator[str]:
+    kind = deciding.kind_of(evidence.effect.measure)
     others = {"the mean frequency": deciding.FREQUENCY}
-    if kind and x.effect.measure.endswith(DENSITY):
+    if kind and evidence.effect.measure.endswith(DENSITY):
         other = deciding.OTHER_KIND[kind]
         others[f"the density of {other.rstrip('_')} spindles"] = other + DENSITY
         others["the total density"] = DENSITY
     for words, measure in others.items():
-        if measure in x.tests:
-            yield f"The effect on {words} is {x.figures(measure)}."
+        if measure in evidence.tests:
+            yield f"The effect on {words} is {evidence.figures(measure)}."
     yield "The density by frequency, under Cohort statistics, shows where they differ."
 
 
-def _two_readings(x: Evidence) -> Iterator[str]:
+def _two_readings(evidence: Evidence) -> Iterator[str]:
     """A gain, such as that of a thicker skull, scales the spindles and the background alike."""
     matched = MATCHED[AMPLITUDE]
-    if x.effect.measure != AMPLITUDE or not x.differs(BACKGROUND) or matched not in x.tests:
+    if (
+        evidence.effect.measure != AMPLITUDE
+        or not evidence.differs(BACKGROUND)
+        or matched not in evidence.tests
+    ):
         return
 
     def change(measure: str) -> str:
-        if not x.differs(measure):
+        if not evidence.differs(measure):
             return "not shown to differ"
-        return "larger" if x.tests[measure].estimate > 0 else "smaller"
+        return "larger" if evidence.tests[measure].estimate > 0 else "smaller"
 
     yield (
         "The data cannot tell added noise from a different gain. If it is noise, the spindles are"
@@ -96,28 +101,29 @@ def _two_readings(x: Evidence) -> Iterator[str]:
 
 
 def _answer(effect: Any, tests: pd.DataFrame) -> Answer:
-    x = Evidence(effect, tests)
-    verdict = deciding.verdict_on(x)
+    evidence = Evidence(effect, tests)
+    verdict = deciding.verdict_on(evidence)
     name = in_words(effect.measure, capital=False).partition(" (")[0]
     subject = f"{name} on {effect.channel} in {effect.stage}"
     has_check = effect.measure in (*SIZE_MATCHED, AMPLITUDE)
     if verdict == UNCHECKED and not has_check:
-        return Answer(effect.Index, effect.meaning, verdict, x.differs(BACKGROUND), subject, "")
+        return Answer(
+            effect.Index, effect.meaning, verdict, evidence.differs(BACKGROUND), subject, ""
+        )
     outcome = _IN_WORDS[verdict]
     if verdict == HOLDS and effect.measure == AMPLITUDE:
         outcome = _AMPLITUDE_HOLDS
-    first = (
-        f"For {effect.meaning}, the effect on {subject} ({x.figures(effect.measure)}) {outcome}."
-    )
-    details = [*_conditions(x), *_checks(x), *_two_readings(x)]
+    figures = evidence.figures(effect.measure)
+    first = f"For {effect.meaning}, the effect on {subject} ({figures}) {outcome}."
+    details = [*_conditions(evidence), *_checks(evidence), *_two_readings(evidence)]
     if verdict == deciding.BY_FREQUENCY:
-        details = list(_of_frequency(x))
+        details = list(_of_frequency(evidence))
     text = " ".join([first, *details])
     return Answer(effect.Index, effect.meaning, verdict, verdict != HOLDS, subject, text)
 
 
 def answers(tests: pd.DataFrame, fdr: float) -> list[Answer]:
-    """For each effect that the group tests have found. Those on one kind of spindle come last."""
+    """The answer on each significant effect. Those on one kind of spindle come last."""
     measures = tests["measure"].astype(str)
     assessed = set(tests["source"][measures.isin(["background_uv", BACKGROUND])])
     is_concerned = measures.str.fullmatch(_CONCERNED) & tests["source"].isin(assessed)

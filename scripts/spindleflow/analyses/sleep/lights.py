@@ -24,7 +24,10 @@ MOST_LEFT_OUT_MIN = 5
 
 
 def _seconds(name: str, cell: str, after_s: float, hypnogram: Hypnogram, notes: Notes) -> float:
-    """In a recording of several days, a clock time is the first one after `after_s`."""
+    """The time in a cell.
+
+    In a recording of several days, a clock time is the first one after `after_s`.
+    """
     text = cell.strip()
     with_seconds = re.sub(r"((?:^|[ T])\d{1,2}:\d\d)(?!:)", r"\1:00", text)
     if (clock_s := parse_clock(with_seconds)) is not None and clock_s < DAY_S + 3600:
@@ -49,7 +52,10 @@ def _seconds(name: str, cell: str, after_s: float, hypnogram: Hypnogram, notes: 
 
 
 def _warn_of_lost_sleep(hypnogram: Hypnogram, notes: Notes) -> None:
-    """It shows a cell that was misread: 0645, a spreadsheet's date, or 11:15 without PM."""
+    """Warn if the lights cut off sleep.
+
+    It shows a cell that was misread: 0645, a spreadsheet's date, or 11:15 without PM.
+    """
     off_s, on_s = hypnogram.lights_s
     asleep = hypnogram.during(SLEEP_STAGES)
     lost_min = (spans.total(asleep) - spans.total(asleep.clip(off_s or 0, on_s))) / 60
@@ -64,9 +70,10 @@ def _warn_of_lost_sleep(hypnogram: Hypnogram, notes: Notes) -> None:
 def with_given_lights(
     hypnogram: Hypnogram, cells: Mapping[str, str | float], notes: Notes
 ) -> Hypnogram:
-    """`cells` are off and on, in that order. An empty one leaves what the files say.
+    """The hypnogram with the lights of the sheet.
 
-    For several sleep periods, each cell has a time for each, with `;` between them.
+    `cells` are off and on, in that order. An empty one leaves what the files say. For several sleep
+    periods, each cell has a time for each, with `;` between them.
     """
     offs, ons = ([x for x in str(cell).split(";") if x.strip()] for cell in cells.values())
     if max(len(offs), len(ons)) > 1 and len(offs) != len(ons):

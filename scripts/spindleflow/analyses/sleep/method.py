@@ -67,12 +67,12 @@ def _minutes(
 
 
 def is_night(night: Hypnogram, params: SleepParams) -> bool:
-    """Rather than an excerpt, or a single stage."""
+    """Whether it is a night, rather than an excerpt or a single stage."""
     return len(set(night.stages)) > 1 and _minutes(night, STAGES) >= params.shortest_min
 
 
 def _rem_episodes(night: Hypnogram, from_s: float, params: SleepParams) -> list[list[float]]:
-    """REM sleep that too little NREM sleep interrupts is one episode."""
+    """The REM periods. REM sleep that too little NREM sleep interrupts is one episode."""
     episodes: list[list[float]] = []
     for start, end in night.during(["REM"]).tolist():
         if _minutes(night, NREM, from_s, start) < params.min_nrem_min:
@@ -118,7 +118,7 @@ def find_cycles(night: Hypnogram, params: SleepParams) -> pd.DataFrame:
 
 
 def transitions(night: Hypnogram) -> pd.DataFrame:
-    """Between stages that follow each other without unscored time."""
+    """The number of each change between stages that follow each other without unscored time."""
     touching = night.spans[1:, 0] - night.spans[:-1, 1] < MOST_GAP_S
     pairs = zip(night.stages[:-1][touching], night.stages[1:][touching], strict=True)
     counts = Counter((str(a), str(b)) for a, b in pairs if a != b)
@@ -158,7 +158,10 @@ def _of_sleep(night: Hypnogram, start_s: float, params: SleepParams) -> dict[str
 def sleep_statistics(
     hypnogram: Hypnogram, params: SleepParams, notes: Notes, is_period: bool = False
 ) -> dict[str, Any]:
-    """A period of a longer recording is no excerpt, even if it is a nap without sleep."""
+    """The statistics of one sleep period.
+
+    A period of a longer recording is no excerpt, even if it is a nap without sleep.
+    """
     night = in_bed(hypnogram)
     off_s, on_s = hypnogram.lights_s
     row: dict[str, Any] = {"staging": hypnogram.staging}
@@ -198,6 +201,6 @@ def sleep_statistics(
 
 
 def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
-    """Without excerpts, whose minutes only reflect their length."""
+    """The rows of whole nights. The minutes of an excerpt only reflect its length."""
     nights = table.dropna(subset="start_s")
     return nights.assign(source=OF_STAGES, channel=NO_CHANNEL, stage=WHOLE_NIGHT)

@@ -45,7 +45,7 @@ def _by_lights(hypnogram: Hypnogram) -> list[Hypnogram]:
 
 
 def _by_sleep(hypnogram: Hypnogram, hours: float, notes: Notes) -> list[Hypnogram]:
-    """Their lights are set at the first and the last sleep."""
+    """The periods of sleep, with the lights set at the first and the last sleep of each."""
     asleep = hypnogram.during(SLEEP_STAGES)
     bounds = spans.merge(asleep, LONG_WAKE_S)
     sleep_s = np.array([spans.total(asleep.clip(*bound_s)) for bound_s in bounds])

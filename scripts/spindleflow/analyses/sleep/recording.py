@@ -39,7 +39,10 @@ class Sleep(NamedTuple):
 
 
 def _together(periods: pd.DataFrame, cycles: pd.DataFrame) -> dict[str, Any]:
-    """Times and counts are summed. Latencies are averaged, as in a multiple sleep latency test."""
+    """The statistics of all periods.
+
+    Times and counts are summed. Latencies are averaged, as in a multiple sleep latency test.
+    """
     row = periods[_SUMMED].astype(float).sum(min_count=1).to_dict()
     row |= periods[_AVERAGED].astype(float).mean().to_dict()
     total_min = row["total_sleep_min"] or np.nan

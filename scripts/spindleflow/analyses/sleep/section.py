@@ -45,7 +45,8 @@ def build(section: Section) -> None:
     table = section.read("sleep")
     cycles = section.read("sleep_cycles")
     example = section.settings["example"]
-    if len(nights := table.dropna(subset="sleep_period_min")):
+    nights = table.dropna(subset="sleep_period_min")
+    if len(nights):
         hypnogram = read_scoring(section.inputs["scoring"]).hypnogram
         figure = overview(hypnogram, cycles[cycles["recording"] == example], nights)
         caption = (

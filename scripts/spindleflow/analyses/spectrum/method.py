@@ -90,7 +90,7 @@ class _Windows(NamedTuple):
 
 
 def _windows(trace: Trace, time: spans.Spans, params: SpectrumParams) -> _Windows:
-    """No window spans two stretches of `time`."""
+    """The power of each of Welch's windows. No window spans two stretches of `time`."""
     size = round(params.window_s * trace.sfreq)
     edges = spans.to_samples(time, trace.sfreq, len(trace.data))
     starts = np.concatenate([[], *(np.arange(a, b - size + 1, size - size // 2) for a, b in edges)])
@@ -111,7 +111,7 @@ def _windows(trace: Trace, time: spans.Spans, params: SpectrumParams) -> _Window
 
 
 def welch(trace: Trace, time: spans.Spans, params: SpectrumParams) -> Spectrum | None:
-    """None if `time` has too few windows."""
+    """Welch's spectrum, or None if `time` has too few windows."""
     starts, hz, own_hz, power, scale = _windows(trace, time, params)
     if len(starts) < LEAST_WINDOWS:
         return None
@@ -140,7 +140,10 @@ def _powers(hz: np.ndarray, density: np.ndarray, params: SpectrumParams) -> dict
 
 
 def band_powers(spectrum: Spectrum, params: SpectrumParams) -> dict[str, float]:
-    """A band that passes the spectrum's top is empty. The total then ends there."""
+    """The absolute and relative powers.
+
+    A band that passes the spectrum's top is empty. The total then ends there.
+    """
     row = _powers(spectrum.hz, getattr(spectrum, params.average), params)
     total = row["total_uv2"] or np.nan
     return row | {f"{name}_percent": 100 * row[f"{name}_uv2"] / total for name in BANDS}

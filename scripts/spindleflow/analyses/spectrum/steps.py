@@ -87,7 +87,7 @@ def of_recording(step: Step) -> None:
 
 
 def as_measures(table: pd.DataFrame, _: dict[str, Any]) -> pd.DataFrame:
-    """Power is modelled in dB, since it differs between people by factors."""
+    """The rows with power in dB, since power differs between people by factors."""
     powers = {name: table[f"{name}_uv2"].astype(float) for name in POWERS}
     levels = {f"{name}_db": 10 * np.log10(x.where(x > 0)) for name, x in powers.items()}
     return table.assign(source=OF_EEG, **levels)
@@ -108,10 +108,11 @@ def of_cohort(step: Step) -> None:
             f" {slope:.2f}, {of_how_many(analysed)}."
         ]
     searched = analysed[analysed["stage"].isin(WITH_SPINDLES)]
-    for kind in ("fast", "slow") if len(searched) else ():
-        peaks = searched[f"{kind}_peak_hz"].dropna()
-        at = f", at a median of {peaks.median():.1f} Hz" if len(peaks) else ""
-        results.statements.append(
-            f"{len(peaks)} of {len(searched)} spectra have a {kind} sigma peak{at}."
-        )
+    if len(searched):
+        for kind in ("fast", "slow"):
+            peaks = searched[f"{kind}_peak_hz"].dropna()
+            at = f", at a median of {peaks.median():.1f} Hz" if len(peaks) else ""
+            results.statements.append(
+                f"{len(peaks)} of {len(searched)} spectra have a {kind} sigma peak{at}."
+            )
     write_results(step, results)

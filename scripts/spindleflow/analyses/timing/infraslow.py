@@ -41,7 +41,7 @@ def sigma_amplitude(trace: Trace, band: Range) -> np.ndarray:
 
 
 def _spectrum(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """From the covariance of the known seconds alone, so that masked ones need no filling."""
+    """The spectrum, from the covariance of the known seconds alone. Masked ones need no filling."""
 
     def lagged(series: np.ndarray) -> np.ndarray:
         size = fft.next_fast_len(len(series) + LONGEST_LAG_S, real=True)
@@ -59,7 +59,7 @@ def _spectrum(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 def find_infraslow(
     amplitude: np.ndarray, bouts: spans.Spans, clean: spans.Spans, band: Range
 ) -> Infraslow | None:
-    """In the clean time of a stage's longer `bouts`; None if that is too little."""
+    """The rhythm in the clean time of a stage's longer `bouts`, or None if that is too little."""
     time = spans.intersect(spans.lasting(bouts, (SHORTEST_BOUT_S, np.inf)), clean)
     known = spans.to_mask(time, 1, len(amplitude))
     if known.sum() < LEAST_S:

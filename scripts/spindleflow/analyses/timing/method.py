@@ -77,14 +77,14 @@ def _pairs(events: Spans, stretch: np.ndarray, longest_s: float) -> tuple[np.nda
 
 
 def _chance_pairs(count: int, time: Spans, least_s: float, most_s: float) -> float:
-    """Among so many random onsets, the pairs in one stretch that lie that far apart."""
+    """The expected pairs in one stretch that lie that far apart, among so many random onsets."""
     beyond = np.square((spans.lengths(time)[:, None] - [least_s, most_s]).clip(0)).sum(axis=0)
     share = (beyond[0] - beyond[1]) / spans.total(time) ** 2
     return count * (count - 1) / 2 * share if share > 0 else np.nan
 
 
 def _of_pairs(events: Spans, time: Spans, params: TimingParams) -> dict[str, float]:
-    """These take all pairs, not only neighbours. So losing spindles at random changes none."""
+    """The measures of all pairs, not only of neighbours. Losing spindles at random changes none."""
     if len(events) < LEAST_INTERVALS:
         return {}
     count = len(events)

@@ -38,7 +38,8 @@ def build(section: Section) -> None:
     table = section.read("timing")
     table = table[table["source"] == source]
     periods = section.sample("timing_course", lambda rows: rows[rows["source"] == source])
-    if len(timed := table.dropna(subset="in_trains_percent")):
+    timed = table.dropna(subset="in_trains_percent")
+    if len(timed):
         stage = timed["stage"].iloc[0]
         parts = (x[x["stage"] == stage] for x in (timed, periods, section.sample("infraslow")))
         caption = (

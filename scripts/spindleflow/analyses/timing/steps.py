@@ -105,7 +105,8 @@ def summarise(table: pd.DataFrame, source: str) -> Results:
     results.statements = results.statements or [
         "There are no spindles whose timing could be measured."
     ]
-    if len(long := unpooled(of_source).dropna(subset="infraslow_ratio")):
+    long = unpooled(of_source).dropna(subset="infraslow_ratio")
+    if len(long):
         peaks = long["infraslow_hz"].dropna()
         at = f", at a median of {peaks.median():.3f} Hz" if len(peaks) else ""
         results.statements.append(

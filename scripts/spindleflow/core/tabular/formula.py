@@ -10,7 +10,7 @@ PERIOD_OF_PARTS = {"halves": "half", "cycles": "cycle"}
 
 
 def right_side(formula: str) -> str:
-    """Columns of the sheet are in lower case."""
+    """The part of a formula after any `~`, in lower case like the columns of the sheet."""
     return formula.rpartition("~")[2].lower()
 
 
@@ -19,7 +19,7 @@ def formula_columns(formula: str) -> list[str]:
 
 
 def without_column(formula: str, column: str) -> str:
-    """`group * part + age` without `part` is `group + age`."""
+    """The formula without a column: `group * part + age` without `part` is `group + age`."""
     terms = []
     for term in right_side(formula).split("+"):
         factors = [x.strip() for x in term.split("*") if column not in re.findall(r"\w+", x)]
@@ -28,6 +28,9 @@ def without_column(formula: str, column: str) -> str:
 
 
 def whole_night_formula(formula: str, columns: Collection[str]) -> str:
-    """`part` stands for the parts of the night, unless the sheet has such a column."""
+    """The formula for whole nights.
+
+    `part` stands for the parts of the night, unless the sheet has such a column.
+    """
     is_of_parts = PART in formula_columns(formula) and PART not in columns
     return without_column(formula, PART) if is_of_parts else formula

@@ -20,7 +20,7 @@ def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
-    """`table` with the labels as its first columns."""
+    """The table with the labels as its first columns."""
     replaced = [name for name in labels if name in table]
     table = table.drop(columns=replaced) if replaced else table.copy()
     for place, (name, label) in enumerate(labels.items()):
@@ -55,7 +55,7 @@ def is_pooled(table: pd.DataFrame) -> pd.Series:
 
 
 def unpooled(table: pd.DataFrame) -> pd.DataFrame:
-    """Without the rows of pooled stages, which a sum or a mean over stages would count twice."""
+    """The table without the rows of pooled stages, which a sum over stages would count twice."""
     return table[~is_pooled(table)]
 
 

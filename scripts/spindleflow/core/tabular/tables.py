@@ -37,7 +37,7 @@ _PLAIN = {"onset": "s", "duration": "s", "minutes": "min"}
 
 
 def split_unit(column: str) -> tuple[str, str]:
-    """Its name without the unit, and the unit."""
+    """A column's name without its unit, and the unit."""
     stem = column.removesuffix("_low").removesuffix("_high").removesuffix("_sd")
     for end, unit in _UNITS.items():
         if stem.endswith(f"_{end}"):

@@ -22,7 +22,10 @@ MOST_SAMPLE_S = 300
 
 
 def _rank(stretch: tuple[float, float, SignalFile]) -> tuple[float, float, float]:
-    """Among stretches of one length the data decide, and not the order of the sheet."""
+    """A key to sort by.
+
+    Among stretches of one length the data decide, and not the order of the sheet.
+    """
     length_s, start_s, scalp = stretch
     first = round(start_s * scalp.info["sfreq"])
     return length_s, -start_s, -float(scalp.window(first, first + 1000).std())

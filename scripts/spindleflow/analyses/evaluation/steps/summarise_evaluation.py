@@ -21,7 +21,7 @@ from spindleflow.transform.conceft import ConceftParams
 
 
 class _Cohort:
-    """Its cases, a recording at a time. What the flags need is noted on the way."""
+    """The cohort's cases, a recording at a time. What the flags need is noted on the way."""
 
     def __init__(self, step: Step) -> None:
         self.step = step

@@ -14,7 +14,7 @@ from spindleflow.job.summaries import by_subject, cohorts_source, in_parts, writ
 
 
 def _simulations(step: Step, params: QpsParams) -> dict[str, pd.DataFrame]:
-    """They share one random stream, so both are made if either is needed."""
+    """The two simulations. They share one random stream, so both are made if either is needed."""
 
     @cache
     def made() -> dict[str, pd.DataFrame]:
