@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
+from spindleflow.analyses.hooks import Hooks
 from spindleflow.core.system.references import Reference
 from spindleflow.core.tabular.tables import Columns, Table
 from spindleflow.read.common.entry import Entry
@@ -326,7 +327,7 @@ class Survey(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Hooks):
     """The declaration of an analysis. A plug-in's module names it `ANALYSIS`.
 
     Parameters
@@ -375,32 +376,14 @@ class Analysis:
     uses: tuple[str, ...] = ()
     """Other analyses whose code or tables it takes."""
     band: str = ""
-    scalp_detector: str = ""
-    """The setting that names a detector to run on every scalp channel. `band` is then for that."""
     notes: str = ""
     """A product whose `attrs["notes"]` join the recording's."""
-    counts_atoms: bool = False
-    """Whether its counts depend on the reference, as matching pursuit's do."""
     free_settings: tuple[str, ...] = ()
     """Starts of keys that its paper leaves open, or that change no published figure."""
     suggested: Callable[[Survey], str | None] = lambda _: None
     """What `init` adds to a study file beside its name, or None if it leaves the analysis out."""
-    columns: tuple[str, ...] = ()
-    """The sheet's columns that it reads, among the covariates."""
-    in_library: Settings = field(default_factory=dict)
-    """Settings that the library starts from, so as not to run a paper's long simulation."""
     package: str = ""
     """Where its references that start with a dot lie. The registry fills this in."""
-    measured_bands: tuple[str, ...] = ()
-    errors: Callable[[Settings, list[Entry]], list[tuple[str, str]]] = lambda _, __: []
-    reviews_tests: Reference = ""
-    """From (group tests, `StatisticsParams`) to a `Review` of the effects that they have found."""
-    variants: Callable[[Settings], dict[str, Settings]] = lambda _: {}
-    """The variants that it adds to the study: the changes of each, by name."""
-    hint: str = ""
-    """A comment for the study file that `init` writes, where that leaves the analysis out."""
-    example: str = ""
-    """Further arguments of `Recording` that the example of its library function needs."""
 
     def takes(self, product: str) -> bool:
         needs = [self.summary.needs, *(stage.needs for stage in self.stages)]
