@@ -170,7 +170,7 @@ def test_a_second_run_does_nothing(out):
     assert "Nothing to be done" in spindleflow(*RUN, cwd=out.parents[1])
 
 
-def test_every_table_has_its_declared_columns(out):
+def test_every_table_has_its_declared_columns_and_the_dictionary_explains_them(out):
     declared = [each for own in tables_by_step().values() for each in own]
     written = {path.name for path in (out / "tables").iterdir()}
     absent = ["compare_variants"]
@@ -179,6 +179,15 @@ def test_every_table_has_its_declared_columns(out):
     ]
     steps = [step for step in tables_by_step() if step not in absent]
     assert written == {x.file for step in steps for x in tables_by_step()[step]}
+    dictionary = table(out, "columns")
+    assert dictionary["meaning"].str.endswith(".").all()
     for each in (x for x in declared if x.file in written):
-        pattern = re.escape(each.columns).replace(r"\*", ".*")
-        assert re.fullmatch(pattern, " ".join(read_table(out / "tables" / each.file))), each.file
+        present = list(read_table(out / "tables" / each.file))
+        explained = dictionary["column"][dictionary["table"] == each.name]
+        assert [name for name in explained if name != "format_version"] == present
+        needed = [name for name, x in each.declared.items() if name in present and not x.optional]
+        if each.name != "events":  # a detector's own columns come before the last measure
+            assert [name for name in present if name in needed] == needed
+    units = dictionary.set_index(["table", "column"])["unit"]
+    assert units["measures_wide", "fusion_C3_N2_density_per_min"] == "1/min"
+    assert units["propagation_waves", "speed_m_per_s"] == "m/s"

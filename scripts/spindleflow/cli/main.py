@@ -18,6 +18,7 @@ from spindleflow.job.client import START_METHOD, START_METHODS
 from spindleflow.job.failures import FULL_DISK
 from spindleflow.study.check import check_recording, study_notes
 from spindleflow.study.init import init_study
+from spindleflow.study.named_results import named_result_errors, primary_channel_errors
 from spindleflow.study.settings import canonical, merged, parse_yaml, read_settings
 from spindleflow.study.study import Study, resolve
 from spindleflow.study.viewer_marks import marks_folder
@@ -128,16 +129,16 @@ def _show(notes: Notes, indent: str = "") -> None:
 
 
 def check_study(study: Study) -> int:
-    if study.generated:
+    errors = [str(error) for error in named_result_errors(study.settings, study.entries)]
+    if study.generated and not errors:
         print(
             f"The study is valid. Its {len(study.entries)} recordings are made or fetched by the"
             " run."
         )
         return 0
-    errors = []
     warnings = 0
     channels: dict[str, list[str]] = {}
-    for entry in study.entries:
+    for entry in [] if study.generated else study.entries:
         verdict = check_recording(entry, study.settings, samples=True)
         covariates = "".join(f", {name} {value}" for name, value in entry.covariates.items())
         print(
@@ -148,6 +149,8 @@ def check_study(study: Study) -> int:
         warnings += len(verdict.notes.warnings)
         errors += [f"{entry.recording}: {error}" for error in verdict.errors]
         channels |= {entry.recording: verdict.channels} if verdict.channels else {}
+    analysed = {name for names in channels.values() for name in names}
+    errors += map(str, primary_channel_errors(study.settings, analysed))
     sys.stdout.flush()
     for error in errors:
         print(f"error: {error}", file=sys.stderr)
