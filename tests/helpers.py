@@ -23,7 +23,7 @@ from spindleflow.read.common.entry import Entry
 from spindleflow.read.common.source import Limits, Source
 from spindleflow.read.recordings.signals import open_signal
 from spindleflow.simulate.eeg import coloured_noise
-from spindleflow.study.layouts import DREAMS_EXCERPTS, dreams_entry
+from spindleflow.study.folders.layouts import DREAMS_EXCERPTS, dreams_entry
 from spindleflow.transform.gabor import gabor
 from tests import warm
 

@@ -9,8 +9,8 @@ from spindleflow.analyses.outputs import tables_by_step
 from spindleflow.analyses.registry import BUILT_IN, all_analyses
 from spindleflow.core.system.fingerprint import closure, imports_of
 from spindleflow.core.system.paths import MANUAL, PACKAGE, ROOT
+from spindleflow.generate.reference import generated_files
 from spindleflow.legacy import moved
-from spindleflow.study.reference import generated_files
 from spindleflow.study.sheet import COLUMNS
 
 LAYERS = [
@@ -18,7 +18,8 @@ LAYERS = [
     *("store", "read", "read/parsing", "read/common", "read/signal_formats"),
     *("read/annotation_formats", "read/scoring", "read/recordings", "read/in_memory"),
     *("read/published", "prepare", "transform", "detect", "simulate"),
-    *("aggregate", "draw", "report", "job", "analyses", "demo", "study", "workflow"),
+    *("aggregate", "draw", "report", "job", "analyses", "demo", "study", "init"),
+    *("manuscript", "generate", "workflow"),
     *("steps", "library", "view", "cli", "legacy"),
 ]
 MODULES = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE]
@@ -33,7 +34,7 @@ DISTINCT = {
     name: rf"analyses\.{name}|summarise_{name}|{name}\.tsv" for name in ("sensitivity", "epochs")
 }
 """These words alone are also a detector's score, and the rows of a hypnogram."""
-MP_DIP = ("detect/mp_dip.py", "detect/registry.py", "detect/base.py")
+MP_DIP = ("detect/mp_dip.py", "detect/listings.py", "detect/base.py")
 """That detector is built on the analysis `dipoles`: its module, its listing and its input."""
 
 
@@ -131,7 +132,7 @@ def test_the_tfrs_fingerprint_has_its_kernel_and_no_detector_or_figure():
 
 def test_the_schema_and_the_parameter_page_are_current():
     for path, text in generated_files().items():
-        assert path.read_text() == text, "Run: python -m spindleflow.study.reference"
+        assert path.read_text() == text, "Run: python -m spindleflow.generate"
 
 
 def test_every_table_and_sheet_column_is_documented():

@@ -1,5 +1,5 @@
 # The rules of the analysis dipoles.
-# `python -m spindleflow.study.reference` writes this file from the declaration of that analysis.
+# `python -m spindleflow.generate` writes this file from the declaration of that analysis.
 
 
 rule atoms:

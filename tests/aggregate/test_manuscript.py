@@ -21,8 +21,8 @@ from spindleflow.analyses.sleep.steps import sleep_statement
 from spindleflow.core.system.paths import CONFIG
 from spindleflow.detect.registry import DETECTORS, section_of
 from spindleflow.draw.style import boxes, image, panels
+from spindleflow.manuscript.bibtex import as_bibtex
 from spindleflow.report.section import Section
-from spindleflow.study.bibtex import as_bibtex
 
 NAMES = [f"r{k}" for k in range(8)]
 DENSITY = np.array([3.0, 4, 5, 4, 1, 2, 3, 1])

@@ -9,10 +9,10 @@ import pytest
 
 from spindleflow.core.data.electrodes import TEN_TWENTY
 from spindleflow.core.messages.errors import Notes
+from spindleflow.init.study_file import find_recordings, init_study
 from spindleflow.prepare.montage import montage_positions
 from spindleflow.read.signal_formats import bids
 from spindleflow.study.check import check_recording
-from spindleflow.study.init import find_recordings, init_study
 from spindleflow.study.settings import read_settings
 from spindleflow.study.study import resolve
 from spindleflow.workflow.jobs import with_companions

@@ -5,7 +5,7 @@ import unicodedata
 import pytest
 
 from spindleflow.core.messages.errors import InputError, Notes
-from spindleflow.study.init import find_recordings, init_study
+from spindleflow.init.study_file import find_recordings, init_study
 from spindleflow.study.settings import read_settings, resolve_path
 from spindleflow.study.typed_yaml import parse_yaml
 from spindleflow.study.variants import variants_of

@@ -5,9 +5,9 @@ import pytest
 
 from spindleflow.cli.main import main
 from spindleflow.core.messages.errors import Notes
+from spindleflow.init.study_file import find_recordings, init_study
 from spindleflow.read.common.entry import Entry
-from spindleflow.study.init import find_recordings, init_study
-from spindleflow.study.layouts import list_files, mass_scored_by
+from spindleflow.study.folders.layouts import list_files, mass_scored_by
 from spindleflow.study.settings import read_settings
 from spindleflow.study.sheet import format_sheet, read_sheet
 from tests.helpers import eeg, warnings_in, write_edf, written

@@ -5,7 +5,7 @@ from spindleflow.core.data.recording import Marks
 from spindleflow.core.messages.errors import InputError
 from spindleflow.read.scoring.own_marks import as_marks, is_own_marks, read_own_marks
 from spindleflow.study.cautions import study_warnings
-from spindleflow.study.layouts import list_files
+from spindleflow.study.folders.layouts import list_files
 from spindleflow.study.settings import read_settings
 from spindleflow.study.study import resolve
 from spindleflow.study.unused_marks import unused_marks

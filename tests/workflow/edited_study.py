@@ -104,6 +104,7 @@ class Study:
     def write_model(self):
         model = json.loads((CONFIG / "models/adaptive.json").read_text())
         model["model"]["threshold"] = round(self.random.uniform(0.1, 0.95), 2)
+        model["model"]["events"]["bias"] += self.random.uniform(-1, 1)
         (self.folder / "model.json").write_text(json.dumps(model))
 
     def write_cap(self):

@@ -18,7 +18,7 @@ import psutil
 import pytest
 
 from spindleflow.study.check import files_of
-from spindleflow.study.layouts import DREAMS_EXCERPTS, dreams_entry
+from spindleflow.study.folders.layouts import DREAMS_EXCERPTS, dreams_entry
 from tests.helpers import COMMAND, eeg, small_study, spindleflow, table, write_edf, written
 
 TABLES = ("--", "tables")

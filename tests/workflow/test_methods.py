@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from spindleflow.study.methods import Run, methods_section
+from spindleflow.manuscript.methods import Run, methods_section
 from tests.helpers import small_study, spindleflow, table, written
 
 SETTINGS = """detectors: [rms, wavelet]

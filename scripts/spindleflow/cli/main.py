@@ -14,10 +14,10 @@ from spindleflow.cli.run import EXIT_ERROR, run_study
 from spindleflow.cli.view import view_study
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.core.system.paths import CONFIG
+from spindleflow.init.study_file import init_study
 from spindleflow.job.client import START_METHOD, START_METHODS
 from spindleflow.job.failures import FULL_DISK
 from spindleflow.study.check import check_recording, study_notes
-from spindleflow.study.init import init_study
 from spindleflow.study.named_results import named_result_errors, primary_channel_errors
 from spindleflow.study.settings import canonical, merged, parse_yaml, read_settings
 from spindleflow.study.study import Study, resolve

@@ -1,6 +1,6 @@
 """A function for each analysis, and one for its figures.
 
-`python -m spindleflow.study.reference` writes this file.
+`python -m spindleflow.generate` writes this file.
 """
 
 from typing import Any

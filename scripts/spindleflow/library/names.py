@@ -1,4 +1,4 @@
-"""The functions of `library.analyses`. `python -m spindleflow.study.reference` writes this file."""
+"""The functions of `library.analyses`. `python -m spindleflow.generate` writes this file."""
 
 ANALYSIS_FUNCTIONS = (
     "sleep",

@@ -23,6 +23,7 @@ from spindleflow.core.data.recording import UNSTAGED, Marks, Trace
 from spindleflow.core.messages.errors import InputError, InputErrors, Notes, ResultWarning, nearest
 from spindleflow.core.params import build
 from spindleflow.core.system.paths import PACKAGE
+from spindleflow.init.study_file import new_study_settings
 from spindleflow.library.outputs import channel_among
 from spindleflow.library.runner import Held, HeldGraph, Runner
 from spindleflow.prepare.acquisition import filter_warnings
@@ -43,7 +44,6 @@ from spindleflow.report.section import Section
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.tables import read_table
 from spindleflow.study.cautions import measured_bands, study_warnings
-from spindleflow.study.init import new_study_settings
 from spindleflow.study.schema import defaults, study_schema
 from spindleflow.study.settings import canonical, merged
 from spindleflow.study.sheet import SAFE_NAME

@@ -7,13 +7,13 @@ import yaml
 from spindleflow.core.system.paths import CONFIG
 from spindleflow.core.system.plug_ins import plug_ins_among
 from spindleflow.job.step import Step
+from spindleflow.manuscript.bibtex import as_bibtex
+from spindleflow.manuscript.methods import Run, methods_section
+from spindleflow.manuscript.provenance import citations
 from spindleflow.read.scoring.exclusions import AS_MARKED
 from spindleflow.store.arrays import SignalFile
 from spindleflow.store.files import read_json, write_json, write_text
 from spindleflow.store.tables import read_batches, read_table
-from spindleflow.study.bibtex import as_bibtex
-from spindleflow.study.methods import Run, methods_section
-from spindleflow.study.provenance import citations
 
 
 def _rows(path: str) -> list[dict]:

@@ -10,7 +10,7 @@ from typing import Any
 from spindleflow.analyses import registry
 from spindleflow.core.messages.errors import InputError, InputErrors, Notes, ResultWarning
 from spindleflow.read.common.entry import Entry
-from spindleflow.study import layouts
+from spindleflow.study.folders import layouts
 from spindleflow.study.schema import defaults, study_schema
 from spindleflow.study.settings import Settings, canonical, merged
 from spindleflow.study.sheet import read_sheet
@@ -115,7 +115,7 @@ def without(study: Study, reasons: dict[str, str]) -> Study:
 
 def _in_folder(settings: Settings, path: Path) -> list[Entry]:
     """The recordings that `init` would list."""
-    from spindleflow.study.init import find_recordings
+    from spindleflow.study.folders.find import find_recordings
 
     if not settings["data"]:
         raise InputError(path, "it needs a folder of recordings", "Name one with --data")

@@ -11,9 +11,9 @@ from typing import Any
 from spindleflow.analyses.base import EVENTS, Inputs, Job
 from spindleflow.analyses.outputs import PUBLISH
 from spindleflow.core.messages.errors import InputError
+from spindleflow.manuscript.provenance import versions
 from spindleflow.read.common.entry import files_of
 from spindleflow.study.handover import study_from_config
-from spindleflow.study.provenance import versions
 from spindleflow.study.sizes import guessed, noted_sizes
 from spindleflow.study.study import Study
 from spindleflow.workflow.code import code_of, function_of, libraries_used, modules_of

@@ -6,8 +6,8 @@ from pathlib import Path
 from spindleflow.analyses import registry
 from spindleflow.analyses.base import EVENTS, NIGHT, Analysis, Export, Inputs, Job, Page, Settings
 from spindleflow.core.system.references import name_of
+from spindleflow.manuscript.provenance import about_run
 from spindleflow.read.common.entry import Entry, split_paths
-from spindleflow.study.provenance import about_run
 from spindleflow.study.usage import uses_scalp
 from spindleflow.workflow.cohort import for_views
 from spindleflow.workflow.graph import Graph

@@ -20,6 +20,12 @@ Reader = Callable[[int, int], np.ndarray]
 """(start, stop) to (channel, sample), with zeros outside the recording."""
 LAG_BLOCK = 6 * LANES
 GROUP_S = 20.0
+_NORMS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
+    "infinity": np.maximum,
+    "euclidean": np.hypot,
+    "cosine": lambda first, second: np.sqrt(first * second),
+}
+"""From the energies of the two windows to the divisor of their correlation."""
 
 
 @dataclass(frozen=True)
@@ -107,14 +113,8 @@ class Comparer:
                 other[k, side] = (
                     running[:, stop + lag :][:, :n_lags] - running[:, start + lag :][:, :n_lags]
                 )
-        norms = {
-            "infinity": np.maximum,
-            "euclidean": np.hypot,
-            "cosine": lambda x, y: np.sqrt(x * y),
-        }
-        return cross[..., :n_lags] / np.maximum(
-            norms[self.params.norm](reference_energy, other), 1e-30
-        )  # type: ignore[operator]
+        norm = _NORMS[self.params.norm](reference_energy, other)
+        return cross[..., :n_lags] / np.maximum(norm, 1e-30)
 
     def best(self, read: Reader, windows: np.ndarray, references: np.ndarray) -> np.ndarray:
         """The best match as (spindle, channel, [delay in ms, similarity, offset similarity]).

@@ -9,7 +9,7 @@ from spindleflow.analyses.registry import BUILT_IN, all_analyses
 from spindleflow.core.messages.words import without_links
 from spindleflow.core.tabular.tables import Table
 
-_GENERATED = "`python -m spindleflow.study.reference` writes this file."
+_GENERATED = "`python -m spindleflow.generate` writes this file."
 _CALLED = "spindleflow.library.functions"
 _HEAD = f'''"""A function for each analysis, and one for its figures.
 

@@ -15,8 +15,8 @@ from spindleflow.read.recordings.signals import MNE_SUFFIXES, TEXT_SUFFIXES
 from spindleflow.read.signal_formats import edf
 from spindleflow.read.signal_formats.edf_header import read_header
 from spindleflow.read.signal_formats.text_columns import header_of
-from spindleflow.study import contents
-from spindleflow.study.signal_files import recordings_among
+from spindleflow.study.folders import contents
+from spindleflow.study.folders.signal_files import recordings_among
 
 _STAGE_WORDS = re.compile(r"hypno|stag|scoring|profusion|nsrr|profile|^hyp$|^eannot$")
 _MARK_WORDS = re.compile(r"spindle|spindel|fuseau|^marks?$|^moda$")

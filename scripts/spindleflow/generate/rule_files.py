@@ -8,7 +8,7 @@ from spindleflow.analyses.registry import BUILT_IN, all_analyses, summary_rule
 from spindleflow.analyses.rules import Declared, rules_of
 
 _HEADING = """# The rules of the analysis {name}.
-# `python -m spindleflow.study.reference` writes this file from the declaration of that analysis.
+# `python -m spindleflow.generate` writes this file from the declaration of that analysis.
 """
 _COMPUTING = """
 

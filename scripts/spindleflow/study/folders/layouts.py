@@ -7,8 +7,8 @@ from pathlib import Path
 
 from spindleflow.read.common.channels import derived, reference_of
 from spindleflow.read.common.entry import Entry
-from spindleflow.study import contents
-from spindleflow.study.bids_layout import find_bids
+from spindleflow.study.folders import contents
+from spindleflow.study.folders.bids_layout import find_bids
 from spindleflow.study.viewer_marks import is_marks_folder
 
 DREAMS_EXCERPTS = range(1, 7)

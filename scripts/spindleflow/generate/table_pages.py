@@ -16,10 +16,10 @@ column of a TSV file is `format_version`. This page is generated.
 """
 _MEASURES = """# Measures
 
-These are the names in the column `measure` of `measures.tsv`. `statistics.primary` and
-`robustness.measure` take the same names. A `*` stands for a part of the night, such as `half_1`, or
-for a condition of the cues. A measure that is not tested is left out of the group statistics,
-mostly because it changes with the number of spindles alone. This page is generated.
+These are the names in the column `measure` of `measures.tsv`. Keys such as `statistics.primary`
+take the same names. A `*` stands for a part of the night, such as `half_1`, or for a condition of
+the cues. A measure that is not tested is left out of the group statistics, mostly because it
+changes with the number of spindles alone. This page is generated.
 """
 
 

@@ -8,7 +8,7 @@ from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.prepare.montage import montage_positions
 from spindleflow.read.common.entry import Entry
 from spindleflow.read.signal_formats import bids
-from spindleflow.study import contents
+from spindleflow.study.folders import contents
 from spindleflow.study.sheet import COLUMNS, GROUPS, MISSING, column_name
 
 NOT_RAW = {"derivatives", "sourcedata", "code", "stimuli", "phenotype"}

@@ -9,15 +9,13 @@ from spindleflow.analyses.base import Survey
 from spindleflow.analyses.registry import all_analyses
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.detect.registry import CURATED, all_detectors, section_of
+from spindleflow.init.first_montage import Proposal, propose
 from spindleflow.read.common.entry import AUTO, Entry, hypnogram_files, split_paths
 from spindleflow.read.common.source import Source
 from spindleflow.read.recordings.signals import TEXT_SUFFIXES
 from spindleflow.store.files import write_text
-from spindleflow.study import contents
-from spindleflow.study.bids_layout import find_bids, raw_files
-from spindleflow.study.first_montage import Proposal, propose
-from spindleflow.study.layouts import PUBLIC_LAYOUTS, list_files
-from spindleflow.study.pairing import pair_files
+from spindleflow.study.folders import contents
+from spindleflow.study.folders.find import find_recordings
 from spindleflow.study.settings import Settings, canonical, parse_yaml
 from spindleflow.study.sheet import format_sheet
 
@@ -65,26 +63,6 @@ report:
 # statistics:
 #   formula: group + age
 {hints}"""
-
-
-def find_recordings(folder: Path, notes: Notes) -> list[Entry]:
-    if not folder.is_dir():
-        raise InputError(folder, "there is no such folder", "Check the path")
-    everything = list_files(folder)
-    files = raw_files(everything)
-    if aside := len(everything) - len(files):
-        notes.info(f"{aside} files under derivatives, sourcedata and the like are not the study.")
-    if entries := find_bids(files, notes):
-        notes.insert(0, ("info", "The folder has the BIDS layout."))
-        return entries
-    for layout, find in PUBLIC_LAYOUTS.items():
-        if entries := find(files):
-            notes.info(f"The folder has the {layout} layout.")
-            return entries
-    if entries := pair_files(folder, files, notes):
-        return entries
-    fix = "Name a folder with EDF, BDF, BrainVision, EEGLAB, FIF or text signals"
-    raise InputError(folder, "it holds no recording", fix)
 
 
 def _described(entry: Entry) -> str:

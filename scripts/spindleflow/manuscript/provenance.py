@@ -13,9 +13,9 @@ from spindleflow.core.data.recording import STAGES
 from spindleflow.core.messages.words import listed
 from spindleflow.core.system.libraries import version_of
 from spindleflow.detect.registry import all_detectors
+from spindleflow.manuscript.methods import Run, methods_section, with_shipped_model
 from spindleflow.read.common.entry import Entry
 from spindleflow.read.scoring.own_marks import BLIND, REVIEW
-from spindleflow.study.methods import Run, methods_section, with_shipped_model
 from spindleflow.study.schema import defaults, study_schema
 from spindleflow.version import __version__
 

@@ -1,15 +1,15 @@
-"""Write what follows from the declarations: `python -m spindleflow.study.reference`."""
+"""Every generated file, and the manual's page of parameters."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 from spindleflow.core.system.paths import MANUAL, PACKAGE, ROOT
-from spindleflow.study.interface_pages import interface_pages
-from spindleflow.study.library_source import library_sources
-from spindleflow.study.rule_files import rule_files
+from spindleflow.generate.interface_pages import interface_pages
+from spindleflow.generate.library_source import library_sources
+from spindleflow.generate.rule_files import rule_files
+from spindleflow.generate.table_pages import measures_page, tables_page
 from spindleflow.study.schema import derive_schema
-from spindleflow.study.table_pages import measures_page, tables_page
 
 _HEADING = """# Parameters
 
@@ -51,8 +51,3 @@ def generated_files() -> dict[Path, str]:
         **{ROOT / "rules/analyses" / name: text for name, text in rule_files().items()},
         **{PACKAGE / "library" / name: text for name, text in library_sources().items()},
     }
-
-
-if __name__ == "__main__":
-    for path, text in generated_files().items():
-        path.write_text(text, encoding="utf-8")

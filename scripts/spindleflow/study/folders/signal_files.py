@@ -9,7 +9,7 @@ from spindleflow.read.common.source import Source
 from spindleflow.read.parsing.vocabulary import words
 from spindleflow.read.recordings.joined import are_side_by_side
 from spindleflow.read.signal_formats import edf
-from spindleflow.study import contents
+from spindleflow.study.folders import contents
 
 
 def _prefix(source: Source) -> str | None:

@@ -1,0 +1,1 @@
+"""The command `init`, which proposes a study for a folder."""
