@@ -22,6 +22,9 @@ _BETWEEN_SITES = re.compile(
 )
 """The whole 10-05 system."""
 _NET_LABEL = re.compile(r"(?:EEG[\s_]*|\d-)?([A-H])(\d{1,3})(?:-REF)?")
+MIN_EGI_LABELS = 8
+MIN_BIOSEMI_LABELS = 2
+"""So many labels that the 10-20 system lacks show a BioSemi cap."""
 
 
 class Derivation(NamedTuple):
@@ -37,12 +40,15 @@ class Derivation(NamedTuple):
 
 
 def parse_label(label: str) -> Derivation | None:
-    """`EEG c3-a2` is C3 against M2, `T3..` is T7. None if the label names no electrode."""
-    found = _LABEL.fullmatch(label.strip().upper())
-    if not found:
+    """The electrode and the reference that a label names, or None if it names no electrode.
+
+    `EEG c3-a2` is C3 against M2, and `T3..` is T7.
+    """
+    match = _LABEL.fullmatch(label.strip().upper())
+    if not match:
         return None
-    name = (found[1] + found[2]).replace("FP", "Fp").replace("Z", "z")
-    reference = (found[3] or found[4] or "").strip(" .()")
+    name = (match[1] + match[2]).replace("FP", "Fp").replace("Z", "z")
+    reference = (match[3] or match[4] or "").strip(" .()")
     return Derivation(_SYNONYMS.get(name, name), _SYNONYMS.get(reference, reference))
 
 
@@ -54,8 +60,8 @@ def electrode_of(label: str) -> str:
 
 def net_name(label: str) -> str:
     """`A1` or `E36`, if the label has the form of a net's; otherwise nothing."""
-    found = _NET_LABEL.fullmatch(label.strip().upper())
-    return found[1] + found[2] if found else ""
+    match = _NET_LABEL.fullmatch(label.strip().upper())
+    return match[1] + match[2] if match else ""
 
 
 def net_of(labels: Sequence[str]) -> str:
@@ -64,11 +70,12 @@ def net_of(labels: Sequence[str]) -> str:
     BioSemi's banks run from A1 to H32, so its C3 and A1 are not the 10-20 ones.
     """
     numbered = [name for name in map(net_name, labels) if name]
-    if sum(name[0] == "E" for name in numbered) >= 8 and not any(n[0] == "B" for n in numbered):
+    banks = [name[0] for name in numbered]
+    if banks.count("E") >= MIN_EGI_LABELS and "B" not in banks:
         return "EGI"
     telling = [n for n in numbered if re.fullmatch(r"[BD]\d+|A([3-9]|\d\d)|C([7-9]|\d\d)", n)]
     named = [x for x in labels if not net_name(x) and electrode_of(x) in TEN_TWENTY]
-    return "BioSemi" if len(telling) >= 2 and not named else ""
+    return "BioSemi" if len(telling) >= MIN_BIOSEMI_LABELS and not named else ""
 
 
 def derivations_of(labels: Sequence[str]) -> list[Derivation | None]:
@@ -83,7 +90,7 @@ def derivations_of(labels: Sequence[str]) -> list[Derivation | None]:
 def names_of(labels: Sequence[str]) -> list[str]:
     """`electrode_of` for a whole cap."""
     pairs = zip(derivations_of(labels), labels, strict=True)
-    return [found.electrode if found else label.strip() for found, label in pairs]
+    return [derivation.electrode if derivation else label.strip() for derivation, label in pairs]
 
 
 def is_scalp_site(label: str) -> bool:

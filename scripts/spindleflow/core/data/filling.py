@@ -7,12 +7,12 @@ from spindleflow.core.data.spans import Spans
 
 
 def clean_stretches(masked: Spans, sfreq: float, count: int) -> np.ndarray:
-    """The first sample and the end of each."""
+    """The first sample and the end of each stretch that is not masked."""
     return spans.from_mask(~spans.to_mask(masked, sfreq, count), 1).astype(int)
 
 
 def filled(data: np.ndarray, sfreq: float, masked: Spans) -> np.ndarray:
-    """With the clean signal mirrored into each masked stretch, from both sides.
+    """The data with the clean signal mirrored into each masked stretch, from both sides.
 
     Filters and smoothed features reach into masked time. Silence there would look like a sudden
     loss of background to them; the neighbouring signal does not.

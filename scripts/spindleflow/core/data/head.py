@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Head:
-    """Positions are in the MRI's own millimetres, but for `cortex`."""
+    """A head model. Positions are in the MRI's own millimetres, but for `cortex`."""
 
     electrodes: list[str]
     vertices: np.ndarray

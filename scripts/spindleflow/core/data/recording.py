@@ -49,7 +49,7 @@ class Levelling(NamedTuple):
     sign: float = 1.0
 
     def without_drift(self, values: np.ndarray, start: int = 0) -> np.ndarray:
-        """`values` begin at the sample `start`."""
+        """The values less the baseline. They begin at the sample `start`."""
         if not len(self.positions):
             return values
         first, last = np.searchsorted(self.positions, [start, start + len(values)])
@@ -132,7 +132,9 @@ class Hypnogram:
     @property
     def staging(self) -> str:
         """Where the stages come from, as tables show it."""
-        return "automatic" if self.automatic else "none" if UNSTAGED in self.stages else "given"
+        if self.automatic:
+            return "automatic"
+        return "none" if UNSTAGED in self.stages else "given"
 
     def stage_columns(self, onsets: np.ndarray) -> dict:
         """`stage` and `staging` for a table of events."""
@@ -235,8 +237,9 @@ class Night:
         return reduce(spans.intersect, map(self.analysed, self.clean or [""]))
 
     def within(self, time: Spans) -> Night:
-        """With all other time masked."""
-        return replace(self, clean={k: spans.intersect(x, time) for k, x in self.clean.items()})
+        """The same night with everything outside `time` masked."""
+        clean = {channel: spans.intersect(kept, time) for channel, kept in self.clean.items()}
+        return replace(self, clean=clean)
 
     @property
     def stages_present(self) -> tuple[str, ...]:

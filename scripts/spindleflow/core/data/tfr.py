@@ -11,7 +11,7 @@ LOG_STEP = 0.04
 
 @dataclass(frozen=True)
 class Tfr:
-    """One row per sample. `band_code` gives slices, which may be computed on demand."""
+    """A TFR's summaries, one row per sample. Slices of `band_code` may be computed on demand."""
 
     sfreq: float
     sigma_amplitude: np.ndarray

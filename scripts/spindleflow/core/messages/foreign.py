@@ -29,8 +29,10 @@ def heeding(library: str, notes: Notes, harmless: str = "$^") -> Iterator[None]:
         logger.removeFilter(divert)
         logger.setLevel(level)
     # A deprecation is about our code, not about the user's numbers.
-    coming = (DeprecationWarning, FutureWarning, ResourceWarning)
-    messages += [str(each.message) for each in caught if not issubclass(each.category, coming)]
+    ignored = (DeprecationWarning, FutureWarning, ResourceWarning)
+    messages += [
+        str(warning.message) for warning in caught if not issubclass(warning.category, ignored)
+    ]
     for message in dict.fromkeys(messages):
         if not re.search(harmless, message):
             notes.warn(f"{library} warns: {' '.join(message.split())[:300]}")
@@ -38,11 +40,14 @@ def heeding(library: str, notes: Notes, harmless: str = "$^") -> Iterator[None]:
 
 @contextmanager
 def heeding_yasa(channel: str, notes: Notes) -> Iterator[None]:
-    """YASA returns None both for no events and for a channel that it skips. Only its log tells."""
-    own = Notes()
-    with heeding("YASA", own, r"No (spindles?|SW) were found|divide by zero"):
+    """Note YASA's warnings in the block, and refuse a channel that it skips.
+
+    YASA returns None both for no events and for such a channel. Only its log tells.
+    """
+    yasa_notes = Notes()
+    with heeding("YASA", yasa_notes, r"No (spindles?|SW) were found|divide by zero"):
         yield
-    if any("amplitude" in text for text in own.warnings):
+    if any("amplitude" in text for text in yasa_notes.warnings):
         cause = "YASA skips it, because its amplitude is not that of EEG"
         raise InputError(channel, cause, "Check its unit, and keep artefacts.enabled on")
-    notes += own
+    notes += yasa_notes

@@ -23,7 +23,7 @@ _WHOLE |= {
 
 
 def _word(word: str) -> str:
-    """Three or more letters without a vowel are an abbreviation."""
+    """A word as it is shown. Three or more letters without a vowel are an abbreviation."""
     return _WORDS.get(word, word.upper() if re.fullmatch("[b-df-hj-np-tv-xz]{3,}", word) else word)
 
 
@@ -34,7 +34,7 @@ def as_phrase(name: str) -> str:
 
 
 def in_words(name: str, *, capital: bool = True) -> str:
-    """`sigma_ptp_uv` is `Sigma peak to peak (µV)`."""
+    """A column's name as a title: `sigma_ptp_uv` is `Sigma peak to peak (µV)`."""
     if name in _WHOLE or not name.strip("_"):
         return _WHOLE.get(name, name)
     stem, unit = split_unit(name)
@@ -47,18 +47,18 @@ def in_words(name: str, *, capital: bool = True) -> str:
 
 
 def counted(count: float, singular: str, plural: str = "") -> str:
-    """Such as `1 spindle`, `0 spindles` and `1,200 spindles`."""
+    """A count with its noun, such as `1 spindle`, `0 spindles` and `1,200 spindles`."""
     return f"{count:,.0f} {singular if count == 1 else plural or singular + 's'}"
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
-    """For a sentence: the first few, and how many more there are."""
+    """The first few names, and how many more there are, for use in a sentence."""
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def some_in_words(names: Iterable[str], most: int = 5) -> str:
-    """For a sentence: without units or repeats."""
+    """The first few names in words, without units or repeats, for use in a sentence."""
     words = [in_words(name, capital=False).partition(" (")[0] for name in dict.fromkeys(names)]
     return listed(words, most)
 

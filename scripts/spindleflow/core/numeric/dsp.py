@@ -15,6 +15,8 @@ BLOCK = 1 << 15
 """A transform of so many samples stays in the processor's cache."""
 NEGLIGIBLE_TAP = 1e-14
 SEGMENTS_AT_ONCE = 32
+PADDED_SEGMENT_S = 16
+"""A segment is padded with zeros to at least this length before its peak is sought."""
 
 
 def _gain(n_fft: int, sfreq: float, band: Range, order: int) -> np.ndarray:
@@ -25,9 +27,9 @@ def _gain(n_fft: int, sfreq: float, band: Range, order: int) -> np.ndarray:
 
 
 _small_gain = lru_cache(256)(_gain)
-"""For the many short excerpts of one length."""
+"""A cache for the many short excerpts of one length."""
 _medium_gain = lru_cache(8)(_gain)
-"""For the channels of a recording that is too short for blocks."""
+"""A cache for the channels of a recording that is too short for blocks."""
 
 
 def _kept_gain(n_fft: int, sfreq: float, band: Range, order: int) -> np.ndarray:
@@ -76,7 +78,8 @@ def _ring(data: np.ndarray, pad: int, n_fft: int, reach: int) -> np.ndarray:
     wide[pad:-pad] = data
     wide[-pad:] = 2 * data[-1] - data[-2 : -pad - 2 : -1]
     wide -= wide.mean()
-    ring[:reach], ring[-reach:] = ring[n_fft : n_fft + reach], ring[reach : 2 * reach]
+    ring[:reach] = ring[n_fft : n_fft + reach]
+    ring[-reach:] = ring[reach : 2 * reach]
     return ring
 
 
@@ -124,7 +127,7 @@ def low_pass_taps(hz: float, sfreq: float, window: np.ndarray) -> np.ndarray:
 
 
 def convolved(data: np.ndarray, taps: np.ndarray) -> np.ndarray:
-    """With an odd number of symmetric taps, and no delay. The ends are extended by reflection."""
+    """Filter without delay, by an odd number of symmetric taps. The ends are reflected."""
     reach = len(taps) // 2
     size = max(BLOCK, fft.next_fast_len(8 * len(taps), real=True))
     wide = np.pad(data, min(reach, len(data) - 1), "reflect", reflect_type="odd")
@@ -184,16 +187,17 @@ def _highest_peaks(padded: np.ndarray, sfreq: float, band: Range) -> np.ndarray:
 
 def peak_frequencies(segments: Sequence[np.ndarray], sfreq: float, band: Range) -> np.ndarray:
     """For each segment, the frequency of the highest peak of its zero-padded spectrum in `band`."""
-    sizes = np.array([fft.next_fast_len(max(round(16 * sfreq), len(x)), True) for x in segments])
-    found = np.empty(len(segments))
+    least_size = round(PADDED_SEGMENT_S * sfreq)
+    sizes = np.array([fft.next_fast_len(max(least_size, len(x)), real=True) for x in segments])
+    peaks_hz = np.empty(len(segments))
     for n_fft in np.unique(sizes):
         alike = np.flatnonzero(sizes == n_fft)
         for rows in np.array_split(alike, -(-len(alike) // SEGMENTS_AT_ONCE)):
             padded = np.zeros((len(rows), n_fft))
             for room, k in zip(padded, rows.tolist(), strict=True):
                 room[: len(segments[k])] = segments[k]
-            found[rows] = _highest_peaks(padded, sfreq, band)
-    return found
+            peaks_hz[rows] = _highest_peaks(padded, sfreq, band)
+    return peaks_hz
 
 
 def peak_frequency(segment: np.ndarray, sfreq: float, band: Range) -> float:
@@ -203,13 +207,13 @@ def peak_frequency(segment: np.ndarray, sfreq: float, band: Range) -> float:
 
 def running_extreme(values: np.ndarray, size: int, extreme: np.ufunc = np.maximum) -> np.ndarray:
     """SciPy's `maximum_filter1d` for an odd `size`, several times as fast on long rows."""
-    found = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(size // 2, size // 2)], "edge")
+    extremes = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(size // 2, size // 2)], "edge")
     covered = 1
     while covered < size:
         step = min(covered, size - covered)
-        found = extreme(found[..., :-step], found[..., step:])
+        extremes = extreme(extremes[..., :-step], extremes[..., step:])
         covered += step
-    return found
+    return extremes
 
 
 def median_along(values: np.ndarray, axis: int) -> np.ndarray:

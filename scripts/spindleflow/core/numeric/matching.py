@@ -50,7 +50,8 @@ def match(truth: Spans, detected: Spans, min_overlap: float = MIN_OVERLAP) -> Ma
     kept = []
     for k in np.argsort(-overlap, kind="stable"):
         if overlap[k] > min_overlap + 1e-9 and truth_free[i[k]] and detected_free[j[k]]:
-            truth_free[i[k]] = detected_free[j[k]] = False
+            truth_free[i[k]] = False
+            detected_free[j[k]] = False
             kept.append(k)
     index = np.sort(np.array(kept, dtype=int))
     return Matches(i[index], j[index], overlap[index])
@@ -68,5 +69,7 @@ def score_every_event(truth: Spans, detected: Spans, time: Spans) -> Score:
     """The MP-dip paper's counting: each event that overlaps a mark is a hit, however many do."""
     truth = truth[spans.starting_in(truth, time)]
     detected = detected[spans.starting_in(detected, time)]
-    marks, hits = (len(np.unique(x)) for x in spans.overlapping_pairs(truth, detected))
+    in_truth, in_detected = spans.overlapping_pairs(truth, detected)
+    marks = len(np.unique(in_truth))
+    hits = len(np.unique(in_detected))
     return Score(hits, len(detected) - hits, len(truth) - marks)

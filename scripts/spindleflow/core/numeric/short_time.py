@@ -9,7 +9,7 @@ from scipy import fft
 
 
 def _taper(hop: int) -> np.ndarray:
-    """The squares of two that overlap by half add up to one."""
+    """A sine window. The squares of two that overlap by half add up to one."""
     return np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)).astype(np.float32)
 
 

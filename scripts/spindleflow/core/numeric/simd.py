@@ -98,10 +98,8 @@ def _load_moduli(lanes: int) -> Any:
             address = _address(context, builder, array, args[0], args[1], _floats(2 * lanes))
             both = builder.load(address, align=4)
             squares = builder.fmul(both, both)
-            real, imag = (
-                builder.shuffle_vector(squares, squares, _order(range(part, 2 * lanes, 2)))
-                for part in range(2)
-            )
+            real = builder.shuffle_vector(squares, squares, _order(range(0, 2 * lanes, 2)))
+            imag = builder.shuffle_vector(squares, squares, _order(range(1, 2 * lanes, 2)))
             return _llvm(builder, "sqrt", builder.fadd(real, imag))
 
         return _VectorType(lanes)(array, types.intp), generate
@@ -123,7 +121,7 @@ load_doubles = _load(DOUBLES, types.float64)
 
 @intrinsic
 def load_tuple(_: Any, array: Any, index: Any, like: Any) -> Any:
-    """As many numbers as the tuple `like` has. Unlike an array's, they can stay in registers."""
+    """Load as many numbers as the tuple `like` has. Unlike an array, a tuple fits in registers."""
     kind = types.UniTuple(array.dtype, len(like))
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -7,10 +7,11 @@ from typing import Any
 
 
 def declaration_in(module: Any, name: str, kind: type) -> Any:
-    if not isinstance(found := getattr(module, name, None), kind):
+    declaration = getattr(module, name, None)
+    if not isinstance(declaration, kind):
         made = f"spindleflow.plugin.{kind.__name__}"
         raise ValueError(f"its module must define {name}, and that must be a {made}")
-    return found
+    return declaration
 
 
 def parameter_faults(cls: Any) -> Iterator[str]:
@@ -23,7 +24,7 @@ def parameter_faults(cls: Any) -> Iterator[str]:
 
 
 def function_faults(function: Any, role: str, arguments: str) -> Iterator[str]:
-    """`arguments` are their names, with commas between them."""
+    """The fault of a function that cannot take `arguments`: names with commas between them."""
     try:
         inspect.signature(function).bind(*arguments.split(", "))
     except TypeError:
@@ -31,5 +32,5 @@ def function_faults(function: Any, role: str, arguments: str) -> Iterator[str]:
 
 
 def refuse(faults: Iterator[str]) -> None:
-    if found := list(faults):
-        raise ValueError("; ".join(found))
+    if messages := list(faults):
+        raise ValueError("; ".join(messages))

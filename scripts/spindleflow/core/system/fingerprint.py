@@ -33,21 +33,21 @@ def sources_of(module: str) -> tuple[Path, ...]:
     spec = find_spec(package)
     if spec is None:
         raise ModuleNotFoundError(package)
-    found = [path for at in spec.submodule_search_locations or () for path in Path(at).rglob("*")]
-    found = [path for path in found if path.is_file() and "__pycache__" not in path.parts]
-    return tuple(sorted(found) or [Path(str(spec.origin))])
+    files = [path for at in spec.submodule_search_locations or () for path in Path(at).rglob("*")]
+    files = [path for path in files if path.is_file() and "__pycache__" not in path.parts]
+    return tuple(sorted(files) or [Path(str(spec.origin))])
 
 
 @cache
 def imports_of(path: Path) -> frozenset[Path]:
     """The library's modules that a file imports, at its top or inside functions."""
     text = path.read_text(encoding="utf-8")
-    found = set(map(module_path, _WHOLE.findall(text)))
+    imported = set(map(module_path, _WHOLE.findall(text)))
     for module, names in _IMPORT.findall(text):
-        found.add(module_path(module))
+        imported.add(module_path(module))
         if module_path(module).name == "__init__.py":
-            found |= {module_path(f"{module}.{name}") for name in re.findall(r"\w+", names)}
-    return frozenset(filter(Path.is_file, found))
+            imported |= {module_path(f"{module}.{name}") for name in re.findall(r"\w+", names)}
+    return frozenset(filter(Path.is_file, imported))
 
 
 def closure(*paths: Path) -> set[Path]:
@@ -68,7 +68,7 @@ class _WithoutDocstrings(ast.NodeTransformer):
 
 @cache
 def _digest(path: Path) -> bytes:
-    """Of what a file does: the comments, docstrings and layout of Python code do not count."""
+    """A digest of what a file does. Python's comments, docstrings and layout do not count."""
     content = path.read_bytes()
     whole = hashlib.sha256(content).digest()
     if path.suffix != ".py":
@@ -80,18 +80,19 @@ def _digest(path: Path) -> bytes:
         code = ast.dump(_WithoutDocstrings().visit(ast.parse(content)))
     except SyntaxError:
         return whole
-    machine.keep("code", key, found := hashlib.sha256(code.encode()).digest())
-    return found
+    digest = hashlib.sha256(code.encode()).digest()
+    machine.keep("code", key, digest)
+    return digest
 
 
 @cache
 def digests_by_file(*paths: Path) -> dict[str, str]:
     """The parts of the fingerprint, by the last folder and the name of each file."""
-    found: dict[str, str] = {}
+    digests: dict[str, str] = {}
     for path in sorted(closure(*paths)):
         name = f"{path.parent.name}/{path.name}"
-        found[name] = found.get(name, "") + _digest(path).hex()[:8]
-    return found
+        digests[name] = digests.get(name, "") + _digest(path).hex()[:8]
+    return digests
 
 
 @cache

@@ -14,7 +14,7 @@ class UnsupportedVersion(RuntimeError):
 
 
 def require(library: str, owner: Any, *names: str) -> None:
-    """A name may have dots."""
+    """Raise `UnsupportedVersion` unless `owner` has these attributes. A name may have dots."""
     for name in names:
         try:
             attrgetter(name)(owner)
@@ -23,6 +23,6 @@ def require(library: str, owner: Any, *names: str) -> None:
 
 
 def override(library: str, owner: Any, name: str, value: Any) -> None:
-    """A plain assignment would succeed without any effect if the attribute had been renamed."""
+    """Set an attribute that must exist. Plain assignment would not notice that it was renamed."""
     require(library, owner, name)
     setattr(owner, name, value)

@@ -24,7 +24,7 @@ _COMPUTE_NOTHING = {PACKAGE.name, "threadpoolctl", "jsonschema", "pooch", "libar
 
 @cache
 def version_of(distribution: str) -> str:
-    """Empty if it is not installed."""
+    """The installed version, or an empty string if there is none."""
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:
@@ -44,7 +44,9 @@ def _imported_by(path: Path) -> frozenset[str]:
     names -= {*sys.stdlib_module_names, *_COMPUTE_NOTHING}
     if path.is_relative_to(PACKAGE):
         return frozenset(_DISTRIBUTIONS.get(name, name) for name in names)
-    return frozenset(own for name in names for own in _installed_packages().get(name, ()))
+    return frozenset(
+        distribution for name in names for distribution in _installed_packages().get(name, ())
+    )
 
 
 def libraries_of(files: Iterable[Path], unused: Iterable[str] = ()) -> dict[str, str]:

@@ -18,7 +18,7 @@ def _candidates() -> list[Path]:
 
 
 def cache_folder() -> Path | None:
-    """The first that this user owns and nobody else can write: it holds code that is run."""
+    """The first candidate that this user owns and nobody else can write. Its code is run."""
     for folder in filter(Path.is_absolute, _candidates()):
         with suppress(OSError):
             folder.mkdir(0o700, parents=True, exist_ok=True)
@@ -30,7 +30,7 @@ def cache_folder() -> Path | None:
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    """Atomically, even if several machines write it at once. A failure only costs time later."""
+    """Write atomically, even if several machines do so at once. A failure only costs time."""
     with suppress(OSError):
         path.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -48,7 +48,7 @@ def _path(kind: str, key: object) -> Path | None:
 
 
 def keep(kind: str, key: object, content: bytes) -> None:
-    """The `repr` of `key` must hold all that decides the content."""
+    """Store content in the cache. The `repr` of `key` must hold all that decides the content."""
     if path := _path(kind, key):
         _write_whole(path, _sealed(content))
 

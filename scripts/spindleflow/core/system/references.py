@@ -9,7 +9,7 @@ Reference = str | Callable[..., Any]
 
 
 def name_of(reference: Reference, package: str = "") -> str:
-    """As `module:attribute`. A name that starts with a dot lies in `package`."""
+    """The name as `module:attribute`. One that starts with a dot lies in `package`."""
     if not isinstance(reference, str):
         return f"{reference.__module__}:{reference.__qualname__}"
     return package + reference if reference.startswith(".") else reference
