@@ -55,10 +55,10 @@ def read_annotation_file(
     if name.endswith(mne_files.SUFFIXES):
         other = mne_files.open_with_mne(path, limits, notes)
         return from_origin(path, other.annotations(notes), other.start, source, notes)
-    found = read_table_file(path, source, wanted, notes)
+    annotations = read_table_file(path, source, wanted, notes)
     if name.endswith(LUNA_SUFFIXES):
-        return replace(found, codes=parse_codes(luna.CODES, path))
-    return found
+        return replace(annotations, codes=parse_codes(luna.CODES, path))
+    return annotations
 
 
 def read_each(

@@ -35,7 +35,8 @@ from spindleflow.read.signal_formats import bids
 
 def read_table_file(path: Path, source: Source, wanted: Wanted, notes: Notes) -> Annotations:
     read = partial(_read_sheet, path, source)
-    if len(titles := sheet_names(path)) > 1:
+    titles = sheet_names(path)
+    if len(titles) > 1:
         return from_right_sheet(path, titles, read, wanted, notes)
     return read("", wanted, notes)
 
@@ -46,8 +47,10 @@ def _read_sheet(
     rows = read_rows(path, split_spaces=True, sheet=sheet)
     if luna.is_annot(path, rows):
         return luna.read_annot(path, source, notes)
-    if wanted.what == "stages" and (found := dialects.list_of_epochs(path, rows, wanted, notes)):
-        return found
+    if wanted.what == "stages" and (
+        annotations := dialects.list_of_epochs(path, rows, wanted, notes)
+    ):
+        return annotations
     comments = read_comments(path, sheet)
     table = dialects.domino_events(path) if rows and not sheet_names(path) else None
     table = table or _table(path, rows, comments, source, wanted, notes)
@@ -58,22 +61,23 @@ def _of_table(table: Table, source: Source, wanted: Wanted, notes: Notes) -> Ann
     table, chosen, rivals = chosen_origin(table, wanted, source, notes)
     wanted = wanted._replace(labels=tuple(x for x in wanted.labels if x not in chosen))
     if dialects.is_snooz(table):
-        found = dialects.snooz(table, source, notes)
+        annotations = dialects.snooz(table, source, notes)
     elif wanted.what == "stages":
         wanted = wanted._replace(name="" if chosen else wanted.name)
-        found = _with_flags(_stages(table, source, wanted, notes), table, notes)
+        annotations = _with_flags(_stages(table, source, wanted, notes), table, notes)
     else:
-        found = _events(table, source, wanted, notes)
-    return replace(found, elapsed=not table.has_clock_times, rivals=rivals, used_picks=chosen)
+        annotations = _events(table, source, wanted, notes)
+    return replace(annotations, elapsed=not table.has_clock_times, rivals=rivals, used_picks=chosen)
 
 
 def _table(
     path: Path, rows: list[Row], comments: list[Row], source: Source, wanted: Wanted, notes: Notes
 ) -> Table:
-    for k, row in enumerate(rows if wanted.what == "stages" and wanted.name else []):
-        is_data = any(map(is_time, row.cells)) and with_header(path, rows[:k])
-        if plain(wanted.name) in map(plain, row.cells) and not is_data:
-            return under_header(path, rows, k)
+    if wanted.what == "stages" and wanted.name:
+        for k, row in enumerate(rows):
+            is_data = any(map(is_time, row.cells)) and with_header(path, rows[:k])
+            if plain(wanted.name) in map(plain, row.cells) and not is_data:
+                return under_header(path, rows, k)
     table = dialects.visbrain_detections(path, rows) or with_header(path, rows)
     table = table or _with_commented_header(path, rows, comments)
     if table:
@@ -102,12 +106,12 @@ def _with_commented_header(path: Path, rows: list[Row], comments: list[Row]) -> 
 
 
 def _from_mnes_origin(
-    path: Path, found: Annotations, comments: list[Row], source: Source, notes: Notes
+    path: Path, annotations: Annotations, comments: list[Row], source: Source, notes: Notes
 ) -> Annotations:
-    """MNE's text files count from their `orig_time`."""
+    """The annotations on the signal's clock. MNE's text files count from their `orig_time`."""
     text = "\n".join(" ".join(row.cells) for row in comments)
-    if found.onset is None or "mne-annotations" not in text.lower():
-        return found
+    if annotations.onset is None or "mne-annotations" not in text.lower():
+        return annotations
     stated = re.search(r"orig_time\s*:\s*(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?)", text, re.I)
     if not stated and re.search("orig_time", text, re.I):
         raise InputError(path, "its orig_time is not as MNE writes it", "Save it from MNE again")
@@ -115,7 +119,7 @@ def _from_mnes_origin(
         origin = dt.datetime.fromisoformat(stated[1]) if stated else None
     except ValueError as error:
         raise InputError(path, f"its orig_time is not a time ({error})", "Correct it") from None
-    return from_origin(path, found, origin, source, notes)
+    return from_origin(path, annotations, origin, source, notes)
 
 
 def from_origin(
@@ -156,53 +160,60 @@ def _stages(table: Table, source: Source, wanted: Wanted, notes: Notes) -> Annot
     column = _stage_column(table, wanted, codes, stated, notes)
     codes |= stated.get(table.names[column], {})
     rate = re.search(r"Rate:\s*(\d+)\s*s", table.heading, re.IGNORECASE)
-    found = Annotations(table.cells(column), _places(table), codes=codes)
-    found = replace(found, epoch_s=float(rate[1]) if rate else None, channels=channels_in(table))
-    if not found.labels:
-        return found
+    annotations = Annotations(table.cells(column), _places(table), codes=codes)
+    annotations = replace(
+        annotations, epoch_s=float(rate[1]) if rate else None, channels=channels_in(table)
+    )
+    if not annotations.labels:
+        return annotations
     if times := dialects.times_after_stages(table, source.duration_s, notes):
-        return replace(found, onset=times[0], duration=times[1])
+        return replace(annotations, onset=times[0], duration=times[1])
     if table.columns("onset"):
         onset, duration = table.times(source, notes)
-        return _with_other_events(replace(found, onset=onset, duration=duration), table, column)
+        return _with_other_events(
+            replace(annotations, onset=onset, duration=duration), table, column
+        )
     table.compare_heading(0, source, notes)
     for numbered, _ in table.columns("epoch")[:1]:
         cells = [(row.line, row.get(numbered)) for row in table.rows]
         epochs = np.array(parse_numbers(table.path, cells))
-        return replace(found, epochs=epochs - min(epochs.min(), 1))
+        return replace(annotations, epochs=epochs - min(epochs.min(), 1))
     if table.rows[-1].line - table.rows[0].line >= len(table.rows):
         notes.warn(f"{table.path.name}: blank lines are skipped. Write ? for an unscored epoch.")
-    return found
+    return annotations
 
 
-def _with_flags(found: Annotations, table: Table, notes: Notes) -> Annotations:
-    """Another column may rule out a stage's row. Without a duration, its epoch is unscored."""
-    flags = flagged_rows(table) if len(found.labels) == len(table.rows) else {}
-    flags = {k: label for k, label in flags.items() if label != found.labels[k]}
+def _with_flags(annotations: Annotations, table: Table, notes: Notes) -> Annotations:
+    """Add the artefacts that another column flags. Without a duration, the epoch is unscored."""
+    flags = flagged_rows(table) if len(annotations.labels) == len(table.rows) else {}
+    flags = {k: label for k, label in flags.items() if label != annotations.labels[k]}
     if not flags:
-        return found
+        return annotations
     rows = list(flags)
-    if found.duration is None or not np.all(found.duration[rows] > 0):
+    if annotations.duration is None or not np.all(annotations.duration[rows] > 0):
         notes.info(f"{table.path.name}: {len(rows)} rows are flagged as artefacts, so unscored.")
-        labels = ["Artefact" if k in flags else x for k, x in enumerate(found.labels)]
-        return replace(found, labels=labels)
-    onset, duration = (values[rows] for values in found.times)
-    extra = Annotations(list(flags.values()), [found.places[k] for k in rows], onset, duration)
-    return Annotations.joined([found, extra])
+        labels = ["Artefact" if k in flags else x for k, x in enumerate(annotations.labels)]
+        return replace(annotations, labels=labels)
+    onset = annotations.times[0][rows]
+    duration = annotations.times[1][rows]
+    extra = Annotations(
+        list(flags.values()), [annotations.places[k] for k in rows], onset, duration
+    )
+    return Annotations.joined([annotations, extra])
 
 
-def _with_other_events(found: Annotations, table: Table, column: int) -> Annotations:
-    """Rows without a stage take their label from a column of events, as in BIDS."""
+def _with_other_events(annotations: Annotations, table: Table, column: int) -> Annotations:
+    """Label the rows without a stage from a column of events, as in BIDS."""
     if not re.match(
         "stage|sleepstage|hypnogram|staging|stade|s.*stadium", table.plain_names[column]
     ):
-        return replace(found, mixed=True)
-    labels = list(found.labels)
+        return replace(annotations, mixed=True)
+    labels = list(annotations.labels)
     for other, _ in table.columns("event")[::-1]:
         for k, cell in enumerate(table.cells(other)):
-            if found.labels[k].lower() in ("", "n/a") and cell.lower() not in ("", "n/a"):
+            if annotations.labels[k].lower() in ("", "n/a") and cell.lower() not in ("", "n/a"):
                 labels[k] = cell
-    return replace(found, labels=labels, mixed=labels != found.labels)
+    return replace(annotations, labels=labels, mixed=labels != annotations.labels)
 
 
 def _stage_column(
@@ -225,11 +236,11 @@ def _stage_column(
 
     def holds_stages(column: int) -> bool:
         known = codes | stated.get(table.names[column], {}) | (wanted.codes or {})
-        found = {stage_of(cell, known) for cell in set(table.cells(column))}
-        return bool(found - {None, "unscored"})
+        stages = {stage_of(cell, known) for cell in set(table.cells(column))}
+        return bool(stages - {None, "unscored"})
 
-    own = [index for index, _ in table.columns("stage")]
-    chosen = ([k for k in options if holds_stages(k)] or own or options)[0]
+    stage_columns = [index for index, _ in table.columns("stage")]
+    chosen = ([k for k in options if holds_stages(k)] or stage_columns or options)[0]
     if len(options) > 1:
         notes.info(f"{table.path.name}: stages come from the column '{table.names[chosen]}'.")
     return chosen

@@ -59,7 +59,7 @@ def event_table(path: Path, rows: list[Row], notes: Notes) -> Table:
 
 
 def _named(path: Path, names: list[str], timed: list[Row], rows: list[Row], notes: Notes) -> Table:
-    """The last column takes the rest of each row, which spaces may have split."""
+    """A table with these columns. The last takes the rest of a row, which spaces may have split."""
     last = len(names) - 1
     joined = [Row(row.line, [*row.cells[:last], " ".join(row.cells[last:])]) for row in timed]
     shown = names if any(row.get(last) for row in joined) else names[:last]
@@ -121,9 +121,9 @@ def _stage_then_time(path: Path, rows: list[Row], codes: dict[str, str]) -> Tabl
     body = []
     for row in rows:
         text = " ".join(row.cells)
-        found = re.fullmatch(r"(.*\S) +([\d.,]+)", text)
-        if found and not is_time(row.cells[0]) and not stage_of(text, codes):
-            body.append(Row(row.line, [found[1], found[2]]))
+        match = re.fullmatch(r"(.*\S) +([\d.,]+)", text)
+        if match and not is_time(row.cells[0]) and not stage_of(text, codes):
+            body.append(Row(row.line, [match[1], match[2]]))
     body = [row for row in body if not row.cells[0].startswith("*")]
     if not any(stage_of(row.cells[0], codes) for row in body):
         return None

@@ -17,6 +17,8 @@ _SNOOZ_CODES = "0=W 1=N1 2=N2 3=N3 4=N3 5=REM 6=? 7=? 8=? 9=?"
 _ELAN_CODES = "0=W 1=N1 2=N2 3=N3 4=N3 5=REM -1=? -2=?"
 _DOMINO_TIME = r"(?:\d+[./]\d+[./]\d+ )?\d\d:\d\d:\d\d[,.]\d+"
 _DOMINO_EVENT = re.compile(rf"({_DOMINO_TIME}) ?- ?({_DOMINO_TIME});\s*[\d.,]*;(.*)")
+MAX_MISFIT_S = 30
+"""Stages fit a signal if they end this close to its end."""
 
 
 def is_snooz(table: Table) -> bool:
@@ -24,8 +26,9 @@ def is_snooz(table: Table) -> bool:
 
 
 def snooz(table: Table, source: Source, notes: Notes) -> Annotations:
-    """An event has a group and a name. In the group `stage` the name is a code."""
-    groups, names = (table.cells(table.plain_names.index(x)) for x in ("group", "name"))
+    """Snooz's events, each with a group and a name. In the group `stage` the name is a code."""
+    groups = table.cells(table.plain_names.index("group"))
+    names = table.cells(table.plain_names.index("name"))
     labels = [
         f"stage/{code_key(name)}" if group.lower() == "stage" else f"{group}/{name}"
         for group, name in zip(groups, names, strict=True)
@@ -38,7 +41,10 @@ def snooz(table: Table, source: Source, notes: Notes) -> Annotations:
 
 
 def visbrain_detections(path: Path, rows: list[Row]) -> Table | None:
-    """The channel and the method, then start and end under one name. Its durations are in ms."""
+    """Visbrain's detections: the channel and the method, then start and end under one name.
+
+    Its durations are in ms.
+    """
     for k, row in enumerate(rows[1:4], 1):
         if [plain(cell) for cell in row.cells[:2]] == ["timeindexs"] * 2:
             channel = rows[k - 1].get(0)
@@ -49,7 +55,7 @@ def visbrain_detections(path: Path, rows: list[Row]) -> Table | None:
 
 
 def domino_events(path: Path) -> Table | None:
-    """Below a heading, `start-end; duration;label`. The duration's unit varies, so it is unused."""
+    """Domino's rows of `start-end; duration;label`. The duration's unit varies, so it is unused."""
     lines = [(k, x.strip()) for k, x in enumerate(read_text(path).split("\n"), 1) if x.strip()]
     first = next((k for k, (_, x) in enumerate(lines[:40]) if _DOMINO_EVENT.fullmatch(x)), None)
     heading = [Row(line, [text]) for line, text in lines[:first]]
@@ -58,10 +64,10 @@ def domino_events(path: Path) -> Table | None:
         return None
     rows = []
     for line, text in lines[len(heading) :]:
-        if not (found := _DOMINO_EVENT.fullmatch(text)):
+        if not (match := _DOMINO_EVENT.fullmatch(text)):
             cause = f"line {line} is not start-end; duration;label, as Domino writes it"
             raise InputError(path, cause, "Correct or remove that line")
-        rows.append(Row(line, [found[1], found[2], found[3].strip("; ")]))
+        rows.append(Row(line, [match[1], match[2], match[3].strip("; ")]))
     return Table(path, ["start", "end", "event"], rows, heading)
 
 
@@ -99,10 +105,10 @@ def times_after_stages(
         return values, np.full(len(values), np.nan)
     misfit = abs(values[-1] - duration_s), abs(values.sum() - duration_s)
     if rising and (role in ("onset", "end") or misfit[0] <= misfit[1]):
-        say = notes.info if role == "end" or misfit[0] <= 30 else notes.warn
+        say = notes.info if role == "end" or misfit[0] <= MAX_MISFIT_S else notes.warn
         say(f"{table.path.name}: each line is read as a stage and its end.")
         ends = values
-    elif role == "duration" or (role == "" and misfit[1] <= 30):
+    elif role == "duration" or (role == "" and misfit[1] <= MAX_MISFIT_S):
         notes.info(f"{table.path.name}: each line is read as a stage and its duration.")
         ends = np.cumsum(values)
     else:
@@ -115,8 +121,8 @@ def list_of_epochs(path: Path, rows: list[Row], wanted: Wanted, notes: Notes) ->
     """A list whose format says what its codes mean."""
     if wanted.name or not rows:
         return None
-    found = _on_one_line(rows) or _elan(path, rows) or _described(path, rows)
-    return found or _sleeptrip(path, rows, wanted, notes)
+    annotations = _on_one_line(rows) or _elan(path, rows) or _described(path, rows)
+    return annotations or _sleeptrip(path, rows, wanted, notes)
 
 
 def _on_one_line(rows: list[Row]) -> Annotations | None:
@@ -135,7 +141,7 @@ def _listed(rows: list[Row], codes: dict[str, str], epoch_s: float | None) -> An
 
 
 def _pairs(rows: list[Row]) -> dict[str, str]:
-    """From lines of a name and a value."""
+    """Values by name, from lines of a name and a value."""
     split = (" ".join(row.cells).rpartition(" ") for row in rows)
     return {name.strip().lower(): value for name, _, value in split}
 
@@ -190,10 +196,10 @@ def _sleeptrip(path: Path, rows: list[Row], wanted: Wanted, notes: Notes) -> Ann
             " Set stage_codes to sleeptrip to confirm that."
         )
     excluded = [k for k, pair in enumerate(pairs) if not pair.endswith("0")]
-    found = _listed(body, parse_codes("sleeptrip", path), None)
+    annotations = _listed(body, parse_codes("sleeptrip", path), None)
     return Annotations(
-        found.labels + ["artefact"] * len(excluded),
-        found.places + [found.places[k] for k in excluded],
+        annotations.labels + ["artefact"] * len(excluded),
+        annotations.places + [annotations.places[k] for k in excluded],
         epochs=np.r_[np.arange(len(body)), excluded],
-        codes=found.codes,
+        codes=annotations.codes,
     )

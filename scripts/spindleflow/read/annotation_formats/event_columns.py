@@ -47,7 +47,7 @@ def _rules_out(label: str) -> bool:
 
 
 def _are_serial_or_measured(cells: list[str]) -> bool:
-    """`sp1, sp2, sp3` or `31.2, 28.7` name no kind of event."""
+    """Whether the cells name no kind of event, as with `sp1, sp2, sp3` or `31.2, 28.7`."""
     stems = {re.sub(r"\d+", "", cell) for cell in cells}
     serial = len(cells) > 3 and len(set(cells)) == len(cells) and len(stems) == 1
     return serial or (
@@ -65,7 +65,7 @@ def _described(table: Table) -> list[list[str]]:
 
 
 def _stimulus_labels(table: Table) -> list[str]:
-    """A table that has nothing but times is one condition."""
+    """The condition of each row. A table that has nothing but times is one condition."""
     columns = [table.plain_names.index(x) for x in _OF_STIMULI if x in table.plain_names]
     columns += [column for column, _ in table.columns("event")]
     if columns:
@@ -77,7 +77,7 @@ def _stimulus_labels(table: Table) -> list[str]:
 
 
 def event_labels(table: Table, wanted: Wanted) -> list[str]:
-    """A column of stages says where an event lies, unless events are listed in it."""
+    """The label of each row. A column of stages counts only if events are listed in it."""
 
     def is_telling(label: str) -> bool:
         if wanted.what == "artefacts":
@@ -105,13 +105,13 @@ def event_labels(table: Table, wanted: Wanted) -> list[str]:
 
 def flagged_rows(table: Table) -> dict[int, str]:
     """Row to label, where a column of events or of flags says that it is an artefact."""
-    found: dict[int, str] = {}
+    flags: dict[int, str] = {}
     for column, _ in table.columns("event"):
         cells = table.cells(column)
         ruling = set(filter(_rules_out, set(cells)))
-        found |= {k: cell for k, cell in enumerate(cells) if cell in ruling}
+        flags |= {k: cell for k, cell in enumerate(cells) if cell in ruling}
     for column, name in enumerate(table.names):
         if _rules_out(re.sub(r"(?i)^(is|has)[ _]", "", name)):
             cells = table.cells(column)
-            found |= {k: "Artefact" for k, cell in enumerate(cells) if cell.lower() in _YES}
-    return found
+            flags |= {k: "Artefact" for k, cell in enumerate(cells) if cell.lower() in _YES}
+    return flags

@@ -27,6 +27,7 @@ _HEADERS = (["class", "instance"], ["class", "start"])
 _UNTIL_NEXT = ("...", "-", "…")
 _TARGET_HZ = re.compile(r"([7-9]|1\d)(\.\d+)?")
 _EPOCH = re.compile(r"e(?::(\d+))?(?::(\d+))?:(\d+)", re.IGNORECASE)
+DEFAULT_EPOCH_S = 30
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -38,14 +39,14 @@ def is_annot(path: Path, rows: list[Row]) -> bool:
 
 
 def _rows(path: Path) -> list[Row]:
-    """With five cells each, from class to stop."""
+    """The rows, with five cells each, from class to stop."""
     rows = read_rows(path)
     if any(len(row.cells) < 3 and len(" ".join(row.cells).split()) >= 3 for row in rows[-1:]):
         lines = enumerate(read_text(path).split("\n"), 1)
         rows = [Row(line, text.split()) for line, text in lines if text.strip()]
     rows = [row for row in rows if not row.cells[0].startswith("#")]
     first = next((k for k, row in enumerate(rows[:5]) if len(row.cells) > 2), 0)
-    found = []
+    timed_rows = []
     for line, cells in rows[first:]:
         if _is_header(cells):
             continue
@@ -55,8 +56,8 @@ def _rows(path: Path) -> list[Row]:
         front = cells[: min(len(cells), 5) - 2]
         times = cells[len(front) : len(front) + 2]
         if times != [".", "."]:  # rows such as start_hms describe the recording
-            found.append(Row(line, [*front, *["."] * (3 - len(front)), *times]))
-    return found
+            timed_rows.append(Row(line, [*front, *["."] * (3 - len(front)), *times]))
+    return timed_rows
 
 
 def read_annot(path: Path, source: Source, notes: Notes) -> Annotations:
@@ -74,7 +75,8 @@ def read_annot(path: Path, source: Source, notes: Notes) -> Annotations:
         elif stop.startswith("+"):
             duration[k] = _moment(path, line, stop, numbers)[0]
         elif epoch := _EPOCH.fullmatch(start if stop == "." else stop):
-            duration[k] = _moment(path, line, epoch[0], numbers)[0] + int(epoch[1] or 30) - onset[k]
+            epoch_s = int(epoch[1] or DEFAULT_EPOCH_S)
+            duration[k] = _moment(path, line, epoch[0], numbers)[0] + epoch_s - onset[k]
         else:
             duration[k] = _moment(path, line, stop, numbers)[0] - onset[k]
     duration[on_clock] %= DAY_S
@@ -101,7 +103,7 @@ def read_annot(path: Path, source: Source, notes: Notes) -> Annotations:
 
 
 def _labels(rows: list[Row]) -> list[str]:
-    """A spindle's instance is its target frequency. With several, the label is `spindles/11`."""
+    """The label of each row. If spindles have several target frequencies, it is `spindles/11`."""
     instances = {row.cells[1] for row in rows if is_spindle(row.cells[0])}
     are_targets = len(instances) > 1 and all(map(_TARGET_HZ.fullmatch, instances))
     labels = []
@@ -119,7 +121,7 @@ def _moment(
     if (line, text) in numbers:
         return numbers[line, text], False
     if epoch := _EPOCH.fullmatch(text):
-        return (int(epoch[3]) - 1) * int(epoch[2] or epoch[1] or 30), False
+        return (int(epoch[3]) - 1) * int(epoch[2] or epoch[1] or DEFAULT_EPOCH_S), False
     seconds = parse_clock(text.removeprefix("0+"))
     if seconds is None:
         raise InputError(path, f"line {line}: '{text[:40]}' is not a time", "Correct it")

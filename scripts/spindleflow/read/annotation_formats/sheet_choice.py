@@ -24,13 +24,13 @@ _FIXES = {
 }
 
 
-def _says_so(found: Annotations, what: str) -> bool:
+def _says_so(annotations: Annotations, what: str) -> bool:
     """Whether its labels show that it holds what is wanted."""
     if what == "stages":
-        return any(stage_of(label, found.codes) for label in set(found.labels))
+        return any(stage_of(label, annotations.codes) for label in set(annotations.labels))
     if what == "marks":
-        return any(map(is_spindle, set(found.labels)))
-    return bool(meaning.exclusions_of(found))
+        return any(map(is_spindle, set(annotations.labels)))
+    return bool(meaning.exclusions_of(annotations))
 
 
 def _of_another_kind(title: str, what: str) -> bool:
@@ -47,18 +47,18 @@ def from_right_sheet(
     """The sheet that is named; or else the only one that can be meant."""
     asked = {words(name) for name in (wanted.name, *wanted.labels)}
     if named := [title for title in titles if words(title) in asked]:
-        taken = tuple(x for x in wanted.labels if words(x) == words(named[0]))
+        taken = tuple(label for label in wanted.labels if words(label) == words(named[0]))
         is_column = wanted.what == "stages"
         rest = wanted._replace(name="" if is_column else wanted.name)
-        rest = rest._replace(labels=tuple(x for x in wanted.labels if x not in taken))
+        rest = rest._replace(labels=tuple(label for label in wanted.labels if label not in taken))
         notes.info(f"{path.name}: the {wanted.what} come from its sheet '{named[0]}'.")
-        found = read(named[0], rest, notes)
-        return replace(found, used_picks=(*found.used_picks, *taken))
+        annotations = read(named[0], rest, notes)
+        return replace(annotations, used_picks=(*annotations.used_picks, *taken))
     readable = {}
     for title in titles:
         with suppress(InputError):
-            if (found := read(title, wanted, Notes())).labels:
-                readable[title] = found
+            if (annotations := read(title, wanted, Notes())).labels:
+                readable[title] = annotations
     titled = [title for title in readable if re.search(_TITLES[wanted.what], words(title))]
     others = [title for title in readable if not _of_another_kind(title, wanted.what)]
     telling = [title for title in others if _says_so(readable[title], wanted.what)]

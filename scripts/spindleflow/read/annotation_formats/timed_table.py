@@ -92,16 +92,16 @@ class Table:
     def columns(self, role: str) -> list[tuple[int, float]]:
         """(index, seconds per unit) of each column that can play `role`, likeliest first."""
         units = _UNITS if role in ("onset", "duration", "end", "clock") else {"": 1.0}
-        found = [
+        matching = [
             (self.plain_names.index(stem + unit), scale)
             for stem in _ROLES[role]
             for unit, scale in units.items()
             if stem + unit in self.plain_names
         ]
-        if not found and role in ("stage", "label"):
+        if not matching and role in ("stage", "label"):
             endings = ("sleepstage", "sleepstages")
             return [(k, 1.0) for k, name in enumerate(self.plain_names) if name.endswith(endings)]
-        return found
+        return matching
 
     @property
     def has_clock_times(self) -> bool:
@@ -113,21 +113,23 @@ class Table:
 
     def times(self, source: Source, notes: Notes) -> tuple[np.ndarray, np.ndarray]:
         """Onsets from the signal's first sample, and durations (NaN where none is given)."""
-        found = self._values()
-        onset, is_clock = found["onset"]
+        by_role = self._values()
+        onset, is_clock = by_role["onset"]
         duration = np.full(len(onset), np.nan)
-        if "duration" in found:
-            duration = found["duration"][0]
-        elif "end" in found:
-            duration = (found["end"][0] - onset) % DAY_S if is_clock else found["end"][0] - onset
+        if "duration" in by_role:
+            duration = by_role["duration"][0]
+        elif "end" in by_role:
+            duration = (
+                (by_role["end"][0] - onset) % DAY_S if is_clock else by_role["end"][0] - onset
+            )
         if not len(onset):
             return onset, duration
         column = self.columns("onset")[0][0]
         dates = self._dates(column)
         if is_clock:
             onset = clock.from_clock(self.path, onset, dates, source, notes, self.cells(column))
-            if "end" in found:  # a row that ends at the next one may span a change of the clocks
-                is_tiled = np.isclose(found["end"][0][:-1], found["onset"][0][1:], rtol=0)
+            if "end" in by_role:  # a row that ends at the next one may span a change of the clocks
+                is_tiled = np.isclose(by_role["end"][0][:-1], by_role["onset"][0][1:], rtol=0)
                 duration[:-1] = np.where(is_tiled, np.diff(onset), duration[:-1])
         else:
             self._compare_clock(onset[0], source, notes)
@@ -151,7 +153,7 @@ class Table:
         numeric = [(row.line, row.get(k)) for k, _ in used.values() for row in self.rows]
         numeric = [cell for cell in numeric if is_number(cell[1]) and _clock(cell[1]) is None]
         numbers = dict(zip(numeric, parse_numbers(self.path, numeric), strict=True))
-        found = {}
+        by_role = {}
         for role, (column, scale) in used.items():
             cells = [(row.line, row.get(column)) for row in self.rows]
             clocks = [_clock(text) for _, text in cells]
@@ -165,18 +167,19 @@ class Table:
             if np.isinf(seconds).any():
                 line = cells[np.argmax(np.isinf(seconds))][0]
                 raise InputError(self.path, f"line {line}: the {role} is too large", "Correct it")
-            found[role] = seconds, is_clock
-        return found
+            by_role[role] = seconds, is_clock
+        return by_role
 
     def _dates(self, column: int) -> list[str]:
         """Each row's date, from the column of its time or from one of its own."""
-        for own, _ in self.columns("date")[:1]:
-            return [clock.find_date(cell) for cell in self.cells(own)]
+        if date_columns := self.columns("date"):
+            date_column, _ = date_columns[0]
+            return [clock.find_date(cell) for cell in self.cells(date_column)]
         cells = self.cells(column)
         return [x if _is_midnight(x) else date_before_clock(x) for x in cells]
 
     def _compare_clock(self, elapsed_s: float, source: Source, notes: Notes) -> None:
-        """Polyman and Wonambi write the clock time beside the seconds."""
+        """Check the clock time that Polyman and Wonambi write beside the seconds."""
         for column, _ in self.columns("clock"):
             if (clock_s := parse_clock(self.rows[0].get(column))) is not None:
                 date = self._dates(column)[0]
@@ -185,7 +188,7 @@ class Table:
 
 
 def _is_midnight(cell: str) -> bool:
-    """pandas writes only the date if every time of a column is midnight."""
+    """Whether it is a bare date, as pandas writes if every time of a column is midnight."""
     return bool(re.fullmatch(r"\d{4}-\d\d-\d\d", cell))
 
 

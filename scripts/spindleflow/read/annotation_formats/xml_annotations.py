@@ -89,7 +89,8 @@ def scored_events(path: Path, root: Element) -> Annotations:
 
 def _luna(path: Path, root: Element) -> Annotations:
     events = root.findall("Instances/Instance")
-    onsets, durations = (_numbers(path, events, tag) for tag in ("Start", "Duration"))
+    onsets = _numbers(path, events, "Start")
+    durations = _numbers(path, events, "Duration")
     labels = (event.get("class", "") for event in events)
     channels = (split_channels(_text(event, "Channel")) for event in events)
     rows = map(Note, onsets, durations, labels, channels, strict=True)
@@ -106,24 +107,25 @@ def _wonambi(
     notes.info(f"{path.name}: the rater is '{rater.get('name', '')}'.")
 
     def rows(parents: list[Element], kind: str, labels: list[str]) -> list[Note]:
-        starts, ends = (_numbers(path, parents, f"{kind}_{edge}") for edge in ("start", "end"))
+        starts = _numbers(path, parents, f"{kind}_start")
+        ends = _numbers(path, parents, f"{kind}_end")
         channels = [split_channels(_text(parent, "event_chan")) for parent in parents]
         return list(map(Note, starts, np.subtract(ends, starts), labels, channels, strict=True))
 
     epochs = rater.findall("stages/epoch")
-    found = rows(epochs, "epoch", [_text(epoch, "stage") for epoch in epochs])
+    rater_rows = rows(epochs, "epoch", [_text(epoch, "stage") for epoch in epochs])
     poor = [epoch for epoch in epochs if _text(epoch, "quality") == "Poor"]
-    found += rows(poor, "epoch", ["Artefact"] * len(poor))
+    rater_rows += rows(poor, "epoch", ["Artefact"] * len(poor))
     if wanted.what == "marks":  # every rater has epochs, whether or not they were scored
-        found = []
+        rater_rows = []
     for kind in rater.findall("events/event_type"):
         events = kind.findall("event")
-        found += rows(events, "event", [kind.get("type", "")] * len(events))
-    return Annotations.of(found)
+        rater_rows += rows(events, "event", [kind.get("type", "")] * len(events))
+    return Annotations.of(rater_rows)
 
 
 def _rater(path: Path, root: Element, wanted: Wanted) -> Element:
-    """The one that the sheet names, or the only one who has scored what is wanted."""
+    """The rater that the sheet names, or the only one who has scored what is wanted."""
 
     def has_scored(rater: Element) -> bool:
         if wanted.what == "stages":

@@ -24,7 +24,7 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Annotations:
-    """Onsets are seconds from the signal's first sample. A list of epochs has none as yet."""
+    """A file's rows. Onsets are seconds from the first sample; a list of epochs has none yet."""
 
     labels: list[str]
     places: list[str]
@@ -89,7 +89,7 @@ class Annotations:
 
     @property
     def spans(self) -> Spans:
-        """A row without a duration is a point."""
+        """The start and the end of each row. One without a duration is a point."""
         onset, duration = self.times
         return from_onsets(onset, np.nan_to_num(duration))
 
@@ -109,7 +109,7 @@ class Wanted(NamedTuple):
 
 
 def split_channels(cell: str) -> tuple[str, ...]:
-    """`C3, C4`, Snooz's `['C3', 'C4']` or Wonambi's `C3 (eeg)`."""
+    """The names in `C3, C4`, Snooz's `['C3', 'C4']` or Wonambi's `C3 (eeg)`."""
     names = (name.strip(" []'\"") for name in re.split(r"[,;|]", cell))
     bare = (re.sub(r" \(.*\)$", "", name) for name in names)
     return tuple(name for name in bare if name.lower() not in ("", ".", "-", "n/a", "nan", "all"))

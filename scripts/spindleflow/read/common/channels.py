@@ -22,6 +22,8 @@ _NOT_EEG = re.compile(r"EOG|EYE|EMG|E[CK]G|^[LR]OC|CHIN|RESP|STATUS|TRIG|EXG|IMP
 
 Lead = int | tuple[int, int]
 """A channel's index in the file, or the indices of two electrodes to subtract."""
+MIN_NUMBERED_CHANNELS = 8
+"""So many labels such as `EEG 12` are taken for the electrodes of a cap."""
 
 
 def signals_of(lead: Lead) -> tuple[int, ...]:
@@ -44,16 +46,16 @@ def candidates(source: Source, name: str) -> list[int]:
     name = source.aliases.get(name.strip().lower(), name).strip()
     exact = [k for k, label in enumerate(source.labels) if label.lower() == name.lower()]
     if not exact and source.net and net_name(name):
-        return [k for k, own in enumerate(source.names) if own == net_name(name)]
+        return [k for k, electrode in enumerate(source.names) if electrode == net_name(name)]
     wanted = parse_label(name)
     if exact or wanted is None:
         return exact
     return [
         k
-        for k, found in enumerate(source.derivations)
-        if found
-        and found.electrode == wanted.electrode
-        and wanted.reference in ("", found.reference)
+        for k, derivation in enumerate(source.derivations)
+        if derivation
+        and derivation.electrode == wanted.electrode
+        and wanted.reference in ("", derivation.reference)
     ]
 
 
@@ -83,17 +85,17 @@ def name_of(source: Source, lead: Lead) -> str:
 
 
 def find_channel(source: Source, name: str) -> int:
-    found = candidates(source, name)
-    if not found:
+    indices = candidates(source, name)
+    if not indices:
         labels = source.labels if len(source.labels) <= 40 else [*source.labels[:40], "..."]
         cause = f"it has no channel '{name}', only {', '.join(labels)}"
         fix = "Correct the name in the study, or give this file's under channel in the sheet"
         raise InputError(source.path, cause, fix)
-    if len(found) > 1:
-        listed = " and ".join(f"'{source.labels[k]}' (signal {k + 1})" for k in found)
+    if len(indices) > 1:
+        listed = " and ".join(f"'{source.labels[k]}' (signal {k + 1})" for k in indices)
         fix = "Give the whole label in the study, or export the file with distinct labels"
         raise InputError(source.path, f"'{name}' could be {listed}", fix)
-    return found[0]
+    return indices[0]
 
 
 def reference_of(source: Source, index: int) -> str:
@@ -115,7 +117,7 @@ def derived(source: Source, name: str) -> list[tuple[int, int]]:
 
 
 def find_lead(source: Source, name: str) -> Lead:
-    """As the file stores it; or else made from single electrodes."""
+    """The lead with that name, as the file stores it or else made from single electrodes."""
     meant = source.aliases.get(name.strip().lower(), name)
     pairs = [] if candidates(source, name) else derived(source, meant)
     return pairs[0] if len(pairs) == 1 else find_channel(source, name)
@@ -126,8 +128,9 @@ def looks_like_eeg(label: str) -> bool:
 
 
 def default_channel(source: Source) -> str:
-    """The most central one that is not marked bad."""
-    present = named_sites(source, CENTRAL_FIRST) or source.labels[: len(source.labels) == 1]
+    """The most central channel that is not marked bad."""
+    only_label = source.labels if len(source.labels) == 1 else []
+    present = named_sites(source, CENTRAL_FIRST) or only_label
     for name in present:
         if not source.bads.issuperset(candidates(source, name) or [-1]):
             return name
@@ -174,16 +177,15 @@ def eeg_electrodes(source: Source) -> list[int]:
     if source.net:
         numbered = [k for k in possible if net_name(source.labels[k])]
         return sorted({*numbered, *(k for k in possible if is_scalp_site(source.labels[k]))})
-    found = {find_channel(source, name) for name in named_sites(source, TEN_TWENTY)}
-    shared = {reference_of(source, k) for k in found}
+    indices = {find_channel(source, name) for name in named_sites(source, TEN_TWENTY)}
+    shared = {reference_of(source, k) for k in indices}
     for k in possible:
-        further = source.names[k] not in (*TEN_TWENTY, *MASTOIDS) and is_scalp_site(
-            source.labels[k]
-        )
+        is_usual = source.names[k] in (*TEN_TWENTY, *MASTOIDS)
+        further = not is_usual and is_scalp_site(source.labels[k])
         if further and (not shared or reference_of(source, k) in shared):
-            found.add(k)
+            indices.add(k)
     counted = [k for k in possible if re.fullmatch(r"(?i)(EEG|CH)?[ _]?\d+", source.labels[k])]
-    return sorted(found.union(counted) if len(counted) >= 8 else found)
+    return sorted(indices.union(counted) if len(counted) >= MIN_NUMBERED_CHANNELS else indices)
 
 
 def names_channel(name: str, label: str, source: Source) -> bool:
@@ -199,12 +201,12 @@ def names_channel(name: str, label: str, source: Source) -> bool:
 
 
 def names_some_channel(name: str, source: Source) -> bool:
-    """Rather than a kind of signal, as `EEG` does."""
+    """Whether it names a channel, rather than a kind of signal as `EEG` does."""
     return bool(parse_label(name)) or any(names_channel(name, x, source) for x in source.labels)
 
 
 def channel_in_label(label: str, source: Source) -> tuple[str, ...]:
-    """One that an event's label names, as in `Spindle C4-M1`, `spindle:C4` or `SpindleC4`."""
+    """A channel that an event's label names, as in `Spindle C4-M1`, `spindle:C4` or `SpindleC4`."""
     apart = re.sub(r"(?i)(spindles?|spindeln?|fuseaux?|art[ei]fa[ck]t[es]?)[-:.]?", " ", label)
     words = re.findall(r"[^\W_][^\s_/(),]*", apart)
     named = [x for x in words if parse_label(x) and electrode_of(x) in (*TEN_TWENTY, *source.names)]

@@ -21,6 +21,8 @@ _MONTHS = {name.lower(): str(k) for k, name in enumerate(calendar.month_abbr) if
 _MONTHS |= {"mar": "3", "mrz": "3", "mai": "5", "okt": "10", "dez": "12"}
 _MONTHS |= {"fev": "2", "avr": "4", "juin": "6", "juil": "7", "aou": "8"}
 _ORDERS = ("ymd", "dmy", "mdy")
+START_SLACK_S = 1.5
+"""A file whose start is further than this from the signal's gets a warning."""
 
 
 def find_date(text: str) -> str:
@@ -31,16 +33,18 @@ def find_date(text: str) -> str:
 def readings(text: str) -> dict[str, dt.date]:
     """What a date can mean, by the order of its parts: `01/02/2020` has two readings."""
     parts = re.findall(r"\d+|[^\W\d]+", words(text))
-    found = {}
-    for order in _ORDERS if len(parts) == 3 else ():
+    if len(parts) != 3:
+        return {}
+    dates = {}
+    for order in _ORDERS:
         part = dict(zip(order, parts, strict=True))
         with suppress(ValueError):
             year = int(part["y"])
             if year < 100:
                 year += 1900 if year >= 85 else 2000
             month = int(_MONTHS.get(part["m"][:4]) or _MONTHS.get(part["m"][:3], part["m"]))
-            found[order] = dt.date(year, month, int(part["d"]))
-    return found
+            dates[order] = dt.date(year, month, int(part["d"]))
+    return dates
 
 
 def _is_withheld(date: dt.date) -> bool:
@@ -103,7 +107,7 @@ def compare_start(
     dates = list(readings(date).values())
     off_s = place(path, clock_s, dates, 0, source.start, source.duration_s, notes) - elapsed_s
     off_s = (off_s + DAY_S / 2) % DAY_S - DAY_S / 2
-    if abs(off_s) > 1.5:
+    if abs(off_s) > START_SLACK_S:
         notes.warn(
             f"{path.name} counts from a start that is {off_s:+.0f} s from the signal's. Its seconds"
             " are used as they are: check that it belongs to this recording."
@@ -124,15 +128,15 @@ def _continuous(clock: np.ndarray, dates: Sequence[str]) -> np.ndarray:
     """Seconds from the first row's midnight: by the rows' dates if they change, else in turn."""
     known = {date: readings(date) for date in set(dates)}
     options = []
-    for order in _ORDERS if len(known) > 1 else ():
-        if all(order in each for each in known.values()):
+    for order in _ORDERS:
+        if len(known) > 1 and all(order in by_order for by_order in known.values()):
             days = np.array([known[date][order].toordinal() for date in dates])
             options.append(clock + DAY_S * (days - days[0]))
     return min(options, key=np.ptp) if options else np.unwrap(clock, period=DAY_S)
 
 
 def _in_signals_zone(path: Path, first: float, cell: str, notes: Notes) -> float:
-    """A signal's start has no zone. It is local time, unless the rows start with it in UTC."""
+    """The first row's time on the signal, whose start is local unless the rows fit it in UTC."""
     offset_s = time_zones.utc_offset_s(cell)
     if offset_s is None or abs(first) < time_zones.HOUR_S / 4:
         return first

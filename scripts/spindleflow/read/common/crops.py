@@ -9,7 +9,7 @@ SLACK_S = 30.0
 
 
 def start_of_stages(path: Path, length_s: float, source: Source, notes: Notes) -> float:
-    """Where they start on the signal. Their length says whether they predate the crop."""
+    """Where the stages start on the signal. Their length says whether they predate the crop."""
     cropped_s = source.first_time_s
     if not cropped_s:
         return 0.0

@@ -74,7 +74,7 @@ def hypnogram_files(entry: Entry) -> list[str]:
 
 
 def files_of(entry: Entry) -> list[str]:
-    """The signal's come first."""
+    """All the files that the row names. The signal's come first."""
     others = [*entry.marks.values(), *entry.detections.values(), entry.artefact_file]
     others.append(entry.stimulus_file)
     return [

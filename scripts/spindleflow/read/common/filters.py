@@ -12,7 +12,7 @@ _BAND = re.compile(r"(\d*[.,]?\d+)\s*(?:hz)?\s*(?:-|to)\s*(\d*[.,]?\d+)\s*hz")
 
 
 class Filters(NamedTuple):
-    """In Hz. None is not stated, and a high-pass of zero is no filter."""
+    """A channel's filters, in Hz. None is not stated, and a high-pass of zero is no filter."""
 
     highpass_hz: float | None = None
     lowpass_hz: float | None = None
@@ -22,16 +22,16 @@ class Filters(NamedTuple):
     def of_edges(
         cls, one: float | None, other: float | None, notch: float | None = None
     ) -> Filters:
-        """Files mix up which edge is called high and which low, so two are put in order."""
+        """Filters with their edges in order. Files mix up which is called high and which low."""
         if one is not None and other and one > other:
             one, other = other, one
         return cls(one, other or None, notch or None)
 
 
 def _hertz(pattern: re.Pattern, text: str) -> float | None:
-    if not (found := pattern.search(text)):
+    if not (match := pattern.search(text)):
         return None
-    name, number, unit = found.groups()
+    name, number, unit = match.groups()
     value = 0.0 if number == "dc" else float(number.replace(",", "."))
     if value and (unit in ("s", "sec") or (name == "tc" and not unit)):
         return round(1 / (2 * math.pi * value), 3)
@@ -44,5 +44,6 @@ def parse_filters(text: str) -> Filters:
     highpass_hz = _hertz(_HIGHPASS, text)
     lowpass_hz = _hertz(_LOWPASS, text)
     if highpass_hz is None and lowpass_hz is None and (band := _BAND.search(text)):
-        highpass_hz, lowpass_hz = (float(edge.replace(",", ".")) for edge in band.groups())
+        highpass_hz = float(band[1].replace(",", "."))
+        lowpass_hz = float(band[2].replace(",", "."))
     return Filters.of_edges(highpass_hz, lowpass_hz, _hertz(_NOTCH, text))

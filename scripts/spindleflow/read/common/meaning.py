@@ -20,39 +20,44 @@ SHORTEST_EPOCH_S = 4.0
 _NREM = ("N1", "N2", "N3")
 _SLACK_S = 0.05
 """Rows that overlap by less were rounded."""
+GRID_EPOCHS_S = (30, 20, 10)
+"""The lengths of epoch that are tried for a grid, in this order."""
+LEAST_ON_GRID = 0.75
+"""The share of the anchors that must lie on a grid."""
+GRID_SLACK_S = 0.5
 
 
-def _each(found: Annotations, test: Callable[[str], object]) -> np.ndarray:
-    answers = {label: bool(test(label)) for label in set(found.labels)}
-    return np.array([answers[label] for label in found.labels], dtype=bool)
+def _test_labels(annotations: Annotations, test: Callable[[str], object]) -> np.ndarray:
+    answers = {label: bool(test(label)) for label in set(annotations.labels)}
+    return np.array([answers[label] for label in annotations.labels], dtype=bool)
 
 
-def _matching(found: Annotations, pattern: str) -> np.ndarray:
-    return _each(found, lambda label: re.search(pattern, says.words(label)))
+def _matching(annotations: Annotations, pattern: str) -> np.ndarray:
+    return _test_labels(annotations, lambda label: re.search(pattern, says.words(label)))
 
 
-def _coded(found: Annotations) -> np.ndarray:
-    return _each(found, lambda label: code_key(label) in found.codes)
+def _coded(annotations: Annotations) -> np.ndarray:
+    return _test_labels(annotations, lambda label: code_key(label) in annotations.codes)
 
 
-def _spelled_out(found: Annotations) -> np.ndarray:
+def _spelled_out(annotations: Annotations) -> np.ndarray:
     """Labels that can only be a stage."""
-    return _coded(found) | _matching(found, r"stage|sleep|^movement time$")
+    return _coded(annotations) | _matching(annotations, r"stage|sleep|^movement time$")
 
 
 def epoch_grid(onsets: np.ndarray, anchors: np.ndarray) -> np.ndarray | None:
     """Which onsets start an epoch, if the anchors show where epochs start."""
     if len(anchors) < 3:
         return None
-    for epoch_s in (30, 20, 10):
+    for epoch_s in GRID_EPOCHS_S:
         for origin in anchors[:5]:
-            if np.mean(_near_multiple(anchors - origin, epoch_s)) >= 0.75:
+            if np.mean(_near_multiple(anchors - origin, epoch_s)) >= LEAST_ON_GRID:
                 return _near_multiple(onsets - origin, epoch_s)
     return None
 
 
 def _near_multiple(values: np.ndarray, step: float) -> np.ndarray:
-    return np.abs((values + step / 2) % step - step / 2) <= 0.5
+    return np.abs((values + step / 2) % step - step / 2) <= GRID_SLACK_S
 
 
 def points_of(found: Annotations) -> np.ndarray:
@@ -61,7 +66,7 @@ def points_of(found: Annotations) -> np.ndarray:
     points = ~(duration > 0)
     if not found.mixed:
         return points
-    named = _each(found, lambda label: stage_of(label, found.codes))
+    named = _test_labels(found, lambda label: stage_of(label, found.codes))
     ends = (onset + duration)[named & ~points].round(2)
     tiled = np.isin(onset.round(2), ends) | np.isin((onset + duration).round(2), onset.round(2))
     epoch = (duration >= 1) & (tiled | _spelled_out(found))
@@ -74,7 +79,7 @@ def stages_of(found: Annotations) -> np.ndarray:
     stages = np.array([meanings[label] for label in found.labels], dtype="U8")
     points = points_of(found)
     scored = (stages != "") & (stages != UNSCORED)
-    artefact = (stages == UNSCORED) & _each(found, says.is_artefact)
+    artefact = (stages == UNSCORED) & _test_labels(found, says.is_artefact)
     timed = found.spans[scored & ~points]
 
     # An artefact row stands for an epoch only where no stage does.
@@ -92,15 +97,15 @@ def stages_of(found: Annotations) -> np.ndarray:
     return stages
 
 
-def _change_points(found: Annotations, stages: np.ndarray) -> np.ndarray:
+def _change_points(annotations: Annotations, stages: np.ndarray) -> np.ndarray:
     """Which points among other events are stages, not notes (`Awake`) or triggers (`S1`)."""
-    onset = found.times[0]
+    onset = annotations.times[0]
     named = stages != ""
-    spelled = named & _spelled_out(found)
-    if (spelled & ~_coded(found) & (stages != UNSCORED)).any():
+    spelled = named & _spelled_out(annotations)
+    if (spelled & ~_coded(annotations) & (stages != UNSCORED)).any():
         return spelled
-    vague = (stages == UNSCORED) & ~_matching(found, r"^(|unscored|mt)$")
-    short = _matching(found, r"^s ?\d$") & ~spelled
+    vague = (stages == UNSCORED) & ~_matching(annotations, r"^(|unscored|mt)$")
+    short = _matching(annotations, r"^s ?\d$") & ~spelled
     certain = spelled | (np.isin(stages, _NREM) & ~short)
     if (certain & ~spelled).any():
         named &= ~short
@@ -119,13 +124,16 @@ def has_sleep(found: Annotations) -> bool:
 def has_a_meaning(found: Annotations) -> np.ndarray:
     """Rows whose label is known, as a stage or as something else."""
     tests = (says.is_spindle, says.is_artefact, says.is_bad, says.is_boundary, says.is_other_event)
-    known = _each(found, lambda x: stage_named(x) or is_trigger(x) or any(t(x) for t in tests))
+    known = _test_labels(
+        found,
+        lambda label: stage_named(label) or is_trigger(label) or any(test(label) for test in tests),
+    )
     return known | _coded(found)
 
 
 def artefacts_of(found: Annotations, stages: np.ndarray) -> np.ndarray:
     """Artefact rows with a duration that are not among the `stages`."""
-    return _each(found, says.is_artefact) & (found.times[1] > 0) & (stages == "")
+    return _test_labels(found, says.is_artefact) & (found.times[1] > 0) & (stages == "")
 
 
 def exclusions_of(
@@ -133,9 +141,9 @@ def exclusions_of(
 ) -> list[tuple[str, Exclusion]]:
     """The time that the rows rule out, each with its label. `stages` are those in use."""
     stages = np.full(len(found.labels), "") if stages is None else stages
-    cut = _each(found, says.is_boundary)
-    named = _each(found, lambda label: says.mentions(label, leave_out))
-    marked = artefacts_of(found, stages) | _each(found, says.is_bad)
+    cut = _test_labels(found, says.is_boundary)
+    named = _test_labels(found, lambda label: says.mentions(label, leave_out))
+    marked = artefacts_of(found, stages) | _test_labels(found, says.is_bad)
     times = found.spans
     times[cut, 1] = times[cut, 0]  # EEGLAB's duration is that of the samples it removed
     rows = zip(found.labels, times.tolist(), found.channels, named, strict=True)
@@ -146,19 +154,19 @@ def exclusions_of(
 
 
 def viewed_of(found: Annotations) -> np.ndarray:
-    return _each(found, lambda label: says.words(label) == says.VIEWED)
+    return _test_labels(found, lambda label: says.words(label) == says.VIEWED)
 
 
 def marks_of(path: Path, found: Annotations, picks: tuple[str, ...] = ()) -> np.ndarray:
     """The rows that are spindles, on any channel."""
     if picks:
-        return _each(found, lambda label: says.is_picked(label, picks))
+        return _test_labels(found, lambda label: says.is_picked(label, picks))
     events = ~viewed_of(found) & ~_matching(found, "^no events$")
-    spindles = _each(found, says.is_spindle)
-    blank = _each(found, lambda label: not label)
+    spindles = _test_labels(found, says.is_spindle)
+    blank = _test_labels(found, lambda label: not label)
     lasting = set(compress(found.labels, spindles & (found.times[1] > 0)))
     if lasting:  # Luna's `spindles_neg_pk` is a moment within a spindle
-        spindles &= _each(found, lasting.__contains__)
+        spindles &= _test_labels(found, lasting.__contains__)
     if not (events & ~spindles & ~blank).any():
         return events
     if spindles.any():

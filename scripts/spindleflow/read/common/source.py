@@ -35,7 +35,7 @@ class Limits:
     )
 
     def enforce_gaps(self, path: Path, duration_s: float, gaps_s: float, sfreq: float) -> None:
-        """Gaps are held in memory like samples, so a small file could fill it."""
+        """Refuse long gaps. They are held like samples, so a small file could fill the memory."""
         if gaps_s * sfreq > self.max_gap_samples and gaps_s > duration_s - gaps_s:
             cause = f"it has {gaps_s / 3600:.3g} h of gaps and {duration_s - gaps_s:g} s of signal"
             fix = "Export each stretch as a file of its own, or raise limits.max_gap_samples"
@@ -104,7 +104,7 @@ class Source:
 
     @cached_property
     def _scalp_labels(self) -> list[str]:
-        """A depth contact such as T3 or A1 is no site on the scalp."""
+        """The labels, blank for depth contacts: such a T3 or A1 is no site on the scalp."""
         return ["" if self.is_intracranial(k) else x for k, x in enumerate(self.labels)]
 
     @cached_property

@@ -37,7 +37,7 @@ def given_marks(
     picks: tuple[str, ...],
     notes: Notes,
 ) -> Marks:
-    """By the rules for files. `ours` are the marked channel's name and its label."""
+    """Marks by the rules for files. `ours` are the marked channel's name and its label."""
     if isinstance(given, str | os.PathLike):
         about: dict[str, Any] = {"scorer": scorer, "picks": picks, "label": ours[1]}
         return read_marks(Path(given), "", ours[0], source, Limits(), notes, **about)

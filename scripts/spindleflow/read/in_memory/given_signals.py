@@ -32,6 +32,8 @@ _IN_ARGUMENTS = {
     "Analyse that channel, and name it under marked_channel": "Pass that one first in channels",
     "Choose another channel in the study": "Pass other channels",
 }
+DEFAULT_EPOCH_S = 30
+DREAMS_EPOCH_S = 5
 
 
 def is_raw(data: Any) -> bool:
@@ -62,21 +64,22 @@ def _from_array(data: Any, sfreq: float | None, ch_names: Sequence[str]) -> Sour
 
 
 def source_of(data: Any, sfreq: float | None, ch_names: Sequence[str], unit: str) -> Source:
-    """An array is in µV and a `Raw` in volts, unless `unit` says otherwise."""
+    """A source from an array in µV or a `Raw` in volts, unless `unit` says otherwise."""
     if is_raw(data) and (len(ch_names) or sfreq not in (None, data.info["sfreq"])):
         raise InputError("Raw", "it has its own rate and names", "Leave sfreq and ch_names out")
     if unit not in ("", "V", "mV", "uV", "µV", "nV"):
         raise InputError("unit", f"it cannot be '{unit}'", "Use V, mV, uV or nV")
     source = source_from_raw(data) if is_raw(data) else _from_array(data, sfreq, ch_names)
-    return replace(source, units=[unit or own for own in source.units])
+    return replace(source, units=[unit or stated for stated in source.units])
 
 
 def _end_of(rows: Annotations) -> float:
-    """A last stage without a duration lasts one epoch."""
+    """The end of the last row. A stage without a duration lasts one epoch."""
     onset, duration = rows.times
     steps = np.diff(np.unique(onset))
-    epoch_s = min(np.median(steps), 30) if len(steps) else 30
-    return float(np.max(onset + np.where(duration > 0, duration, epoch_s * (not rows.mixed))))
+    epoch_s = min(np.median(steps), DEFAULT_EPOCH_S) if len(steps) else DEFAULT_EPOCH_S
+    point_s = 0 if rows.mixed else epoch_s
+    return float(np.max(onset + np.where(duration > 0, duration, point_s)))
 
 
 def timeline_for(
@@ -84,7 +87,7 @@ def timeline_for(
 ) -> Source:
     """A signal without channels that is as long as the hypnogram."""
     endless = Source(Path("hypnogram"), [], [], [], 1e7, lambda _: np.empty(0))
-    epoch_s = epoch_s or (5 if stage_codes.lower() == "dreams" else None)
+    epoch_s = epoch_s or (DREAMS_EPOCH_S if stage_codes.lower() == "dreams" else None)
     if hypnogram is None:
         raise InputError(
             "data", "there is none", "Pass an MNE Raw, an array with sfreq, or a hypnogram"
@@ -100,15 +103,15 @@ def timeline_for(
         rows = read_annotation_file(Path(hypnogram), endless, wanted, Limits(), Notes())
         count = len(rows.labels) if rows.epochs is None else rows.epochs.max() + 1
         timed = rows.onset is not None
-        seconds = _end_of(rows) if timed else count * (epoch_s or rows.epoch_s or 30)
+        seconds = _end_of(rows) if timed else count * (epoch_s or rows.epoch_s or DEFAULT_EPOCH_S)
     else:
-        seconds = len(hypnogram) * (epoch_s or 30)
+        seconds = len(hypnogram) * (epoch_s or DEFAULT_EPOCH_S)
     return replace(endless, duration_s=float(seconds))
 
 
 @contextmanager
 def in_terms_of_arguments() -> Iterator[None]:
-    """An error's fix names a study's files, which the library's caller does not have."""
+    """Reword an error's fix for the library's caller, who does not have a study's files."""
     try:
         yield
     except InputError as error:

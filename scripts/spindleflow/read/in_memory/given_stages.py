@@ -26,13 +26,13 @@ _WHERE = Path("hypnogram")
 
 
 def stage_names(names: Iterable[Any]) -> tuple[str, ...]:
-    """In their usual spelling."""
-    found = {name: stage_named(name) if isinstance(name, str) else None for name in names}
-    wrong = [name for name, stage in found.items() if stage not in STAGES and name != UNSTAGED]
-    if wrong or not found:
+    """The names of the stages in their usual spelling."""
+    stages = {name: stage_named(name) if isinstance(name, str) else None for name in names}
+    wrong = [name for name, stage in stages.items() if stage not in STAGES and name != UNSTAGED]
+    if wrong or not stages:
         cause = f"{wrong[0]!r} is not a stage" if wrong else "it is empty"
         raise InputError("stages", cause, f"Use one or more of {', '.join(STAGES)}")
-    return tuple(stage or name for name, stage in found.items())
+    return tuple(stage or name for name, stage in stages.items())
 
 
 def codes_as_text(stage_codes: str | Mapping[Any, str]) -> str:
@@ -71,14 +71,15 @@ def with_stages(
 
 
 def timed_from_signal(where: Path, given: Any, source: Source, notes: Notes) -> Annotations:
-    """From `mne.Annotations`. Those of the Raw itself, or some of them, include its crop."""
+    """Rows from `mne.Annotations`. Those of the Raw itself, or some of them, include its crop."""
     rows = mne_files.convert(given)
-    own = source.annotations(Notes())
+    signal_rows = source.annotations(Notes())
 
-    def keys(found: Annotations) -> set[tuple[str, float]]:
-        return set(zip(found.labels, found.times[0].round(4).tolist(), strict=True))
+    def keys(annotations: Annotations) -> set[tuple[str, float]]:
+        return set(zip(annotations.labels, annotations.times[0].round(4).tolist(), strict=True))
 
-    if keys(uncropped := rows.shifted(-source.first_time_s)) <= keys(own):
+    uncropped = rows.shifted(-source.first_time_s)
+    if keys(uncropped) <= keys(signal_rows):
         return uncropped
     return from_origin(where, rows, mne_files.origin_of(given), source, notes)
 

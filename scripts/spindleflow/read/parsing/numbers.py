@@ -38,9 +38,9 @@ def parse_numbers(path: Path, cells: Sequence[tuple[int, str]]) -> list[float]:
     for line, text in texts:
         if not _NUMBER.fullmatch(text):
             raise InputError(path, f"line {line}: '{text[:40]}' is not a number", "Correct it")
-        found = re.findall("[.,]", text)
-        if found and found.count(found[-1]) == 1 and not _GROUPED.fullmatch(text):
-            marks.setdefault(found[-1], line)
+        separators = re.findall("[.,]", text)
+        if separators and separators.count(separators[-1]) == 1 and not _GROUPED.fullmatch(text):
+            marks.setdefault(separators[-1], line)
     if len(marks) > 1:
         cause = f"line {marks['.']} has a decimal point and line {marks[',']} a decimal comma"
         raise InputError(path, cause, "Use one of them throughout")
@@ -59,13 +59,13 @@ def parse_numbers(path: Path, cells: Sequence[tuple[int, str]]) -> list[float]:
 
 def parse_clock(cell: str) -> float | None:
     """Seconds since midnight of `23:57:00,000`, `23.57.00` or `1:02:03 AM`, after any date."""
-    found = _CLOCK.fullmatch(_tidy(cell))
-    if not found:
+    match = _CLOCK.fullmatch(_tidy(cell))
+    if not match:
         return None
-    hours = int(found["hours"])
-    if found["half"]:
-        hours = hours % 12 + 12 * (found["half"].upper() == "P")
-    return 3600 * hours + 60 * int(found["minutes"]) + float(found["seconds"].replace(",", "."))
+    hours = int(match["hours"])
+    if match["half"]:
+        hours = hours % 12 + (12 if match["half"].upper() == "P" else 0)
+    return 3600 * hours + 60 * int(match["minutes"]) + float(match["seconds"].replace(",", "."))
 
 
 def date_before_clock(cell: str) -> str:

@@ -38,12 +38,12 @@ _FOLDER = re.compile(r"^(comment|scoring|(sleep ?)?stages?)/", re.IGNORECASE)
 
 
 def code_key(label: str) -> str:
-    """Case and spaces do not matter, and 2.0 is 2."""
+    """A label as a key of the codes. Case and spaces do not matter, and 2.0 is 2."""
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", re.sub(r"\s+", "", label.casefold()).lstrip("'"))
 
 
 def is_trigger(label: str) -> bool:
-    """BrainVision pads the number of a stimulus or response to three places: `S  1`."""
+    """Whether it is a BrainVision stimulus or response, whose number has three places: `S  1`."""
     return bool(re.fullmatch(r"(Stimulus|Response)/.*|[SR](  \d| \d\d|\d{3})", label.strip()))
 
 

@@ -99,7 +99,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _is_workbook(path: Path) -> bool:
-    """Also refuses a file too large for a table, before it is read."""
+    """Whether it is a workbook. A file too large for a table is refused before it is read."""
     workbook = read_bytes(path, 4) == b"PK\x03\x04"
     size = path.stat().st_size
     if workbook:
@@ -161,7 +161,7 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def _workbook(path: Path, sheet: str) -> list[Row]:
-    """Without a name, the first sheet that has more than a note."""
+    """The rows of a sheet. Without a name, it is the first that has more than a note."""
     sheets = read_sheets(path)
     tables = [rows for rows in sheets.values() if any(sum(map(bool, x)) > 1 for _, x in rows)]
     rows = sheets[sheet] if sheet else next(iter(tables or sheets.values()), [])

@@ -13,14 +13,16 @@ HOUR_S = 3600.0
 _OFFSET = re.compile(r":\d\d(?:[.,]\d+)?\s*(?:(Z|UTC|GMT)|([+-])(\d\d)(?::?(\d\d))?)$", re.I)
 _CHANGES_S = (0.0, 4 * HOUR_S)
 """Clocks are changed between these times of day."""
+LEAST_REGULAR = 0.9
+"""Rows are regular if more than this share of their steps are equal."""
 
 
 def utc_offset_s(cell: str) -> float | None:
-    if not (found := _OFFSET.search(cell.strip())):
+    if not (match := _OFFSET.search(cell.strip())):
         return None
-    if found[1]:
+    if match[1]:
         return 0.0
-    return float(f"{found[2]}1") * (HOUR_S * int(found[3]) + 60 * int(found[4] or 0))
+    return float(f"{match[2]}1") * (HOUR_S * int(match[3]) + 60 * int(match[4] or 0))
 
 
 def offset_changes(cells: Sequence[str]) -> np.ndarray:
@@ -44,7 +46,7 @@ def clock_changes(
         return changes
     at_night = (clock[1:] % DAY_S >= _CHANGES_S[0]) & (clock[1:] % DAY_S <= _CHANGES_S[1])
     usual_s = float(np.median(steps))
-    is_regular = np.mean(np.isclose(steps, usual_s)) > 0.9
+    is_regular = np.mean(np.isclose(steps, usual_s)) > LEAST_REGULAR
     back = at_night & (steps < -HOUR_S / 2) & (steps >= -HOUR_S) & (np.sum(steps < 0) == 1)
     forward = at_night & np.isclose(steps, HOUR_S + usual_s) & is_regular
     forward &= np.ptp(seconds) > room_s + HOUR_S / 2

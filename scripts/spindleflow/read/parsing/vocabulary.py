@@ -24,7 +24,7 @@ _OTHER_EVENT = re.compile(
 
 
 def words(label: str) -> str:
-    """In lower case, without accents, and with single spaces for punctuation."""
+    """The label in lower case, without accents, and with single spaces for punctuation."""
     letters = unicodedata.normalize("NFKD", label.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", " ", bare).strip()
@@ -56,7 +56,7 @@ def is_artefact(label: str) -> bool:
 
 
 def names_other_signal(label: str) -> bool:
-    """As `SpO2 artifact` does, which says nothing of the EEG."""
+    """Whether the label is about another signal than the EEG, as `SpO2 artifact` is."""
     return bool(_OTHER_SIGNAL.search(words(label)))
 
 

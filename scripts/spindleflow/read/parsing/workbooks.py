@@ -10,11 +10,11 @@ from spindleflow.core.messages.errors import InputError
 
 MOST_CELLS = 10_000_000
 Rows = list[tuple[int, list[str]]]
-"""Each with its line."""
+"""Rows of cells, each with the number of its line."""
 
 
 def _rows(path: Path, sheet: Any) -> Rows:
-    """The stated size is ignored: one formatted cell can make it a million rows."""
+    """A sheet's filled rows. Its stated size is ignored: one formatted cell can make that huge."""
     sheet.reset_dimensions()
     rows = []
     n_cells = 0

@@ -44,7 +44,8 @@ def _with_libarchive(archive: Path, into: Path) -> None:
 
 def _unpack(archive: Path, folder: Path, url: str) -> Path:
     """The folder with its files. libarchive cannot read a solid RAR 4 archive, but others can."""
-    (into := folder / "libarchive").mkdir()
+    into = folder / "libarchive"
+    into.mkdir()
     try:
         _with_libarchive(archive, into)
         return into
@@ -52,7 +53,8 @@ def _unpack(archive: Path, folder: Path, url: str) -> Path:
         failures = [f"libarchive: {error}"]
     for tool, arguments in _TOOLS.items():
         if program := shutil.which(tool):
-            (into := folder / tool).mkdir()
+            into = folder / tool
+            into.mkdir()
             command = [program, *arguments, str(archive)]
             done = subprocess.run(
                 command, cwd=into, stdin=subprocess.DEVNULL, capture_output=True, check=False
@@ -65,7 +67,7 @@ def _unpack(archive: Path, folder: Path, url: str) -> Path:
 
 
 def _retrieve(url: str, checksum: str, folder: Path, name: str | None, by_hand: str) -> Path:
-    """A file that is there already, with that checksum, is not fetched again."""
+    """Download a file, unless it is there already with that checksum."""
     import pooch
 
     pooch.get_logger().setLevel("WARNING")

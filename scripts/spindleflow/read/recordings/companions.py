@@ -10,17 +10,17 @@ Names = Callable[[Path], list[Path]]
 
 
 def _named_within(path: Path) -> list[Path]:
-    """These take as long as opening the recording."""
+    """The files that an EEGLAB or FIF file names. This takes as long as opening the recording."""
     return eeglab.companions(path) if path.suffix.lower() == ".set" else mne_files.fif_parts(path)
 
 
 def _companions(path: Path, named_within: Names) -> list[Path]:
-    found = [*bids.companions(path), *brainvision.companions(path)]
+    paths = [*bids.companions(path), *brainvision.companions(path)]
     if path.name.lower().endswith((".set", ".fif", ".fif.gz")):
-        return found + named_within(path)
+        return paths + named_within(path)
     if not path.name.lower().endswith((".edf", ".bdf", ".vhdr", ".vmrk", ".xml", ".json", ".eeg")):
-        found += [*bids.sidecars(path), dialects.description_of(path)]
-    return found
+        paths += [*bids.sidecars(path), dialects.description_of(path)]
+    return paths
 
 
 def with_companions(
@@ -34,11 +34,13 @@ def with_companions(
     def named_within(path: Path) -> list[Path]:
         return remembered(path, _named_within) if remembered else _named_within(path)
 
-    found = list(dict.fromkeys(map(Path, files)))
-    seen = set(found)
-    for path in found:  # it grows on the way
-        for other in _companions(path, named_within) if path.is_file() else ():
+    paths = list(dict.fromkeys(map(Path, files)))
+    seen = set(paths)
+    for path in paths:  # it grows on the way
+        if not path.is_file():
+            continue
+        for other in _companions(path, named_within):
             if other not in seen and other.is_file():
                 seen.add(other)
-                found.append(other)
-    return found
+                paths.append(other)
+    return paths

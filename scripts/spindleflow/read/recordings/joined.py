@@ -49,7 +49,7 @@ def _side_by_side(files: list[Source], notes: Notes) -> Source:
 
 
 def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
-    """Times stay true: what lies between the files is a gap. A channel must be in all of them."""
+    """One source from several files, with gaps between them. A channel must be in all of them."""
     first = parts[0]
     if are_side_by_side(parts):
         return _side_by_side(parts, notes)
@@ -60,7 +60,7 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
     if lost := sorted({x for p in parts for x in p.labels} - {first.labels[k] for k in shared}):
         notes.warn(f"Not all of the night's files have {', '.join(lost)}: left out.")
     indices = [[_same_channel(first, k, part) for k in shared] for part in parts]
-    stated = {tuple(map(p.filters.get, own)) for p, own in zip(parts, indices, strict=True)}
+    stated = {tuple(map(p.filters.get, in_part)) for p, in_part in zip(parts, indices, strict=True)}
     if len(stated) > 1:
         notes.warn("The night's files state different filters. Those of the first are reported.")
     placed = tuple(zip(_offsets(parts, notes), parts, strict=True))
@@ -75,9 +75,9 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
 
     def read(index: int) -> np.ndarray:
         out = np.full(round(duration_s * sfreqs[index]), np.nan)
-        for (at_s, part), own in zip(placed, indices, strict=True):
+        for (at_s, part), in_part in zip(placed, indices, strict=True):
             room = out[round(at_s * sfreqs[index]) :]
-            values = part.read(own[index])
+            values = part.read(in_part[index])
             room[: len(values)] = values[: len(room)]
         return out
 
@@ -86,23 +86,23 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
         return Annotations.joined([cuts, *(p.annotations(notes).shifted(at) for at, p in placed)])
 
     return Source(
-        first.path,
-        [first.labels[k] for k in shared],
-        [first.units[k] for k in shared],
-        sfreqs,
-        duration_s,
-        read,
-        first.start,
-        gaps,
-        any(part.simulated for part in parts),
-        annotations,
-        first.header_start,
-        tuple((at_s + when_s, lost_s) for at_s, p in placed for when_s, lost_s in p.pauses),
+        path=first.path,
+        labels=[first.labels[k] for k in shared],
+        units=[first.units[k] for k in shared],
+        sfreqs=sfreqs,
+        duration_s=duration_s,
+        read=read,
+        start=first.start,
+        gaps=gaps,
+        simulated=any(part.simulated for part in parts),
+        annotations=annotations,
+        header_start=first.header_start,
+        pauses=tuple((at_s + when_s, lost_s) for at_s, p in placed for when_s, lost_s in p.pauses),
         parts=placed,
         bads=frozenset(
             j
-            for p, own in zip(parts, indices, strict=True)
-            for j, k in enumerate(own)
+            for p, in_part in zip(parts, indices, strict=True)
+            for j, k in enumerate(in_part)
             if k in p.bads
         ),
         types={j: first.types[k] for j, k in enumerate(shared) if k in first.types},
@@ -112,14 +112,13 @@ def join(parts: list[Source], limits: Limits, notes: Notes) -> Source:
 
 def _same_channel(first: Source, index: int, part: Source) -> int:
     label = first.labels[index]
-    found = index if part.labels == first.labels else part.labels.index(label)
-    here, there = (
-        f"{s.sfreqs[k]:.9g} Hz in {s.units[k]}" for s, k in ((first, index), (part, found))
-    )
+    part_index = index if part.labels == first.labels else part.labels.index(label)
+    here = f"{first.sfreqs[index]:.9g} Hz in {first.units[index]}"
+    there = f"{part.sfreqs[part_index]:.9g} Hz in {part.units[part_index]}"
     if here != there:
         cause = f"its '{label}' is at {there}, and that of {first.path.name} at {here}"
         raise InputError(part.path, cause, "Export the files alike, or give each a row of its own")
-    return found
+    return part_index
 
 
 def _offsets(parts: list[Source], notes: Notes) -> list[float]:

@@ -75,9 +75,12 @@ def _read_with_mne(path: Path) -> Any:
 
 
 def _of_montage(where: str, montage: Any) -> Layout:
-    found = montage.get_positions()
-    points = {**found["ch_pos"], **{k: found[k] for k in LANDMARKS if found[k] is not None}}
-    return _sorted_out(where, points, frame="CapTrak" if found["coord_frame"] == "head" else "")
+    positions = montage.get_positions()
+    points = {
+        **positions["ch_pos"],
+        **{k: positions[k] for k in LANDMARKS if positions[k] is not None},
+    }
+    return _sorted_out(where, points, frame="CapTrak" if positions["coord_frame"] == "head" else "")
 
 
 def _sorted_out(
@@ -86,9 +89,15 @@ def _sorted_out(
     """Tell the landmarks from the electrodes, and drop what has no position."""
     points = {k: x for k, x in points.items() if np.isfinite(x).all() and np.any(x)}
     keys = {plain(name): name for name in points}
-    found = {k: next((keys[x] for x in forms if x in keys), "") for k, forms in LANDMARKS.items()}
-    landmarks = {k: points[name] for k, name in found.items()} if all(found.values()) else {}
-    labels = [name for name in points if name not in found.values() or name == "Nz"]
+    landmark_labels = {
+        k: next((keys[x] for x in forms if x in keys), "") for k, forms in LANDMARKS.items()
+    }
+    landmarks = (
+        {k: points[name] for k, name in landmark_labels.items()}
+        if all(landmark_labels.values())
+        else {}
+    )
+    labels = [name for name in points if name not in landmark_labels.values() or name == "Nz"]
     # Reversed, so that T7 wins over its synonym T3.
     pairs = reversed(list(zip(names_of(labels), labels, strict=True)))
     return Layout(where, {name: points[label] for name, label in pairs}, landmarks, unit, frame)
@@ -131,8 +140,12 @@ def _landmarks(path: Path, about: dict[str, Any], unit: str, frame: str) -> dict
     for kind in ("AnatomicalLandmark", "Fiducials"):
         points = about.get(f"{kind}Coordinates")
         if isinstance(points, dict) and about.get(f"{kind}CoordinateSystem", frame) == frame:
-            own = about.get(f"{kind}CoordinateUnits")
-            scale = MILLIMETRES[own] / MILLIMETRES[unit] if unit and own in MILLIMETRES else 1
+            landmark_unit = about.get(f"{kind}CoordinateUnits")
+            scale = (
+                MILLIMETRES[landmark_unit] / MILLIMETRES[unit]
+                if unit and landmark_unit in MILLIMETRES
+                else 1
+            )
             try:
                 return {name: scale * np.array(x, float).reshape(3) for name, x in points.items()}
             except ValueError, TypeError:

@@ -45,8 +45,8 @@ def open_signal(entry: Entry, limits: Limits, notes: Notes) -> Source:
     bads = source.bads
     for bad in _listed(entry.bad_channels):
         against = recorded_against(source, bad)
-        own = set() if against and not candidates(source, bad) else {find_channel(source, bad)}
-        bads |= own | against
+        named = set() if against and not candidates(source, bad) else {find_channel(source, bad)}
+        bads |= named | against
     for bad in entry.marked_bad:
         bads |= _with_electrode(source, bad)
     if bads:
@@ -56,8 +56,8 @@ def open_signal(entry: Entry, limits: Limits, notes: Notes) -> Source:
 
 def _with_electrode(source: Source, name: str) -> set[int]:
     """The channels that a bad one in the viewer's corrections stands for."""
-    if found := {*candidates(source, name), *recorded_against(source, name)}:
-        return found
+    if indices := {*candidates(source, name), *recorded_against(source, name)}:
+        return indices
     cause = f"it has no channel '{name}', which is marked bad in {corrections.FILE}"
     raise InputError(source.path, cause, "Correct or delete that row")
 
@@ -99,11 +99,15 @@ def _listed(cell: str) -> list[str]:
 
 
 def _with_own_labels(source: Source, cell: str) -> Source:
-    """`C4-M1` takes the place of the study's channels; `C3=EEG 2` says what C3 is called here."""
+    """The source with the sheet's `channel` applied.
+
+    `C4-M1` takes the place of the study's channels; `C3=EEG 2` says what C3 is called here.
+    """
     aliases = {}
     chosen = []
-    for piece in [cell] if cell in source.labels else _listed(cell):
-        name, _, label = (text.strip() for text in piece.partition("="))
+    pieces = [cell] if cell in source.labels else _listed(cell)
+    for piece in pieces:
+        name, _, label = map(str.strip, piece.partition("="))
         if label:
             aliases[name.lower()] = label
         else:

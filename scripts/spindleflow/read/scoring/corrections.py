@@ -63,19 +63,19 @@ def stage_clash(rows: list[Mark]) -> str:
 
 
 def reason_to_exclude(rows: Iterable[Mark]) -> str:
-    """Empty if the recording is not excluded."""
+    """Why the recording is excluded, or an empty string if it is not."""
     return " ".join(dict.fromkeys(row.note for row in rows if row.label == EXCLUDED))
 
 
 def review_of(rows: Iterable[Mark]) -> dict[str, Any]:
     """The decisions of all reviewers together. A spindle that one of them accepts is kept."""
-    own = [row for row in rows if row.mode == REVIEW and row.label != ARTEFACT]
-    if not own:
+    decisions = [row for row in rows if row.mode == REVIEW and row.label != ARTEFACT]
+    if not decisions:
         return {}
     labels = {"spindles": SPINDLE, "rejected": REJECTED, "confirmed": CONFIRMED}
-    times = {name: time_of(own, label).tolist() for name, label in labels.items()}
-    detectors = sorted({row.detector for row in own})
-    return {"channel": min(channels_of(own)), "detectors": detectors, **times}
+    times = {name: time_of(decisions, label).tolist() for name, label in labels.items()}
+    detectors = sorted({row.detector for row in decisions})
+    return {"channel": min(channels_of(decisions)), "detectors": detectors, **times}
 
 
 def _restaged(hypnogram: Hypnogram, rows: Sequence[list], usable: spans.Spans) -> Hypnogram:
@@ -93,7 +93,7 @@ def _restaged(hypnogram: Hypnogram, rows: Sequence[list], usable: spans.Spans) -
 def with_corrected_stages(
     hypnogram: Hypnogram, entry: Entry, duration_s: float, notes: Notes
 ) -> Hypnogram:
-    """Time that the hypnogram's file marks as an artefact stays unscored."""
+    """The hypnogram with the viewer's corrections. Its file's artefacts stay unscored."""
     if not (rows := entry.corrected_stages):
         return hypnogram
     if UNSTAGED in hypnogram.stages:

@@ -35,15 +35,15 @@ SHORTEST_S = 0.02
 def with_exclusions(
     source: Source, entry: Entry, leave_out: tuple[str, ...], limits: Limits, notes: Notes
 ) -> Source:
-    """From its own annotations, its BIDS events, and the files that the sheet names."""
-    found = list(dict.fromkeys(_gathered(source, entry, leave_out, limits, notes)))
-    if found:
-        notes.info(f"{AS_MARKED}: {meaning.listed([label for label, _ in found])}.")
-    return with_further(replace(source, excluded=()), found, notes)
+    """The source with the time that its annotations, BIDS events and the sheet's files rule out."""
+    exclusions = list(dict.fromkeys(_gathered(source, entry, leave_out, limits, notes)))
+    if exclusions:
+        notes.info(f"{AS_MARKED}: {meaning.listed([label for label, _ in exclusions])}.")
+    return with_further(replace(source, excluded=()), exclusions, notes)
 
 
 def with_further(source: Source, found: list[tuple[str, Exclusion]], notes: Notes) -> Source:
-    """`found` are exclusions with their labels."""
+    """The source with more time ruled out. `found` are exclusions with their labels."""
     placed = [_placed(*row, source) for row in found]
     named = {
         name for row in placed for name in row.channels if not names_some_channel(name, source)
@@ -57,7 +57,10 @@ def with_further(source: Source, found: list[tuple[str, Exclusion]], notes: Note
 
 
 def _placed(label: str, exclusion: Exclusion, source: Source) -> Exclusion:
-    """`Artifact C4` concerns C4. MNE's `BAD_` spans concern every channel that they do not list."""
+    """The exclusion with the channel that its label names, as in `Artifact C4`.
+
+    MNE's `BAD_` spans concern every channel unless they list some.
+    """
     if exclusion.channels or not is_artefact(label) or is_bad(label):
         return exclusion
     return exclusion._replace(channels=channel_in_label(label, source))
@@ -74,12 +77,12 @@ def _gathered(
     yield from ((ARTEFACT, Exclusion(start, end)) for start, end in entry.marked_artefacts)
     for start, end, channel in entry.channel_artefacts:
         yield ARTEFACT, Exclusion(start, end, (channel,))
-    own = source.annotations(notes)
+    signal_rows = source.annotations(notes)
     stage_files = hypnogram_files(entry)
     files = [source, *(part for _, part in source.parts)]
     is_hypnogram = any(file.is_file(Path(name)) for name in stage_files for file in files)
     yield from meaning.exclusions_of(
-        own, meaning.stages_of(own) if is_hypnogram else None, leave_out
+        signal_rows, meaning.stages_of(signal_rows) if is_hypnogram else None, leave_out
     )
     # A fault in the hypnogram or the marks is reported where they are read as such.
     if stage_files:
@@ -102,28 +105,28 @@ def _gathered(
 
 
 def _bids_events(signal: Path, read_already: list[str]) -> list[Path]:
-    found = bids.event_files(signal) if bids.SIGNAL.fullmatch(signal.name) else []
+    paths = bids.event_files(signal) if bids.SIGNAL.fullmatch(signal.name) else []
     return [
-        path for path in found if path.resolve() not in {Path(x).resolve() for x in read_already}
+        path for path in paths if path.resolve() not in {Path(x).resolve() for x in read_already}
     ]
 
 
 def _of_artefact_file(
     path: Path, rows: Annotations, leave_out: tuple[str, ...], notes: Notes
 ) -> list[tuple[str, Exclusion]]:
-    """A file with one kind of label, or none, is taken whole."""
+    """The exclusions in a file of artefacts. One with a single label, or none, is taken whole."""
     if len(set(rows.labels)) == 1 and not meaning.has_sleep(rows):
         rows = replace(rows, labels=[f"BAD {label}".strip() for label in rows.labels])
-    found = meaning.exclusions_of(rows, None, leave_out)
-    if rows.labels and not found:
+    exclusions = meaning.exclusions_of(rows, None, leave_out)
+    if rows.labels and not exclusions:
         cause = f"none of its labels is known as an artefact: {meaning.listed(rows.labels)}"
         raise InputError(path, cause, "Name them under artefacts.exclude_labels in the study")
-    used = {label for label, _ in found}
+    used = {label for label, _ in exclusions}
     if others := [label for label in rows.labels if label not in used]:
         notes.warn(
             f"{path.name}: not in artefacts.exclude_labels, so kept: {meaning.listed(others)}."
         )
-    return found
+    return exclusions
 
 
 def excluded_on(source: Source, index: int) -> spans.Spans:
@@ -131,14 +134,16 @@ def excluded_on(source: Source, index: int) -> spans.Spans:
 
     def concerns(name: str) -> bool:
         if names_some_channel(name, source):
-            is_own = names_channel(name, source.labels[index], source)
-            return is_own or index in recorded_against(source, name)
+            is_this_channel = names_channel(name, source.labels[index], source)
+            return is_this_channel or index in recorded_against(source, name)
         return not names_other_channel(name)
 
     rows = source.excluded or ()
     concerning = set(filter(concerns, {name for row in rows for name in row.channels}))
-    own = [row[:2] for row in rows if not row.channels or concerning.intersection(row.channels)]
-    times = spans.as_spans(own)
+    on_channel = [
+        row[:2] for row in rows if not row.channels or concerning.intersection(row.channels)
+    ]
+    times = spans.as_spans(on_channel)
     points = spans.lengths(times) < SHORTEST_S
     times[points] = times[points, :1] + np.array([-SHORTEST_S, SHORTEST_S]) / 2
     return spans.intersect(times, spans.as_spans([0, source.duration_s]))

@@ -21,10 +21,22 @@ from spindleflow.read.parsing.text import read_bytes
 from spindleflow.read.parsing.vocabulary import lights_of
 from spindleflow.read.scoring.stage_times import read_stage_rows
 
+COVERAGE_SLACK_S = 30
+"""More unscored time than this, or more scored time past the signal's end, gets a warning."""
+LEAST_DARK_S = 60
+"""The lights count as on only if they were off for longer than this."""
+LEAST_REGULAR = 0.9
+"""Rows are regular if more than this share of their steps are equal."""
+MAX_GAP_S = 0.01
+"""Rows of one stage that are closer than this are one run."""
+SHORTEST_RUN_S = 1e-3
+MAX_OVERLAP_S = 0.1
+"""Two stages that overlap by more than this are refused."""
+
 
 def read_hypnogram(entry: Entry, source: Source, limits: Limits, notes: Notes) -> Hypnogram:
-    found = read_stage_rows(entry, source, limits, notes)
-    return hypnogram_of(Path(split_paths(entry.hypnogram)[0]), found, source, notes)
+    annotations = read_stage_rows(entry, source, limits, notes)
+    return hypnogram_of(Path(split_paths(entry.hypnogram)[0]), annotations, source, notes)
 
 
 def hypnogram_of(path: Path, found: Annotations, source: Source, notes: Notes) -> Hypnogram:
@@ -35,9 +47,16 @@ def hypnogram_of(path: Path, found: Annotations, source: Source, notes: Notes) -
     if not known.any():
         cause = f"it holds no sleep stages, only {meaning.listed(found.labels)}"
         raise InputError(path, cause, "Name another file, or map its labels under stage_codes")
-    meanings = {x: s for x, s in zip(found.labels, stages, strict=True) if s and x != s}
+    meanings = {
+        label: stage
+        for label, stage in zip(found.labels, stages, strict=True)
+        if stage and label != stage
+    }
     if meanings:
-        notes.info(f"{path.name}: " + ", ".join(f"{x} is {s}" for x, s in sorted(meanings.items())))
+        notes.info(
+            f"{path.name}: "
+            + ", ".join(f"{label} is {stage}" for label, stage in sorted(meanings.items()))
+        )
     artefacts = meaning.artefacts_of(found, stages) & [not names for names in found.channels]
     if others := [found.labels[k] for k in np.flatnonzero(~known & ~artefacts)]:
         notes.info(f"{path.name}: these labels are not stages: {meaning.listed(others)}.")
@@ -57,7 +76,7 @@ def hypnogram_of(path: Path, found: Annotations, source: Source, notes: Notes) -
 
 
 def with_lights(hypnogram: Hypnogram, source: Source, *further: Annotations) -> Hypnogram:
-    """From the signal's own annotations and the `further` ones: the first off, and the last on.
+    """Add the first lights off and the last lights on, from the signal's and `further` rows.
 
     The times in between at which they were on are kept too, since they may divide sleep periods.
     """
@@ -66,10 +85,12 @@ def with_lights(hypnogram: Hypnogram, source: Source, *further: Annotations) -> 
     states = np.array([labels[label] for label in rows.labels], str)
     onsets = rows.times[0]
     off_s = min(onsets[states == "off"].tolist(), default=None)
-    on_s = max(onsets[(states == "on") & (onsets > (off_s or 0) + 60)].tolist(), default=None)
+    after_dark = onsets > (off_s or 0) + LEAST_DARK_S
+    on_s = max(onsets[(states == "on") & after_dark].tolist(), default=None)
     lit: dict[float, float] = {}
     for at_s in np.sort(onsets[states == "on"]).tolist():
-        if len(later := onsets[(states == "off") & (onsets > at_s)]) and at_s > (off_s or 0):
+        later = onsets[(states == "off") & (onsets > at_s)]
+        if len(later) and at_s > (off_s or 0):
             lit.setdefault(float(later.min()), at_s)
     asleep = hypnogram.during(("N1", "N2", "N3", "REM"))
     if on_s is not None and on_s < max(lit, default=0) < asleep.max(initial=0):
@@ -79,9 +100,15 @@ def with_lights(hypnogram: Hypnogram, source: Source, *further: Annotations) -> 
     return replace(hypnogram, lights_s=(off_s, on_s), clock_s=clock_s, lit_s=lit_s)
 
 
-def _extents(path: Path, found: Annotations, known: np.ndarray, source: Source) -> spans.Spans:
-    """A stage without a duration lasts one epoch if rows are regular, else until the next."""
-    onset, duration = (values[known] for values in found.times)
+def _extents(
+    path: Path, annotations: Annotations, known: np.ndarray, source: Source
+) -> spans.Spans:
+    """The span of each stage.
+
+    One without a duration lasts one epoch if rows are regular, and otherwise until the next.
+    """
+    onset = annotations.times[0][known]
+    duration = annotations.times[1][known]
     if np.any(duration < 0):
         cause = f"the stage at {onset[duration < 0][0]:g} s ends before it starts"
         raise InputError(path, cause, "Correct it")
@@ -89,26 +116,26 @@ def _extents(path: Path, found: Annotations, known: np.ndarray, source: Source) 
     steps = np.diff(starts).round(3)
     ends = np.append(starts, max(source.duration_s, starts.max(initial=0)))
     following = ends[np.searchsorted(starts, onset) + 1]
-    if len(steps) > 9 and np.mean(steps == np.median(steps)) > 0.9:
+    if len(steps) > 9 and np.mean(steps == np.median(steps)) > LEAST_REGULAR:
         following = np.minimum(following, onset + np.median(steps))
-    points = meaning.points_of(found)[known]
+    points = meaning.points_of(annotations)[known]
     return np.column_stack([onset, np.where(points, following, onset + duration)])
 
 
 def _like_stages(
-    path: Path, found: Annotations, known: np.ndarray, staged: spans.Spans, notes: Notes
+    path: Path, annotations: Annotations, known: np.ndarray, staged: spans.Spans, notes: Notes
 ) -> np.ndarray:
     """Unknown labels that cannot pass as other events: they fill epochs that no stage does."""
-    unknown = ~known & ~meaning.has_a_meaning(found)
-    onset, duration = found.times
-    points = meaning.points_of(found)
-    if not found.mixed:
+    unknown = ~known & ~meaning.has_a_meaning(annotations)
+    onset, duration = annotations.times
+    points = meaning.points_of(annotations)
+    if not annotations.mixed:
         return unknown
     if not known.any():
-        return unknown & (~points | [label.isdigit() for label in found.labels])
+        return unknown & (~points | [label.isdigit() for label in annotations.labels])
     if not points[known].all():
         long_enough = duration >= min(20, np.median(spans.lengths(staged)))
-        alone = ~spans.overlaps(spans.widen(found.spans, -0.5), staged)
+        alone = ~spans.overlaps(spans.widen(annotations.spans, -0.5), staged)
         return unknown & ~points & long_enough & (duration % 5 == 0) & alone
 
     # Among change points, a label that only ever starts an epoch of its own may be a stage.
@@ -116,23 +143,28 @@ def _like_stages(
     if grid is None:
         grid = np.isclose((onset - onset[known][0] + 5) % 10, 5, atol=0.5)
     fits = grid & points & ~np.isin(onset, onset[known])
-    unlike = {found.labels[k] for k in np.flatnonzero(~fits)}
+    unlike = {annotations.labels[k] for k in np.flatnonzero(~fits)}
     counts = Counter(
-        found.labels[k] for k in np.flatnonzero(unknown) if found.labels[k] not in unlike
+        annotations.labels[k]
+        for k in np.flatnonzero(unknown)
+        if annotations.labels[k] not in unlike
     )
-    for label in (x for x, count in counts.items() if count <= 3 and not x.isdigit()):
+    rare = [label for label, count in counts.items() if count <= 3 and not label.isdigit()]
+    for label in rare:
         notes.warn(
             f"{path.name}: '{label}' starts an epoch. If it is a stage, map it in stage_codes."
         )
-    return np.array([counts[x] > 3 or (x in counts and x.isdigit()) for x in found.labels])
+    return np.array([counts[x] > 3 or (x in counts and x.isdigit()) for x in annotations.labels])
 
 
-def _refuse_unknown(path: Path, found: Annotations, unknown: np.ndarray) -> None:
+def _refuse_unknown(path: Path, annotations: Annotations, unknown: np.ndarray) -> None:
     if not unknown.any():
         return
-    if blank := [found.places[k] for k in np.flatnonzero(unknown) if not found.labels[k]]:
+    if blank := [
+        annotations.places[k] for k in np.flatnonzero(unknown) if not annotations.labels[k]
+    ]:
         raise InputError(path, f"{blank[0]} has no stage", "Write ? for an unscored epoch")
-    labels = list(dict.fromkeys(found.labels[k][:30] for k in np.flatnonzero(unknown)))
+    labels = list(dict.fromkeys(annotations.labels[k][:30] for k in np.flatnonzero(unknown)))
     cause = f"the meaning of {', '.join(map(repr, labels[:8]))} is not known"
     example = " ".join(labels[0].split())
     fix = f"Give stage_codes: pairs such as {example}=N2 ({', '.join(STAGES)} or {IGNORE}),"
@@ -140,7 +172,7 @@ def _refuse_unknown(path: Path, found: Annotations, unknown: np.ndarray) -> None
     heading = read_bytes(path, 500) if path.is_file() else b""
     if legend := re.findall(rb"(\d): (Wake|N\d|REM)", heading):
         fix += "; its heading suggests " + b" ".join(map(b"=".join, legend)).decode()
-    raise InputError(path, f"{cause} (first: {found.places[np.argmax(unknown)]})", fix)
+    raise InputError(path, f"{cause} (first: {annotations.places[np.argmax(unknown)]})", fix)
 
 
 def _describe_coverage(
@@ -151,24 +183,29 @@ def _describe_coverage(
         cause = f"its stages lie from {times.min():g} to {times.max():g} s, outside the signal"
         raise InputError(path, cause, "Check that it belongs to this recording, and its start time")
     unscored = spans.subtract(recorded, times)
-    if spans.total(unscored) > 30:
+    if spans.total(unscored) > COVERAGE_SLACK_S:
         start, end = unscored[np.argmax(spans.lengths(unscored))]
-        where = f"{'most of it ' * (len(unscored) > 1)}from {start:g} to {end:g} s"
-        hint = " If it starts later, fill in hypnogram_start." * bool(times.min() == 0 < start)
+        where = f"from {start:g} to {end:g} s"
+        if len(unscored) > 1:
+            where = f"most of it {where}"
+        hint = " If it starts later, fill in hypnogram_start." if times.min() == 0 < start else ""
         total = spans.total(unscored)
         notes.warn(f"{path.name} leaves {total:g} s of the signal unscored, {where}.{hint}")
-    if (beyond_s := scored.max(initial=0) - source.duration_s) > 30:
+    beyond_s = scored.max(initial=0) - source.duration_s
+    if beyond_s > COVERAGE_SLACK_S:
         notes.warn(f"{path.name} runs {beyond_s:g} s past the signal's end.")
 
 
 def _as_runs(path: Path, times: spans.Spans, stages: np.ndarray, usable: spans.Spans) -> Hypnogram:
-    runs = {s: spans.intersect(spans.merge(times[stages == s], 0.01), usable) for s in STAGES}
-    runs = {s: spans.lasting(each, (1e-3, np.inf)) for s, each in runs.items()}  # not in a pause
+    runs = {}
+    for stage in STAGES:
+        time = spans.intersect(spans.merge(times[stages == stage], MAX_GAP_S), usable)
+        runs[stage] = spans.lasting(time, (SHORTEST_RUN_S, np.inf))  # not in a pause
     joined = np.vstack(list(runs.values()))
     order = np.argsort(joined[:, 0])
     joined = joined[order]
     names = np.repeat(STAGES, [len(r) for r in runs.values()])[order]
-    clash = np.flatnonzero(joined[:-1, 1] > joined[1:, 0] + 0.1)
+    clash = np.flatnonzero(joined[:-1, 1] > joined[1:, 0] + MAX_OVERLAP_S)
     if len(clash):
         cause = f"it gives both {names[clash[0]]} and {names[clash[0] + 1]}"
         raise InputError(path, f"{cause} at {joined[clash[0] + 1, 0]:g} s", "Keep one scoring")

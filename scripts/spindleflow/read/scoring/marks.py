@@ -26,20 +26,21 @@ MOST_DOUBLED = 0.1
 def parse_scored(text: str, where: str | Path) -> spans.Spans:
     """Spans in seconds, such as `0-1000` or `0-600; 900-1500`."""
     pattern = r"(\d+(?:\.\d+)?)\s*(?:-|–|to)\s*(\d+(?:\.\d+)?)"
-    found = spans.as_spans([[float(a), float(b)] for a, b in re.findall(pattern, text)])
-    if re.sub(pattern, "", text).strip(" ;,") or np.any(spans.lengths(found) <= 0):
+    times = spans.as_spans([[float(a), float(b)] for a, b in re.findall(pattern, text)])
+    if re.sub(pattern, "", text).strip(" ;,") or np.any(spans.lengths(times) <= 0):
         fix = "Write seconds from start to end, such as 0-1000 or 0-600; 900-1500"
         raise InputError(where, f"'{text}' is not a scored time", fix)
-    return spans.merge(found)
+    return spans.merge(times)
 
 
 def picks_for(scorer: str, cell: str, scorers: list[str], shared: bool) -> tuple[str, ...]:
-    """From the sheet's `mark_label`: `anna=SS` is one file's, and a bare `SS` is `shared`."""
+    """A scorer's labels in `mark_label`: `anna=SS` is one file's, and a bare `SS` is `shared`."""
     picks = []
     for piece in filter(None, map(str.strip, cell.split(";"))):
-        name, _, label = (text.strip() for text in piece.partition("="))
+        name, _, label = map(str.strip, piece.partition("="))
         if name.lower() not in scorers or not label:
-            picks += [piece] * shared
+            if shared:
+                picks.append(piece)
         elif name.lower() == scorer:
             picks.append(label)
     return tuple(picks)
@@ -57,21 +58,21 @@ def read_marks(
     picks: tuple[str, ...] = (),
     label: str = "",
 ) -> Marks:
-    """`channel` is the marked channel's name, and `label` what the signal's file calls it."""
+    """Read the marks on `channel`. `label` is what the signal's file calls that channel."""
     wanted = Wanted("marks", scorer, labels=picks)
-    found = read_each(
+    annotations = read_each(
         str(path),
         source,
         lambda file, part: read_annotation_file(file, part, wanted, limits, notes),
     )
     path = Path(split_paths(str(path))[0])
     ours = (channel, label or channel)
-    if found.elapsed and source.first_time_s:
+    if annotations.elapsed and source.first_time_s:
         notes.warn(
             f"The signal is cropped by {source.first_time_s:g} s, and the marks of {path.name} are"
             " taken to count from after the crop."
         )
-    return marks_among(path, found, scored, ours, source, picks, notes)
+    return marks_among(path, annotations, scored, ours, source, picks, notes)
 
 
 def marks_among(
@@ -83,16 +84,16 @@ def marks_among(
     picks: tuple[str, ...],
     notes: Notes,
 ) -> Marks:
-    """`ours` are the marked channel's name and its label."""
+    """The marks among the rows. `ours` are the marked channel's name and its label."""
     picks = tuple(pick for pick in picks if pick not in found.used_picks)
     spindles = meaning.marks_of(path, found, picks)
     viewed = meaning.viewed_of(found)
     if others := [found.labels[k] for k in np.flatnonzero(~spindles & ~viewed)]:
         say = notes.warn if picks and not spindles.any() else notes.info
         say(f"{path.name}: these labels are not spindle marks: {meaning.listed(others)}.")
-    own = _on_channel(path, found, spindles, ours, source, notes)
-    _check_kinds(path, found, own, len(picks) > 1, notes)
-    events = _checked(path, spans.from_onsets(*found.times)[own], source, notes)
+    on_channel = _on_channel(path, found, spindles, ours, source, notes)
+    _check_kinds(path, found, on_channel, len(picks) > 1, notes)
+    events = _checked(path, spans.from_onsets(*found.times)[on_channel], source, notes)
 
     whole = spans.as_spans([0, source.duration_s])
     seen = spans.intersect(found.spans[viewed], whole) if viewed.any() else whole
@@ -105,7 +106,7 @@ def marks_among(
 
 def _on_channel(
     path: Path,
-    found: Annotations,
+    annotations: Annotations,
     spindles: np.ndarray,
     ours: tuple[str, str],
     source: Source,
@@ -113,7 +114,7 @@ def _on_channel(
 ) -> np.ndarray:
     """The spindles of the marked channel. A row that names none belongs to it."""
     rows = {
-        k: found.channels[k] or channel_in_label(found.labels[k], source)
+        k: annotations.channels[k] or channel_in_label(annotations.labels[k], source)
         for k in np.flatnonzero(spindles).tolist()
     }
     named = {name for names in rows.values() for name in names}
@@ -130,36 +131,38 @@ def _on_channel(
         if unknown or not names_some_channel(name, source):
             notes.warn(f"{path.name}: its channel '{name}' is taken to be {ours[0]}.")
             return spindles
-    own = np.zeros(len(spindles), dtype=bool)
-    own[[k for k, names in rows.items() if not names or matching & set(names)]] = True
-    if rows and not own.any():
+    on_channel = np.zeros(len(spindles), dtype=bool)
+    on_channel[[k for k, names in rows.items() if not names or matching & set(names)]] = True
+    if rows and not on_channel.any():
         cause = f"its marks are for {', '.join(sorted(named))}, and none is for {ours[0]}"
         raise InputError(path, cause, "Analyse that channel, and name it under marked_channel")
-    if left := int(np.sum(spindles & ~own)):
+    if left := int(np.sum(spindles & ~on_channel)):
         others = sorted(named - matching)
         say = notes.info if all(names_some_channel(x, source) for x in others) else notes.warn
         say(f"{path.name}: {left} marks on {', '.join(others)[:200]} are left out.")
-    return own
+    return on_channel
 
 
 def _check_kinds(
-    path: Path, found: Annotations, own: np.ndarray, are_picked: bool, notes: Notes
+    path: Path, annotations: Annotations, on_channel: np.ndarray, are_picked: bool, notes: Notes
 ) -> None:
-    """Scorers, detectors or target frequencies that share a file mark the same spindle twice."""
-    times = found.spans[own]
-    labels = np.array(found.labels, str)[own]
-    kinds = found.rivals or tuple(dict.fromkeys(labels.tolist()))
+    """Check whether scorers, detectors or frequencies that share a file mark a spindle twice."""
+    times = annotations.spans[on_channel]
+    labels = np.array(annotations.labels, str)[on_channel]
+    kinds = annotations.rivals or tuple(dict.fromkeys(labels.tolist()))
     if not 1 < len(kinds) <= MOST_KINDS or len(times) < 2:
         return
     order = np.argsort(times[:, 0], kind="stable")
     times = times[order]
     labels = labels[order]
-    doubled = (times[1:, 0] < times[:-1, 1]) & ((labels[1:] != labels[:-1]) | bool(found.rivals))
+    doubled = (times[1:, 0] < times[:-1, 1]) & (
+        (labels[1:] != labels[:-1]) | bool(annotations.rivals)
+    )
     listed = " and ".join(map(repr, kinds))
     if doubled.mean() > MOST_DOUBLED and not are_picked:
         cause = f"it has the marks of {listed}, and {doubled.sum()} of them overlap"
         raise InputError(path, cause, "Name one under mark_label in the sheet")
-    if found.rivals or doubled.any():
+    if annotations.rivals or doubled.any():
         notes.warn(f"{path.name}: the marks of {listed} are pooled. mark_label chooses one.")
     else:
         notes.info(f"{path.name}: the marks of {listed} are all used.")

@@ -95,7 +95,7 @@ def _body(path: Path) -> tuple[list[str], list[Row]]:
 
 
 def read_own_marks(path: Path) -> list[Mark]:
-    """In order of time. A row that was added by hand needs no id."""
+    """The marks in order of time. A row that was added by hand needs no id."""
     names, rows = _body(path)
     timed = [(row.line, row.get(names.index(x))) for row in rows for x in ("onset", "duration")]
     times = parse_numbers(path, timed)
@@ -103,10 +103,18 @@ def read_own_marks(path: Path) -> list[Mark]:
     labels = {label.lower(): label for label in (*LABELS, *CORRECTIONS)}
     for row, onset, duration in zip(rows, times[::2], times[1::2], strict=True):
         cells = {name: row.get(k).removeprefix("'") for k, name in enumerate(names)}
-        label = labels.get(cells["label"].lower(), cells["label"])
-        about = label, cells["channel"], cells["mode"].lower(), cells["detector"].lower()
-        mark = Mark(onset, duration, *about, cells["id"], cells.get("note", ""))
-        if fault := "it has too many cells" if len(row.cells) > len(names) else mark.fault():
+        mark = Mark(
+            onset=onset,
+            duration=duration,
+            label=labels.get(cells["label"].lower(), cells["label"]),
+            channel=cells["channel"],
+            mode=cells["mode"].lower(),
+            detector=cells["detector"].lower(),
+            id=cells["id"],
+            note=cells.get("note", ""),
+        )
+        fault = "it has too many cells" if len(row.cells) > len(names) else mark.fault()
+        if fault:
             raise InputError(path, f"line {row.line}: {fault}", "Correct it")
         if cells.get(VERSION_KEY):
             check_version(path, parse_numbers(path, [(row.line, cells[VERSION_KEY])])[0])
@@ -117,9 +125,9 @@ def read_own_marks(path: Path) -> list[Mark]:
 
 
 def time_of(marks: Iterable[Mark], label: str) -> spans.Spans:
-    """Marks that overlap, as from two tabs, are one."""
-    own = [mark.span for mark in marks if mark.label == label]
-    return spans.merge(spans.as_spans(own))
+    """The time under a label. Marks that overlap, as from two tabs, are one."""
+    labelled = [mark.span for mark in marks if mark.label == label]
+    return spans.merge(spans.as_spans(labelled))
 
 
 def channels_of(marks: Iterable[Mark]) -> set[str]:
@@ -127,7 +135,7 @@ def channels_of(marks: Iterable[Mark]) -> set[str]:
 
 
 def as_marks(marks: list[Mark]) -> Marks:
-    """Only confirmed pages are scored time.
+    """A scorer's spindles and scored time. Only confirmed pages are scored time.
 
     A spindle that began before them is no part of it: it is neither a miss nor a false alarm.
     """

@@ -18,6 +18,12 @@ from spindleflow.read.parsing.stage_codes import parse_codes, stage_of
 from spindleflow.read.signal_formats import edf, mne_files
 
 USUAL_EPOCHS_S = np.array([1, 2, 4, 5, 10, 15, 20, 30, 60])
+DEFAULT_EPOCH_S = 30
+DREAMS_EPOCH_S = 5
+FITTING_RATIO = (0.7, 1.4)
+"""Epochs fit a signal if their total length, over the signal's, lies between these."""
+USUAL_EPOCH_SLACK = 0.03
+"""Another usual length of epoch fits if it is off by less than this share."""
 
 
 def read_stage_rows(entry: Entry, source: Source, limits: Limits, notes: Notes) -> Annotations:
@@ -25,37 +31,41 @@ def read_stage_rows(entry: Entry, source: Source, limits: Limits, notes: Notes) 
 
     def read(path: Path, part: Source) -> Annotations:
         wanted = Wanted("stages", entry.stage_column, codes)
-        found = read_annotation_file(path, part, wanted, limits, notes)
-        found = replace(found, codes=found.codes | codes)
-        if not found.labels:
+        annotations = read_annotation_file(path, part, wanted, limits, notes)
+        annotations = replace(annotations, codes=annotations.codes | codes)
+        if not annotations.labels:
             raise InputError(path, "it holds no sleep stages", "Check that it is the right file")
         if entry.stage_column and path.name.lower().endswith(edf.SUFFIXES + mne_files.SUFFIXES):
             notes.warn(f"The sheet's stage_column is ignored: {path.name} has no columns.")
         first = not source.parts or part is source or part is source.parts[0][1]
         start_s = _start(entry, part) if first else None
-        if found.onset is None:
-            return by_epoch(path, found, entry, part, start_s, notes)
-        _refuse_rivals(path, found)
-        if entry.epoch_s and entry.epoch_s != np.median(found.times[1]):
+        if annotations.onset is None:
+            return by_epoch(path, annotations, entry, part, start_s, notes)
+        _refuse_rivals(path, annotations)
+        if entry.epoch_s and entry.epoch_s != np.median(annotations.times[1]):
             notes.warn(f"The sheet's epoch_s is ignored: {path.name} gives its own times.")
-        if start_s is None and found.elapsed:
-            return found.shifted(start_of_stages(path, found.spans.max(), part, notes))
+        if start_s is None and annotations.elapsed:
+            return annotations.shifted(start_of_stages(path, annotations.spans.max(), part, notes))
         if start_s is None:
-            return found
-        if part.is_file(path) or found.onset.min() != 0:
+            return annotations
+        if part.is_file(path) or annotations.onset.min() != 0:
             cause = "it gives its own start, and the sheet has hypnogram_start too"
             raise InputError(path, cause, "Keep that column for files whose times count from 0")
         notes.info(f"{path.name} is taken to start at {start_s:g} s, as the sheet says.")
-        return found.shifted(start_s)
+        return annotations.shifted(start_s)
 
     return read_each(entry.hypnogram, source, read)
 
 
-def _refuse_rivals(path: Path, found: Annotations) -> None:
-    staged = [bool(stage_of(label, found.codes)) for label in found.labels] if found.rivals else []
-    onsets = found.times[0][np.flatnonzero(staged)]
+def _refuse_rivals(path: Path, annotations: Annotations) -> None:
+    staged = (
+        [bool(stage_of(label, annotations.codes)) for label in annotations.labels]
+        if annotations.rivals
+        else []
+    )
+    onsets = annotations.times[0][np.flatnonzero(staged)]
     if len(np.unique(onsets)) < len(onsets):
-        cause = f"it has the stages of {' and '.join(found.rivals)}"
+        cause = f"it has the stages of {' and '.join(annotations.rivals)}"
         raise InputError(path, cause, "Name one under stage_column in the sheet")
 
 
@@ -78,7 +88,11 @@ def rate_if_per_sample(count: int, epoch_s: float | None, source: Source) -> flo
     if epoch_s:
         return 1 / epoch_s if epoch_s < 0.5 else None
     lengths_s = (source.duration_s, source.duration_s + source.first_time_s)
-    rates = [x for x in source.sfreqs if x > 2 and any(abs(count / x - s) <= 30 for s in lengths_s)]
+    rates = [
+        sfreq
+        for sfreq in source.sfreqs
+        if sfreq > 2 and any(abs(count / sfreq - length_s) <= 30 for length_s in lengths_s)
+    ]
     return rates[0] if rates and count > 2 * source.duration_s else None
 
 
@@ -109,15 +123,16 @@ def by_epoch(
     start_s: float | None,
     notes: Notes,
 ) -> Annotations:
-    """`start_s` is where the first epoch lies on the signal, if that is stated."""
+    """Give times to a list of epochs. `start_s` is where the first lies, if that is stated."""
     sfreq = rate_if_per_sample(len(found.labels), entry.epoch_s or found.epoch_s, source)
     if sfreq and found.epochs is None:
         runs = by_sample(path, np.array(found.labels), sfreq, source, start_s, notes)
         return replace(runs, codes=found.codes)
     epochs = np.arange(len(found.labels)) if found.epochs is None else found.epochs
     count = epochs.max() + 1
-    stated = entry.epoch_s or found.epoch_s or (5 if entry.stage_codes.lower() == "dreams" else 0)
-    epoch_s = stated or 30
+    preset_s = DREAMS_EPOCH_S if entry.stage_codes.lower() == "dreams" else 0
+    stated = entry.epoch_s or found.epoch_s or preset_s
+    epoch_s = stated or DEFAULT_EPOCH_S
     if start_s is None:
         start_s = start_of_stages(path, count * epoch_s, source, notes)
     room_s = source.duration_s - start_s
@@ -126,9 +141,8 @@ def by_epoch(
         raise InputError(path, cause, "Correct it in the sheet")
     onset = start_s + epochs * float(epoch_s)
     gaps_s = spans.total(source.gaps)
-    if gaps_s >= epoch_s and abs(count * epoch_s - (room_s - gaps_s)) < min(
-        gaps_s / 2, 2 * epoch_s
-    ):
+    misfit_s = abs(count * epoch_s - (room_s - gaps_s))
+    if gaps_s >= epoch_s and misfit_s < min(gaps_s / 2, 2 * epoch_s):
         notes.warn(f"{path.name} is as long as the signal without its gaps, so it skips them.")
         for gap_start, gap_end in source.gaps:
             onset[onset >= gap_start - epoch_s / 2] += gap_end - gap_start
@@ -144,8 +158,9 @@ def _refuse_misfit(
 ) -> None:
     fitting_s = room_s / count
     usual_s = USUAL_EPOCHS_S[np.argmin(np.abs(np.log(USUAL_EPOCHS_S / fitting_s)))]
-    another_fits = abs(usual_s / fitting_s - 1) < 0.03 and not by_file
-    if not 0.7 < epoch_s / fitting_s < 1.4 and (not stated or another_fits):
+    another_fits = abs(usual_s / fitting_s - 1) < USUAL_EPOCH_SLACK and not by_file
+    fits = FITTING_RATIO[0] < epoch_s / fitting_s < FITTING_RATIO[1]
+    if not fits and (not stated or another_fits):
         cause = f"{count:g} epochs of {epoch_s:g} s do not fit a signal of {room_s:g} s"
         if fitting_s < 0.7:
             fix = f"Set epoch_s in the sheet to {fitting_s:.9g}, if it has a value per sample"

@@ -25,6 +25,8 @@ SAME_S = 0.05
 MOST_OUTSIDE = 0.1
 TRIGGER_BITS = 0xFFFF
 """BioSemi keeps the state of its amplifier in the higher bits."""
+MOST_PULSE_NOISE = 0.05
+"""An analogue channel has clear pulses if its median size is at most this share of its largest."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def trigger_rows(source: Source, name: str) -> Annotations:
     if np.mean(codes[1:] != codes[:-1]) > MOST_CHANGES:
         sizes = np.abs(codes - np.median(codes))
         codes = (sizes > sizes.max() / 2).astype(np.int64)
-        if np.median(sizes) > 0.05 * sizes.max():
+        if np.median(sizes) > MOST_PULSE_NOISE * sizes.max():
             cause = f"'{source.labels[index]}' holds neither codes nor clear pulses"
             raise InputError(source.path, cause, "Name the trigger channel under stimuli.channel")
     changes = 1 + np.flatnonzero(np.diff(codes))
@@ -73,7 +75,9 @@ def trigger_rows(source: Source, name: str) -> Annotations:
 def _own_rows(source: Source, limits: Limits, notes: Notes) -> Iterator[Annotations]:
     yield source.annotations(notes)
     for at_s, part in source.parts or [(0.0, source)]:
-        for path in bids.event_files(part.path) if bids.SIGNAL.fullmatch(part.path.name) else ():
+        if not bids.SIGNAL.fullmatch(part.path.name):
+            continue
+        for path in bids.event_files(part.path):
             yield read_annotation_file(path, part, Wanted("stimuli"), limits, notes).shifted(at_s)
 
 
@@ -83,14 +87,14 @@ def _plain(label: str) -> str:
 
 def _condition_of(label: str, conditions: dict[str, str], where: Path | str) -> str:
     def fits(patterns: str) -> bool:
-        own = (_plain(x).replace("[", "[[]") for x in str(patterns).split(";"))
-        return any(fnmatchcase(_plain(label), pattern) for pattern in own)
+        escaped = (_plain(x).replace("[", "[[]") for x in str(patterns).split(";"))
+        return any(fnmatchcase(_plain(label), pattern) for pattern in escaped)
 
-    found = [name for name, patterns in conditions.items() if fits(patterns)]
-    if len(found) > 1:
-        cause = f"the label '{label}' belongs to both {found[0]} and {found[1]}"
+    matching = [name for name, patterns in conditions.items() if fits(patterns)]
+    if len(matching) > 1:
+        cause = f"the label '{label}' belongs to both {matching[0]} and {matching[1]}"
         raise InputError(where, cause, "Make the labels under stimuli.conditions distinct")
-    return found[0] if found else ""
+    return matching[0] if matching else ""
 
 
 def _counted(labels: list[str]) -> str:
@@ -151,6 +155,6 @@ def read_stimuli(
 
 
 def without_stimuli(source: Source, stimuli: Stimuli, params: StimulusParams) -> Source:
-    """With the time of each one's artefact ruled out, on every channel."""
+    """The source with the time of each stimulus artefact ruled out, on every channel."""
     artefacts = (Exclusion(at_s, at_s + params.masked_s) for at_s in stimuli.onsets_s)
     return replace(source, excluded=(*(source.excluded or ()), *artefacts))

@@ -43,7 +43,7 @@ def _listed(folder: Path, suffix: str, _changed_ns: int) -> list[Path]:
 
 
 def _ending_in(folder: Path, suffix: str) -> list[Path]:
-    """A folder of thousands of recordings is listed once, unless it has just been changed."""
+    """The files with that suffix. A folder is listed once, unless it has just been changed."""
     try:
         changed_ns = folder.stat().st_ctime_ns
     except OSError:
@@ -57,16 +57,16 @@ def applicable(path: Path, suffix: str, free: tuple[str, ...] = ()) -> list[Path
 
     One applies if it has no entity that `path` lacks or has otherwise, but for those in `free`.
     """
-    own = entities(path).items()
-    found = []
+    path_entities = entities(path).items()
+    files = []
     for folder in levels_above(path):
         fitting = [
             file
             for file in _ending_in(folder, suffix)
-            if all(pair in own for pair in entities(file).items() if pair[0] not in free)
+            if all(pair in path_entities for pair in entities(file).items() if pair[0] not in free)
         ]
-        found += sorted(fitting, key=lambda file: -len(entities(file).items() & own))
-    return found
+        files += sorted(fitting, key=lambda file: -len(entities(file).items() & path_entities))
+    return files
 
 
 def event_files(signal: Path) -> list[Path]:
@@ -98,7 +98,7 @@ def read_sidecars(paths: list[Path]) -> dict[str, Any]:
 
 
 def _stage_described(text: str) -> str | None:
-    """`N2`, `Stage N2 sleep`, or `N2: light sleep`."""
+    """The stage in a text such as `N2`, `Stage N2 sleep`, or `N2: light sleep`."""
     if words(text).removesuffix(" sleep") == "rapid eye movement":
         return "REM"
     return stage_named(text) or stage_named(re.split(r"[:(,]| - ", text)[0])
@@ -113,7 +113,7 @@ def sidecars(path: Path) -> list[Path]:
 
 
 def _is_sidecar(path: Path, table: Path) -> bool:
-    """Outside BIDS, a JSON file of the same name may hold anything."""
+    """Whether a JSON file describes the table. Outside BIDS, it may hold anything."""
     if table.name.startswith("sub-") or table.stem.endswith("events"):
         return True
     with suppress(InputError):
@@ -124,24 +124,26 @@ def _is_sidecar(path: Path, table: Path) -> bool:
 
 def described_levels(path: Path) -> dict[str, dict[str, str]]:
     """By column, what the `Levels` of a table's sidecars say of each code."""
-    found = {}
+    by_column = {}
     for column, about in read_sidecars([x for x in sidecars(path) if _is_sidecar(x, path)]).items():
         levels = about.get("Levels") if isinstance(about, dict) else None
-        found[column] = {
+        if not isinstance(levels, dict):
+            levels = {}
+        by_column[column] = {
             code_key(code): str(level.get("Description", "") if isinstance(level, dict) else level)
-            for code, level in (levels.items() if isinstance(levels, dict) else ())
+            for code, level in levels.items()
         }
-    return found
+    return by_column
 
 
 def stage_levels(path: Path) -> dict[str, dict[str, str]]:
     """By column, the stages that the sidecars give to its codes."""
-    found = {}
+    by_column = {}
     for column, levels in described_levels(path).items():
         codes = {code: stage for code, text in levels.items() if (stage := _stage_described(text))}
         if set(codes.values()) - {"unscored"}:
-            found[column] = codes
-    return found
+            by_column[column] = codes
+    return by_column
 
 
 def read_columns(path: Path, key: str) -> list[dict[str, str]]:
@@ -173,7 +175,8 @@ def with_channel_table(source: Source, notes: Notes) -> Source:
             if bad:
                 notes.warn(f"{tables[0].name} marks '{row['name']}' bad: no channel is called so.")
             continue
-        bads |= {index} if bad else set()
+        if bad:
+            bads.add(index)
         if row.get("type", "").lower() not in ("", "n/a"):
             types[index] = row["type"].lower()
         units[index] = units[index] or row.get("units", "").replace("n/a", "")

@@ -18,6 +18,7 @@ from spindleflow.read.parsing.text import read_bytes
 _SAMPLE_BYTES = {"INT_16": 2, "UINT_16": 2}
 _MARKER = re.compile(rb"^Mk\d+=([^,]*),([^,]*),(\d+),[^,]*, *(\d+)", re.MULTILINE)
 _SEGMENT = re.compile(rb"^Mk\d+=New Segment,[^,]*,(\d+),[^,]*,[^,]*,(\d{20})", re.MULTILINE)
+SHORTEST_PAUSE_S = 0.01
 
 
 def _header(path: Path) -> dict[str, str]:
@@ -30,7 +31,7 @@ def _header(path: Path) -> dict[str, str]:
 
 
 def _marker_file(header: Path) -> Path:
-    """Like MNE, it falls back on the header's own name."""
+    """The header's marker file. Like MNE, it falls back on the header's own name."""
     named = header.parent / _header(header).get("markerfile", "")
     return named if named.is_file() else header.with_suffix(".vmrk")
 
@@ -52,7 +53,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def marker_rate(markers: Path) -> float:
-    """That of the header whose samples the markers count. Zero if there is none."""
+    """The sampling rate in the header whose samples the markers count. Zero if there is none."""
     for header in filter(Path.is_file, _headers_beside(markers)):
         if interval_us := _number(_header(header).get("samplinginterval", "")):
             return 1e6 / interval_us
@@ -60,7 +61,7 @@ def marker_rate(markers: Path) -> float:
 
 
 def with_marker_channels(found: Annotations, markers: Path) -> Annotations:
-    """MNE leaves out the channel of a marker. It counts the channels of the markers' header."""
+    """Add each marker's channel, which MNE leaves out. Its number refers to the markers' header."""
     if markers.suffix.lower() == ".vhdr":
         headers = [markers]
         markers = _marker_file(markers)
@@ -86,7 +87,7 @@ def _letters(label: str) -> str:
 
 
 def screen(path: Path, limits: Limits) -> None:
-    """Anything that cannot be made out here is left for MNE to refuse."""
+    """Enforce the limits on the header. What cannot be made out here is left for MNE to refuse."""
     header = _header(path)
     with suppress(KeyError, ArithmeticError, OSError):
         n_channels = _number(header["numberofchannels"])
@@ -104,21 +105,21 @@ def _number(text: str) -> float:
 
 
 def pauses(path: Path, sfreq: float, notes: Notes) -> tuple[tuple[float, float], ...]:
-    """From the clock times of the `New Segment` markers; see `Source.pauses`."""
+    """The pauses, from the clock times of the `New Segment` markers; see `Source.pauses`."""
     markers = _marker_file(path)
     segments = []
     for position, stamp in _SEGMENT.findall(read_bytes(markers) if markers.is_file() else b""):
         with suppress(ValueError):  # a withheld date is all zeros
             moment = dt.datetime.strptime(stamp.decode(), "%Y%m%d%H%M%S%f")
             segments.append(((int(position) - 1) / sfreq, moment))
-    found = []
+    pause_times = []
     for (before_s, earlier), (at_s, later) in pairwise(segments):
         lost_s = (later - earlier).total_seconds() - (at_s - before_s)
-        if lost_s > 0.01:
-            found.append((at_s, lost_s))
-    if found:
+        if lost_s > SHORTEST_PAUSE_S:
+            pause_times.append((at_s, lost_s))
+    if pause_times:
         notes.warn(
-            f"{path.name} was paused, for {sum(x for _, x in found):g} s in all."
+            f"{path.name} was paused, for {sum(x for _, x in pause_times):g} s in all."
             " Times count its samples, and clock times in other files are moved to fit."
         )
-    return tuple(found)
+    return tuple(pause_times)

@@ -29,6 +29,8 @@ _BLOCK_BYTES = 1 << 23
 _WORTH_SKIPPING_BYTES = 1 << 14
 """With more of other signals in a record, reading each record's share alone is quicker."""
 _TIMING = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?)?)?")
+_RECORD_SLACK_S = 1e-3
+"""Records whose times are off by no more than this follow each other."""
 
 
 class Annotation(NamedTuple):
@@ -67,7 +69,7 @@ def _record_times(header: Header) -> np.ndarray:
     rows = [row for k in header.annotation_signals[:1] for row in _signal_bytes(stamped, k)]
     stamps = [re.match(rb"[+-]\d+(\.\d*)?(?=\x14)", row.tobytes()) for row in rows]
     times = np.array([float(stamp[0]) for stamp in stamps if stamp])
-    if len(times) < stamped.n_records or np.any(np.diff(times) < header.record_s - 1e-3):
+    if len(times) < stamped.n_records or np.any(np.diff(times) < header.record_s - _RECORD_SLACK_S):
         raise InputError(header.path, "its records' times are missing or overlap", EXPORT_AGAIN)
     return times if header.discontinuous else times[0] + regular
 
@@ -88,7 +90,7 @@ def open_edf(path: Path, limits: Limits, notes: Notes) -> Source:
     times = times - times[0]
     duration_s = float(times[-1] + header.record_s)
     limits.enforce(path, duration_s, 0, 0)
-    breaks = np.flatnonzero(np.diff(times) > header.record_s + 1e-3) + 1
+    breaks = np.flatnonzero(np.diff(times) > header.record_s + _RECORD_SLACK_S) + 1
     gaps = np.column_stack([times[breaks - 1] + header.record_s, times[breaks]])
     sfreqs = [header.counts[k] / header.record_s for k in signals]
     limits.enforce_gaps(path, duration_s, spans.total(gaps), max(sfreqs))
@@ -132,8 +134,8 @@ def _own_annotations(header: Header, notes: Notes) -> Annotations:
 
 
 def _decoded(header: Header, notes: Notes) -> list[Annotation]:
-    """Timed from the file's first sample, by section 2.2.2 of the EDF+ specification."""
-    found = []
+    """The annotations, timed from the first sample, by section 2.2.2 of the EDF+ specification."""
+    annotations = []
     first_s = _record_times(header)[0]
     strange = False
     for signal in header.annotation_signals:
@@ -152,16 +154,16 @@ def _decoded(header: Header, notes: Notes) -> list[Annotation]:
                     break
                 elif text.strip() and onset is not None:
                     label, valid = _text(text)
-                    found.append(Annotation(round(onset, 9), duration, label))
+                    annotations.append(Annotation(round(onset, 9), duration, label))
                     strange |= not valid
                 previous = text
     if strange:
         notes.warn(f"{header.path.name}: annotations that are not UTF-8 are read as Latin-1.")
-    return sorted(found, key=lambda annotation: annotation.onset)
+    return sorted(annotations, key=lambda annotation: annotation.onset)
 
 
 def _text(raw: bytes) -> tuple[str, bool]:
-    """Also whether it is UTF-8, as EDF+ demands."""
+    """The text, and whether it is UTF-8, as EDF+ demands."""
     try:
         return raw.decode("utf-8").strip(), True
     except UnicodeDecodeError:
@@ -173,17 +175,20 @@ def read_annotations(path: Path, source: Source, limits: Limits, notes: Notes) -
     header = read_header(path, limits, notes)
     if not header.annotation_signals:
         raise InputError(path, "it has no annotations", "Name the EDF+ file that has them")
-    found = _decoded(header, notes)
+    annotations = _decoded(header, notes)
     if source.is_file(path):
-        return found
-    length_s = max((a.onset + np.nan_to_num(a.duration) for a in found), default=0)
+        return annotations
+    length_s = max((a.onset + np.nan_to_num(a.duration) for a in annotations), default=0)
     start = _first_sample(header, _record_times(header))
     shift = shift_between(path, start, length_s, source, notes)
-    return [annotation._replace(onset=annotation.onset + shift) for annotation in found]
+    return [annotation._replace(onset=annotation.onset + shift) for annotation in annotations]
 
 
 def as_annotations(found: list[Annotation]) -> Annotations:
-    """Polyman and MNE name a channel after `@@`. MASS writes each event as an XML element."""
+    """Rows from EDF+ annotations.
+
+    Polyman and MNE name a channel after `@@`. MASS writes each event as an XML element.
+    """
     rows = []
     for onset, duration, text in found:
         label, _, channel = text.partition("@@")

@@ -25,6 +25,15 @@ _SIGNAL_FIELDS = {
     "samples per record": 8,
 }
 EXPORT_AGAIN = "Export the recording again"
+_RECORDING = slice(88, 168)
+"""This and the following slices are the bytes of the fields in the first 256 of the header."""
+_START_DATE = slice(168, 176)
+_START_TIME = slice(176, 184)
+_HEADER_SIZE = slice(184, 192)
+_CONTINUITY = slice(195, 197)
+_N_RECORDS = slice(236, 244)
+_RECORD_LENGTH = slice(244, 252)
+_N_SIGNALS = slice(252, 256)
 
 
 @dataclass(frozen=True)
@@ -54,10 +63,14 @@ class Header:
     def calibration(self, signal: int) -> tuple[float, float]:
         """Gain and offset from stored to physical values."""
         label = self.fields["label"][signal]
-        low, high, least, most = (
-            _number(self.path, self.fields[name][signal], f"{name} of '{label}'")
-            for name in list(_SIGNAL_FIELDS)[3:7]
-        )
+
+        def number(name: str) -> float:
+            return _number(self.path, self.fields[name][signal], f"{name} of '{label}'")
+
+        low = number("physical minimum")
+        high = number("physical maximum")
+        least = number("digital minimum")
+        most = number("digital maximum")
         if low == high or most <= least:
             raise InputError(self.path, f"'{label}' has an empty range in the header", EXPORT_AGAIN)
         gain = (high - low) / (most - least)
@@ -83,17 +96,17 @@ def _number(path: Path, text: str, what: str, least: float = -math.inf) -> float
 
 def _start(path: Path, raw: bytes, notes: Notes) -> dt.datetime | None:
     def three(field: bytes) -> list[int]:
-        first, second, third = (int(part) for part in re.split(rb"[.:/-]", field))
+        first, second, third = map(int, re.split(rb"[.:/-]", field))
         return [first, second, third]
 
     try:
-        hour, minute, second = three(raw[176:184])
+        hour, minute, second = three(raw[_START_TIME])
         time = dt.time(hour, minute, second)
     except ValueError:
         notes.warn(f"{path.name}: the start time is not valid, and is not used.")
         return None
     try:
-        day, month, year = three(raw[168:176])
+        day, month, year = three(raw[_START_DATE])
         date = dt.date(year + (1900 if year >= 85 else 2000), month, day)
     except ValueError:
         notes.warn(f"{path.name}: the start date is not valid; only the clock time is used.")
@@ -105,10 +118,10 @@ def read_header(path: Path, limits: Limits, notes: Notes) -> Header:
     raw = read_bytes(path, 256)
     if len(raw) < 256 or not (raw.startswith(b"\xffBIOSEMI") or raw[:8].strip(b" \0") == b"0"):
         raise InputError(path, "it does not start as EDF or BDF does", "Check that it is that file")
-    n_signals = int(_number(path, _decode(raw[252:256]), "number of signals", 1))
+    n_signals = int(_number(path, _decode(raw[_N_SIGNALS]), "number of signals", 1))
     limits.enforce(path, 0, n_signals - 1, 0)
     header_bytes = 256 * (n_signals + 1)
-    if _number(path, _decode(raw[184:192]), "header's size") != header_bytes:
+    if _number(path, _decode(raw[_HEADER_SIZE]), "header's size") != header_bytes:
         raise InputError(path, f"the header's size does not fit {n_signals} signals", EXPORT_AGAIN)
     raw = read_bytes(path, header_bytes)
     fields = {}
@@ -120,8 +133,8 @@ def read_header(path: Path, limits: Limits, notes: Notes) -> Header:
         at += width * n_signals
 
     counts = [int(_number(path, n, "samples per record", 0)) for n in fields["samples per record"]]
-    record_s = _number(path, _decode(raw[244:252]), "length of a record", 0)
-    promised = int(_number(path, _decode(raw[236:244]), "number of records", -1))
+    record_s = _number(path, _decode(raw[_RECORD_LENGTH]), "length of a record", 0)
+    promised = int(_number(path, _decode(raw[_N_RECORDS]), "number of records", -1))
     sample_bytes = 3 if raw[0] == 0xFF else 2
     held = (path.stat().st_size - header_bytes) // max(sum(counts) * sample_bytes, 1)
     if held == 0 or sum(counts) == 0:
@@ -129,9 +142,17 @@ def read_header(path: Path, limits: Limits, notes: Notes) -> Header:
         raise InputError(path, cause, "Copy the file again")
     n_records = held if promised <= 0 else min(held, promised)
     start = _start(path, raw, notes)
-    discontinuous = raw[195:197] == b"+D"
+    discontinuous = raw[_CONTINUITY] == b"+D"
     header = Header(
-        path, sample_bytes, n_records, record_s, counts, fields, start, discontinuous, raw[88:168]
+        path=path,
+        sample_bytes=sample_bytes,
+        n_records=n_records,
+        record_s=record_s,
+        counts=counts,
+        fields=fields,
+        start=start,
+        discontinuous=discontinuous,
+        recording_field=raw[_RECORDING],
     )
     fastest = max((counts[k] for k in header.ordinary_signals), default=0)
     if fastest:

@@ -12,15 +12,15 @@ _FIELDS = ("nbchan", "pnts", "srate")
 
 
 def _claims(path: Path) -> list[float]:
-    """The fields stand at the top of the file, or in a struct called EEG."""
+    """The values of `_FIELDS`, which stand at the top of the file or in a struct called EEG."""
     import h5py
     from scipy.io import loadmat
 
     if h5py.is_hdf5(path):  # MATLAB's v7.3
         with h5py.File(path, "r", locking=False) as file:
             return _values(file.get("EEG", file))
-    found = loadmat(path, variable_names=[*_FIELDS, "EEG"], simplify_cells=True)
-    return _values(found.get("EEG", found))
+    variables = loadmat(path, variable_names=[*_FIELDS, "EEG"], simplify_cells=True)
+    return _values(variables.get("EEG", variables))
 
 
 def _values(struct: Any) -> list[float]:
@@ -28,7 +28,7 @@ def _values(struct: Any) -> list[float]:
 
 
 def _data_name(path: Path) -> str:
-    """The field `data` holds the samples, or the name of their file."""
+    """The name of the file of samples, or an empty string if `data` holds them itself."""
     import h5py
     from scipy.io import loadmat
 
@@ -37,8 +37,8 @@ def _data_name(path: Path) -> str:
             data = file.get("EEG", file)["data"]
             is_text = data.attrs.get("MATLAB_class") == b"char"
             return "".join(map(chr, np.ravel(data))) if is_text else ""
-    found = loadmat(path, variable_names=["data", "EEG"], simplify_cells=True)
-    data = found.get("EEG", found)["data"]
+    variables = loadmat(path, variable_names=["data", "EEG"], simplify_cells=True)
+    data = variables.get("EEG", variables)["data"]
     return data if isinstance(data, str) else ""
 
 

@@ -51,7 +51,7 @@ def open_with_mne(path: Path, limits: Limits, notes: Notes) -> Source:
 
 
 def fif_parts(path: Path) -> list[Path]:
-    """MNE splits a large recording into files, each of which names the next."""
+    """The further files of a large recording that MNE has split. Each names the next."""
     import mne
 
     try:
@@ -94,14 +94,15 @@ def source_from_raw(raw: Any, path: Path = Path("Raw")) -> Source:
 
 
 def _filters_of(info: Any) -> Filters:
-    """Where a file states none, MNE has zero and the Nyquist frequency."""
-    highpass_hz, lowpass_hz = (round(float(info[x] or 0), 3) for x in ("highpass", "lowpass"))
+    """The stated filters. Where a file states none, MNE has zero and the Nyquist frequency."""
+    highpass_hz = round(float(info["highpass"] or 0), 3)
+    lowpass_hz = round(float(info["lowpass"] or 0), 3)
     stated = lowpass_hz < 0.499 * info["sfreq"]
     return Filters.of_edges(highpass_hz or None, lowpass_hz if stated else None)
 
 
 def convert(found: Any) -> Annotations:
-    """From `mne.Annotations`, still timed from their own origin."""
+    """Rows from `mne.Annotations`, still timed from their own origin."""
     labels = [str(text).strip() for text in found.description]
     durations = np.where(found.duration > 0, found.duration, np.nan)
     return Annotations.of(
@@ -121,7 +122,7 @@ def read_annotations(
 
     try:
         with heeding("MNE", notes, _HARMLESS), mne.use_log_level("warning"):
-            found = mne.read_annotations(path, sfreq)
+            annotations = mne.read_annotations(path, sfreq)
     except Exception as error:  # as above
         raise InputError(path, f"MNE cannot read it ({error})", "Save it again") from None
-    return convert(found), origin_of(found)
+    return convert(annotations), origin_of(annotations)

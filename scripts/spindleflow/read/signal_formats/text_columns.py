@@ -20,6 +20,10 @@ _UNIT = re.compile(r"[ _]*[(\[]([uµμmn]?V)[)\]]$|_([uµμ]V)$", re.IGNORECASE)
 USUAL_HZ = np.array([100, 125, 128, 200, 220, 250, 256, 400, 500, 512, 1000, 1024])
 LEAST_GAP_S = 0.5
 """Wireless devices stamp their samples as packets arrive, so shorter steps are jitter."""
+USUAL_RATE_SLACK = 1e-4
+"""A measured rate that differs from a usual one by less than this share is taken to be that."""
+GIVEN_RATE_SLACK = 0.02
+"""A given rate that differs from the measured one by more than this share is refused."""
 
 
 def _is_eeg(name: str) -> bool:
@@ -43,14 +47,15 @@ def _numbers(path: Path, column: Any, first_line: int) -> np.ndarray:
     import pandas as pd
 
     values = pd.to_numeric(column, errors="coerce")
-    if (wrong := values.isna() & column.notna()).any():
+    wrong = values.isna() & column.notna()
+    if wrong.any():
         cause = f"line {first_line + wrong.idxmax()}: '{column[wrong].iloc[0]}' is not a number"
         raise InputError(path, cause, "Correct it, or write NaN for a missing sample")
     return values.to_numpy(float)
 
 
 def _seconds(path: Path, column: Any) -> tuple[np.ndarray, Any]:
-    """From the first row, and the moment of that row if the column gives dates."""
+    """Seconds from the first row, and the moment of that row if the column gives dates."""
     import pandas as pd
 
     if pd.api.types.is_numeric_dtype(column):
@@ -83,8 +88,8 @@ def _positions(path: Path, seconds: np.ndarray, given: float | None) -> tuple[np
         is_gap = steps > 1
     measured = np.sum(~is_gap) / max(steps[~is_gap].sum(), 1e-9)
     nearest = USUAL_HZ[np.abs(USUAL_HZ - measured).argmin()]
-    sfreq = given or float(nearest if abs(nearest / measured - 1) < 1e-4 else measured)
-    if abs(sfreq / measured - 1) > 0.02:
+    sfreq = given or float(nearest if abs(nearest / measured - 1) < USUAL_RATE_SLACK else measured)
+    if abs(sfreq / measured - 1) > GIVEN_RATE_SLACK:
         cause = f"its times give {measured:.4g} samples a second, and sfreq is {sfreq:g}"
         raise InputError(path, cause, "Leave sfreq empty in the sheet")
     return np.r_[0, np.cumsum(np.where(is_gap, np.rint(steps * sfreq), 1))].astype(int), sfreq
@@ -93,7 +98,7 @@ def _positions(path: Path, seconds: np.ndarray, given: float | None) -> tuple[np
 def open_columns(
     path: Path, text: str, entry: Entry, limits: Limits, notes: Notes
 ) -> Source | None:
-    """None if the text has no such header."""
+    """Open a text with a named column per electrode. None if it has no such header."""
     import pandas as pd
 
     if not (header := header_of(text[:100_000])):
@@ -143,7 +148,7 @@ def open_columns(
 
 
 def _unit_of(name: str) -> str:
-    """Mind Monitor writes the Muse's `RAW_` columns in µV."""
+    """The unit in a column's name. Mind Monitor writes the Muse's `RAW_` columns in µV."""
     if found := _UNIT.search(name):
         return found[1] or found[2]
     return "uV" if re.fullmatch("(?i)RAW[_ ](TP9|AF7|AF8|TP10)", name) else ""

@@ -16,12 +16,15 @@ from spindleflow.read.signal_formats.text_columns import open_columns
 SUFFIXES = (".txt", ".csv", ".tsv", ".asc", ".dat")
 _MISSING = re.compile(r"nan?|#?n/a|[+-]?inf|#[\w/]+[!?]", re.IGNORECASE)
 """A sample without a value, a spreadsheet's error included."""
+MOST_HEADING_LINES = 20
 
 
 def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
     """One value per line, after any lines of heading; or a named column per electrode."""
     if entry.sfreq:
-        limits.enforce(path, (_count_lines(path) - 20) / entry.sfreq, 1, entry.sfreq)
+        limits.enforce(
+            path, (_count_lines(path) - MOST_HEADING_LINES) / entry.sfreq, 1, entry.sfreq
+        )
     text = read_text(path)
     heading = ""
     line = 1
@@ -32,7 +35,7 @@ def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
         columns = re.match(r"\s*[+-]?(\d*\.\d+,|[\d.,]+[\s;])\s*[+-]?[\d.]", first)
         if not columns and (is_number(_cell(first)) or _MISSING.fullmatch(_cell(first))):
             break
-        if line > 20 or columns or re.match(r"\s*\d+,[+-]", first):
+        if line > MOST_HEADING_LINES or columns or re.match(r"\s*\d+,[+-]", first):
             raise InputError(path, f"line {line} is not a single number", "Keep one value per line")
         heading = _cell(first) or heading
         text = rest
@@ -54,7 +57,7 @@ def open_text(path: Path, entry: Entry, limits: Limits, notes: Notes) -> Source:
 
 
 def _count_lines(path: Path) -> int:
-    """Without holding the file in memory."""
+    """Count the lines without holding the file in memory."""
     with path.open("rb") as file:
         blocks = iter(lambda: file.read(1 << 22), b"")
         return sum(max(block.count(b"\n"), block.count(b"\r")) for block in blocks)
