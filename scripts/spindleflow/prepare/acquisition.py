@@ -37,7 +37,7 @@ def _cuts(row: Mapping[str, Any], band: Band) -> Iterator[str]:
 
 
 def filter_warnings(rows: Iterable[Mapping[str, Any]], bands: Mapping[str, Band]) -> Iterator[str]:
-    """One for each filter, which names the rows' recordings, or else their channels."""
+    """A warning for each filter, which names the rows' recordings, or else their channels."""
     places: dict[str, dict[str, None]] = defaultdict(dict)
     reached: dict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:

@@ -12,6 +12,13 @@ from spindleflow.prepare.levelling import resample_raw
 
 MOVEMENT_SFREQ = 100
 ADULT_LIMIT_UV = 600.0
+MUSCLE_HZ = (20, 45)
+"""The band of fast activity. The spectrum of one second has a bin for each Hz."""
+MUSCLE_FLOOR = 0.02
+"""The least usual level in that band, as a share of the whole spectrum's."""
+LIMIT_PER_QUARTILE = 4
+LIMIT_PER_MEDIAN = 7
+"""The amplitude limit rises to the smaller of these multiples of the seconds' amplitudes."""
 
 
 @dataclass(frozen=True)
@@ -101,12 +108,13 @@ class Movement(NamedTuple):
 
 
 def _limit_uv(sizes_uv: np.ndarray, params: ArtefactParams) -> float:
-    """From the peak-to-peak amplitudes of the seconds. A limit that the user has set stays."""
+    """The amplitude limit, from the peak-to-peak amplitude of each second, unless a user set it."""
     if not params.scale_limit or params.movement_uv != ADULT_LIMIT_UV or not len(sizes_uv):
         return params.movement_uv
     median, quartile = np.percentile(sizes_uv, [50, 75])
     # The median bounds it where artefacts fill more than a quarter of the time.
-    return float(max(ADULT_LIMIT_UV, min(4 * quartile, 7 * median)))
+    scaled_uv = min(LIMIT_PER_QUARTILE * quartile, LIMIT_PER_MEDIAN * median)
+    return float(max(ADULT_LIMIT_UV, scaled_uv))
 
 
 def find_movement(
@@ -116,15 +124,17 @@ def find_movement(
     rate = MOVEMENT_SFREQ
     seconds = np.pad(data, (0, -len(data) % rate), "edge").reshape(-1, rate)
     spectrum = np.abs(np.fft.rfft(np.diff(seconds) * np.hanning(rate - 1), rate))
-    fast = np.sqrt(np.square(spectrum[:, 20:45]).sum(axis=1))
+    fast = np.sqrt(np.square(spectrum[:, slice(*MUSCLE_HZ)]).sum(axis=1))
     sizes_uv = np.ptp(seconds, axis=1)
     clean = ~spans.to_mask(masked, 1, len(seconds))
     asleep = clean if nrem is None else clean & spans.to_mask(nrem, 1, len(seconds))
     limit_uv = _limit_uv(sizes_uv[asleep], params)
-    swings = moved = sizes_uv > limit_uv
-    if (usable := clean & ~swings).any():
+    swings = sizes_uv > limit_uv
+    moved = swings
+    usable = clean & ~swings
+    if usable.any():
         # The floor is for signals with nothing up there.
-        floor = 0.02 * np.median(np.linalg.norm(spectrum[usable], axis=1))
+        floor = MUSCLE_FLOOR * np.median(np.linalg.norm(spectrum[usable], axis=1))
         moved = swings | (fast > params.muscle_ratio * max(np.median(fast[usable]), floor))
     return Movement(spans.from_mask(moved, 1), spans.from_mask(swings & clean, 1), limit_uv)
 

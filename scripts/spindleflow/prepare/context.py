@@ -32,12 +32,12 @@ def marks_with_exclusions(entry: Entry, leave_out: tuple[str, ...]) -> dict[str,
         text = raw.replace(b"\0", b"").decode("utf-8", "replace").lower()
         return packed or bool(re.search(pattern, re.sub(r"[\W_]+", " ", text)))
 
-    found: dict[str, str] = {}
+    cells: dict[str, str] = {}
     for scorer, cell in imported_marks(entry).items():
         with suppress(InputError):  # reading the marks reports it
             if any(might(Path(name)) for name in split_paths(cell)):
-                found[scorer] = cell
-    return found
+                cells[scorer] = cell
+    return cells
 
 
 def nrem_time(entry: Entry, source: Source, limits: Limits) -> Spans | None:

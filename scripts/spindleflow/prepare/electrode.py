@@ -28,7 +28,7 @@ def check_usable(source: Source, index: int) -> None:
 
 
 def load(source: Source, index: int, unit: str, params: ArtefactParams) -> Trace | None:
-    """None if it is dead. Samples that are missing or ruled out are bridged by a line."""
+    """Read one channel, or None if it is dead. A line bridges missing or excluded samples."""
     check_usable(source, index)
     data = source.read(index)
     sfreq = source.sfreqs[index]

@@ -30,7 +30,7 @@ def _onto_surface(point: np.ndarray, corners: np.ndarray) -> tuple[int, np.ndarr
 
 
 def build_head(params: HeadParams, positions: dict[str, np.ndarray]) -> Head:
-    """`positions` are the electrodes' in head coordinates, mm."""
+    """The head model for electrodes at `positions`, which are in head coordinates, mm."""
     bem = solve_bem(params)
     to_mri = head_to_mri(params)
     scalp, _, skull = bem["surfs"]
@@ -41,10 +41,12 @@ def build_head(params: HeadParams, positions: dict[str, np.ndarray]) -> Head:
         rows.append(weights @ bem["solution"][scalp["tris"][triangle]])
     gain = np.repeat(bem["source_mult"], [surface["np"] for surface in bem["surfs"]])
     return Head(
-        list(positions),
-        1000 * np.vstack([surface["rr"] for surface in bem["surfs"]]),
-        np.array(rows) * gain * 1e3 / (4 * np.pi),
-        np.hstack([1000 * skull["rr"], skull["nn"]]),
-        mri_to_mni(params, skull),
-        np.vstack([fsaverage5(f"{a}_{b}") for a in ("white", "pial") for b in ("left", "right")]),
+        electrodes=list(positions),
+        vertices=1000 * np.vstack([surface["rr"] for surface in bem["surfs"]]),
+        transfer=np.array(rows) * gain * 1e3 / (4 * np.pi),
+        skull=np.hstack([1000 * skull["rr"], skull["nn"]]),
+        to_mni=mri_to_mni(params, skull),
+        cortex=np.vstack(
+            [fsaverage5(f"{a}_{b}") for a in ("white", "pial") for b in ("left", "right")]
+        ),
     )

@@ -13,6 +13,9 @@ from spindleflow.core.messages.errors import InputError
 from spindleflow.core.params import setting
 
 N_VERTICES = 642
+MAX_SKULL_SHARE = 0.45
+"""The most that the approximate skull takes of the way from the inner skull to the scalp."""
+OUTLINE_BOTTOM_MM = -40
 
 
 @dataclass(frozen=True)
@@ -70,11 +73,12 @@ def _radii(surface: dict, centre: np.ndarray, rays: np.ndarray) -> np.ndarray:
 
 
 def _approximate_surfaces(params: HeadParams) -> list[dict]:
-    """MNE ships fsaverage's inner skull and scalp; the outer skull is put between them."""
+    """fsaverage's inner skull and scalp, which MNE ships, and an outer skull between them."""
     import mne
     from scipy.spatial import ConvexHull
 
-    inner, scalp = (mne.read_bem_surfaces(_fsaverage(n))[0] for n in ("inner_skull-bem", "head"))
+    inner = mne.read_bem_surfaces(_fsaverage("inner_skull-bem"))[0]
+    scalp = mne.read_bem_surfaces(_fsaverage("head"))[0]
     rays = fsaverage5("sphere_left")[:N_VERTICES]  # an icosahedron, subdivided three times
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
     triangles = ConvexHull(rays).simplices
@@ -83,7 +87,7 @@ def _approximate_surfaces(params: HeadParams) -> list[dict]:
     centre = 1000 * inner["rr"].mean(axis=0)
     near = _radii(inner, centre, rays)
     far = _radii(scalp, centre, rays)
-    middle = near + np.minimum(params.skull_mm, 0.45 * (far - near))
+    middle = near + np.minimum(params.skull_mm, MAX_SKULL_SHARE * (far - near))
     with tempfile.TemporaryDirectory() as folder:
         bem = Path(folder, "head", "bem")
         bem.mkdir(parents=True)
@@ -93,7 +97,7 @@ def _approximate_surfaces(params: HeadParams) -> list[dict]:
 
 
 def _solved(surfaces: list[dict]) -> Any:
-    """MNE reads triangles as big-endian integers, which its own compiled solver refuses."""
+    """The BEM solution. MNE reads triangles as big-endian integers, which its solver refuses."""
     import mne
 
     return mne.make_bem_solution([x | {"tris": x["tris"].astype(np.int64)} for x in surfaces])
@@ -125,15 +129,18 @@ def head_to_mri(params: HeadParams) -> np.ndarray:
         with mne.use_log_level("error"):
             if "fid" in Path(path).name.split("-")[-1]:
                 points = sorted(mne.io.read_fiducials(path)[0], key=lambda point: point["ident"])
-                left, nasion, right = (point["r"] for point in points)
-                return np.linalg.inv(mne.transforms.get_ras_to_neuromag_trans(nasion, left, right))
-            found = mne.read_trans(path)
+                left, nasion, right = points
+                to_head = mne.transforms.get_ras_to_neuromag_trans(
+                    nasion["r"], left["r"], right["r"]
+                )
+                return np.linalg.inv(to_head)
+            transform = mne.read_trans(path)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
             path, f"MNE cannot read it ({error})", "Check head.coregistration"
         ) from None
-    from_head = found["from"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD
-    return found["trans"] if from_head else np.linalg.inv(found["trans"])
+    from_head = transform["from"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD
+    return transform["trans"] if from_head else np.linalg.inv(transform["trans"])
 
 
 def scalp_points(params: HeadParams) -> np.ndarray:
@@ -155,7 +162,7 @@ def scalp_outline(params: HeadParams) -> dict[str, np.ndarray]:
     from scipy.spatial import ConvexHull
 
     points = scalp_points(params)
-    points = points[points[:, 2] > -40]
+    points = points[points[:, 2] > OUTLINE_BOTTOM_MM]
     views = {"above": points[:, :2], "side": points[:, 1:], "behind": points[:, ::2]}
     return {name: flat[ConvexHull(flat).vertices].round(1) for name, flat in views.items()}
 

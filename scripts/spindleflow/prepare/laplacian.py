@@ -16,7 +16,7 @@ LEAST_ELECTRODES = 16
 
 
 def placed_electrodes(source: Source) -> dict[int, np.ndarray]:
-    """The good ones that have a standard position, by index."""
+    """The positions of the good electrodes that have a standard one, by index."""
     known = montage_positions((source.net and montage_for_net(source.names)) or STANDARD)
     good = [k for k in eeg_electrodes(source) if k not in source.bads]
     places = {k: known[source.names[k]] for k in good if source.names[k] in known}
@@ -49,7 +49,7 @@ def laplacian_weights(positions: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Laplacian:
-    """Time that is masked on one electrode is masked on all."""
+    """The electrodes and weights of a Laplacian. Time that is masked on one is masked on all."""
 
     members: dict[int, Trace]
     weights: np.ndarray
@@ -59,7 +59,8 @@ class Laplacian:
         cls, source: Source, members: dict[int, Trace], places: dict[int, np.ndarray]
     ) -> Laplacian:
         _refuse_few(source, len(members))
-        references = {x.reference for k in members if (x := source.derivations[k])}
+        derivations = [source.derivations[k] for k in members]
+        references = {derivation.reference for derivation in derivations if derivation}
         if len(references) > 1 or len({trace.sfreq for trace in members.values()}) > 1:
             cause = "a Laplacian needs electrodes with one reference and one sampling rate"
             raise InputError(source.path, cause, "Choose another reference in the study")

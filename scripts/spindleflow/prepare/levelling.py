@@ -14,7 +14,7 @@ DRIFT_UV = 10.0
 
 
 def resample_raw(data: np.ndarray, sfreq: float, target: float) -> np.ndarray:
-    """For a signal that is not level yet, and would ring where its ends lie far from zero."""
+    """Resample a signal that is not level yet, and would ring where its ends lie far from zero."""
     if sfreq == target:
         return data
     out = resample(data - np.linspace(data[0], data[-1], len(data)), sfreq, target)
@@ -32,7 +32,10 @@ def _local_line(values: np.ndarray) -> np.ndarray:
     def moment(series: np.ndarray, power: int) -> np.ndarray:
         return np.convolve(series, window * lags**power)[reach:-reach]
 
-    s0, s1, s2 = (moment(np.ones(len(values)), power) for power in range(3))
+    ones = np.ones(len(values))
+    s0 = moment(ones, 0)
+    s1 = moment(ones, 1)
+    s2 = moment(ones, 2)
     return (s2 * moment(values, 0) - s1 * moment(values, 1)) / (s0 * s2 - s1**2)
 
 
@@ -48,7 +51,7 @@ def _baseline(data: np.ndarray, start: int, stop: int, sfreq: float) -> np.ndarr
 
 
 def find_levelling(data: np.ndarray, sfreq: float, masked: Spans) -> tuple[Levelling, float]:
-    """Judged by the clean time alone; and the drift that it removes, µV.
+    """The levelling, judged by the clean time alone, and the drift that it removes, in µV.
 
     Each clean stretch has a baseline of its own, since an amplifier may jump in between.
     """
@@ -61,10 +64,10 @@ def find_levelling(data: np.ndarray, sfreq: float, masked: Spans) -> tuple[Level
     )
     drift_uv = float(np.ptp(np.percentile(levels, [1, 99])))
     clean = np.concatenate([np.arange(start, stop) for start, stop in stretches])
-    some = clean[:: max(len(clean) // 100_000, 1)]
+    sampled = clean[:: max(len(clean) // 100_000, 1)]
     if drift_uv <= DRIFT_UV:
-        return Levelling(nothing, nothing, float(np.median(data[some]))), 0.0
-    centre = np.median(data[some] - np.interp(some, positions, levels))
+        return Levelling(nothing, nothing, float(np.median(data[sampled]))), 0.0
+    centre = np.median(data[sampled] - np.interp(sampled, positions, levels))
     return Levelling(positions, levels, float(centre)), drift_uv
 
 

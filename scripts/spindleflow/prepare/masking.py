@@ -18,12 +18,16 @@ NOTABLE_SHARE = 0.05
 LONG_MOVEMENT_S = 3.0
 """Sharp peaks within so long an artefact are muscle activity."""
 LEAST_PULSE_PER_MIN = 35
+LEAST_SHORT_GAPS = 10
+"""Fewer short masked stretches get no warning."""
+SPIKE_MARGIN_S = 0.1
+"""Sharp peaks this close to masked time do not count towards the rate of spikes."""
 
 
 def _warn_of_short_gaps(trace: Trace, params: ArtefactParams, notes: Notes) -> None:
     short = trace.masked[spans.lengths(trace.masked) < params.flat_s]
     share = spans.total(spans.merge(spans.widen(short, params.margin_s))) / trace.duration_s
-    if share >= NOTABLE_SHARE and len(short) >= 10:
+    if share >= NOTABLE_SHARE and len(short) >= LEAST_SHORT_GAPS:
         notes.warn(
             f"{trace.name} has {len(short)} short stretches that are constant, missing or marked"
             f" bad. With their margins they mask {min(share, 1):.0%} of it. If the device padded"
@@ -32,7 +36,7 @@ def _warn_of_short_gaps(trace: Trace, params: ArtefactParams, notes: Notes) -> N
 
 
 def _spike_times(trace: Trace, data: np.ndarray, time: Spans, notes: Notes) -> np.ndarray:
-    """There are none unless the channel has more sharp peaks in `time` than healthy sleep has."""
+    """The times of spikes, if the channel has more sharp peaks in `time` than healthy sleep."""
     peaks = spikes.sharp_peaks(data, time)
     if not spikes.has_spikes(peaks, time):
         return np.empty(0)
@@ -52,17 +56,21 @@ def _spike_times(trace: Trace, data: np.ndarray, time: Spans, notes: Notes) -> n
 
 
 def _note_amplitude_limit(
-    name: str, found: artefacts.Movement, nrem: Spans | None, params: ArtefactParams, notes: Notes
+    name: str,
+    movement: artefacts.Movement,
+    nrem: Spans | None,
+    params: ArtefactParams,
+    notes: Notes,
 ) -> None:
-    if found.limit_uv > params.movement_uv:
+    if movement.limit_uv > params.movement_uv:
         notes.info(
             f"{name} has larger waves than an adult's scalp EEG, so the limit on the amplitude"
-            f" within one second is raised to {found.limit_uv:.0f} µV."
+            f" within one second is raised to {movement.limit_uv:.0f} µV."
         )
-    if not len(found.too_large):
+    if not len(movement.too_large):
         return
-    text = f"{name} exceeds {found.limit_uv:.0f} µV in {spans.total(found.too_large):.0f} s"
-    in_nrem_s = 0.0 if nrem is None else spans.total(spans.intersect(found.too_large, nrem))
+    text = f"{name} exceeds {movement.limit_uv:.0f} µV in {spans.total(movement.too_large):.0f} s"
+    in_nrem_s = 0.0 if nrem is None else spans.total(spans.intersect(movement.too_large, nrem))
     if nrem is not None and in_nrem_s > NOTABLE_SHARE * spans.total(nrem):
         notes.warn(
             f"{text}, which masks {in_nrem_s / spans.total(nrem):.0%} of N2 and N3. If those are"
@@ -81,7 +89,7 @@ def _movement_and_spikes(
     if params.spikes:
         time = trace.clean if nrem is None or not len(nrem) else spans.intersect(nrem, trace.clean)
         time = spans.subtract(time, spans.lasting(moved.spans, (LONG_MOVEMENT_S, np.inf)))
-        time = spans.subtract(time, spans.widen(trace.masked, 0.1))
+        time = spans.subtract(time, spans.widen(trace.masked, SPIKE_MARGIN_S))
         discharges = spans.merge(_spike_times(trace, data, time, notes)[:, None] + spikes.MASKED_S)
     if len(discharges):
         data = filled(data, spikes.SFREQ, discharges)
@@ -93,8 +101,9 @@ def _movement_and_spikes(
 def with_masks(
     trace: Trace, duration_s: float, nrem: Spans | None, params: ArtefactParams, notes: Notes
 ) -> Trace:
-    """`nrem` is N2 and N3, if they are known."""
-    moved = discharges = spans.as_spans()
+    """The trace with its artefacts masked. `nrem` is N2 and N3, if they are known."""
+    moved = spans.as_spans()
+    discharges = spans.as_spans()
     if params.enabled:
         _warn_of_short_gaps(trace, params, notes)
         moved, discharges = _movement_and_spikes(trace, nrem, params, notes)

@@ -16,6 +16,10 @@ from spindleflow.read.recordings.positions import read_layout
 STANDARD = "standard"
 CENTRE_MM = np.array([0.0, 15.0, 40.0])
 EAR_LEVEL_RAD = np.radians(112)
+NEIGHBOUR_RATIO = 1.7
+"""Adjacent electrodes lie within this multiple of their nearest-neighbour distance."""
+DETOUR_RATIO = 1.2
+"""An electrode lies between two others unless the way through it is so much longer."""
 
 
 @dataclass(frozen=True)
@@ -65,34 +69,42 @@ def scalp_channels(
         wanted = tuple(nearest_to_sites(source, positions, TEN_TWENTY).values())
         notes.info("The scalp channels are the net's electrodes nearest to the 10-20 sites.")
     names = {name: name if source.net and net_name(name) else electrode_of(name) for name in wanted}
-    present = [x for x in wanted if not all(map(source.is_intracranial, candidates(source, x)))]
-    found = {names[x]: find_channel(source, x) for x in present if names[x] in positions}
-    if unplaced := [x for x in named_sites(source, TEN_TWENTY) if x in present and x not in found]:
+    present = [
+        name for name in wanted if not all(map(source.is_intracranial, candidates(source, name)))
+    ]
+    indices = {
+        names[name]: find_channel(source, name) for name in present if names[name] in positions
+    }
+    if unplaced := [
+        name for name in named_sites(source, TEN_TWENTY) if name in present and name not in indices
+    ]:
         notes.warn(f"The scalp channels {', '.join(unplaced)} have no position, and are left out.")
-    if source.net and not found:
+    if source.net and not indices:
         fix = f"Set scalp.montage to {montage_for_net(source.names) or 'that of its net'}"
         raise InputError(source.path, f"none of its {source.net} electrodes has a position", fix)
-    derivations = {name: source.derivations[index] for name, index in found.items()}
-    references = {d.reference for d in derivations.values() if d}
+    derivations = {name: source.derivations[index] for name, index in indices.items()}
+    references = {derivation.reference for derivation in derivations.values() if derivation}
     if len(references) > 1:
-        bipolar = [name for name, d in derivations.items() if d and d.bipolar]
-        found = {name: index for name, index in found.items() if name not in bipolar}
+        bipolar = [
+            name for name, derivation in derivations.items() if derivation and derivation.bipolar
+        ]
+        indices = {name: index for name, index in indices.items() if name not in bipolar}
         cause = "are bipolar and have no position" if bipolar else "do not share a reference"
-        notes.warn(f"The scalp channels {', '.join(bipolar or found)} {cause}.")
-    return found
+        notes.warn(f"The scalp channels {', '.join(bipolar or indices)} {cause}.")
+    return indices
 
 
 def nearest_to_sites(
     source: Source, positions: dict[str, np.ndarray], sites: tuple[str, ...]
 ) -> dict[str, str]:
     """For each standard site, the good electrode of a net that lies nearest."""
-    good = [x for k, x in enumerate(source.names) if net_name(x) and k not in source.bads]
+    good = [name for k, name in enumerate(source.names) if net_name(name) and k not in source.bads]
     names = [name for name in good if name in positions]
     standard = standard_positions()
     if not names:
         return {}
     points = np.array([positions[name] for name in names])
-    return {x: names[np.linalg.norm(points - standard[x], axis=1).argmin()] for x in sites}
+    return {site: names[np.linalg.norm(points - standard[site], axis=1).argmin()] for site in sites}
 
 
 def flatten(positions: np.ndarray) -> np.ndarray:
@@ -104,7 +116,7 @@ def flatten(positions: np.ndarray) -> np.ndarray:
 
 
 def along_scalp(positions: np.ndarray) -> np.ndarray:
-    """As `flatten`, in mm from the top of the head, measured along the scalp."""
+    """Positions as seen from above, in mm along the scalp from the top of the head."""
     radius_mm = np.linalg.norm(positions - CENTRE_MM, axis=1).mean()
     return flatten(positions) * EAR_LEVEL_RAD * radius_mm
 
@@ -122,9 +134,9 @@ def neighbours(positions: dict[str, np.ndarray]) -> set[tuple[str, str]]:
     distance = np.linalg.norm(points[:, None] - points[None], axis=2)
     np.fill_diagonal(distance, np.inf)
     closest = distance.min(axis=1)
-    near = distance <= 1.7 * np.maximum(closest[:, None], closest[None])
+    near = distance <= NEIGHBOUR_RATIO * np.maximum(closest[:, None], closest[None])
     return {
         (names[i], names[j])
         for i, j in zip(*np.nonzero(near), strict=True)
-        if i != j and np.min(distance[i] + distance[j]) > 1.2 * distance[i, j]
+        if i != j and np.min(distance[i] + distance[j]) > DETOUR_RATIO * distance[i, j]
     }

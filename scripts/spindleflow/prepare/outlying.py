@@ -28,12 +28,12 @@ def epoch_powers(trace: Trace) -> np.ndarray:
     sums = np.empty((len(onsets_s), len(BANDS_HZ)))
     in_bands = np.array([(low <= hz) & (hz <= high) for low, high in BANDS_HZ], float).T
     for first in range(0, len(onsets_s), AT_ONCE):
-        some = slice(first, first + AT_ONCE)
-        samples = (onsets_s[some, :, None] * trace.sfreq).astype(int) + np.arange(size)
+        batch = slice(first, first + AT_ONCE)
+        samples = (onsets_s[batch, :, None] * trace.sfreq).astype(int) + np.arange(size)
         windows = trace.data.take(samples, mode="clip")
         windows = (windows - windows.mean(axis=2, keepdims=True)) * np.hanning(size)
         powers = np.abs(fft.rfft(windows)) ** 2 @ in_bands
-        sums[some] = np.where(is_clean[some, :, None], powers, 0).sum(axis=1)
+        sums[batch] = np.where(is_clean[batch, :, None], powers, 0).sum(axis=1)
     counts = is_clean.sum(axis=1, keepdims=True)
     return sums / np.where(counts > 0, counts, np.nan)
 
@@ -44,12 +44,16 @@ def _sum_around(values: np.ndarray) -> np.ndarray:
 
 
 def outlying_epochs(trace: Trace, params: ArtefactParams, notes: Notes) -> spans.Spans:
-    """Epochs are counted from the first sample. The mean of the 15 includes the one in question."""
+    """The epochs whose power far exceeds the mean of the 15 around them, themselves included.
+
+    Epochs are counted from the first sample.
+    """
     if trace.sfreq < 2 * BANDS_HZ[1][1]:
         notes.info(
             f"{trace.name}: its fast power for outlying epochs ends at {trace.sfreq / 2:g} Hz."
         )
     powers = epoch_powers(trace)
-    sums, counts = (_sum_around(values) for values in (np.nan_to_num(powers), np.isfinite(powers)))
+    sums = _sum_around(np.nan_to_num(powers))
+    counts = _sum_around(np.isfinite(powers))
     limits = [params.outlying_slow_ratio, params.outlying_fast_ratio] * sums / counts.clip(1)
     return spans.from_mask(np.asarray((powers > limits).any(axis=1)), 1 / EPOCH_S)

@@ -24,13 +24,22 @@ _RIGHT_FIRST = ("captrak", "elektaneuromag", "neuromagelektamegin", "chietiitab"
 _FORWARDS_FIRST = ("eeglab", "eeglab-hj", "ctf", "4dbti", "kityokogawa")
 _TEMPLATE = re.compile(r"mni|icbm|ixi|fsaverage|fslr|talairach|nihpd|oasis30|uncinfant")
 _TURN = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])
-"""From x forwards and y left, for points in rows."""
+"""The rotation from x forwards and y left, for points in rows."""
 _NET_MONTAGES = {
     "BioSemi": {128: "biosemi128", 160: "biosemi160", 256: "biosemi256"},
     "EGI": {32: "GSN-HydroCel-32", 65: "GSN-HydroCel-65_1.0"}
     | {129: "GSN-HydroCel-129", 257: "GSN-HydroCel-257"},
 }
 _FIX = "Check its unit, axes and names, or add the rows NAS, LPA and RPA"
+MIN_POSITIONS = 4
+MIN_SPHERE_POINTS = 8
+MAX_SPHERE_SPREAD = 0.005
+"""Points lie on a sphere if the SD of their radii is below this share of the mean radius."""
+MIN_TEMPLATE_SITES = 12
+"""So many standard names place a spherical template without its frame."""
+MIN_NAMED_SITES = 6
+"""So many standard names place a cap that has neither landmarks nor a frame."""
+HEAD_SIZE_MM = (50, 500)
 
 
 def montage_for_net(names: list[str]) -> str:
@@ -45,7 +54,9 @@ def _moved(points: np.ndarray, affine: np.ndarray) -> np.ndarray:
 
 
 def _by_landmarks(layout: Layout, points: np.ndarray) -> np.ndarray:
-    nasion, left, right = (layout.landmarks[name] for name in ("nasion", "lpa", "rpa"))
+    nasion = layout.landmarks["nasion"]
+    left = layout.landmarks["lpa"]
+    right = layout.landmarks["rpa"]
     if not np.linalg.norm(np.cross(right - left, nasion - left)):
         raise InputError(layout.where, "its nasion and ears lie on one line", "Correct them")
     x = (right - left) / np.linalg.norm(right - left)
@@ -72,13 +83,13 @@ def _similar(points: np.ndarray, known: np.ndarray, targets: np.ndarray) -> np.n
 
 
 def _sphere_centre(points: np.ndarray) -> np.ndarray | None:
-    """If they all lie on one sphere, as a maker's template does and no head."""
-    if len(points) < 8:
+    """The centre of the points, if they lie on one sphere, as those of a maker's template do."""
+    if len(points) < MIN_SPHERE_POINTS:
         return None
     design = np.column_stack([2 * points, np.ones(len(points))])
     centre = np.linalg.lstsq(design, np.sum(points**2, axis=1))[0][:3]
     radii = np.linalg.norm(points - centre, axis=1)
-    return centre if radii.std() < 0.005 * radii.mean() else None
+    return centre if radii.std() < MAX_SPHERE_SPREAD * radii.mean() else None
 
 
 def _directions(points: np.ndarray) -> np.ndarray:
@@ -86,13 +97,13 @@ def _directions(points: np.ndarray) -> np.ndarray:
 
 
 def _from_sphere(layout: Layout, centre: np.ndarray, sites: Positions) -> np.ndarray:
-    """A template gives places in the 10-05 system, not in space: find them on the average head."""
+    """A template's points on the average head. It gives 10-05 places, not places in space."""
     from scipy.interpolate import RBFInterpolator
 
     names = list(layout.positions)
     points = np.array(list(layout.positions.values())) - centre
     known = np.isin(names, list(sites))
-    if known.sum() >= 12 or known.all():
+    if known.sum() >= MIN_TEMPLATE_SITES or known.all():
         targets = np.array([sites[name] for name in np.array(names)[known]])
         _refuse_misnamed(layout, _similar(points, known, targets)[known], targets)
         anchors = _directions(points[known])
@@ -123,10 +134,11 @@ def _from_sphere(layout: Layout, centre: np.ndarray, sites: Positions) -> np.nda
 
 
 def _in_millimetres(layout: Layout) -> Layout:
-    """A head is 50-500 mm across, so its size tells the unit if the file does not."""
+    """The layout in mm. The size of a head tells the unit if the file does not."""
     points = np.array([*layout.positions.values(), *layout.landmarks.values()])
     size = np.linalg.norm(np.ptp(points, axis=0))
-    fitting = [unit for unit, scale in MILLIMETRES.items() if 50 <= size * scale < 500]
+    least_mm, most_mm = HEAD_SIZE_MM
+    fitting = [unit for unit, scale in MILLIMETRES.items() if least_mm <= size * scale < most_mm]
     if not fitting or layout.unit not in ("", *fitting):
         cause = (
             f"its electrodes span {size:.3g} {layout.unit}".strip()
@@ -135,8 +147,8 @@ def _in_millimetres(layout: Layout) -> Layout:
         fix = f"Correct the unit to {fitting[0]}" if fitting else "Give them in m, cm or mm"
         raise InputError(layout.where, cause, fix)
     scale = MILLIMETRES[fitting[0]]
-    positions = {name: scale * x for name, x in layout.positions.items()}
-    landmarks = {name: scale * x for name, x in layout.landmarks.items()}
+    positions = {name: scale * point for name, point in layout.positions.items()}
+    landmarks = {name: scale * point for name, point in layout.landmarks.items()}
     return replace(layout, positions=positions, landmarks=landmarks, unit=fitting[0])
 
 
@@ -154,7 +166,7 @@ def _in_head_frame(layout: Layout, sites: Positions, notes: Notes) -> tuple[np.n
     if net := montage_for_net(list(layout.positions)):
         sites = placed(read_layout(net, notes), HeadParams(), Notes())
     known = np.isin(list(layout.positions), list(sites))
-    if known.sum() >= 6:
+    if known.sum() >= MIN_NAMED_SITES:
         targets = np.array([sites[name] for name in layout.positions if name in sites])
         points = _similar(points, known, targets)
         _refuse_misnamed(layout, points[known], targets)
@@ -173,16 +185,16 @@ def _refuse_misnamed(layout: Layout, points: np.ndarray, sites: np.ndarray) -> N
 
 
 def placed(layout: Layout, head: HeadParams, notes: Notes) -> Positions:
-    """In head coordinates, at the size that fits the head's scalp. A misfit is refused."""
+    """The positions in head coordinates, scaled to fit the head's scalp. A misfit is refused."""
     names = list(layout.positions)
     points = np.array(list(layout.positions.values()))
-    if len(np.unique(points, axis=0)) < 4:
+    if len(np.unique(points, axis=0)) < MIN_POSITIONS:
         raise InputError(
             layout.where, "it gives fewer than four positions", "Use the standard ones"
         )
     sites = standard_positions()
     if net_of(names):
-        sites = {name: x for name, x in sites.items() if not net_name(name)}
+        sites = {name: point for name, point in sites.items() if not net_name(name)}
     if (centre := _sphere_centre(points)) is not None:
         points = _from_sphere(layout, centre, sites)
         how = "as a spherical template"
@@ -195,13 +207,19 @@ def placed(layout: Layout, head: HeadParams, notes: Notes) -> Positions:
     if np.median(off_mm) > MAX_OFF_SCALP_MM:
         cause = f"its electrodes lie a median {np.median(off_mm):.0f} mm from the head's scalp"
         raise InputError(layout.where, cause, _FIX)
-    kept = {name: x for name, x, off in zip(names, points, off_mm, strict=True) if off <= STRAY_MM}
+    kept = {
+        name: point
+        for name, point, off in zip(names, points, off_mm, strict=True)
+        if off <= STRAY_MM
+    }
     if dropped := [name for name in names if name not in kept]:
         notes.warn(f"The positions of {', '.join(dropped)} are not on the scalp, and are not used.")
     on_average = _fit(points, HeadParams())[0] if head.bem else scale
-    _compare_with_sites(layout, {name: on_average * x for name, x in kept.items()}, sites, notes)
+    _compare_with_sites(
+        layout, {name: on_average * point for name, point in kept.items()}, sites, notes
+    )
     notes.info(f"Positions are placed {how}, and scaled by {scale:.2f} to fit the head.")
-    return {name: scale * x for name, x in kept.items()}
+    return {name: scale * point for name, point in kept.items()}
 
 
 def _fit(points: np.ndarray, head: HeadParams) -> tuple[float, np.ndarray]:
@@ -216,11 +234,14 @@ def _fit(points: np.ndarray, head: HeadParams) -> tuple[float, np.ndarray]:
     return scale, scalp.query(scale * points)[0]
 
 
-def _compare_with_sites(layout: Layout, found: Positions, sites: Positions, notes: Notes) -> None:
-    names = [name for name in found if name in sites]
-    if len(names) < 4:
+def _compare_with_sites(
+    layout: Layout, positions: Positions, sites: Positions, notes: Notes
+) -> None:
+    names = [name for name in positions if name in sites]
+    if len(names) < MIN_POSITIONS:
         return
-    points, targets = (np.array([each[name] for name in names]) for each in (found, sites))
+    points = np.array([positions[name] for name in names])
+    targets = np.array([sites[name] for name in names])
     _refuse_misnamed(layout, points, targets)
     if astray := np.array(names)[np.linalg.norm(points - targets, axis=1) > STRAY_MM].tolist():
         notes.warn(f"{', '.join(astray)} lie far from their usual sites. Check their positions.")

@@ -22,6 +22,20 @@ LOUD_UV = 15.0
 """A quieter electrode adds little to a reference, whatever its spectrum."""
 MARK_IT_BAD = "If it is, mark it bad: the sheet has the column bad_channels."
 _INNER = slice(PAD_S * SFREQ, -PAD_S * SFREQ)
+MOST_NOISE_WINDOWS = 30
+MOST_HEARTBEAT_WINDOWS = 60
+MOST_POLARITY_WINDOWS = 360
+LEAST_HEARTBEAT_WINDOWS = 5
+LEAST_POLARITY_WINDOWS = 12
+SPECTRUM_SAMPLES = 200
+NOISE_SLOW_HZ = (1, 4)
+NOISE_FAST_HZ = (17, 22)
+HEARTBEAT_HZ = (17, 45)
+BEAT_LAG_SAMPLES = (35, 150)
+"""The shortest and the longest time between two heartbeats, at `SFREQ`."""
+SLOW_PHASE_HZ = (0.3, 2)
+SLOW_SHAPE_HZ = (0.3, 4)
+SIGMA_HZ = (12, 16)
 
 
 def _windows(trace: Trace, time: Spans, most: int) -> np.ndarray:
@@ -40,14 +54,16 @@ def _windows(trace: Trace, time: Spans, most: int) -> np.ndarray:
 
 def is_noise(trace: Trace, least_uv: float = 0) -> bool:
     """Whether the spectrum is flat, as that of a lead without contact is."""
-    windows = _windows(trace, trace.clean, 30)[:, _INNER]
+    windows = _windows(trace, trace.clean, MOST_NOISE_WINDOWS)[:, _INNER]
     if len(windows) < 2 or np.median(windows.std(axis=1)) <= least_uv:
         return False
-    pieces = windows[:, : windows.shape[1] // 200 * 200].reshape(-1, 200)
+    n_samples = windows.shape[1] // SPECTRUM_SAMPLES * SPECTRUM_SAMPLES
+    pieces = windows[:, :n_samples].reshape(-1, SPECTRUM_SAMPLES)
     centred = pieces - pieces.mean(axis=1, keepdims=True)
-    power = np.median(np.abs(np.fft.rfft(centred * np.hanning(200))) ** 2, axis=0)
-    hz = np.fft.rfftfreq(200, 1 / SFREQ)
-    slow, fast = (power[(hz >= low) & (hz <= high)].mean() for low, high in ((1, 4), (17, 22)))
+    power = np.median(np.abs(np.fft.rfft(centred * np.hanning(SPECTRUM_SAMPLES))) ** 2, axis=0)
+    hz = np.fft.rfftfreq(SPECTRUM_SAMPLES, 1 / SFREQ)
+    slow = power[(hz >= NOISE_SLOW_HZ[0]) & (hz <= NOISE_SLOW_HZ[1])].mean()
+    fast = power[(hz >= NOISE_FAST_HZ[0]) & (hz <= NOISE_FAST_HZ[1])].mean()
     return bool(slow < fast * 10 ** (FLAT_DB / 10))
 
 
@@ -57,14 +73,14 @@ def heart_rate(trace: Trace, time: Spans) -> float | None:
 
     from spindleflow.core.numeric.dsp import analytic, bandpass
 
-    windows = _windows(trace, time, 60)
-    if len(windows) < 5:
+    windows = _windows(trace, time, MOST_HEARTBEAT_WINDOWS)
+    if len(windows) < LEAST_HEARTBEAT_WINDOWS:
         return None
-    power = np.abs(analytic(bandpass(windows, SFREQ, (17, 45))))[:, _INNER] ** 2
+    power = np.abs(analytic(bandpass(windows, SFREQ, HEARTBEAT_HZ)))[:, _INNER] ** 2
     power = uniform_filter1d(np.minimum(power, np.percentile(power, 99, axis=1, keepdims=True)), 5)
     spikes = power - uniform_filter1d(power, 31)
     lagged = np.fft.irfft(np.abs(np.fft.rfft(spikes, 2048)) ** 2)
-    lags = np.arange(35, 151)
+    lags = np.arange(BEAT_LAG_SAMPLES[0], BEAT_LAG_SAMPLES[1] + 1)
     correlation = lagged[:, lags] / np.maximum(lagged[:, :1], 1e-30)
     if np.median(correlation.max(axis=1)) < HEARTBEAT_CORRELATION:
         return None
@@ -74,21 +90,22 @@ def heart_rate(trace: Trace, time: Spans) -> float | None:
 
 
 def looks_inverted(trace: Trace, time: Spans, is_nrem: bool) -> bool:
-    """Upright, sigma is strongest on the crests of slow waves, and their troughs are the larger.
+    """Whether the polarity seems to be inverted.
 
+    Upright, sigma is strongest on the crests of slow waves, and their troughs are the larger.
     The second holds only in NREM sleep: in wake, blinks point the other way.
     """
     from spindleflow.core.numeric.dsp import analytic, bandpass
 
-    windows = _windows(trace, time, 360)
-    if len(windows) < 12:
+    windows = _windows(trace, time, MOST_POLARITY_WINDOWS)
+    if len(windows) < LEAST_POLARITY_WINDOWS:
         return False
-    slow = bandpass(windows, SFREQ, (0.3, 2), 2)[:, _INNER]
-    sigma = np.abs(analytic(bandpass(windows, SFREQ, (12, 16))))[:, _INNER]
+    slow = bandpass(windows, SFREQ, SLOW_PHASE_HZ, order=2)[:, _INNER]
+    sigma = np.abs(analytic(bandpass(windows, SFREQ, SIGMA_HZ)))[:, _INNER]
     sigma -= sigma.mean(axis=1, keepdims=True)
     signs = [-(slow * sigma).mean(axis=1) / max(slow.std() * sigma.std(), 1e-30)]
     if is_nrem:
-        waves = bandpass(windows, SFREQ, (0.3, 4), 2)[:, _INNER]
+        waves = bandpass(windows, SFREQ, SLOW_SHAPE_HZ, order=2)[:, _INNER]
         size = np.maximum(np.ptp(waves, axis=1), 1e-30)
         signs.append(((waves.max(axis=1) + waves.min(axis=1)) / size)[size >= np.median(size)])
     z = sum(x.mean() / max(x.std(ddof=1), 1e-30) * np.sqrt(len(x)) for x in signs)
@@ -96,7 +113,10 @@ def looks_inverted(trace: Trace, time: Spans, is_nrem: bool) -> bool:
 
 
 def warn_of_faults(trace: Trace, nrem: Spans | None, no_sign: bool, notes: Notes) -> None:
-    """`no_sign` is for a lead between scalp electrodes, or at an unknown site of a net."""
+    """Warn of an ECG artefact and of inverted polarity.
+
+    `no_sign` is for a lead between scalp electrodes, or at an unknown site of a net.
+    """
     time = trace.clean if nrem is None else spans.intersect(nrem, trace.clean)
     if rate := heart_rate(trace, time):
         notes.warn(

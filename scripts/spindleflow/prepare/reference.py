@@ -38,7 +38,7 @@ def _implicit(source: Source, names: tuple[str, ...]) -> list[str]:
 
 
 def reference_channels(source: Source, reference: tuple[str, ...]) -> list[int]:
-    """Without those that are marked bad."""
+    """The indices of the reference's channels, without those that are marked bad."""
     if is_laplacian(reference):
         return list(placed_electrodes(source))
     if is_average(reference):
@@ -69,18 +69,21 @@ class Reference:
     def applied(self, trace: Trace, source: Source, index: int, notes: Notes) -> Trace:
         if self.laplacian:
             return self.laplacian.at(trace, source, index)
-        own = reference_of(source, index)
+        recorded = reference_of(source, index)
+        references = {recorded, *self.against}
         label = source.labels[index]
-        if not self.names or [own] == [electrode_of(name) for name in self.names]:
+        if not self.names or [recorded] == [electrode_of(name) for name in self.names]:
             return trace
-        if self.implicit and ({own, *self.against} != set(self.implicit) or len(self.implicit) > 1):
+        if self.implicit and (references != set(self.implicit) or len(self.implicit) > 1):
             cause = f"'{label}' cannot be re-referenced to {', '.join(self.names)}:"
             cause += f" there is no channel {' or '.join(self.implicit)}"
             raise InputError(source.path, cause, "Name each derivation instead, as in C3-M2")
-        if parse_label(own) and self.against and own not in self.against:
-            notes.warn(f"'{label}' keeps its reference: the study's is not recorded against {own}.")
+        if parse_label(recorded) and self.against and recorded not in self.against:
+            notes.warn(
+                f"'{label}' keeps its reference: the study's is not recorded against {recorded}."
+            )
             return trace
-        if len(references := {own, *self.against}) > 1 and source.derivations[index]:
+        if len(references) > 1 and source.derivations[index]:
             named = ", ".join(sorted(x or "none" for x in references))
             notes.warn(f"Re-referenced, though the labels name different references: {named}.")
         return combined(trace, self.mean, -1) if self.mean else trace
@@ -123,7 +126,7 @@ def _load_laplacian(source: Source, unit: str, params: ArtefactParams, notes: No
 def _member(
     source: Source, index: int, average: bool, unit: str, params: ArtefactParams, notes: Notes
 ) -> Trace | None:
-    """An average does without an electrode that is dead, or that is not EEG."""
+    """One electrode of the reference. An average does without one that is dead or is not EEG."""
     label = source.labels[index]
     try:
         trace = load(source, index, unit, params)

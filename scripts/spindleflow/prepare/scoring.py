@@ -33,15 +33,16 @@ def marked_channel(entry: Entry, source: Source, channels: Mapping[str, Lead], n
         channel = entry.marked_channel
     elif entry.marked_channel:
         lead = find_lead(source, entry.marked_channel)
-        found = [name for name in channels if channels[name] == lead] or [
+        matching = [name for name in channels if channels[name] == lead] or [
             name
-            for name, own in channels.items()
-            if isinstance(own, tuple) and names_channel(entry.marked_channel, name, source)
+            for name, analysed_lead in channels.items()
+            if isinstance(analysed_lead, tuple)
+            and names_channel(entry.marked_channel, name, source)
         ]
-        if not found:
+        if not matching:
             cause = f"the marked channel {entry.marked_channel} is not analysed"
             raise InputError(source.path, cause, "Add it to channels in the study")
-        channel = found[0]
+        channel = matching[0]
     if entry.marks:
         notes.info(f"Marks are compared with the detections on {channel}.")
     return channel
@@ -94,7 +95,7 @@ def marks_in(
 def gather_scoring(
     entry: Entry, source: Source, channels: Mapping[str, Lead], limits: Limits, notes: Notes
 ) -> Scoring:
-    """With `hypnogram: auto` the stages are left unstaged, for `staging.stage_recording`."""
+    """The hypnogram and the marks. `hypnogram: auto` is left to `staging.stage_recording`."""
     if entry.hypnogram == AUTO and source.duration_s < MIN_STAGING_S:
         cause = f"{source.duration_s:g} s are too short for automatic staging"
         raise InputError(source.path, cause, "Give a hypnogram file or a stage name in the sheet")
@@ -113,7 +114,9 @@ def gather_scoring(
     channel = marked_channel(entry, source, channels, notes)
     context = entry, source, channel, channels[channel], limits, notes
     scorers = {name: marks_in(name, cell, *context) for name, cell in entry.marks.items()}
-    external = {name: marks_in(name, x, *context).events for name, x in entry.detections.items()}
+    external = {
+        name: marks_in(name, cell, *context).events for name, cell in entry.detections.items()
+    }
     return Scoring(hypnogram, channel, scorers, external)
 
 

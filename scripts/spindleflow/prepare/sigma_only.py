@@ -23,7 +23,7 @@ PIECE_S = (10.0, 30.0)
 
 
 def _in_other_order(data: np.ndarray, sfreq: float) -> np.ndarray:
-    """The pieces come in reverse order. Where they are cut depends on no seed of the study."""
+    """The data cut into pieces, in reverse order. The cuts depend on no seed of the study."""
     rng = np.random.default_rng(0)
     lengths_s = rng.uniform(*PIECE_S, int(len(data) / sfreq / PIECE_S[0]))
     cuts = (np.cumsum(lengths_s) * sfreq).astype(int)
@@ -33,7 +33,7 @@ def _in_other_order(data: np.ndarray, sfreq: float) -> np.ndarray:
 
 
 def with_sigma_only(trace: Trace, stages: Iterable[spans.Spans], band: Range) -> Trace:
-    """All that lies outside `band` is moved in time, within the clean time of each stage."""
+    """Move all that lies outside `band` in time, within the clean time of each stage."""
     sfreq = min(trace.sfreq, HIGHEST_SFREQ)
     data = trace.at(sfreq)
     sigma = bandpass(data, sfreq, band, ORDER)

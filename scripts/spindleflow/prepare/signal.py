@@ -77,13 +77,15 @@ def prepare_channels(
 def _referenced(
     source: Source, lead: Lead, common: Reference, unit: str, params: ArtefactParams, notes: Notes
 ) -> Trace | None:
-    """A derivation that is made from two electrodes has its reference already."""
-    trace, *against = (load(source, index, unit, params) for index in signals_of(lead))
+    """The lead against the reference. One that is made from two electrodes has its own already."""
+    traces = [load(source, index, unit, params) for index in signals_of(lead)]
+    trace = traces[0]
     if trace is None:
         return None
     if not isinstance(lead, tuple):
         return common.applied(trace, source, lead, notes)
-    return against[0] and combined(trace, against[0], -1)
+    against = traces[1]
+    return None if against is None else combined(trace, against, -1)
 
 
 def _levelled(trace: Trace, source: Source, notes: Notes) -> Trace:
@@ -105,7 +107,7 @@ def prepare_analysed(
     *,
     nrem: spans.Spans | None = None,
 ) -> Iterator[Trace]:
-    """As `prepare_channels`, but at least one must be alive. `nrem` is N2 and N3, if known."""
+    """The prepared channels, of which at least one must be alive. `nrem` is N2 and N3, if known."""
     _warn_of_bank_names(source, channels, reference, notes)
     if source.projectors:
         notes.warn(
@@ -132,7 +134,7 @@ def prepare_analysed(
 def _warn_of_bank_names(
     source: Source, channels: Mapping[str, Lead], reference: tuple[str, ...], notes: Notes
 ) -> None:
-    """For names that a user probably meant in the 10-20 sense."""
+    """Warn of BioSemi names that a user probably meant in the 10-20 sense."""
     if source.net != "BioSemi":
         return
     doubtful = [source.names[k] for lead in channels.values() for k in signals_of(lead)]

@@ -13,17 +13,29 @@ from spindleflow.core.data.spans import Spans
 
 SFREQ = 100
 FLANK = 4
-"""Samples."""
+"""The length of a spike's rise and of its fall, in samples."""
 AROUND = np.r_[-24:-10, 11:25]
 """The samples in which a rhythm above 4 Hz has another peak, and a train of spikes has none."""
-POSSIBLE, CLEAR, LARGE = (4.0, 1.8), (5.0, 3.0), (9.0, 3.0)
+POSSIBLE = (4.0, 1.8)
 """The least size in robust SDs, and the least ratio to the peaks around it."""
-CLEAR_PER_MIN, LARGE_PER_MIN, LEAST_COUNT = 0.75, 0.15, 5
-"""Healthy sleep has a few sharp peaks. A channel has spikes only from one of these rates up."""
+CLEAR = (5.0, 3.0)
+"""The same two limits for a clear spike."""
+LARGE = (9.0, 3.0)
+"""The same two limits for a large spike."""
+CLEAR_PER_MIN = 0.75
+"""The rate of clear peaks from which a channel has spikes. Healthy sleep has a few."""
+LARGE_PER_MIN = 0.15
+"""The rate of large peaks from which a channel has spikes."""
+LEAST_COUNT = 5
+"""The least number of peaks, at either rate."""
 MASKED_S = (-0.25, 0.9)
-"""Around a spike. The second covers the slow wave that follows it."""
+"""The masked time around a spike. Its end covers the slow wave that follows it."""
 LEAD_S = 1.2
 """A spindle that starts so shortly before a masked spike would run into it."""
+SD_PER_MAD = 1.48
+"""The SD of a normal distribution over its median absolute deviation."""
+PEAK_WINDOW_SAMPLES = 21
+"""A peak is the largest value in a window of this length."""
 
 
 class Peaks(NamedTuple):
@@ -42,13 +54,15 @@ def sharp_peaks(data: np.ndarray, time: Spans) -> Peaks:
 
     change = (data[FLANK:] - data[:-FLANK]).astype(np.float32)
     usual = np.abs(change[spans.to_mask(time, SFREQ, len(change))])
-    if not len(usual) or not (sd := 1.48 * np.median(usual[:: len(usual) // 200_000 + 1])):
+    sd = SD_PER_MAD * np.median(usual[:: len(usual) // 200_000 + 1]) if len(usual) else 0.0
+    if not sd:
         return Peaks(np.empty(0), np.empty(0), np.empty(0))
     rise = change[:-FLANK]
     fall = -change[FLANK:]
     size = np.maximum(np.minimum(rise, fall), -np.maximum(rise, fall)).clip(0) / sd
     size = np.pad(size, FLANK)
-    tops = np.flatnonzero((size > POSSIBLE[0]) & (size == maximum_filter1d(size, 21)))
+    is_top = size == maximum_filter1d(size, PEAK_WINDOW_SAMPLES)
+    tops = np.flatnonzero((size > POSSIBLE[0]) & is_top)
     around = size.take(tops[:, None] + AROUND, mode="clip").max(axis=1)
     return Peaks(tops / SFREQ, size[tops], size[tops] / np.maximum(around, 1e-9))
 

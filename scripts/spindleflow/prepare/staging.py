@@ -36,10 +36,16 @@ _EOG = r"EOG|EYE|AUGE|OEIL|YEUX|^[LR]OC|^E[12](\b|_|[AM][12])|^[LR]E\b"
 _CHIN = r"CHIN|(?<![A-Z])MENT|KINN|SUBM|^EMG|\bEMG$"
 _LIMB = r"LEG|TIB|ARM|\b[LR]AT\b|JAMBE|BEIN|IMP|^[LR][ _-]?EMG|FDS"
 _SEXES = {"m": True, "male": True, "man": True, "f": False, "female": False, "woman": False}
+MAX_MASKED_SHARE = 0.5
+"""An epoch of which this much is masked is unscored."""
+MAX_AGE_YEARS = 120
 
 
 def central_leads(source: Source, reference: tuple[str, ...]) -> list[Lead]:
-    """In order of preference. Without a reference, a single electrode gets the far mastoid."""
+    """The central leads, in order of preference.
+
+    Without a reference, a single electrode gets the contralateral mastoid.
+    """
     leads: list[Lead] = []
     for name in named_sites(source, CENTRAL):
         far = "M1" if name == "C4" else "M2"
@@ -60,7 +66,7 @@ def stage_recording(
     person: Mapping[str, Any],
     notes: Notes,
 ) -> Hypnogram:
-    """From a central channel; from one of `analysed` only if the file has none."""
+    """Automatic stages from a central channel, or from one of `analysed` if the file has none."""
     central = central_leads(source, reference)
     for lead in [*central, *analysed.values()]:
         label = label_of(source, lead)
@@ -82,7 +88,9 @@ def stage_recording(
     }
     about = _metadata(person, notes)
     used = [f"'{trace.name}'" for trace in (eeg, *others.values())]
-    notes.info(f"Automatic staging uses {', '.join(used + ['age and sex'] * bool(about))}.")
+    if about:
+        used.append("age and sex")
+    notes.info(f"Automatic staging uses {', '.join(used)}.")
     try:
         return classify(eeg, others, about, notes)
     except ValueError as error:
@@ -116,10 +124,10 @@ def _auxiliary(source: Source, kind: str, eeg: Trace, unit: str, notes: Notes) -
 
 
 def _metadata(person: Mapping[str, Any], notes: Notes) -> dict[str, Any] | None:
-    """The classifier takes both age and sex, or neither."""
+    """Age and sex for the classifier, which takes both or neither."""
     age = person.get("age")
     male = _SEXES.get(str(person.get("sex", person.get("gender"))).lower())
-    if isinstance(age, float | int) and 0 < age < 120 and male is not None:
+    if isinstance(age, float | int) and 0 < age < MAX_AGE_YEARS and male is not None:
         return {"age": age, "male": male}
     if any(name in person for name in PERSON):
         notes.info("Automatic staging needs both age, in years, and sex, as M or F, to use either.")
@@ -127,7 +135,7 @@ def _metadata(person: Mapping[str, Any], notes: Notes) -> dict[str, Any] | None:
 
 
 def _import_antropy() -> None:
-    """It compiles all its functions on import, which takes seconds, and YASA calls few of them.
+    """Import antropy without compiling all its functions, which takes seconds. YASA calls few.
 
     Without their declared signatures, they are compiled when they are first called.
     """
@@ -144,7 +152,7 @@ def _import_antropy() -> None:
 def classify(
     eeg: Trace, others: Mapping[str, Trace], about: dict[str, Any] | None, notes: Notes
 ) -> Hypnogram:
-    """Epochs that are mostly masked are unscored, and are cut out first.
+    """Stage with YASA. Epochs that are mostly masked are unscored, and are cut out first.
 
     YASA scales its features over all that it is given, so they would change the other epochs.
     """
@@ -156,7 +164,8 @@ def classify(
     size = SFREQ * EPOCH_S
     signals = [trace.at(SFREQ) for trace in traces.values()]
     count = min(map(len, signals)) // size
-    usable = spans.to_mask(eeg.masked, SFREQ, count * size).reshape(count, size).mean(axis=1) < 0.5
+    is_masked = spans.to_mask(eeg.masked, SFREQ, count * size).reshape(count, size)
+    usable = is_masked.mean(axis=1) < MAX_MASKED_SHARE
     if usable.sum() * EPOCH_S < MIN_STAGING_S - EPOCH_S:
         raise ValueError(f"{usable.sum()} clean epochs are too few for automatic staging")
     data = [x[: count * size].reshape(count, size)[usable].ravel() * 1e-6 for x in signals]

@@ -18,7 +18,7 @@ def unit_scale(unit: str) -> float | None:
 
 
 def typical_amplitude(data: np.ndarray, sfreq: float) -> float:
-    """Over the seconds that are neither flat nor missing; zero if there are none."""
+    """The median SD of the seconds that are neither flat nor missing; zero if there are none."""
     size = min(max(round(sfreq), 2), len(data))
     pieces = data[: len(data) // size * size].reshape(-1, size)
     pieces = pieces[:: max(len(pieces) // 2000, 1)]
