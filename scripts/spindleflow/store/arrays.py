@@ -82,7 +82,7 @@ class StoredArray:
 
 
 class ArrayFile:
-    """Stays open for as long as it, or one of its arrays, is referenced."""
+    """A file of arrays. It stays open for as long as it, or one of its arrays, is referenced."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = path
@@ -97,7 +97,7 @@ class ArrayFile:
 
 
 def _write_shared(signal: Path, codes: np.ndarray) -> str:
-    """Under a name that follows from the content. Returns the path from the signal's folder."""
+    """Write samples under a name from their content. Returns the path from the signal's folder."""
     name = f"{SAMPLES}/{hashlib.sha256(codes.data).hexdigest()[:12]}.h5"
     with write_arrays(signal.absolute().parent.parent / name) as writer:
         writer.append("codes", codes)
@@ -112,7 +112,7 @@ def write_signal(
     shared: bool = False,
     sfreq: float | None = None,
 ) -> None:
-    """`info` is read after the last trace, so a generator of traces may add to it.
+    """Store the traces. `info` is read after the last one, so their generator may add to it.
 
     With `shared`, packed samples go to files of their own beside the signal's folder, where the
     recording's other signals find the same ones. With `sfreq`, the traces are read at that rate.
@@ -126,8 +126,13 @@ def write_signal(
             trace = given
             if sfreq and not small:
                 trace = replace(given, data=given.at(sfreq), sfreq=sfreq)
-            about = channels[trace.name] = {"sfreq": sfreq or trace.sfreq, "masked": trace.masked}
-            about |= {"uncounted": trace.uncounted, "outlying": trace.outlying}
+            about = {
+                "sfreq": sfreq or trace.sfreq,
+                "masked": trace.masked,
+                "uncounted": trace.uncounted,
+                "outlying": trace.outlying,
+            }
+            channels[trace.name] = about
             if not small:
                 writer.append(f"data/{index}", trace.data.astype(np.float32))
                 continue
@@ -168,11 +173,11 @@ class SignalFile(ArrayFile):
 
     @property
     def shared_files(self) -> list[str]:
-        """From the file's own folder."""
+        """The paths of the files with its samples, from this file's folder."""
         return [about["codes"] for about in self.info["channels"].values() if "codes" in about]
 
     def _shared_codes(self, name: str) -> StoredArray:
-        """A fault in them is the signal's, whose job writes them again."""
+        """Samples from a shared file. A fault is the signal's, whose job writes them again."""
         with reading(self.path):
             file = h5py.File(self._folder / name, "r", locking=False)
             return StoredArray(self.path, file["codes"])

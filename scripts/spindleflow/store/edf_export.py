@@ -24,7 +24,7 @@ def write_edf(
     signals: Mapping[str, np.ndarray] | None = None,
     sfreq: float = 1.0,
 ) -> None:
-    """Annotations are (onset, duration, text). Signals, which are simulated, are in µV."""
+    """Write annotations, as (onset, duration, text), and any simulated signals, in µV."""
     marks = list(annotations)
     signals = signals or {}
     if not signals and not marks:  # EDF+ cannot be empty
@@ -65,13 +65,13 @@ def _write_signals(
 
 
 def _digital(data: np.ndarray) -> np.ndarray:
-    """Rounded, where pyedflib would truncate."""
+    """The stored values. They are rounded, where pyedflib would truncate."""
     steps = np.interp(data, (-RANGE_UV, RANGE_UV), (_DIGITAL.min, _DIGITAL.max))
     return np.rint(steps).astype(np.int32)
 
 
 def _verify(path: Path, n_marks: int) -> None:
-    """pyedflib writes annotations as it closes, and does not report a failure there."""
+    """Check that every annotation was written. pyedflib does not report a failure on closing."""
     try:
         with pyedflib.EdfReader(str(path)) as reader:
             whole = reader.annotations_in_file == n_marks

@@ -28,10 +28,13 @@ def _lattice(values: np.ndarray) -> tuple[float, float] | None:
     if len(common) < 3:
         return None
     rough = np.percentile(np.diff(common), 25, method="lower")
-    low, origin, high = (
-        sample[np.abs(sample - common[round(share * (len(common) - 1))]).argmin()]
-        for share in (0.1, 0.5, 0.9)
-    )
+
+    def value_at(share: float) -> float:
+        return sample[np.abs(sample - common[round(share * (len(common) - 1))]).argmin()]
+
+    low = value_at(0.1)
+    origin = value_at(0.5)
+    high = value_at(0.9)
     return float(origin), float((high - low) / max(round((high - low) / rough), 1))
 
 
@@ -54,10 +57,10 @@ def packed(trace: Trace) -> tuple[dict[str, float], dict[str, np.ndarray]] | Non
     codes = np.empty(len(values), np.int16)
     wrong = []
     for start in range(0, len(values), PIECE):
-        some = slice(start, start + PIECE)
-        steps = np.rint((values[some] - numbers["origin"]) / numbers["step"])
-        codes[some] = steps.clip(_LIMITS.min, _LIMITS.max)
-        differs = _predicted(codes[some], start, {**numbers, **knots}) != trace.data[some]
+        piece = slice(start, start + PIECE)
+        steps = np.rint((values[piece] - numbers["origin"]) / numbers["step"])
+        codes[piece] = steps.clip(_LIMITS.min, _LIMITS.max)
+        differs = _predicted(codes[piece], start, {**numbers, **knots}) != trace.data[piece]
         wrong.append(start + np.flatnonzero(differs))
     patched = np.concatenate(wrong)
     if len(patched) > MOST_PATCHED * len(values):
@@ -82,9 +85,9 @@ class PackedSamples:
         codes = self._codes[start : max(start, stop)]
         out = np.empty(len(codes), np.float32)
         for first in range(0, len(codes), PIECE):
-            some = slice(first, first + PIECE)
-            out[some] = _predicted(codes[some], start + first, self._recipe)
+            piece = slice(first, first + PIECE)
+            out[piece] = _predicted(codes[piece], start + first, self._recipe)
         patched = self._recipe["patched"]
-        own = slice(*np.searchsorted(patched, [start, stop]))
-        out[patched[own] - start] = self._recipe["patches"][own]
+        inside = slice(*np.searchsorted(patched, [start, stop]))
+        out[patched[inside] - start] = self._recipe["patches"][inside]
         return out

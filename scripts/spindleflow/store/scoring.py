@@ -19,13 +19,13 @@ def write_scoring(path: str | Path, scoring: Scoring, info: Mapping[str, Any]) -
 def _hypnogram(content: Mapping[str, Any]) -> Hypnogram:
     whole = content.get("with_artefacts")
     return Hypnogram(
-        as_spans(content["spans"]),
-        np.array(content["stages"], str),
-        content["automatic"],
-        _hypnogram(whole) if whole else None,
-        tuple(content.get("lights_s", (None, None))),
-        content.get("clock_s"),
-        tuple((start, end) for start, end in content.get("lit_s", ())),
+        spans=as_spans(content["spans"]),
+        stages=np.array(content["stages"], str),
+        automatic=content["automatic"],
+        with_artefacts=_hypnogram(whole) if whole else None,
+        lights_s=tuple(content.get("lights_s", (None, None))),
+        clock_s=content.get("clock_s"),
+        lit_s=tuple((start, end) for start, end in content.get("lit_s", ())),
     )
 
 

@@ -14,7 +14,7 @@ from spindleflow.core.tabular.frames import stack
 
 
 class Spill:
-    """Rows are added in any order of groups, and each group is read back in its own order."""
+    """Rows on disk. Groups are added in any order, and each is read back in its own order."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
@@ -22,11 +22,11 @@ class Spill:
         self._offsets: dict[Hashable, list[int]] = defaultdict(list)
 
     def add(self, rows: pd.DataFrame, groups: Any) -> None:
-        """`groups` is what pandas groups the rows by."""
+        """Store more rows. `groups` is what pandas groups the rows by."""
         self._layout = rows.iloc[:0].copy()
-        for group, own in rows.groupby(groups, observed=True, sort=False):
+        for group, group_rows in rows.groupby(groups, observed=True, sort=False):
             self._offsets[group].append(self._file.seek(0, 2))
-            table = pa.Table.from_pandas(own, preserve_index=False, nthreads=1)
+            table = pa.Table.from_pandas(group_rows, preserve_index=False, nthreads=1)
             with pa.ipc.new_stream(self._file, table.schema) as stream:
                 stream.write_table(table)
 
@@ -43,6 +43,6 @@ class Spill:
 
 @contextmanager
 def spilled(folder: str | Path) -> Iterator[Spill]:
-    """The file has no name, so even a kill leaves nothing behind."""
+    """A `Spill` in that folder. Its file has no name, so even a kill leaves nothing behind."""
     with tempfile.TemporaryFile(dir=folder) as file:
         yield Spill(file)

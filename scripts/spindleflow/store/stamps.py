@@ -11,8 +11,10 @@ from spindleflow.store.files import read_json, write_json
 FOLDER = "stamps"
 CURRENT = Path(FOLDER, "current.json")
 """The recordings of the study as it was last run, with their intermediates."""
-OUTDATED, EDITED = "outdated", "edited"
-"""Where results go that are no longer current, and files that were in the way of a result."""
+OUTDATED = "outdated"
+"""The folder for results that are no longer current."""
+EDITED = "edited"
+"""The folder for files that were in the way of a result."""
 SAMPLES = "samples"
 """The folder of a recording in which its signals share their samples."""
 
@@ -48,7 +50,7 @@ def benchmark_of(log: str) -> str:
 
 
 def read_stamp(path: Path) -> Stamp | None:
-    """None if it is absent or damaged."""
+    """The stamp in that file, or None if it is absent or damaged."""
     with suppress(OSError, DamagedFile, TypeError):
         return Stamp(**read_json(path))
     return None
@@ -62,6 +64,8 @@ def stamped_tables(out: Path) -> Iterator[tuple[str, str]]:
     """Each table's path and checksum. A step that publishes tables has a stamp of its name."""
     for folder in (out / FOLDER).glob("*/"):
         stamp = read_stamp(folder / f"{folder.name}.json")
-        for name, (_, checksum) in stamp.files.items() if stamp else ():
+        if stamp is None:
+            continue
+        for name, (_, checksum) in stamp.files.items():
             if name.startswith("tables/"):
                 yield name, checksum

@@ -21,7 +21,7 @@ def published_as(path: str) -> str:
 
 
 def figures_of(section: str | Path) -> Iterator[str]:
-    """Their fixed names. A section decides only as it runs which figures it draws."""
+    """The fixed names of a section's figures. It decides only as it runs which it draws."""
     for block in read_json(section)["blocks"]:
         if block["kind"] == "figure":
             yield from (f"{block['path']}.{kind}" for kind in block["formats"])

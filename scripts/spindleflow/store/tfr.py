@@ -41,7 +41,7 @@ def write_tfr(
 def write_partial_tfr(
     path: str | Path, channels: Iterable[Part], signal: str | Path, params: Mapping[str, Any]
 ) -> None:
-    """With the way to the `signal`, from which a reader computes the rest."""
+    """Store part of a TFR, and the path of the `signal` from which a reader computes the rest."""
     with write_arrays(path) as writer:
         writer.version = PACKED_VERSION
         writer.info = {"params": params, "signal": os.path.relpath(signal, Path(path).parent)}

@@ -19,7 +19,7 @@ _ANY_CONTENT = "log"
 
 
 def remove_empty_folders(out: Path, name: str) -> None:
-    """Those in which the file of that name lay."""
+    """Remove the folders in which the file of that name lay, if they are empty."""
     with suppress(OSError):
         for folder in list(Path(name).parents)[:-1]:
             (out / folder).rmdir()
