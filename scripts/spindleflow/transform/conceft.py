@@ -14,6 +14,7 @@ from spindleflow.transform.even_tapers import even_points
 
 BLOCK_VALUES = 400_000
 LEAST_WEIGHT = 1e-4
+NEGLIGIBLE_TAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Conceft:
         dx = params.hermite_extent / half
         windows = hermite_functions(n_windows, np.arange(half + 1) * dx) * np.sqrt(dx)
         # Taps that float32 cannot tell from zero beside the peak are skipped.
-        n_taps = int(np.flatnonzero(np.abs(windows).max(axis=0) > 1e-9)[-1]) + 1
+        n_taps = int(np.flatnonzero(np.abs(windows).max(axis=0) > NEGLIGIBLE_TAP)[-1]) + 1
         windows[:, 0] /= 2  # the kernel folds the window about its centre
         self.windows = np.ascontiguousarray(windows[:, :n_taps], dtype=np.float32)
         self.margin = n_taps - 1

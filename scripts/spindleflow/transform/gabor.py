@@ -28,7 +28,9 @@ def wigner_map(
     atoms: pd.DataFrame, amplitudes: np.ndarray, times: np.ndarray, frequencies: np.ndarray
 ) -> np.ndarray:
     """Equation 4 for one channel's `amplitudes`: energy density in µV², (frequency, time)."""
-    centre, frequency, width = (atoms[name].to_numpy()[:, None] for name in ATOM_COLUMNS[:3])
+    centre = atoms["centre_s"].to_numpy()[:, None]
+    frequency = atoms["frequency_hz"].to_numpy()[:, None]
+    width = atoms["width_s"].to_numpy()[:, None]
     energy = amplitudes[:, None] ** 2 * width / np.sqrt(8)
     in_time = np.exp(-2 * np.pi * ((times - centre) / width) ** 2)
     return (2 * energy * np.exp(-2 * np.pi * ((frequencies - frequency) * width) ** 2)).T @ in_time

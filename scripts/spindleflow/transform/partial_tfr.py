@@ -18,7 +18,7 @@ from spindleflow.transform.tfr_summary import band_summaries, encode_band, ridge
 CONTEXT_S = 10.0
 """How far beyond an event a detector's smoothing and its search for edges can reach."""
 STORED_MARGIN_S = CONTEXT_S + 5
-"""Around the analysed time, in which events start."""
+"""The margin that is stored around the analysed time, in which events start."""
 
 
 def stretches_of(time: Spans | None, sfreq: float, count: int) -> np.ndarray:
@@ -87,8 +87,10 @@ def _blank(data: Any, params: ConceftParams) -> Tfr:
 
 def _fill(tfr: Tfr, data: Any, params: ConceftParams, stretches: np.ndarray) -> None:
     samples = _samples_of(stretches)
+    if not len(samples):
+        return
     done = 0
-    for block in stream_summaries(data[:], params, stretches) if len(samples) else ():
+    for block in stream_summaries(data[:], params, stretches):
         rows = samples[done : done + len(block["band_power"])]
         tfr.sigma_amplitude[rows] = block["sigma_amplitude"]
         tfr.band_power[rows] = block["band_power"]
@@ -96,7 +98,7 @@ def _fill(tfr: Tfr, data: Any, params: ConceftParams, stretches: np.ndarray) -> 
 
 
 def partial_tfr(data: np.ndarray, params: ConceftParams, time: Spans | None) -> Tfr:
-    """For a signal at `params.sfreq`. The summaries are zero outside `time`."""
+    """The TFR of a signal at `params.sfreq`. The summaries are zero outside `time`."""
     tfr = _blank(data, params)
     _fill(tfr, data, params, stretches_of(time, params.sfreq, len(data)))
     return tfr
@@ -130,12 +132,13 @@ class _StoredChannel:
 
 
 def read_tfr(path: str | Path, channel: str, time: Spans | None = None) -> Tfr:
-    """What the file lacks of `time`, by default all of it, is computed from its signal."""
+    """A channel's TFR in `time`, by default all of it. What the file lacks is computed."""
     file = ArrayFile(path)
     info = file.info
     group = file.info["channels"].index(channel)
     if "stretches" not in info:
-        amplitude, power = (file[f"{group}/{x}"][:] for x in ("sigma_amplitude", "band_power"))
+        amplitude = file[f"{group}/sigma_amplitude"][:]
+        power = file[f"{group}/band_power"][:]
         band = file[f"{group}/band_code"]
         return Tfr(info["sfreq"], amplitude, power, np.array(info["band_hz"]), band)
     params = build(ConceftParams, info["params"])
@@ -145,7 +148,8 @@ def read_tfr(path: str | Path, channel: str, time: Spans | None = None) -> Tfr:
     )
     tfr = _blank(data, params)
     stored = spans.as_spans(info["stretches"][group])
-    if len(rows := _samples_of(stored.astype(int))):
+    rows = _samples_of(stored.astype(int))
+    if len(rows):
         tfr.sigma_amplitude[rows] = file[f"{group}/sigma_amplitude"][:]
         tfr.band_power[rows] = file[f"{group}/band_power"][:]
     lacking = spans.subtract(stretches_of(time, params.sfreq, count).astype(float), stored)

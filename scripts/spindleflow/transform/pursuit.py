@@ -77,9 +77,17 @@ class Pursuit:
         n_rows = (n_samples - 1) // hop + 1
         norms = [_inverse_norms(*scale, top) for scale in zip(width, n_fft, strict=True)]
         n_blocks = np.array([len(block) for block in norms])
-        starts = (np.r_[0, np.cumsum(n)] for n in (n_rows, n_rows * n_blocks, n_blocks))
         flat_norms = np.concatenate(norms).astype(np.float32).ravel()
-        self.grid = kernel.Grid(width, hop, n_fft, n_blocks, *starts, flat_norms)  # type: ignore[call-arg]
+        self.grid = kernel.Grid(
+            width=width,
+            hop=hop,
+            n_fft=n_fft,
+            n_blocks=n_blocks,
+            first_row=np.r_[0, np.cumsum(n_rows)],
+            first_block=np.r_[0, np.cumsum(n_rows * n_blocks)],
+            first_norm=np.r_[0, np.cumsum(n_blocks)],
+            norms=flat_norms,
+        )
         self.bounds = np.array([[0, 0, least], [n_samples - 1, top, most]])
         self.margin = int(kernel.REACH * most) + 2
         self._scratch = threading.local()
@@ -106,9 +114,11 @@ class Pursuit:
     def _products(self, signal: np.ndarray) -> kernel.State:
         grid = self.grid
         if not hasattr(self._scratch, "state"):
-            sizes = grid.first_block[-1] * self.n_channels * 2 * LANES, grid.first_block[-1]
-            arrays = (aligned.py_func(n) for n in (*sizes, grid.first_row[-1]))
-            self._scratch.state = kernel.State(*arrays)
+            self._scratch.state = kernel.State(
+                products=aligned.py_func(grid.first_block[-1] * self.n_channels * 2 * LANES),
+                block_best=aligned.py_func(grid.first_block[-1]),
+                row_best=aligned.py_func(grid.first_row[-1]),
+            )
         for scale, (width, n_fft) in enumerate(zip(grid.width, grid.n_fft, strict=True)):
             half = int(kernel.REACH * width)
             window = np.exp(-np.pi * (np.arange(-half, half + 1) / width) ** 2)
@@ -117,9 +127,11 @@ class Pursuit:
             batch = max(FFT_BATCH_VALUES // (n_fft * self.n_channels), 1)
             frames = np.empty((batch, self.n_channels, n_fft), np.float32)
             for first in range(0, len(centres), batch):
-                some = centres[first : first + batch]
-                kernel.frames(signal, some, window, frames)
-                kernel.fill(grid, self._scratch.state, scale, first, fft.rfft(frames[: len(some)]))
+                batch_centres = centres[first : first + batch]
+                kernel.frames(signal, batch_centres, window, frames)
+                kernel.fill(
+                    grid, self._scratch.state, scale, first, fft.rfft(frames[: len(batch_centres)])
+                )
         return self._scratch.state
 
 
@@ -166,10 +178,14 @@ def decompose_recording(
 
     def work(epoch: int) -> pd.DataFrame:
         data = filtered_window(read, epoch * size, (epoch + 1) * size, sfreq, params)
-        found = pursuit.decompose(data)
-        table = found.atoms.assign(snr_db=atom_snr_db(found.atoms, found.amplitudes, data, sfreq))
+        decomposition = pursuit.decompose(data)
+        table = decomposition.atoms.assign(
+            snr_db=atom_snr_db(decomposition.atoms, decomposition.amplitudes, data, sfreq)
+        )
         table["centre_s"] += epoch * size / sfreq
-        amplitudes = pd.DataFrame(found.amplitudes, columns=amplitude_columns(channels), dtype="f4")
+        amplitudes = pd.DataFrame(
+            decomposition.amplitudes, columns=amplitude_columns(channels), dtype="f4"
+        )
         return labelled(table.join(amplitudes), epoch=epoch, iteration=np.arange(len(table)))
 
     return stack([empty, *ordered_map(work, epochs.tolist(), threads, "Matching pursuit")])

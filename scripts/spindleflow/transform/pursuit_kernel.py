@@ -20,10 +20,16 @@ __all__ = ["REACH", "Grid", "State", "fill", "frames", "pursue"]
 
 NEGLIGIBLE = 1e-3
 """Inner products of unit atoms below this are not propagated to the dictionary."""
+SAME_PEAK_WIDTHS = 0.3
+"""Two atoms are one peak only if their centres are closer than so many widths."""
+SAME_PEAK_CYCLES = 0.3
+"""Their frequencies must also differ by less than so many cycles in a width."""
+SAME_PEAK_LOG_RATIO = 0.7
+"""The logarithms of their widths must also differ by less than this."""
 
 
 class Grid(NamedTuple):
-    """Per scale. A row is one position in time; a block is eight frequencies of a row."""
+    """The dictionary, per scale. A row is one time, and a block is eight of its frequencies."""
 
     width: np.ndarray
     hop: np.ndarray
@@ -259,9 +265,9 @@ def pursue(
             best[scale] = -1
             start = _grid_atom(grid, state, scale, rows[scale])
             if (
-                abs(start[0] - atom[0]) < 0.3 * atom[2]
-                and abs(start[1] - atom[1]) * atom[2] < 0.3
-                and abs(np.log(start[2] / atom[2])) < 0.7
+                abs(start[0] - atom[0]) < SAME_PEAK_WIDTHS * atom[2]
+                and abs(start[1] - atom[1]) * atom[2] < SAME_PEAK_CYCLES
+                and abs(np.log(start[2] / atom[2])) < SAME_PEAK_LOG_RATIO
             ):
                 continue  # the same peak, seen from the next scale
             rival, rival_level = refine(residual, margin, start, bounds, waves)

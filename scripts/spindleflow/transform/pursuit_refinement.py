@@ -18,6 +18,15 @@ PROBE = 0.02
 _PAIRS = ((1, 0), (2, 0), (2, 1))
 _AXES = np.eye(3)
 _PROBES = PROBE * np.vstack([-_AXES, _AXES, *(_AXES[i] + _AXES[j] for i, j in _PAIRS)])
+DAMPINGS = (0.02, 0.5, 2.0, 8.0, 50.0)
+LONGEST_STEP = 0.3
+"""The limit on a Newton step along any axis, in the units of `_moved`."""
+MOST_STEPS = 12
+MOST_TRIALS = 4
+STEP_SHRINK = 0.4
+"""A step that gains nothing is multiplied by this for the next trial."""
+LEAST_LOG_GAIN = 1e-4
+"""The climb ends when a step adds no more than this to the logarithm of the energy."""
 
 
 @njit(inline="always")
@@ -70,7 +79,7 @@ def _gram(waves: np.ndarray, length: int) -> tuple:
 def _four_products(
     residual: np.ndarray, channel: int, first: int, waves: np.ndarray, length: int, out: np.ndarray
 ) -> None:
-    """With the cosine and the sine, for four channels at once. The last channel may repeat."""
+    """The products of four channels with the cosine and the sine. The last channel may repeat."""
     last = residual.shape[0] - 1
     row = residual.shape[1]
     w = channel
@@ -159,7 +168,10 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
 
 @kernel()
 def _moved(atom: np.ndarray, step: np.ndarray) -> np.ndarray:
-    """A step is in units that make the energy's peak round: of s, 1 / s, and a third of log s."""
+    """The atom after a step.
+
+    A step is in units that make the energy's peak round: of s, 1 / s, and a third of log s.
+    """
     width = atom[2]
     return np.array(
         [atom[0] + step[0] * width, atom[1] + step[1] / width, width * np.exp(3 * step[2])]
@@ -177,7 +189,7 @@ def _bounded(atom: np.ndarray, bounds: np.ndarray) -> np.ndarray:
 @kernel(error_model="numpy")
 def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
     """Newton's step, damped until `curvature` (minus the Hessian) is positive definite."""
-    for damping in (0.02, 0.5, 2.0, 8.0, 50.0):
+    for damping in DAMPINGS:
         a = curvature[0, 0] + damping
         b = curvature[1, 1] + damping
         c = curvature[2, 2] + damping
@@ -191,7 +203,7 @@ def _ascent(curvature: np.ndarray, slope: np.ndarray) -> np.ndarray:
             z = (slope[2] - q * slope[0] - r * second) / c
             y = second / b - r * z
             step = np.array([slope[0] / a - p * y - q * z, y, z])
-            return step * min(1.0, 0.3 / max(abs(step[0]), abs(y), abs(z), 1e-12))
+            return step * min(1.0, LONGEST_STEP / max(abs(step[0]), abs(y), abs(z), 1e-12))
     return np.zeros(3)
 
 
@@ -205,7 +217,7 @@ def refine(
     levels = np.empty(len(_PROBES))
     slope = np.empty(3)
     curvature = np.zeros((3, 3))
-    for _ in range(12):
+    for _ in range(MOST_STEPS):
         for k, probe in enumerate(_PROBES):
             levels[k] = np.log(project(residual, margin, _moved(atom, probe), waves)[0])
         behind = levels[:3]
@@ -218,20 +230,21 @@ def refine(
             mixed = (ahead[i] + ahead[j] - corners[k] - level) / PROBE**2
             curvature[i, j] = curvature[j, i] = mixed
         for i in range(3):
-            if atom[i] >= bounds[1, i] if slope[i] > 0 else atom[i] <= bounds[0, i]:
+            at_bound = atom[i] >= bounds[1, i] if slope[i] > 0 else atom[i] <= bounds[0, i]
+            if at_bound:
                 slope[i] = 0
                 curvature[i, :] = 0
                 curvature[:, i] = 0
         step = _ascent(curvature, slope)
         gain = 0.0
-        for _ in range(4):
+        for _ in range(MOST_TRIALS):
             trial = _bounded(_moved(atom, step), bounds)
             gain = np.log(project(residual, margin, trial, waves)[0]) - level
             if gain > 0:
                 atom = trial
                 level = level + gain
                 break
-            step = step * 0.4
-        if not gain > 1e-4:
+            step = step * STEP_SHRINK
+        if not gain > LEAST_LOG_GAIN:
             break
     return atom, level

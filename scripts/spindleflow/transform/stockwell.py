@@ -12,7 +12,10 @@ REACH = 4.5
 
 @kernel(nogil=True)
 def _moduli(data: np.ndarray, taps: np.ndarray, lengths: np.ndarray, out: np.ndarray) -> None:
-    """`taps` is (frequency, lag, part), folded about lag zero: cosine is even and sine odd."""
+    """Write the moduli of the convolutions to `out`.
+
+    `taps` is (frequency, lag, part), folded about lag zero: cosine is even and sine odd.
+    """
     margin = taps.shape[1] - 1
     width = out.shape[2]
     for channel in range(out.shape[0]):
@@ -37,7 +40,7 @@ def _moduli(data: np.ndarray, taps: np.ndarray, lengths: np.ndarray, out: np.nda
 
 
 class Stockwell:
-    """Evaluated by direct convolution, so there are no edge effects beyond `margin` samples."""
+    """The S-transform by direct convolution, which has no edge effects beyond `margin` samples."""
 
     def __init__(self, sfreq: float, frequencies: np.ndarray) -> None:
         self.lengths = np.ceil(REACH * sfreq / frequencies).astype(np.int64) + 1

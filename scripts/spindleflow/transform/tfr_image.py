@@ -35,7 +35,7 @@ class TfrFileParams:
 
 
 class TfrImage:
-    """A value is the sum over its bins, and the mean over its samples, of equation 7."""
+    """A coarser ConceFT: equation 7, summed over a value's bins and averaged over its samples."""
 
     def __init__(self, conceft: ConceftParams, params: TfrFileParams) -> None:
         self.transform = Conceft(conceft)

@@ -33,7 +33,7 @@ def summarise(block: np.ndarray, params: ConceftParams) -> dict[str, np.ndarray]
 def stream_tfr(
     data: np.ndarray, params: ConceftParams, threads: int = 1
 ) -> Iterator[dict[str, np.ndarray]]:
-    """Block by block, for a signal at `params.sfreq`."""
+    """The fields of `Tfr` block by block, for a signal at `params.sfreq`."""
     return Conceft(params).stream(data, lambda block: summarise(block, params), threads)
 
 
@@ -42,7 +42,7 @@ def ridge_frequencies(params: ConceftParams) -> np.ndarray:
 
 
 def compute_tfr(data: np.ndarray, params: ConceftParams, threads: int = 1) -> Tfr:
-    """In memory, for a signal at `params.sfreq`."""
+    """The whole `Tfr` in memory, for a signal at `params.sfreq`."""
     blocks = list(stream_tfr(data, params, threads))
     fields = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     return Tfr(params.sfreq, band_hz=ridge_frequencies(params), **fields)

@@ -9,6 +9,9 @@ from spindleflow.core.numeric.dsp import excerpt
 from spindleflow.core.numeric.kernels import kernel
 from spindleflow.core.params import Range
 
+REACH_SD = 4.5
+"""The margin of a block, in standard deviations of the longest wavelet."""
+
 
 @kernel(nogil=True, error_model="numpy")
 def _squeeze(
@@ -44,7 +47,7 @@ class Morlet:
         count = int(np.log2(band[1] / band[0]) * voices) + 1
         self.frequencies = band[1] * 2.0 ** (np.arange(1 - count, 1) / voices)
         self.edges = band[1] * 2.0 ** ((np.arange(1 - count, 2) - 0.5) / voices)
-        self.margin = int(4.5 * mu / (2 * np.pi * band[0]) * sfreq) + 1
+        self.margin = int(REACH_SD * mu / (2 * np.pi * band[0]) * sfreq) + 1
         self.n_fft = 2 ** int(np.ceil(np.log2(10 * self.margin)))
         hz = fft.rfftfreq(self.n_fft, 1 / sfreq)
         ratio = mu * hz / self.frequencies[:, None]
@@ -63,6 +66,10 @@ class Morlet:
             piece = excerpt(data, start - self.margin, start + step + self.margin)
             spectrum = fft.rfft(piece).astype(np.complex64)
             np.multiply(filters, spectrum, out=spectra[..., : len(spectrum)])
-            found = fft.ifft(spectra)
-            block = _squeeze(found[0], found[1], self.edges, threshold) if squeezed else found[0]
+            transforms = fft.ifft(spectra)
+            block = (
+                _squeeze(transforms[0], transforms[1], self.edges, threshold)
+                if squeezed
+                else transforms[0]
+            )
             yield np.abs(block[:, self.margin : self.margin + min(step, len(data) - start)])
