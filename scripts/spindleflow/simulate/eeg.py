@@ -15,9 +15,22 @@ from spindleflow.transform.gabor import amplitude_columns
 
 CHANNELS = list(TEN_TWENTY)
 CYCLE = ["W"] * 2 + ["N1"] + ["N2"] * 11 + ["N3"] * 3 + ["N2"] * 5 + ["REM"] * 2
-"""Stretched over at most 90 minutes, and repeated."""
+"""The stages of a sleep cycle. It is stretched over at most 90 minutes, and repeated."""
 BRAIN_CENTRE_MM = np.array([0.0, -20.0, 15.0])
 COUPLING_PHASE_DEG = -30.0
+EPOCH_S = 30
+LONGEST_CYCLE_EPOCHS = 180
+N_BACKGROUND_SOURCES = 150
+BACKGROUND_UV = 14
+SENSOR_NOISE_UV = 0.8
+SPINDLE_HZ = 13.5
+"""The mean frequency of the control group."""
+SPINDLE_WIDTH_S = (0.7, 1.3)
+SPINDLE_PEAK_UV = (20, 45)
+COUPLED_SHARE = 0.4
+"""The share of spindles that come with a slow wave."""
+SLOW_WAVE_HZ = 0.8
+SLOW_WAVE_UV = (110, 150)
 
 
 @dataclass(frozen=True)
@@ -82,10 +95,11 @@ def _radial(head: Head, position: np.ndarray) -> np.ndarray:
 def _background(
     head: Head, hypnogram: Hypnogram, count: int, sfreq: float, rng: np.random.Generator
 ) -> np.ndarray:
-    positions = BRAIN_CENTRE_MM + 0.85 * (rng.choice(head.cortex, 150) - BRAIN_CENTRE_MM)
+    on_cortex = rng.choice(head.cortex, N_BACKGROUND_SOURCES)
+    positions = BRAIN_CENTRE_MM + 0.85 * (on_cortex - BRAIN_CENTRE_MM)
     fields = np.array([_topography(head, p, rng.standard_normal(3)) for p in positions])
     mixing = np.linalg.cholesky(fields.T @ fields)
-    mixing *= 14 / np.linalg.norm(mixing, axis=1, keepdims=True)
+    mixing *= BACKGROUND_UV / np.linalg.norm(mixing, axis=1, keepdims=True)
     data = mixing.astype(np.float32) @ np.array(
         [coloured_noise(count, sfreq, rng) for _ in CHANNELS], "f4"
     )
@@ -102,7 +116,7 @@ def _background(
         for row, gain in zip(data, _radial(head, np.array(source, float)), strict=True):
             row += gain * rhythm
     for row in data:
-        row += 0.8 * rng.standard_normal(count, np.float32)
+        row += SENSOR_NOISE_UV * rng.standard_normal(count, np.float32)
     return data
 
 
@@ -129,18 +143,18 @@ def channel_delays_ms(positions: dict[str, np.ndarray], params: DemoParams) -> n
 def simulate_sleeper(
     head: Head, delays_ms: np.ndarray, patient: bool, params: DemoParams, rng: np.random.Generator
 ) -> Sleeper:
-    """Each spindle travels: its envelope, chirp and carrier are delayed between channels."""
+    """One recording. Each spindle's envelope, chirp and carrier are delayed between channels."""
     sfreq = params.sfreq
-    n_epochs = round(2 * params.minutes)
-    count = 30 * n_epochs * sfreq
-    period = min(n_epochs, 180)
+    n_epochs = round(60 / EPOCH_S * params.minutes)
+    count = EPOCH_S * n_epochs * sfreq
+    period = min(n_epochs, LONGEST_CYCLE_EPOCHS)
     stages = np.array(CYCLE)[np.arange(n_epochs) % period * len(CYCLE) // period]
-    hypnogram = Hypnogram(spans.from_onsets(30 * np.arange(n_epochs), 30), stages)
+    hypnogram = Hypnogram(spans.from_onsets(EPOCH_S * np.arange(n_epochs), EPOCH_S), stages)
     data = _background(head, hypnogram, count, sfreq, rng)
     per_min = (
         params.spindles_per_min * (params.patient_ratio if patient else 1) * rng.normal(1, 0.04)
     )
-    own_hz = rng.normal(13.5 + patient * params.patient_hz, 0.06)
+    subject_hz = rng.normal(SPINDLE_HZ + patient * params.patient_hz, 0.06)
 
     centres = np.sort(
         np.r_[
@@ -154,15 +168,15 @@ def simulate_sleeper(
     rows = []
     for centre in centres:
         position = rng.choice(sites)
-        width = rng.uniform(0.7, 1.3)
+        width = rng.uniform(*SPINDLE_WIDTH_S)
         frequency = (
-            own_hz
+            subject_hz
             + (position - sites.mean(axis=0)) @ params.gradient_hz_per_mm
             + rng.normal(0, 0.2)
         )
         chirp = rng.normal(params.chirp_hz_per_s, 0.8)
-        coupled = rng.uniform() < 0.4
-        amplitudes = rng.uniform(20, 45) * _radial(head, position)
+        coupled = rng.uniform() < COUPLED_SHARE
+        amplitudes = rng.uniform(*SPINDLE_PEAK_UV) * _radial(head, position)
         samples, t = _around(centre, 2.5 * width, sfreq, count)
         late = t - delays_ms[:, None] / 1000
         phase = 2 * np.pi * (frequency * late + chirp * late**2 / 2 + rng.uniform())
@@ -170,12 +184,22 @@ def simulate_sleeper(
             amplitudes[:, None] * np.exp(-np.pi * (late / width) ** 2) * np.cos(phase)
         )
         if coupled:
-            turn = 2 * np.pi * 0.8 * t + np.radians(rng.normal(COUPLING_PHASE_DEG, 20))
-            wave = rng.uniform(110, 150) * np.exp(-np.pi * ((t + 0.3) / 1.6) ** 2) * np.cos(turn)
+            turn = 2 * np.pi * SLOW_WAVE_HZ * t + np.radians(rng.normal(COUPLING_PHASE_DEG, 20))
+            peak_uv = rng.uniform(*SLOW_WAVE_UV)
+            wave = peak_uv * np.exp(-np.pi * ((t + 0.3) / 1.6) ** 2) * np.cos(turn)
             data[:, samples] += np.outer(slow_wave, wave)
-        rows.append(
-            [centre - width / 2, width, centre, frequency, chirp, *position, coupled, *amplitudes]
-        )
+        row = {
+            "onset": centre - width / 2,
+            "duration": width,
+            "centre_s": centre,
+            "frequency_hz": frequency,
+            "chirp_hz_per_s": chirp,
+            "x_mm": position[0],
+            "y_mm": position[1],
+            "z_mm": position[2],
+            "coupled": coupled,
+        }
+        rows.append(row | dict(zip(amplitude_columns(CHANNELS), amplitudes, strict=True)))
     columns = [
         "onset",
         "duration",
