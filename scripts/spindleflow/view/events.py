@@ -32,7 +32,7 @@ def next_event(source: str, lane: Lane, after_s: float, forwards: bool) -> dict 
 
 
 def next_uncertain(source: str, lane: Lane, rank: float, forwards: bool) -> dict | None:
-    """By probability, from the lowest."""
+    """The next event in order of probability, from the lowest."""
     if np.isnan(lane.probability).any():
         raise Refused(f"The events of {source} have no probability.")
     order = np.argsort(lane.probability, kind="stable")
@@ -48,14 +48,15 @@ def next_disagreement(
         raise Refused("Choose a second source to compare with.")
     events = {name: lane.events for name, lane in lanes.items()}
     times = [analysed, *(lane.scored for lane in lanes.values())]
-    for time in (each for each in times if each is not None):
-        events = {name: own[spans.starting_in(own, time)] for name, own in events.items()}
+    for time in times:
+        if time is not None:
+            events = {name: kept[spans.starting_in(kept, time)] for name, kept in events.items()}
     first, second = events.values()
     pairs = match(first, second)
     alone = [
         (name, event)
-        for (name, own), matched in zip(events.items(), pairs[:2], strict=True)
-        for event in np.delete(own, matched, axis=0)
+        for (name, source_events), matched in zip(events.items(), pairs[:2], strict=True)
+        for event in np.delete(source_events, matched, axis=0)
     ]
     k = _step(np.array([event[0] for _, event in alone]), after_s, forwards)
     return None if k is None else _found(*alone[k], alone[k][1][0])
@@ -68,28 +69,30 @@ def _shown(text: str) -> str:
         return {"True": "yes", "False": "no"}.get(text, text)
 
 
-def _row_of(path: Path, source: str, channel: str, onset_s: float, own: bool) -> list[list[str]]:
-    """`own` is for the source's own file, which has no column that names it."""
+def _row_of(
+    path: Path, source: str, channel: str, onset_s: float, is_events_file: bool
+) -> list[list[str]]:
+    """An event's values in a table. A detector's file of events has no column `source`."""
     for row in exported_rows(path):
-        if not row.keys() >= {"channel", "onset"} or not (own or "source" in row):
+        if not row.keys() >= {"channel", "onset"} or not (is_events_file or "source" in row):
             break
         here = (row.get("source", source), row["channel"]) == (source, channel)
         if here and abs(float(row["onset"]) - onset_s) < SAME_S:
             return [
                 [in_words(name), _shown(text)]
                 for name, text in row.items()
-                if text and name not in _PLACE and (own or name != "stage")
+                if text and name not in _PLACE and (is_events_file or name != "stage")
                 if not name.endswith(_MINOR_ENDS) and not name.startswith(_MINOR_STARTS)
             ]
     return []
 
 
 def details(night: NightView, source: str, channel: str, onset_s: float) -> list[dict]:
-    """Its row in each table that the recording has exported."""
+    """An event's row in each table that the recording has exported."""
     files = {"Measures": night.events_file(source)} if source in night.detectors else {}
     files |= {in_words(path.stem): path for path in sorted(night.folder.glob("*.tsv"))}
-    found = {
+    sections = {
         title: _row_of(path, source, channel, onset_s, title == "Measures")
         for title, path in files.items()
     }
-    return [{"title": title, "values": values} for title, values in found.items() if values]
+    return [{"title": title, "values": values} for title, values in sections.items() if values]

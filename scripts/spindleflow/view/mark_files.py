@@ -24,7 +24,7 @@ def stored_marks(path: Path) -> list[Mark]:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Against other threads and other viewers."""
+    """Lock a folder against other threads and other viewers."""
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / ".lock").open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
@@ -49,7 +49,7 @@ def _write(path: Path, marks: list[Mark]) -> None:
 
 
 def change_marks(path: Path, add: list[Mark], remove: list[str]) -> list[Mark]:
-    """Returns all the marks. The caller holds the lock."""
+    """Apply a change, and return all the marks. The caller holds the lock."""
     marks = {mark.id: mark for mark in stored_marks(path)}
     fresh = {mark.id: mark for mark in add if marks.get(mark.id) != mark}
     if fresh and (set(remove) - marks.keys() or fresh.keys() & marks.keys()):

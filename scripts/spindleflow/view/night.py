@@ -18,6 +18,8 @@ EPOCHS_S = (30, 20, 10, 5, 4)
 LONG_STRETCH_S = 120
 LEAST_ANALYSED = 0.8
 """The share of a page that is clean and in the study's stages, for it to enter the sample."""
+LEAST_DENSITY_S = 15
+"""A part of the night with less analysed time has no density."""
 
 
 class Refused(Exception):
@@ -47,12 +49,15 @@ def _lanes(path: Path) -> dict[str, Lane]:
     for row in exported_rows(path):
         values = row["onset"], row["duration"], row.get("probability") or "nan"
         rows.setdefault(row["channel"], []).append([*map(float, values)])
-    arrays = {channel: np.array(sorted(own)).T for channel, own in rows.items()}
-    return {name: Lane(spans.from_onsets(x[0], x[1]), x[2]) for name, x in arrays.items()}
+    lanes = {}
+    for channel, channel_rows in rows.items():
+        onset, duration, probability = np.array(sorted(channel_rows)).T
+        lanes[channel] = Lane(spans.from_onsets(onset, duration), probability)
+    return lanes
 
 
 class NightView:
-    """It holds the times of events, and reads all else from disk when asked."""
+    """One recording's results. It holds the times of events, and reads all else when asked."""
 
     def __init__(self, outputs: Outputs, name: str) -> None:
         self.name = name
@@ -67,18 +72,24 @@ class NightView:
         leads = {x["channel"]: x["lead"] for x in self.signal.info.get("acquisition", ())}
         self.leads: dict[str, str] = {name: leads.get(name, name) for name in self.channels}
         """The electrode of each analysed channel, by which a correction names it."""
-        self._lanes = {x: _lanes(self.events_file(x)) for x in self.detectors}
+        self._lanes = {name: _lanes(self.events_file(name)) for name in self.detectors}
 
     def events_file(self, detector: str) -> Path:
         return self.folder / "events" / f"{detector}.tsv"
 
     def lanes(self, channel: str) -> dict[str, Lane]:
         """The lanes of the detectors, and of the scorers and other programs that the run knew."""
-        found = {x: own.get(channel, lane_of(spans.as_spans())) for x, own in self._lanes.items()}
+        lanes = {
+            name: by_channel.get(channel, lane_of(spans.as_spans()))
+            for name, by_channel in self._lanes.items()
+        }
         if channel == self.scoring.channel:
-            found |= {x: lane_of(own.events, own.scored) for x, own in self.scoring.scorers.items()}
-            found |= {x: lane_of(events) for x, events in self.scoring.external.items()}
-        return found
+            lanes |= {
+                name: lane_of(marks.events, marks.scored)
+                for name, marks in self.scoring.scorers.items()
+            }
+            lanes |= {name: lane_of(events) for name, events in self.scoring.external.items()}
+        return lanes
 
     def analysed(self, channel: str) -> Spans:
         return self.scoring.hypnogram.analysed(
@@ -86,17 +97,20 @@ class NightView:
         )
 
     def _seconds_in(self, time: Spans, edges: np.ndarray) -> np.ndarray:
-        """Between each edge and the next."""
+        """The seconds of `time` between each edge and the next."""
         totals = np.repeat(np.r_[0, np.cumsum(spans.lengths(time))], 2)[1:-1]
         return np.diff(np.interp(edges, time.ravel(), totals)) if len(time) else 0 * edges[1:]
 
     def density(self, channel: str, detector: str) -> list[float | None]:
-        """Per analysed minute, in equal parts of the night; None where little is analysed."""
+        """Events per analysed minute in equal parts of the night; None if little is analysed."""
         count = int(np.clip(self.duration_s // 60, 1, DENSITY_BINS))
         edges = np.linspace(0, self.duration_s, count + 1)
         counts = np.histogram(self.lanes(channel)[detector].events[:, 0], edges)[0]
         seconds = self._seconds_in(self.analysed(channel), edges)
-        return [60 * n / s if s >= 15 else None for n, s in zip(counts, seconds, strict=True)]
+        return [
+            60 * n_events / analysed_s if analysed_s >= LEAST_DENSITY_S else None
+            for n_events, analysed_s in zip(counts, seconds, strict=True)
+        ]
 
     def sample(self, channel: str, page_s: float) -> list[float]:
         """The starts of all pages worth scoring. However many are taken, they span the night."""
@@ -134,7 +148,8 @@ class NightView:
             "channels": self.channels,
             "detectors": [{"name": name, "title": title_of(name)} for name in self.reviewable],
             "hypnogram": [
-                [*x, y] for x, y in zip(hypnogram.spans.tolist(), hypnogram.stages, strict=True)
+                [*span, stage]
+                for span, stage in zip(hypnogram.spans.tolist(), hypnogram.stages, strict=True)
             ],
             "analysedStages": [*self.settings["stages"], UNSTAGED],
             "automatic": hypnogram.automatic,

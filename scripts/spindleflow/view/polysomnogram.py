@@ -22,8 +22,10 @@ from spindleflow.view.mark_files import saved
 MOST_IN_MONTAGE = 16
 EEG_HZ = (0.3, 35.0)
 EMG_HZ = (10.0, 70.0)
-LARGEST_UV, SHOWN_AS = 60.0, 20.0
+LARGEST_UV = 60.0
 """A channel that is larger, slow or in another unit is scaled to look like EEG."""
+SHOWN_AS = 20.0
+"""The typical amplitude that such a channel is scaled to."""
 _MUSCLE = re.compile("emg|chin|menta|tib|leg", re.IGNORECASE)
 
 
@@ -38,14 +40,14 @@ class Recorded(NamedTuple):
 
 
 def _band(label: str, sfreq: float) -> Range | None:
-    """A slow channel holds an envelope or a level, which a filter would remove."""
+    """The display filter's band. A slow channel has none: it holds an envelope or a level."""
     if sfreq < 2 * EEG_HZ[1]:
         return None
     return EMG_HZ if _MUSCLE.search(label) else EEG_HZ
 
 
 class Polysomnogram:
-    """A channel is read whole when it is first shown, and then kept."""
+    """A recording's file. A channel is read whole when it is first shown, and then kept."""
 
     def __init__(self, study: Study, entry: Entry) -> None:
         signal = str(study.out / entry.signal) if study.generated else entry.signal
@@ -80,11 +82,11 @@ class Polysomnogram:
         return Recorded(trace, unit, 1.0 if as_it_is else SHOWN_AS / float(size), band, label)
 
     def channel(self, name: str) -> Recorded:
-        """A label, or a derivation such as `E1-M2`."""
+        """The channel with that label, or a derivation such as `E1-M2`."""
         with self._lock:
-            found = self._kept.pop(name, None) or self._read(name)
-            self._kept = dict([*self._kept.items(), (name, found)][-MOST_IN_MONTAGE:])
-            return found
+            recorded = self._kept.pop(name, None) or self._read(name)
+            self._kept = dict([*self._kept.items(), (name, recorded)][-MOST_IN_MONTAGE:])
+            return recorded
 
 
 def _montage_file(marks_folder: Path) -> Path:

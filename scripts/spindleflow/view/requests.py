@@ -19,12 +19,14 @@ def asked_night() -> NightView:
 
 
 def choice(name: str, known: Collection[str]) -> str:
-    if (value := request.args.get(name, "")) not in known:
+    value = request.args.get(name, "")
+    if value not in known:
         raise Refused(f"The {name} must be one of: {', '.join(known)}.")
     return value
 
 
 def number(name: str, low: float, high: float) -> float:
-    if not low <= (value := request.args.get(name, np.nan, float)) <= high:
+    value = request.args.get(name, np.nan, float)
+    if not low <= value <= high:
         raise Refused(f"{name} must lie between {low:g} and {high:g}.")
     return value

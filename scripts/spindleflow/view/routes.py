@@ -33,7 +33,7 @@ def _page_of(night: NightView) -> tuple[str, float, float]:
 
 
 def _visible_lanes(night: NightView, channel: str) -> dict[str, Lane]:
-    """A blind scorer's browser gets none, and a reviewer's only those under review."""
+    """The lanes to send. A blind scorer gets none, and a reviewer only the one under review."""
     mode = choice("mode", ("browse", BLIND, REVIEW, CORRECT))
     if mode == REVIEW:
         source = choice("source", night.reviewable)
@@ -62,30 +62,30 @@ def study() -> dict:
 
 @routes.get("/api/night")
 def night() -> dict:
-    own = asked_night()
+    viewed = asked_night()
     shelf = open_shelf()
-    channel = marked_channel(own, shelf.entries[own.name], shelf.marks_folder / own.name)
-    corrections = [row._asdict() for row in shelf.corrections(own.name)]
-    return own.about() | {"markedChannel": channel, "corrections": corrections}
+    channel = marked_channel(viewed, shelf.entries[viewed.name], shelf.marks_folder / viewed.name)
+    corrections = [row._asdict() for row in shelf.corrections(viewed.name)]
+    return viewed.about() | {"markedChannel": channel, "corrections": corrections}
 
 
 @routes.get("/api/overview")
 def overview() -> dict:
-    own = asked_night()
-    channel = choice("channel", own.channels)
-    lanes = _visible_lanes(own, channel)
+    viewed = asked_night()
+    channel = choice("channel", viewed.channels)
+    lanes = _visible_lanes(viewed, channel)
     source = request.args.get("source", "")
     return {
         "sources": [{"name": name, "title": title_of(name)} for name in lanes],
-        "density": own.density(channel, source)
-        if source in lanes and source in own.detectors
+        "density": viewed.density(channel, source)
+        if source in lanes and source in viewed.detectors
         else [],
-        "sample": own.sample(channel, number("seconds", 1, LONGEST_PAGE_S)),
+        "sample": viewed.sample(channel, number("seconds", 1, LONGEST_PAGE_S)),
     }
 
 
 def _row(night: NightView, name: str, start_s: float, stop_s: float) -> dict:
-    """An analysed channel is shown as it was analysed, and any other as it was recorded."""
+    """A channel's trace: as it was analysed, or as it was recorded if it was not analysed."""
     filtered = bool(request.args.get("filter"))
     if name in night.channels:
         band = traces.DISPLAY_HZ if filtered else None
@@ -95,7 +95,7 @@ def _row(night: NightView, name: str, start_s: float, stop_s: float) -> dict:
 
 
 def _rows(night: NightView, channel: str, start_s: float, stop_s: float) -> dict:
-    """A montage serves every recording, so one may lack some of its channels."""
+    """The traces of a page, and a message for each channel that the recording lacks."""
     near = night.channels.index(channel) // MOST_ROWS * MOST_ROWS
     names = request.args.get("montage", "").splitlines() or night.channels[near : near + MOST_ROWS]
     names = names[:MOST_IN_MONTAGE] if request.args.get("others") else []
@@ -111,10 +111,10 @@ def _rows(night: NightView, channel: str, start_s: float, stop_s: float) -> dict
 
 @routes.get("/api/page")
 def page() -> dict:
-    own = asked_night()
-    channel, *time = _page_of(own)
+    viewed = asked_night()
+    channel, *time = _page_of(viewed)
     shown = spans.as_spans(time)
-    low, high = own.settings["measures"]["sigma_hz"]
+    low, high = viewed.settings["measures"]["sigma_hz"]
     lanes = [
         {
             "name": name,
@@ -122,12 +122,12 @@ def page() -> dict:
             "events": lane.events[spans.overlaps(lane.events, shown)].tolist(),
             "scored": None if lane.scored is None else spans.intersect(lane.scored, shown).tolist(),
         }
-        for name, lane in _visible_lanes(own, channel).items()
+        for name, lane in _visible_lanes(viewed, channel).items()
     ]
     return {
         "sfreq": traces.SHOWN_SFREQ,
-        **_rows(own, channel, *time),
-        "sigma": traces.trace_row(own, channel, time[0], time[1], (low, high)),
+        **_rows(viewed, channel, *time),
+        "sigma": traces.trace_row(viewed, channel, time[0], time[1], (low, high)),
         "sigmaHz": [low, high],
         "lanes": lanes,
     }
@@ -135,41 +135,43 @@ def page() -> dict:
 
 @routes.get("/api/conceft")
 def conceft() -> dict:
-    own = asked_night()
-    return traces.conceft_picture(own, *_page_of(own))
+    viewed = asked_night()
+    return traces.conceft_picture(viewed, *_page_of(viewed))
 
 
 @routes.get("/api/event")
 def event() -> list:
-    own = asked_night()
-    channel = choice("channel", own.channels)
-    source = choice("source", _visible_lanes(own, channel))
-    return events.details(own, source, channel, number("onset", 0, own.duration_s))
+    viewed = asked_night()
+    channel = choice("channel", viewed.channels)
+    source = choice("source", _visible_lanes(viewed, channel))
+    return events.details(viewed, source, channel, number("onset", 0, viewed.duration_s))
 
 
 @routes.get("/api/find")
 def find() -> dict:
-    own = asked_night()
+    viewed = asked_night()
     what = choice("what", ("event", "disagreement", "uncertain"))
-    channel = choice("channel", own.channels)
-    lanes = _visible_lanes(own, channel)
+    channel = choice("channel", viewed.channels)
+    lanes = _visible_lanes(viewed, channel)
     source = choice("source", lanes)
     onwards = (number("after", -1, 1e9), not request.args.get("back"))
     if what == "disagreement":
         names = {source, request.args.get("other", "")} & lanes.keys()
         compared = {name: lanes[name] for name in sorted(names)}
-        return {"found": events.next_disagreement(compared, *onwards, own.analysed(channel))}
+        return {"found": events.next_disagreement(compared, *onwards, viewed.analysed(channel))}
     search = events.next_event if what == "event" else events.next_uncertain
     return {"found": search(source, lanes[source], *onwards)}
 
 
 @routes.route("/api/marks", methods=["GET", "POST"])
 def marks() -> dict:
-    own = asked_night()
+    viewed = asked_night()
     shelf = open_shelf()
-    scorer = saving.author(own)
+    scorer = saving.author(viewed)
     rows = (
-        scorer.change(request.json, own) if request.method == "POST" else stored_marks(scorer.path)
+        scorer.change(request.json, viewed)
+        if request.method == "POST"
+        else stored_marks(scorer.path)
     )
     file = scorer.path.relative_to(shelf.marks_folder.parent)
     return {"file": str(file), "marks": [row._asdict() for row in rows]}

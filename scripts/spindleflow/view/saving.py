@@ -16,17 +16,17 @@ routes = Blueprint("saving", __name__)
 
 @routes.route("/api/montage", methods=["GET", "POST"])
 def montage() -> dict:
-    own = asked_night()
+    night = asked_night()
     shelf = open_shelf()
     if request.method == "GET":
-        return {"labels": shelf.polysomnogram(own.name).source.labels}
+        return {"labels": shelf.polysomnogram(night.name).source.labels}
     names = request.json.get("names") if isinstance(request.json, dict) else None
     is_list = isinstance(names, list) and all(isinstance(x, str) and x.isprintable() for x in names)
     if names is None or not is_list or len(names) > MOST_IN_MONTAGE:
         raise Refused(f"A montage is a list of at most {MOST_IN_MONTAGE} names.")
-    for name in set(names) - {*own.channels, *read_montage(shelf.marks_folder)}:
+    for name in set(names) - {*night.channels, *read_montage(shelf.marks_folder)}:
         try:
-            shelf.polysomnogram(own.name).channel(name)
+            shelf.polysomnogram(night.name).channel(name)
         except InputError:
             raise Refused(f"This recording has no channel or derivation {name[:40]}.") from None
     with locked(shelf.marks_folder):
@@ -38,7 +38,8 @@ def montage() -> dict:
 def include() -> dict:
     shelf = open_shelf()
     name = choice("recording", shelf.excluded())
-    with locked(folder := shelf.marks_folder / name):
+    folder = shelf.marks_folder / name
+    with locked(folder):
         exclusions = [row.id for row in shelf.corrections(name) if row.label == EXCLUDED]
         change_marks(folder / FILE, [], exclusions)
     return {}

@@ -28,11 +28,11 @@ _ID = re.compile("[A-Za-z][A-Za-z0-9]{0,39}")
 
 
 def marked_channel(night: NightView, entry: Entry, folder: Path) -> str:
-    """The one that the recording's marks are on; empty while the scorer is free to choose."""
-    own = scorers_in(folder)
-    if night.scoring.scorers.keys() - own.keys() or night.scoring.external:
+    """The channel that the recording's marks are on; empty while the scorer is free to choose."""
+    viewer_files = scorers_in(folder)
+    if night.scoring.scorers.keys() - viewer_files.keys() or night.scoring.external:
         return night.scoring.channel
-    used = {name for path in own.values() for name in channels_of(stored_marks(path))}
+    used = {name for path in viewer_files.values() for name in channels_of(stored_marks(path))}
     return min(used, default=entry.marked_channel if entry.marked_channel in night.channels else "")
 
 
@@ -55,15 +55,15 @@ def _parsed(given: Any, mode: str, night: NightView) -> Mark:
 
 
 def _change_in(request: Any, mode: str, night: NightView) -> tuple[list[Mark], list[str]]:
-    """`request` has the marks to `add`, and the ids to `remove`."""
+    """The marks to `add` and the ids to `remove`, from a request."""
     lists = [request.get(name) for name in ("add", "remove") if isinstance(request, dict)]
-    if [type(each) for each in lists] != [list, list]:
+    if [type(given) for given in lists] != [list, list]:
         raise Refused("A change has the lists add and remove.")
     return [_parsed(x, mode, night) for x in request["add"]], [str(x) for x in request["remove"]]
 
 
 class Corrector:
-    """A recording has one file of corrections, whoever makes them."""
+    """The writer of a recording's corrections. They share one file, whoever makes them."""
 
     def __init__(self, folder: Path, labels: Callable[[], list[str]], may_exclude: bool) -> None:
         """`labels` opens the recording's file."""
@@ -95,13 +95,13 @@ class Corrector:
 
 
 class Scorer:
-    """Reviews are kept apart from blind marks, as the scorer `<name>_review`."""
+    """The writer of a scorer's marks. Reviews are kept apart, as the scorer `<name>_review`."""
 
     def __init__(self, name: str, mode: str, entry: Entry, folder: Path) -> None:
         plain = column_name(name)
         if plain.endswith(REVIEW_SUFFIX):
             raise Refused(f"A scorer's name cannot end in {REVIEW_SUFFIX}.")
-        self.name = plain + REVIEW_SUFFIX * (mode == REVIEW)
+        self.name = plain + REVIEW_SUFFIX if mode == REVIEW else plain
         self.mode = mode
         self.folder = folder
         self.entry = entry

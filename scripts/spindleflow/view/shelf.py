@@ -54,11 +54,11 @@ class Shelf:
         return stored_marks(self.marks_folder / name / FILE)
 
     def has_others_than(self, name: str) -> bool:
-        others = (each for each in self.entries if each != name)
-        return any(not reason_to_exclude(self.corrections(each)) for each in others)
+        others = (other for other in self.entries if other != name)
+        return any(not reason_to_exclude(self.corrections(other)) for other in others)
 
     def polysomnogram(self, name: str) -> Polysomnogram:
-        """Only one recording's is kept, since it holds whole channels."""
+        """The recording's own file. Only one is kept open, since it holds whole channels."""
         with self._lock:
             if name not in self._opened:
                 self._opened = {name: Polysomnogram(self.study, self.entries[name])}
@@ -74,9 +74,10 @@ class Shelf:
             return night
 
     def lanes(self, night: NightView, channel: str) -> dict[str, Lane]:
-        """With the viewer's marks as they are now."""
-        found = night.lanes(channel)
+        """A channel's lanes, with the viewer's marks as they are now."""
+        lanes = night.lanes(channel)
         for scorer, path in scorers_in(self.marks_folder / night.name).items():
-            if channel in channels_of(rows := stored_marks(path)):
-                found[scorer] = lane_of(time_of(rows, SPINDLE), as_marks(rows).scored)
-        return found
+            rows = stored_marks(path)
+            if channel in channels_of(rows):
+                lanes[scorer] = lane_of(time_of(rows, SPINDLE), as_marks(rows).scored)
+        return lanes

@@ -24,6 +24,7 @@ MARGIN_S = 5
 MOST_BINS = 400
 SCALED_FROM_HZ = 7
 """The picture's scale is set above this, or slow waves would leave no contrast."""
+FULL_SCALE_PERCENTILE = 99.5
 
 
 def _encoded(values: np.ndarray) -> str:
@@ -31,7 +32,7 @@ def _encoded(values: np.ndarray) -> str:
 
 
 def _excerpt(night: NightView, channel: str, start_s: float, stop_s: float) -> tuple[Trace, float]:
-    """With margins, and the time at which it starts."""
+    """A page of a channel with its margins, and the time at which it starts."""
     sfreq = night.signal.sfreq(channel)
     first = round(max(math.floor(start_s) - MARGIN_S, 0) * sfreq)
     data = night.signal.samples(channel)[first : round((stop_s + MARGIN_S) * sfreq)]
@@ -51,7 +52,7 @@ def trace_row(
 def recorded_row(
     recorded: "Recorded", start_s: float, stop_s: float, *, filtered: bool
 ) -> dict[str, Any]:
-    """As `trace_row`, for a channel of the recording's own file."""
+    """A page of a channel of the recording's own file, in the form of `trace_row`."""
     whole = recorded.trace
     first = round(max(math.floor(start_s) - MARGIN_S, 0) * whole.sfreq)
     at_s = first / whole.sfreq
@@ -68,8 +69,10 @@ def _row(
     trace: Trace, at_s: float, start_s: float, stop_s: float, band: Range | None
 ) -> dict[str, Any]:
     data = resample(trace.data, trace.sfreq, SHOWN_SFREQ)
-    data = bandpass(data, SHOWN_SFREQ, band, 2 if band == DISPLAY_HZ else 4) if band else data
-    first, last = (round((time - at_s) * SHOWN_SFREQ) for time in (start_s, stop_s))
+    if band:
+        data = bandpass(data, SHOWN_SFREQ, band, order=2 if band == DISPLAY_HZ else 4)
+    first = round((start_s - at_s) * SHOWN_SFREQ)
+    last = round((stop_s - at_s) * SHOWN_SFREQ)
     return {
         "channel": trace.name,
         "samples": _encoded(data[first:last].astype("<f4")),
@@ -93,11 +96,12 @@ def conceft_picture(
     transform = _transform(build(ConceftParams, night.settings["conceft"]))
     params = transform.params
     trace, at_s = _excerpt(night, channel, start_s, stop_s)
-    first, last = (round((time - at_s) * params.sfreq) for time in (start_s, stop_s))
+    first = round((start_s - at_s) * params.sfreq)
+    last = round((stop_s - at_s) * params.sfreq)
     frames = transform.frames(trace.at(params.sfreq), first, max(last, first + 1))
     pairs = frames[:, :-1:2] + frames[:, 1::2]
     scaled = pairs[:, int(pairs.shape[1] * min(SCALED_FROM_HZ / params.max_hz, 0.5)) :]
-    levels = np.minimum(pairs / (np.percentile(scaled, 99.5) or 1), 1)
+    levels = np.minimum(pairs / (np.percentile(scaled, FULL_SCALE_PERCENTILE) or 1), 1)
     return {
         "width": len(levels),
         "seconds": len(levels) / params.sfreq,
