@@ -11,8 +11,15 @@ from spindleflow.core.params import Range, setting
 from spindleflow.detect.base import Channel, Detector, Model, event_table
 
 SFREQ = 100.0
-WINDOW, STEP, N_FFT = 30, 10, 200
-"""Windows of 0.3 s every 0.1 s, padded to 2 s for their spectra."""
+WINDOW = 30
+"""The length of a window in samples: 0.3 s."""
+STEP = 10
+"""The samples from one window to the next: 0.1 s."""
+N_FFT = 200
+"""A window is padded to so many samples, 2 s, for its spectrum."""
+BROADBAND_ORDER = 10
+SIGMA_ORDER = 20
+"""The order of the Butterworth filter at each edge of the band."""
 BATCH = 4096
 
 
@@ -63,43 +70,60 @@ def _window_features(broad: np.ndarray, sigma: np.ndarray, params: A7Params) -> 
     taper = np.hanning(WINDOW)
     lags = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
     hz = np.fft.rfftfreq(N_FFT, 1 / SFREQ)
-    forms = [
-        np.cos(2 * np.pi * lags[..., None] * hz[(hz >= low) & (hz <= high)] / SFREQ).sum(axis=2)
-        * np.outer(taper, taper)
-        for low, high in (params.sigma_hz, params.total_hz)
-    ]
-    views = [np.lib.stride_tricks.sliding_window_view(x, WINDOW)[::STEP] for x in (broad, sigma)]
-    out = np.empty((len(views[0]), 4))
+
+    def quadratic_form(band: Range) -> np.ndarray:
+        inside_hz = hz[(hz >= band[0]) & (hz <= band[1])]
+        cosines = np.cos(2 * np.pi * lags[..., None] * inside_hz / SFREQ)
+        return cosines.sum(axis=2) * np.outer(taper, taper)
+
+    sigma_form = quadratic_form(params.sigma_hz)
+    total_form = quadratic_form(params.total_hz)
+    broad_windows = np.lib.stride_tricks.sliding_window_view(broad, WINDOW)[::STEP]
+    sigma_windows = np.lib.stride_tricks.sliding_window_view(sigma, WINDOW)[::STEP]
+    out = np.empty((len(broad_windows), 4))
 
     def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return np.einsum("ij,ij->i", a, b)
 
     for first in range(0, len(out), BATCH):
-        raw_b, raw_s = (view[first : first + BATCH] for view in views)
-        b, s = (x - x.mean(axis=1, keepdims=True) for x in (raw_b, raw_s))
-        in_sigma, total = (np.maximum(dot(b @ form, b), 1e-12) for form in forms)
-        joint = dot(b, s)
+        raw_broad = broad_windows[first : first + BATCH]
+        raw_sigma = sigma_windows[first : first + BATCH]
+        centred_broad = raw_broad - raw_broad.mean(axis=1, keepdims=True)
+        centred_sigma = raw_sigma - raw_sigma.mean(axis=1, keepdims=True)
+        in_sigma = np.maximum(dot(centred_broad @ sigma_form, centred_broad), 1e-12)
+        total = np.maximum(dot(centred_broad @ total_form, centred_broad), 1e-12)
+        joint = dot(centred_broad, centred_sigma)
+        energies = dot(centred_broad, centred_broad) * dot(centred_sigma, centred_sigma)
         out[first : first + BATCH] = np.column_stack(
             [
-                dot(raw_s, raw_s) / WINDOW + 1e-12,
+                dot(raw_sigma, raw_sigma) / WINDOW + 1e-12,
                 np.log10(in_sigma / total),
                 np.log10(1 + np.maximum(joint / (WINDOW - 1), 0)),
-                joint / np.sqrt(dot(b, b) * dot(s, s) + 1e-24),
+                joint / np.sqrt(energies + 1e-24),
             ]
         )
     return out
 
 
 def _z_score(values: np.ndarray, baseline: np.ndarray, params: A7Params) -> np.ndarray:
-    """Against the nearest baseline windows, without those beyond the recording's percentiles."""
+    """The z-score against the nearest baseline windows.
+
+    Windows beyond the recording's percentiles are left out.
+    """
     where = np.flatnonzero(baseline)
     base = values[where]
     low, high = np.percentile(base, params.baseline_percentiles)
     kept = (base >= low) & (base <= high)
     size = min(round(params.baseline_s * SFREQ / STEP), len(where))
     first = np.searchsorted((where[: len(where) - size] + where[size:]) / 2, np.arange(len(values)))
-    sums = (np.r_[0, np.cumsum(kept * base**power)] for power in range(3))
-    count, total, squares = (running[first + size] - running[first] for running in sums)
+
+    def nearby_sum(power: int) -> np.ndarray:
+        running = np.r_[0, np.cumsum(kept * base**power)]
+        return running[first + size] - running[first]
+
+    count = nearby_sum(0)
+    total = nearby_sum(1)
+    squares = nearby_sum(2)
     mean = total / np.maximum(count, 1)
     variance = (squares - total * mean) / np.maximum(count - 1, 1)
     usable = (count > 1) & (variance > 1e-12)
@@ -111,14 +135,14 @@ def features(channel: Channel, params: A7Params) -> np.ndarray:
 
     A step takes the mean over the windows that hold it.
     """
-    broad = _filter(channel.trace.at(SFREQ), params.broadband_hz, 10)
-    found = _window_features(broad, _filter(broad, params.sigma_hz, 20), params)
+    broad = _filter(channel.trace.at(SFREQ), params.broadband_hz, BROADBAND_ORDER)
+    by_window = _window_features(broad, _filter(broad, params.sigma_hz, SIGMA_ORDER), params)
     per_window = WINDOW // STEP
-    steps = channel.baseline(SFREQ / STEP, len(found) + per_window - 1)
+    steps = channel.baseline(SFREQ / STEP, len(by_window) + per_window - 1)
     baseline = np.convolve(steps, np.ones(per_window), "valid") == per_window
     for column in (1, 2):
-        found[:, column] = _z_score(found[:, column], baseline | ~baseline.any(), params)
-    padded = np.pad(np.column_stack([found, np.ones(len(found))]), ((1, 1), (0, 0)))
+        by_window[:, column] = _z_score(by_window[:, column], baseline | ~baseline.any(), params)
+    padded = np.pad(np.column_stack([by_window, np.ones(len(by_window))]), ((1, 1), (0, 0)))
     sums = ndimage.correlate1d(padded, np.ones(per_window), axis=0, mode="constant")
     means = sums[:, :4] / sums[:, 4:]
     means[:, 0] = np.log10(means[:, 0])

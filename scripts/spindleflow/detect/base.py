@@ -18,7 +18,7 @@ MANY_TOO_LONG = 0.15
 FAST_FROM = "fast_from_hz"
 """Among a channel's `measures`: the frequency between slow and fast spindles."""
 BETWEEN_SEARCHES = "between_searches_hz"
-"""Among them too, if the detector has one search for slow and one for fast spindles."""
+"""Among a channel's `measures`: where the searches for slow and for fast spindles meet."""
 Model = dict[str, Any]
 """What training gives: only numbers, strings, lists and dicts, so that it can be stored as JSON."""
 
@@ -157,9 +157,9 @@ class Detector:
         least_s, most_s = getattr(params, "duration_s", (0, np.inf))
         unlimited = replace(params, duration_s=(least_s, np.inf)) if most_s < np.inf else params
         events = self.detect(self.features(channel, unlimited), model, unlimited)
-        found = event_spans(events)
-        kept = spans.starting_in(found, spans.union(channel.analysed, channel.also_searched))
-        kept &= ~spans.overlaps(found, channel.trace.masked)
+        times = event_spans(events)
+        kept = spans.starting_in(times, spans.union(channel.analysed, channel.also_searched))
+        kept &= ~spans.overlaps(times, channel.trace.masked)
         length = events["duration"].to_numpy()
         long = length >= most_s if self.exclusive_limit else length > most_s + spans.TOLERANCE_S
         _count_too_long(channel, np.sum(kept & long), np.sum(kept & ~long), most_s)
@@ -167,7 +167,7 @@ class Detector:
 
 
 def _count_too_long(channel: Channel, n_long: int, n_kept: int, most_s: float) -> None:
-    """A few are usual: they are arousals, or two spindles in a row."""
+    """Note how many events are too long. A few are usual: arousals, or two spindles in a row."""
     if n_long:
         many = n_long >= MANY_TOO_LONG * (n_long + n_kept) and n_long >= min(3, n_kept)
         text = f"{n_long} of {n_long + n_kept} events on {channel.trace.name} last more than"
@@ -224,9 +224,11 @@ def event_spans(events: pd.DataFrame) -> Spans:
 
 
 def mean_f1(examples: Sequence[Example], detections: Sequence[Spans]) -> float:
-    """The mean over the recordings that have anything to score: the aim of threshold searches."""
+    """The mean F1 over the recordings that have anything to score, which searches maximise."""
     pairs = zip(examples, detections, strict=True)
-    values = np.array([score(e.marks.events, found, e.marks.scored).f1 for e, found in pairs])
+    values = np.array(
+        [score(example.marks.events, found, example.marks.scored).f1 for example, found in pairs]
+    )
     return float(np.nanmean(values)) if np.isfinite(values).any() else 0.0
 
 

@@ -65,7 +65,10 @@ def _balanced_sample(
 
 
 def _first_weights(y: np.ndarray, ratio: float) -> np.ndarray:
-    """The classes stand as c̃ says. From equal weights, boosting would undo the under-sampling."""
+    """The weights of the first round.
+
+    The classes stand as c̃ says. From equal weights, boosting would undo the under-sampling.
+    """
     in_majority = y == (y.mean() > 0.5)
     excess = in_majority.sum() / np.sum(~in_majority)
     weights = np.where(in_majority, min(ratio / excess, 1), 1.0)
@@ -81,10 +84,11 @@ def boost(
     rng: np.random.Generator,
     learning_rate: float = 1.0,
 ) -> list[Tree]:
-    """`ratio` is c̃, majority per minority sample in a round. None keeps all: AdaBoost.
+    """Fit the trees of RUSBoost or AdaBoost.
 
-    As in the original RUSBoost (Seiffert et al. 2010), a leaf votes with its confidence and the
-    error is AdaBoost.M2's pseudo-loss. A tree that is no better than chance gets no vote.
+    `ratio` is c̃, majority per minority sample in a round. None keeps all: AdaBoost. As in the
+    original RUSBoost (Seiffert et al. 2010), a leaf votes with its confidence and the error is
+    AdaBoost.M2's pseudo-loss. A tree that is no better than chance gets no vote.
     """
     from sklearn.tree import DecisionTreeClassifier
 
@@ -116,6 +120,6 @@ def forest(x: np.ndarray, y: np.ndarray, count: int, rng: np.random.Generator) -
 
 
 def importance(trees: Sequence[Tree]) -> np.ndarray:
-    """Equation 7, with the most important feature at one."""
+    """The importance of each feature (equation 7), with the highest at one."""
     total = np.sum([abs(tree["weight"]) * np.asarray(tree["decrease"]) for tree in trees], axis=0)
     return total / max(total.max(), 1e-30)

@@ -64,7 +64,10 @@ def indices(channel: Channel, params: ConceftSParams) -> Indices:
 
 
 def find(x: Indices, delta: float, epsilon: float, params: ConceftSParams) -> spans.Spans:
-    """Steps 2 and 3. T1 and T2 are intersected, as in Figure 1; the text's union is a slip."""
+    """The events of steps 2 and 3.
+
+    T1 and T2 are intersected, as in Figure 1; the text's union is a slip.
+    """
     hard = x.mean + delta * x.sd
     seeds = spans.from_mask((x.amplitude > hard) & (x.relative_power > epsilon), x.sfreq)
     seeds = spans.merge(seeds, params.gap_s)

@@ -1,4 +1,4 @@
-"""Not a detector of its own: another's events, with the decisions of a review applied."""
+"""Another detector's events, with the decisions of a review applied."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,13 +36,17 @@ def _times(review: Mapping[str, Any]) -> list[spans.Spans]:
 
 
 def _marked_rows(marks: spans.Spans, events: pd.DataFrame) -> pd.DataFrame:
-    """A mark keeps the detector's own columns of the event that it lies on, if there is one."""
+    """The marks as a table of events.
+
+    A mark keeps the detector's own columns of the event that it lies on, if there is one.
+    """
     i, j = spans.overlapping_pairs(marks, event_spans(events))
-    own = events.drop(columns=["onset", "duration"])
-    under = own.iloc[j].set_axis(i)
+    details = events.drop(columns=["onset", "duration"])
+    under = details.iloc[j].set_axis(i)
     rows = event_table(marks).join(under[~under.index.duplicated()])
-    for name in (x for x in _OF_SEARCH if x in own and len(own)):
-        rows[name] = rows[name].fillna(own[name].mode().iloc[0])
+    for name in _OF_SEARCH:
+        if name in details and len(details):
+            rows[name] = rows[name].fillna(details[name].mode().iloc[0])
     return rows.assign(**{COLUMN: np.where(rows.index.isin(i), ACCEPTED, ADDED)})
 
 
@@ -54,7 +58,10 @@ def is_dropped(found: spans.Spans, review: Mapping[str, Any]) -> np.ndarray:
 
 
 def curate(events: pd.DataFrame, channel: Channel, review: Mapping[str, Any]) -> pd.DataFrame:
-    """On a confirmed page, only the reviewer's spindles remain. Elsewhere each decision counts."""
+    """Apply a review to a channel's events.
+
+    On a confirmed page, only the reviewer's spindles remain. Elsewhere each decision counts.
+    """
     if review.get("channel") != channel.trace.name:
         return events.assign(**{COLUMN: UNREVIEWED})
     kept, rejected, confirmed = _times(review)
@@ -64,14 +71,14 @@ def curate(events: pd.DataFrame, channel: Channel, review: Mapping[str, Any]) ->
             f"Of the reviewed spindles on {channel.trace.name}, {np.sum(~usable)} of {len(kept)}"
             " cannot be counted, for lying in masked time or outside the analysed stages."
         )
-    found = event_spans(events)
-    if missed := np.sum(~spans.overlaps(rejected, found)):
+    detected = event_spans(events)
+    if missed := np.sum(~spans.overlaps(rejected, detected)):
         channel.notes.info(
             f"Of the rejected events on {channel.trace.name}, {missed} of {len(rejected)} can no"
             " longer be found among the detections."
         )
-    replaced = spans.overlaps(found, kept)
-    dropped = is_dropped(found, review)
+    replaced = spans.overlaps(detected, kept)
+    dropped = is_dropped(detected, review)
     marked = _marked_rows(kept[usable], events)
     n_added = int(np.sum(marked[COLUMN] == ADDED))
     counts = len(marked) - n_added, int(dropped.sum()), n_added

@@ -34,6 +34,13 @@ from spindleflow.detect.fusion_features import RATE, TRACES, VIEWS, traces, view
 DRIVER = "log_odds_"
 """Prefix of the columns that give each trace's share of an event's peak log odds."""
 LONGEST_S = 3.5
+SMOOTHING_FRAMES = 3
+"""The moving average of the log odds."""
+LEAST_PEAK_PROBABILITY = 0.05
+LEAST_PROMINENCE = 0.03
+"""How far a candidate's peak must rise above its surroundings, as a probability."""
+RICHNESS_PERCENTILE = 98
+"""The percentile of the log odds that says how spindle-rich a recording is."""
 MAX_SAMPLES = 600_000
 """Training keeps every n-th moment, so that a large cohort fits in memory."""
 
@@ -97,20 +104,25 @@ def _probability(regression: Model, x: np.ndarray) -> np.ndarray:
     return expit((x - regression["centre"]) @ regression["weights"] + regression["bias"])
 
 
-def _shares(x: Features, regression: Model) -> np.ndarray:
+def _shares(features: Features, regression: Model) -> np.ndarray:
     """(time, trace): each trace's part of the smoothed log odds."""
-    centre, weights = (np.reshape(regression[k], (-1, len(VIEWS))) for k in ("centre", "weights"))
-    parts = [(views(x.traces[:, [k]])[:, 0] - centre[k]) @ weights[k] for k in range(len(TRACES))]
-    return uniform_filter1d(np.column_stack(parts), 3, axis=0)
+    centre = np.reshape(regression["centre"], (-1, len(VIEWS)))
+    weights = np.reshape(regression["weights"], (-1, len(VIEWS)))
+    parts = [
+        (views(features.traces[:, [k]])[:, 0] - centre[k]) @ weights[k] for k in range(len(TRACES))
+    ]
+    return uniform_filter1d(np.column_stack(parts), SMOOTHING_FRAMES, axis=0)
 
 
 def _candidates(
-    x: Features, regression: Model, params: FusionParams
+    features: Features, regression: Model, params: FusionParams
 ) -> tuple[Candidates, np.ndarray]:
-    shares = _shares(x, regression)
+    shares = _shares(features, regression)
     log_odds = shares.sum(axis=1) + regression["bias"]
     p = expit(log_odds)
-    peaks = find_peaks(p, height=0.05, distance=RATE, prominence=0.03)[0]
+    peaks, _ = find_peaks(
+        p, height=LEAST_PEAK_PROBABILITY, distance=RATE, prominence=LEAST_PROMINENCE
+    )
     troughs = [0, *(a + p[a:b].argmin() for a, b in pairwise(peaks)), len(p)]
     edges = np.empty((len(peaks), 2), dtype=int)
     for k, peak in enumerate(peaks):
@@ -124,7 +136,7 @@ def _candidates(
     length = spans.lengths(edges) / RATE
     kept = (length >= params.duration_s[0]) & (length <= params.duration_s[1])
     area = spans.lengths(np.r_[0, np.cumsum(p)][edges])
-    richness = np.full(len(peaks), np.percentile(log_odds[x.baseline], 98))
+    richness = np.full(len(peaks), np.percentile(log_odds[features.baseline], RICHNESS_PERCENTILE))
     described = np.column_stack([log_odds[peaks], np.log(area), np.log(length), richness])
     return Candidates(edges[kept] / RATE, peaks[kept], described[kept]), shares[peaks[kept]]
 
@@ -140,10 +152,10 @@ def train(examples: Sequence[Example], params: FusionParams, _: np.random.Genera
         y.append(spans.to_mask(example.marks.events, RATE, count)[seen])
     moments = _regression(np.vstack(x, dtype=float), np.concatenate(y), params.inverse_penalty)
 
-    found = [_candidates(example.features, moments, params)[0] for example in examples]
+    by_example = [_candidates(example.features, moments, params)[0] for example in examples]
     x = []
     y = []
-    for example, candidates in zip(examples, found, strict=True):
+    for example, candidates in zip(examples, by_example, strict=True):
         scored = spans.starting_in(candidates.spans, example.marks.scored)
         hits = match(example.marks.events, candidates.spans[scored]).detected
         x.append(candidates.features[scored])
@@ -153,7 +165,7 @@ def train(examples: Sequence[Example], params: FusionParams, _: np.random.Genera
     # With calibrated probabilities, F1 is highest at a threshold of half that F1.
     threshold = 0.4
     for _round in range(3):
-        kept = [c.spans[_probability(events, c.features) > threshold] for c in found]
+        kept = [c.spans[_probability(events, c.features) > threshold] for c in by_example]
         threshold = max(mean_f1(examples, kept) / 2, 0.1)
     names = {"traces": TRACES, "views": VIEWS}
     return {**names, "moments": moments, "events": events, "threshold": threshold}
@@ -168,9 +180,9 @@ def detect(x: Features, model: Model, params: FusionParams) -> pd.DataFrame:
 
 
 def _rejoined(events: pd.DataFrame, params: FusionParams) -> pd.DataFrame:
-    """A long burst has several peaks. Pieces that touch, and together outlast a spindle, are one.
+    """The events, with pieces joined that touch and together outlast a spindle.
 
-    It takes the values of its likeliest piece.
+    A long burst has several peaks. It takes the values of its likeliest piece.
     """
     pieces = event_spans(events)
     bursts = spans.merge(pieces)

@@ -25,6 +25,12 @@ TRACES = (
     *(f"{band}_envelope" for band in BANDS_HZ),
 )
 VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
+SHORT_FRAMES = 3
+"""The window of `mean_0.3_s`."""
+MIDDLE_FRAMES = 11
+"""The window of `mean_1_s` and `max_1_s`."""
+LONG_FRAMES = 51
+"""The window of `mean_5_s`."""
 
 
 def _slowed(values: np.ndarray, sfreq: float, count: int) -> np.ndarray:
@@ -37,7 +43,7 @@ def _slowed(values: np.ndarray, sfreq: float, count: int) -> np.ndarray:
 def traces(channel: Channel) -> np.ndarray:
     """(time, trace), in the order of `TRACES`. Envelopes are logs, less their analysed median."""
     of_a7 = a7.features(channel, a7.A7Params())
-    x = indices(channel, ConceftSParams())
+    of_conceft = indices(channel, ConceftSParams())
     count = len(of_a7)
     baseline = channel.baseline(RATE, count)
 
@@ -45,16 +51,27 @@ def traces(channel: Channel) -> np.ndarray:
         log = np.log(np.maximum(values, 1e-3))
         return np.clip(log - np.median(log[baseline]), -5, 5)
 
-    amplitude = _slowed(x.amplitude, x.sfreq, count)
+    amplitude = _slowed(of_conceft.amplitude, of_conceft.sfreq, count)
     z = (amplitude - amplitude[baseline].mean()) / max(amplitude[baseline].std(), 1e-9)
     data = channel.trace.at(ENVELOPE_SFREQ)
-    envelopes = (np.abs(analytic(bandpass(data, ENVELOPE_SFREQ, b))) for b in BANDS_HZ.values())
-    columns = [relative(amplitude), np.arcsinh(z), _slowed(x.relative_power, x.sfreq, count)]
-    columns += [*of_a7.T, *(relative(_slowed(e, ENVELOPE_SFREQ, count)) for e in envelopes)]
+    envelopes = (
+        np.abs(analytic(bandpass(data, ENVELOPE_SFREQ, band_hz))) for band_hz in BANDS_HZ.values()
+    )
+    columns = [
+        relative(amplitude),
+        np.arcsinh(z),
+        _slowed(of_conceft.relative_power, of_conceft.sfreq, count),
+    ]
+    columns += [
+        *of_a7.T,
+        *(relative(_slowed(envelope, ENVELOPE_SFREQ, count)) for envelope in envelopes),
+    ]
     return np.column_stack(columns).astype(np.float32)
 
 
 def views(values: np.ndarray) -> np.ndarray:
     """(time, trace, view), in the order of `VIEWS`."""
-    short, middle, long = (uniform_filter1d(values, size, axis=0) for size in (3, 11, 51))
-    return np.stack([short, middle, long, maximum_filter1d(short, 11, axis=0)], axis=2)
+    short = uniform_filter1d(values, SHORT_FRAMES, axis=0)
+    middle = uniform_filter1d(values, MIDDLE_FRAMES, axis=0)
+    long = uniform_filter1d(values, LONG_FRAMES, axis=0)
+    return np.stack([short, middle, long, maximum_filter1d(short, MIDDLE_FRAMES, axis=0)], axis=2)

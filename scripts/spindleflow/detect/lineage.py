@@ -47,7 +47,7 @@ def _changes(stored: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]
 
 
 def conceft_warning(trained: Mapping[str, Any], conceft: ConceftParams) -> str:
-    """If a model is applied to another transform than it learnt on; otherwise nothing."""
+    """A warning if a model is applied to another transform than it learnt on, or else nothing."""
     stored = asdict(ConceftParams()) | trained.get("conceft", {})
     changes = ", ".join(sorted(_changes(stored, asdict(conceft))))
     if not changes or not trained.get("model"):

@@ -58,7 +58,12 @@ def applicable_content(
         return stored_content(settings["detector"], settings["stored_model"], params)
     # One recording under two subjects' names would still be in the fold.
     seen = content.get("fingerprints", {})
-    others = [x for subject, own in seen.items() if subject != settings["subject"] for x in own]
+    others = [
+        fingerprint
+        for subject, fingerprints in seen.items()
+        if subject != settings["subject"]
+        for fingerprint in fingerprints
+    ]
     others += content.get("inherited", [])
     return content | {"model": model, "trained_on": {"fingerprints": others}}
 

@@ -32,15 +32,15 @@ def spindle_atoms(channel: Channel, params: MpDipParams) -> pd.DataFrame:
 
 
 def atom_spans(atoms: pd.DataFrame) -> spans.Spans:
-    """An atom lasts for its width s."""
+    """The start and the end of each atom, which lasts for its width s."""
     return spans.from_onsets(atoms["centre_s"] - atoms["width_s"] / 2, atoms["width_s"])
 
 
 def detect(atoms: pd.DataFrame, _: Model, __: MpDipParams) -> pd.DataFrame:
     """An event per atom, as in the paper. Atoms that overlap share their `merged_event`."""
-    found = atom_spans(atoms).clip(0)
-    merged = spans.merged_index(found)
-    return event_table(found, snr_db=atoms["snr_db"].to_numpy(float), merged_event=merged)
+    times = atom_spans(atoms).clip(0)
+    merged = spans.merged_index(times)
+    return event_table(times, snr_db=atoms["snr_db"].to_numpy(float), merged_event=merged)
 
 
 DETECTOR = Detector(MpDipParams, spindle_atoms, detect)

@@ -14,10 +14,13 @@ from spindleflow.core.params import Range, setting
 from spindleflow.detect.base import Channel, Detector, Model, event_table
 
 SFREQ = 128.0
-FIR_S, FIR_MARGIN_HZ = 2.0, 0.2
-"""Order 511 at 256 Hz. A Hamming window's cut-off lies this far outside its -3 dB point."""
+FIR_S = 2.0
+"""The length of the FIR filter, which is order 511 at 256 Hz."""
+FIR_MARGIN_HZ = 0.2
+"""A Hamming window's cut-off lies this far outside its -3 dB point."""
 WITHIN_REM_PERIOD_S = 15 * 60
 LEAST_CYCLE_S = 5 * 60
+"""A cycle with less analysed time keeps the recording's threshold."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,9 @@ class RmsParams:
 def in_sigma(data: np.ndarray, params: RmsParams) -> np.ndarray:
     if params.filter == "butterworth":
         return bandpass(data, SFREQ, params.band_hz)
-    edges = params.band_hz[0] - FIR_MARGIN_HZ, params.band_hz[1] + FIR_MARGIN_HZ
-    low, high = (low_pass_taps(hz, SFREQ, np.hamming(round(FIR_S * SFREQ) + 1)) for hz in edges)
+    window = np.hamming(round(FIR_S * SFREQ) + 1)
+    low = low_pass_taps(params.band_hz[0] - FIR_MARGIN_HZ, SFREQ, window)
+    high = low_pass_taps(params.band_hz[1] + FIR_MARGIN_HZ, SFREQ, window)
     return convolved(data, high - low)
 
 
@@ -60,10 +64,12 @@ def above_threshold(channel: Channel, params: RmsParams) -> np.ndarray:
     power = uniform_filter1d(sigma**2, round(params.window_s * SFREQ))
     baseline = channel.baseline(SFREQ, len(power))
     above = power > np.percentile(power[baseline], params.percentile)
-    for cycle in _cycles(channel, len(power)) if params.threshold_per == "cycle" else ():
-        own = power[cycle][baseline[cycle]]
-        if len(own) >= LEAST_CYCLE_S * SFREQ:  # a shorter one keeps the recording's threshold
-            above[cycle] = power[cycle] > np.percentile(own, params.percentile)
+    if params.threshold_per != "cycle":
+        return above
+    for cycle in _cycles(channel, len(power)):
+        cycle_power = power[cycle][baseline[cycle]]
+        if len(cycle_power) >= LEAST_CYCLE_S * SFREQ:
+            above[cycle] = power[cycle] > np.percentile(cycle_power, params.percentile)
     return above
 
 

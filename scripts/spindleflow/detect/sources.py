@@ -41,7 +41,7 @@ def marks_cover(night: Night) -> bool:
 
 
 def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:
-    """The one that figures and controls use, of the `sources` that cover every recording."""
+    """The source that figures and controls use, among those that cover every recording."""
     return "union" if "union" in sources else detectors[0]
 
 
@@ -65,7 +65,10 @@ def at_most(count: int, limit: int) -> np.ndarray:
 
 
 def source_words(source: str) -> str:
-    """For a sentence, a caption or a cell."""
+    """The name of a source in words, for a sentence, a caption or a cell."""
     rules = {"union": "marked by any scorer", "intersection": "marked by every scorer"}
     detector = source.removesuffix(SCALP_SUFFIX)
-    return rules.get(source, title_of(detector) + " on the scalp" * (detector != source))
+    title = title_of(detector)
+    if detector != source:
+        title += " on the scalp"
+    return rules.get(source, title)

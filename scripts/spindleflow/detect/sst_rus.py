@@ -76,10 +76,9 @@ def index_traces(trace: Trace, params: SstRusParams) -> np.ndarray:
     data = trace.at(SFREQ)
     morlet = Morlet(SFREQ, (0.7 * params.low_hz[0], SFREQ / 2), params.mu, params.voices)
     high_hz = params.high_hz[0], min(params.high_hz[1], trace.sfreq / 2)
-    low, sigma, high = (
-        slice(*np.searchsorted(morlet.frequencies, band))
-        for band in (params.low_hz, params.sigma_hz, high_hz)
-    )
+    low = slice(*np.searchsorted(morlet.frequencies, params.low_hz))
+    sigma = slice(*np.searchsorted(morlet.frequencies, params.sigma_hz))
+    high = slice(*np.searchsorted(morlet.frequencies, high_hz))
     pieces = []
     for block in morlet.blocks(data, squeezed=params.transform == "sst"):
         around = block[low].mean(axis=0) + block[high].sum(axis=0) / max(len(block[high]), 1)
@@ -128,7 +127,9 @@ def split(
     examples: Sequence[Example], params: SstRusParams, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The dataset D of Algorithm 2, and which of its segments are set aside for tuning."""
-    x, y = map(np.concatenate, zip(*(segments_of(e, params) for e in examples), strict=True))
+    by_example = [segments_of(example, params) for example in examples]
+    x = np.concatenate([segments for segments, _ in by_example])
+    y = np.concatenate([labels for _, labels in by_example])
     tuning = np.zeros(len(y), dtype=bool)
     for members in (np.flatnonzero(y), np.flatnonzero(~y)):
         tuning[rng.choice(members, int(params.tuning_share * len(members)), replace=False)] = True
@@ -138,7 +139,7 @@ def split(
 class Candidate(NamedTuple):
     model: Model
     errors: dict[str, float]
-    """On the tuning segments, by each kind of `tuning_error`."""
+    """The error on the tuning segments, by each kind of `tuning_error`."""
 
 
 def ensemble(
@@ -158,24 +159,25 @@ def ensemble(
 def candidates(
     examples: Sequence[Example], params: SstRusParams, rng: np.random.Generator
 ) -> list[Candidate]:
-    """For each T and c̃: fitted on 70% of the segments, and tried on the rest."""
+    """A model for each T and c̃, fitted on 70% of the segments and tried on the rest."""
     x, y, tuning = split(examples, params, rng)
     truth = y[tuning]
-    found = []
+    tried = []
     balance = 1 / np.bincount(truth)[truth.astype(int)]
-    for ratio in params.class_ratios if params.classifier == "rusboost" else [None]:
+    ratios = params.class_ratios if params.classifier == "rusboost" else [None]
+    for ratio in ratios:
         trees = ensemble(x[~tuning], y[~tuning], max(params.rounds), ratio, params, rng)
         for rounds, votes in enumerate(boosting.staged_votes(trees, x[tuning]), 1):
             if rounds in params.rounds:
                 wrong = (votes > 0) != truth
                 model = {"class_ratio": ratio, "rounds": rounds, "trees": trees[:rounds]}
-                found.append(Candidate(model, {"plain": wrong.sum(), "balanced": balance @ wrong}))
-    return found
+                tried.append(Candidate(model, {"plain": wrong.sum(), "balanced": balance @ wrong}))
+    return tried
 
 
 def best_of(found: list[Candidate], error: str) -> Model:
     """The best candidate. A tie goes to the larger ensemble, which varies less between samples."""
-    return min(found, key=lambda each: (each.errors[error], -each.model["rounds"])).model
+    return min(found, key=lambda tried: (tried.errors[error], -tried.model["rounds"])).model
 
 
 def train(examples: Sequence[Example], params: SstRusParams, rng: np.random.Generator) -> Model:

@@ -28,5 +28,8 @@ def _taps(band: Range, transition_hz: float) -> np.ndarray:
 
 
 def in_band(data: np.ndarray, band: Range, transition_hz: float) -> np.ndarray:
-    """`data` is at `SFREQ`. The gain is one within the band, and zero beyond the transitions."""
+    """The band-passed signal.
+
+    `data` is at `SFREQ`. The gain is one within the band, and zero beyond the transitions.
+    """
     return convolved(data - data.mean(), _taps(band, transition_hz))

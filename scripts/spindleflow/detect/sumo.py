@@ -17,6 +17,7 @@ from spindleflow.detect import sumo_v2
 from spindleflow.detect.base import Channel, Detector, Example, Model, event_table
 
 SFREQ = 100.0
+FILTER_ORDER = 10
 LEAST_MARGIN = 1e-6
 
 
@@ -65,13 +66,15 @@ def features(channel: Channel, params: SumoParams) -> Any:
 
     Version 2 takes a list of stretches in their place.
     """
-    data = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz, order=10)
+    data = bandpass(channel.trace.at(SFREQ), SFREQ, params.band_hz, order=FILTER_ORDER)
     if params.version == "2":
         uncounted = spans.union(channel.trace.masked, channel.also_searched)
         return sumo_v2.scaled_stretches(data, SFREQ, channel.analysed, uncounted)
     clean = ~spans.to_mask(channel.trace.masked, SFREQ, len(data))
     size = round(params.block_s * SFREQ)
-    data, clean = (np.pad(x, (0, -len(x) % size)).reshape(-1, size) for x in (data, clean))
+    padding = (0, -len(data) % size)
+    data = np.pad(data, padding).reshape(-1, size)
+    clean = np.pad(clean, padding).reshape(-1, size)
     count = np.maximum(clean.sum(axis=1, keepdims=True), 1)
     data = (data - (data * clean).sum(axis=1, keepdims=True) / count) * clean
     sd = np.sqrt(np.square(data).sum(axis=1, keepdims=True) / count)
@@ -92,7 +95,8 @@ def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Genera
     def labels_of(example: Example) -> np.ndarray:
         marks = example.marks
         size = example.features.size
-        inside, seen = (spans.to_mask(time, SFREQ, size) for time in (marks.events, marks.scored))
+        inside = spans.to_mask(marks.events, SFREQ, size)
+        seen = spans.to_mask(marks.scored, SFREQ, size)
         return np.where(seen, inside, -1).astype(np.int8).reshape(example.features.shape)
 
     labels = np.concatenate([labels_of(example) for example in examples])
@@ -101,7 +105,9 @@ def train(examples: Sequence[Example], params: SumoParams, rng: np.random.Genera
         raise InputError("sumo", "there is only one block to train on", "Lower sumo.block_s")
     blocks = np.concatenate([example.features for example in examples])
     checked, used = np.split(order, [max(round(params.validation_share * len(order)), 1)])
-    truth, seen = (spans.from_mask(labels[checked].ravel() >= k, SFREQ) for k in (1, 0))
+    checked_labels = labels[checked].ravel()
+    truth = spans.from_mask(checked_labels >= 1, SFREQ)
+    seen = spans.from_mask(checked_labels >= 0, SFREQ)
 
     def validate(network: Any) -> float:
         return np.nan_to_num(score(truth, _spindles(network, blocks[checked], params), seen).f1)

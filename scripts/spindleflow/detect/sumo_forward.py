@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 POOL = 4
-PIECE, HALO = 8192, 448
-"""A piece stays in the processor's cache. No output depends on a sample beyond its halo."""
+PIECE = 8192
+"""The samples that are computed at once. So many stay in the processor's cache."""
+HALO = 448
+"""The samples that are added to each side of a piece. No output depends on one beyond them."""
 LAYERS = (
     *((1, 16, 5, 2), (16, 16, 5, 2), (16, 32, 5, 2), (32, 32, 5, 2)),
     *((32, 64, 5, 2), (64, 64, 5, 2)),

@@ -30,7 +30,7 @@ def _level(inputs: int, outputs: int, dilation: int) -> Any:
 
 
 class UNet(nn.Module):
-    """Its layers are registered in the order of the authors' checkpoint."""
+    """SUMO's network. Its layers are registered in the order of the authors' checkpoint."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -73,7 +73,10 @@ def margins(network: UNet, blocks: np.ndarray) -> np.ndarray:
 
 
 def generalised_dice_loss(scores: Any, labels: Any) -> Any:
-    """Each class is weighed by its inverse squared size. Samples labelled -1 do not count."""
+    """The loss that training minimises.
+
+    Each class is weighed by its inverse squared size. Samples labelled -1 do not count.
+    """
     truth = torch.stack([labels == 0, labels == 1], dim=1).float()
     predicted = scores.softmax(dim=1) * (labels >= 0)[:, None]
     weights = truth.sum(dim=(0, 2)).clamp(min=1) ** -2
@@ -104,7 +107,8 @@ def fit(
             scores = network(torch.tensor(blocks[batch]))
             generalised_dice_loss(scores, torch.tensor(labels[batch])).backward()
             optimiser.step()
-        if (f1 := validate(network)) > best["validation_f1"]:
+        f1 = validate(network)
+        if f1 > best["validation_f1"]:
             weights = [tensor.numpy().copy() for tensor in network.state_dict().values()]
             best = {"validation_f1": f1, "best_epoch": epoch, "weights": weights}
         if epoch - best["best_epoch"] >= budget["patience"]:

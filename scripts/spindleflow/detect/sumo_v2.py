@@ -35,18 +35,20 @@ def scaled_stretches(
     Masked time does not break a stretch, and does not count in its scale.
     """
     counted = spans.to_mask(analysed, sfreq, len(data))
-    found = []
+    stretches = []
     for start, stop in spans.to_samples(spans.union(analysed, masked), sfreq, len(data)):
-        own = start + np.flatnonzero(counted[start:stop])
-        if len(own):
-            low, median, high = np.percentile(data[own], [25, 50, 75])
-            scaled = (data[own[0] : own[-1] + 1] - median) / max(high - low, 1e-9)
-            found.append(Stretch(own[0] / sfreq, scaled.clip(-CLIP, CLIP).astype(np.float32)))
-    return found
+        samples = start + np.flatnonzero(counted[start:stop])
+        if len(samples):
+            low, median, high = np.percentile(data[samples], [25, 50, 75])
+            scaled = (data[samples[0] : samples[-1] + 1] - median) / max(high - low, 1e-9)
+            stretches.append(
+                Stretch(samples[0] / sfreq, scaled.clip(-CLIP, CLIP).astype(np.float32))
+            )
+    return stretches
 
 
 def tidied(found: Spans) -> Spans:
-    """Close pieces that are both too short are joined; then the limits of duration apply."""
+    """The events within the limits of duration. Close pieces that are too short are joined."""
     short = spans.lengths(found) < SHORTEST_S - spans.TOLERANCE_S
     joined = np.vstack([found[~short], spans.merge(found[short], BRIDGE_S)])
     return spans.lasting(joined, (SHORTEST_S, LONGEST_S))

@@ -41,12 +41,12 @@ def detect(stretches: list[sumo_v2.Stretch], model: Model, _: Sumov2Params) -> p
         network = Network(model["weights"])
     except ValueError as error:
         raise InputError("models.sumov2", str(error), _BY_HAND) from None
-    found = []
+    by_stretch = []
     size = round(_AS_PUBLISHED.smoothing_s * sumo.SFREQ)
     for start_s, data in stretches:
         smooth = uniform_filter1d(network.margins(data), size, mode="constant")
-        found.append(start_s + spans.from_mask(smooth > sumo.LEAST_MARGIN, sumo.SFREQ))
-    return event_table(sumo_v2.tidied(spans.union(*found)))
+        by_stretch.append(start_s + spans.from_mask(smooth > sumo.LEAST_MARGIN, sumo.SFREQ))
+    return event_table(sumo_v2.tidied(spans.union(*by_stretch)))
 
 
 def fetch(params: Sumov2Params) -> str:

@@ -38,7 +38,7 @@ class Trials:
 
 
 def search(examples: Sequence[Example], start: Model, grid: Mapping[str, Sequence[float]]) -> Model:
-    """One threshold at a time, from `start`, for as long as the mean F1 rises."""
+    """Search one threshold at a time, from `start`, for as long as the mean F1 rises."""
 
     def quality(thresholds: Model) -> float:
         return mean_f1(examples, [event_spans(e.features.events(thresholds)) for e in examples])
@@ -54,7 +54,10 @@ def search(examples: Sequence[Example], start: Model, grid: Mapping[str, Sequenc
 
 
 def tuned(plain: Detector, grid: Mapping[str, Sequence[float]], *, reuse: bool = False) -> Detector:
-    """`grid` has the values to try. With `reuse`, the features do not depend on them."""
+    """A detector that tunes the thresholds of `plain`.
+
+    `grid` has the values to try. With `reuse`, the features do not depend on them.
+    """
 
     def features(channel: Channel, params: Any) -> Trials:
         return Trials(plain, channel, params, reuse)
@@ -65,5 +68,7 @@ def tuned(plain: Detector, grid: Mapping[str, Sequence[float]], *, reuse: bool =
     def train(examples: Sequence[Example], params: Any, _: np.random.Generator) -> Model:
         return search(examples, {name: getattr(params, name) for name in grid}, grid)
 
-    fixed = [each.name for each in fields(plain.params) if each.name not in (*grid, "duration_s")]
+    fixed = [
+        field.name for field in fields(plain.params) if field.name not in (*grid, "duration_s")
+    ]
     return Detector(plain.params, features, detect, train, tuple(fixed), plain.exclusive_limit)

@@ -59,13 +59,13 @@ class WaveletParams:
 
 class Features(NamedTuple):
     powers: list[np.ndarray]
-    """At each centre, over its average."""
+    """The power at each centre frequency, over its average."""
     running: np.ndarray
     """(band, sample): running sums of power over its mean. The sigma bands come first."""
 
 
 def morlet_power(data: np.ndarray, centre_hz: float, cycles: float) -> np.ndarray:
-    """With the wavelet exp(2πi F_C t - t² / 2s²), where s = cycles / 2πF_C."""
+    """The power under the wavelet exp(2πi F_C t - t² / 2s²), where s = cycles / 2πF_C."""
     size = fft.next_fast_len(len(data) + round(cycles * SFREQ / centre_hz), real=True)
     gain = np.exp(-0.5 * (cycles * (fft.rfftfreq(size, 1 / SFREQ) / centre_hz - 1)) ** 2)
     return np.abs(fft.ifft(2 * gain * fft.rfft(data, size), size)[: len(data)]) ** 2
@@ -82,9 +82,10 @@ def features(channel: Channel, params: WaveletParams) -> Features:
         power = uniform_filter1d(power, round(params.smoothing_s * SFREQ) | 1)
         powers.append(power / max(average(power[baseline]), 1e-30))
     running = []
-    for band in (*SIGMA_BANDS_HZ, *OTHER_BANDS_HZ) if params.quality else ():
-        power = bandpass(data, SFREQ, band) ** 2
-        running.append(np.r_[0, np.cumsum(power)] / max(power[baseline].mean(), 1e-30))
+    if params.quality:
+        for band in (*SIGMA_BANDS_HZ, *OTHER_BANDS_HZ):
+            power = bandpass(data, SFREQ, band) ** 2
+            running.append(np.r_[0, np.cumsum(power)] / max(power[baseline].mean(), 1e-30))
     return Features(powers, np.array(running))
 
 
@@ -110,10 +111,11 @@ def detect(x: Features, _: Model, params: WaveletParams) -> pd.DataFrame:
     for centre_hz, power in zip(params.centres_hz, x.powers, strict=True):
         cores = spans.from_mask(power > params.core_ratio, SFREQ)
         cores = spans.lasting(cores, (params.core_s, params.length_s[1]))
-        found = spans.lasting(spans.from_mask(power > params.flank_ratio, SFREQ), params.length_s)
-        found = _merged(found[spans.overlaps(found, cores)], params)
-        found = found[_mostly_sigma(found, x.running)] if params.quality else found
-        tables.append(event_table(found, centre_hz=np.full(len(found), float(centre_hz))))
+        events = spans.lasting(spans.from_mask(power > params.flank_ratio, SFREQ), params.length_s)
+        events = _merged(events[spans.overlaps(events, cores)], params)
+        if params.quality:
+            events = events[_mostly_sigma(events, x.running)]
+        tables.append(event_table(events, centre_hz=np.full(len(events), float(centre_hz))))
     return stack(tables)
 
 

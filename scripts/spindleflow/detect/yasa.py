@@ -30,7 +30,7 @@ def run_yasa(channel: Channel, params: YasaParams) -> spans.Spans:
 
     data = channel.trace.at(SFREQ)
     with heeding_yasa(channel.trace.name, channel.notes):
-        found = yasa.spindles_detect(
+        detections = yasa.spindles_detect(
             data,
             SFREQ,
             hypno=2 * channel.baseline(SFREQ, len(data)).astype(int),
@@ -46,7 +46,7 @@ def run_yasa(channel: Channel, params: YasaParams) -> spans.Spans:
             },
             verbose="warning",
         )
-    return spans.as_spans(() if found is None else found.summary()[["Start", "End"]])
+    return spans.as_spans(() if detections is None else detections.summary()[["Start", "End"]])
 
 
 def detect(found: spans.Spans, _: Model, __: YasaParams) -> pd.DataFrame:

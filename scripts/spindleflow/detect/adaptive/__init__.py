@@ -78,10 +78,10 @@ def features(channel: Channel, params: AdaptiveParams) -> Features:
         )
     signal = channel.trace.at(SFREQ)
     baseline = channel.baseline(SFREQ, len(signal))
-    x = versions.prepare(params.version, signal, baseline, params.peak_hz, channel.stages)
+    prepared = versions.prepare(params.version, signal, baseline, params.peak_hz, channel.stages)
     if len(channel.analysed):
-        report(channel, x, params.peak_hz)
-    return x
+        report(channel, prepared, params.peak_hz)
+    return prepared
 
 
 def _table(found: Candidates, model: Model, params: AdaptiveParams) -> pd.DataFrame:
@@ -90,15 +90,15 @@ def _table(found: Candidates, model: Model, params: AdaptiveParams) -> pd.DataFr
 
 
 def detect(x: Features, model: Model, params: AdaptiveParams) -> pd.DataFrame:
-    """A model's `blocks` are times with a calibration of their own."""
+    """The table of events. A model's `blocks` are times with a calibration of their own."""
     x = versions.as_version(x, versions.version_of(model["moments"]), params.peak_hz)
-    found = candidates(x, model["moments"])
+    remaining = candidates(x, model["moments"])
     tables = []
     for block in model.get("blocks", ()):
-        inside = spans.starting_in(found.spans, spans.as_spans(block["time"]))
-        tables.append(_table(found.subset(inside), block, params))
-        found = found.subset(~inside)
-    events = stack([*tables, _table(found, model, params)])
+        inside = spans.starting_in(remaining.spans, spans.as_spans(block["time"]))
+        tables.append(_table(remaining.subset(inside), block, params))
+        remaining = remaining.subset(~inside)
+    events = stack([*tables, _table(remaining, model, params)])
     searched_hz = events["own_frequency_hz"]
     events["own_frequency_hz"] = searched_hz.where(searched_hz.isin(x.rhythms.peaks_hz))
     if isinstance(x, EqualisedFeatures):
@@ -116,9 +116,8 @@ def shipped(params: AdaptiveParams) -> str:
 
 def _start(params: AdaptiveParams) -> dict[str, Any]:
     """The content of the model file that training starts from."""
-    name = {"calibrate": shipped(params), "retrain": f"{shipped(params)}_start"}.get(
-        params.training
-    )
+    names = {"calibrate": shipped(params), "retrain": f"{shipped(params)}_start"}
+    name = names.get(params.training)
     return read_json(default_model_path(name)) if name else {}
 
 

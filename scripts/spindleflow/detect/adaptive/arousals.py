@@ -19,6 +19,8 @@ LEAST_RATIO = 6.0
 """The power of present alpha over its background, where slow activity is as usual."""
 DEEPEST_FADING = 8.0
 """Alpha is absent where its power is so many times below that of the moment in question."""
+SLOW_WINDOW_S = 3
+"""The time over which slow activity is averaged for `Rule.most_slow`."""
 
 
 class Rule(NamedTuple):
@@ -33,7 +35,7 @@ AMONG_SLOW_SPINDLES = Rule(5.0, 0.7)
 
 
 def rule_for(peaks_hz: Sequence[float]) -> Rule:
-    """The strongest of a person's spindle peak frequencies is the first."""
+    """The rule for a person with these spindle peak frequencies. The strongest is the first."""
     is_at_alpha = bool(peaks_hz) and peaks_hz[0] < ALPHA_HZ[1] + 0.5
     return AMONG_SLOW_SPINDLES if is_at_alpha else USUAL
 
@@ -62,5 +64,5 @@ def in_alpha_run(
     is_strong = sustained(alpha / fall_of_slow) > LEAST_RATIO
     is_steady = sustained(alpha) > maximum_filter1d(alpha, frames(0.6)) / DEEPEST_FADING
     is_dominant = uniform_filter1d(alpha - sigma, frames(0.4)) > 0
-    is_lighter = uniform_filter1d(slow, frames(3)) < rule.most_slow
+    is_lighter = uniform_filter1d(slow, frames(SLOW_WINDOW_S)) < rule.most_slow
     return is_strong & is_steady & is_dominant & is_lighter

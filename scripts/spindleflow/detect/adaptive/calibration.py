@@ -22,14 +22,20 @@ from spindleflow.detect.adaptive.traces import RATE
 from spindleflow.detect.adaptive.training import labelled_candidates
 from spindleflow.detect.base import Example, Model
 
-BIAS_SD, WEIGHT_SD = 0.7, 0.15
-"""The prior on how a scorer differs from the shipped model, in log odds; weights are per SD."""
+BIAS_SD = 0.7
+"""The prior on how a scorer's bias differs from the shipped model's, in log odds."""
+WEIGHT_SD = 0.15
+"""The prior on how each weight differs, in log odds per SD of its property."""
 LEAST_BAYES_FACTOR = 10.0
 """Unless the marks favour a change by this much, only the edges move."""
-EDGE_PRIOR, THRESHOLD_PRIOR = 10, 50
-"""The shipped edges and threshold count as so many marks."""
-SURE, MOST_IN_A_ROW = 0.9, 10
-"""So many events of that probability with no mark among them show that nobody looked there."""
+EDGE_PRIOR = 10
+"""The shipped edges count as so many marks."""
+THRESHOLD_PRIOR = 50
+"""The shipped threshold counts as so many marks."""
+SURE = 0.9
+"""The probability above which an event counts towards `MOST_IN_A_ROW`."""
+MOST_IN_A_ROW = 10
+"""So many sure events with no mark among them show that nobody looked there."""
 PIECE_S = 30.0
 N_BLOCKS = 5
 MOST_GROUPS = 10
@@ -52,13 +58,13 @@ class Calibration:
     least_s: float
     use_amplitude: bool
     threshold: float | None = None
-    """The study's, in place of the model's."""
+    """The study's threshold, which replaces the model's."""
 
     def found(self, index: int) -> Candidates:
-        x = self.examples[index].features
-        if "candidates" not in x.known:
-            x.known["candidates"] = candidates(x, self.shipped["moments"])
-        return x.known["candidates"]
+        features = self.examples[index].features
+        if "candidates" not in features.known:
+            features.known["candidates"] = candidates(features, self.shipped["moments"])
+        return features.known["candidates"]
 
     def looked_at(self, index: int) -> spans.Spans:
         """The scored time, less long stretches without a mark, which would teach to find none."""
@@ -84,7 +90,7 @@ class Calibration:
         return round(scored_s / 60 - _minutes(self.pieces()), 1)
 
     def marks(self, pieces: Sequence[Piece]) -> dict[int, Marks]:
-        """By example, within those pieces."""
+        """The marks within those pieces, by example."""
         table = np.array(pieces).reshape(-1, 3)
         marks = {}
         for index in np.unique(table[:, 0]).astype(int):
@@ -105,7 +111,9 @@ class Calibration:
         offset = event_log_odds(found, events)
         # Centred on the doubtful candidates, so that a weight does not stand in for the bias.
         centre = np.average(found.properties, 0, expit(offset) * expit(-offset) + 1e-9)
-        fixed = ["richness", "support"] + ["log_amplitude_uv"] * (not self.use_amplitude)
+        fixed = ["richness", "support"]
+        if not self.use_amplitude:
+            fixed.append("log_amplitude_uv")
         per_sd = np.array([(name not in fixed) / self.shipped["spread"][name] for name in names])
         design = np.column_stack([(found.properties - centre) * per_sd, np.ones(len(hits))])
         precision = np.r_[np.full(len(names), WEIGHT_SD**-2), BIAS_SD**-2]
@@ -121,15 +129,18 @@ class Calibration:
 
     def fit(self, pieces: Sequence[Piece]) -> Model:
         marks = self.marks(pieces)
-        each = [labelled_candidates(self.found(index), own) for index, own in marks.items()]
-        if not any(len(own.events) for own in marks.values()) or not any(len(x) for _, x in each):
+        labelled = [labelled_candidates(self.found(index), marks[index]) for index in marks]
+        has_marks = any(len(example_marks.events) for example_marks in marks.values())
+        has_candidates = any(len(partners) for _, partners in labelled)
+        if not has_marks or not has_candidates:
             return self.shipped
-        found = Candidates.joined([own for own, _ in each])
-        errors = np.vstack([partners for _, partners in each]) - found.spans
+        found = Candidates.joined([in_scored_time for in_scored_time, _ in labelled])
+        errors = np.vstack([partners for _, partners in labelled]) - found.spans
         hits = np.isfinite(errors[:, 0])
         moved = (errors[hits] - self.shipped["edges_s"]).sum(axis=0) / (hits.sum() + EDGE_PRIOR)
         model = self.shipped | {"edges_s": (self.shipped["edges_s"] + moved).round(3).tolist()}
-        if not (events := self._events(found, hits)):
+        events = self._events(found, hits)
+        if not events:
             return model
         model["events"] = events
         total = Score(*np.sum([counts for _, counts in self.scores(model, pieces)], axis=0))
@@ -154,21 +165,25 @@ class Calibration:
         """The mean F1 over subjects, each group under its own model."""
         counts: dict[str, np.ndarray] = {}
         for model, group in zip(models, groups, strict=True):
-            for index, own in self.scores(model, group):
+            for index, example_score in self.scores(model, group):
                 subject = self.examples[index].subject
-                counts[subject] = np.add(counts.get(subject, 0), own)
-        known = [Score(*own).f1 for own in counts.values() if own.any()]
+                counts[subject] = np.add(counts.get(subject, 0), example_score)
+        known = [Score(*totals).f1 for totals in counts.values() if totals.any()]
         return float(np.mean(known)) if known else np.nan
 
     def curve(self, rng: np.random.Generator) -> list[dict]:
         """Held-out F1 by the minutes that were learnt from: none first, and all of them last."""
         kind, groups = self.held_out()
-        rests = [_all_but(own, groups) for own in groups]
+        rests = [_all_but(group, groups) for group in groups]
         most = float(np.mean([_minutes(rest) for rest in rests]))
         rows = [(0.0, [self._tested([self.shipped] * len(groups), groups)])]
-        for minutes in (x for x in MINUTES if x < 0.9 * most):
-            drawn = ([_drawn(rest, minutes, rng) for rest in rests] for _ in range(N_ORDERS))
-            rows.append((minutes, [self._tested([*map(self.fit, x)], groups) for x in drawn]))
+        shorter = [minutes for minutes in MINUTES if minutes < 0.9 * most]
+        for minutes in shorter:
+            f1_by_order = []
+            for _ in range(N_ORDERS):
+                drawn = [_drawn(rest, minutes, rng) for rest in rests]
+                f1_by_order.append(self._tested([*map(self.fit, drawn)], groups))
+            rows.append((minutes, f1_by_order))
         if most:
             rows.append((most, [self._tested([*map(self.fit, rests)], groups)]))
         return [
@@ -183,17 +198,19 @@ class Calibration:
         minutes = 0.0
         for index, example in enumerate(self.examples):
             time = spans.from_mask(example.features.baseline, RATE)
-            found = accepted(self.found(index), model, self.threshold, self.least_s)[0].spans
-            durations += list(spans.lengths(found[spans.starting_in(found, time)]))
+            events = accepted(self.found(index), model, self.threshold, self.least_s)[0].spans
+            durations += list(spans.lengths(events[spans.starting_in(events, time)]))
             minutes += spans.total(time) / 60
         mean_s = float(np.mean(durations)) if durations else np.nan
         return {"density_per_min": len(durations) / minutes, "duration_s": mean_s}
 
     def by_recording(self, whole: Model) -> dict[str, Model]:
-        """With one subject: models that judge each marked block without its own marks."""
+        """Models that judge each marked block without its own marks, if there is one subject."""
         kind, groups = self.held_out()
+        if kind != "blocks":
+            return {}
         models: dict[str, Model] = {}
-        for group in groups if kind == "blocks" else ():
+        for group in groups:
             without = self.fit(_all_but(group, groups))
             block = {key: without[key] for key in ("events", "edges_s", "threshold")}
             for index, marks in self.marks(group).items():

@@ -39,7 +39,7 @@ class Drift(NamedTuple):
 
 
 def _bridged(levels: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:
-    """Spindles come and go, so the drift of their band is interpolated from its neighbours."""
+    """The drift, interpolated across the spindle band because spindles come and go."""
     low_hz, high_hz = spindle_band(peaks_hz)
     below = levels[:, (low_hz <= HZ) & (low_hz + 0.5 >= HZ)].mean(axis=1, keepdims=True)
     above = levels[:, (high_hz - 1 <= HZ) & (high_hz >= HZ)].mean(axis=1, keepdims=True)
@@ -49,7 +49,7 @@ def _bridged(levels: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:
 
 
 def _of_stage(equalised: np.ndarray, seconds: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:
-    """(block, `HZ`), from the clean seconds of a stage as (block, second)."""
+    """The drift as (block, `HZ`), from the clean seconds of a stage as (block, second)."""
     log_power = np.log(power(equalised, seconds.ravel() * round(SFREQ), WINDOW_S, HZ))
     blocks = log_power.reshape(*seconds.shape, -1).mean(axis=1)
     blocks = gaussian_filter1d(blocks - blocks.mean(axis=0), SMOOTHING_BINS, mode="nearest")
@@ -62,7 +62,10 @@ def find_drift(
     stages: Mapping[str, Spans],
     peaks_hz: Sequence[float],
 ) -> Drift:
-    """`stages` has the clean time of each. A stage that is shorter than the median has no drift."""
+    """The drift of each stage's background.
+
+    `stages` has the clean time of each. A stage with fewer than `N_BLOCKS` blocks has no drift.
+    """
     levels = [np.zeros((1, len(HZ)))]
     block_of_frame = np.zeros(len(backgrounds.stage_of_frame), int)
     for label, name in enumerate(backgrounds.stages):
@@ -79,11 +82,11 @@ def find_drift(
 
 
 def without_drift(equalised: np.ndarray, drift: Drift) -> np.ndarray:
-    """Each frame is filtered with the gain of its block. Frames overlap by half."""
+    """The signal with each frame filtered by the gain of its block. Frames overlap by half."""
     if not drift.levels.any():
         return equalised
     frames = to_frames(equalised, FILTER_HOP)
     hz = fft.rfftfreq(2 * FILTER_HOP, 1 / SFREQ)
-    gains = np.array([np.interp(hz, HZ, np.exp(-x / 2)) for x in drift.levels], np.float32)
+    gains = np.array([np.interp(hz, HZ, np.exp(-level / 2)) for level in drift.levels], np.float32)
     blocks = drift.block_of_frame.take(np.arange(len(frames)) * FILTER_HOP // HOP, mode="clip")
     return from_frames(frames * gains[blocks], len(equalised))

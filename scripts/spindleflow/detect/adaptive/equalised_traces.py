@@ -48,12 +48,12 @@ SIGMA_HZ = (12.0, 14.5)
 BANDS = BANDS_HZ | {"beta": (16.5, 21.0)}
 LEAST_NREM_S = 30.0
 FLOOR = 0.3
-"""It is added to a power before the logarithm, since what lies below the background is noise."""
+"""What is added to a power before the logarithm, since all below the background is noise."""
 TRACES = (
     *("sigma", *BANDS, "amplitude", "over_aperiodic"),
     *("share", "equalised_share", "share_with_delta", "purity"),
 )
-"""The manual's page on detectors describes them."""
+"""The names of the traces. The manual's page on detectors describes them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,7 @@ class EqualisedFeatures(Features):
     backgrounds: Backgrounds
     modes: Modes
     drift: Drift | None = None
-    """Version 3 has one."""
+    """The drift of the background, which only version 3 has."""
 
     @property
     def version(self) -> int:
@@ -87,7 +87,10 @@ def bursts_in(signal: np.ndarray, stages: Mapping[str, Spans]) -> Bursts:
 def prepare(
     signal: np.ndarray, baseline: np.ndarray, stages: Mapping[str, Spans], band: Range, version: int
 ) -> EqualisedFeatures:
-    """`baseline` says which samples are analysed. Without `stages`, those are one stage."""
+    """The features of version 2 or 3.
+
+    `baseline` says which samples are analysed. Without `stages`, those are one stage.
+    """
     signal = signal.astype(np.float32)
     stages = stages or {"": spans.from_mask(baseline, SFREQ)}
     with_spindles = spans.to_mask(_time_with_spindles(stages), SFREQ, len(signal))
@@ -111,9 +114,9 @@ def prepare(
     )
 
 
-def _over_background(x: EqualisedFeatures, window_s: float, hz: np.ndarray) -> np.ndarray:
-    centres = np.arange(0, len(x.equalised), HOP)
-    scaled = x.equalised / np.float32(np.sqrt(noise_power(window_s)))
+def _over_background(features: EqualisedFeatures, window_s: float, hz: np.ndarray) -> np.ndarray:
+    centres = np.arange(0, len(features.equalised), HOP)
+    scaled = features.equalised / np.float32(np.sqrt(noise_power(window_s)))
     return power(scaled, centres, window_s, hz)
 
 
@@ -125,18 +128,20 @@ def _mean_in(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return spectra @ (weights / max(weights.sum(), np.float32(1e-6)))
 
 
-def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.ndarray) -> Evidence:
+def _around(
+    search: Search, features: EqualisedFeatures, long: np.ndarray, short: np.ndarray
+) -> Evidence:
     scale = search.hz / TYPICAL_HZ
     in_sigma = band_weights(SIGMA_HZ, scale)
-    if x.version == 2:  # each search keeps to its own side
-        limit_hz = x.modes.fast_from_hz
+    if features.version == 2:  # each search keeps to its own side
+        limit_hz = features.modes.fast_from_hz
         in_sigma *= band_weights((0, limit_hz) if search.kind == "slow" else (limit_hz, np.inf), 1)
     above_delta = band_weights(FAST_HZ, scale)
     # Scorers see an EEG whose power falls with the square of the frequency.
     as_seen = ((search.hz / HZ) ** 2).astype(np.float32)
     sigma = _mean_in(short, in_sigma)
     sigma_as_seen = short @ (in_sigma * as_seen)
-    fine = highest(_over_background(x, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
+    fine = highest(_over_background(features, FINE_S, HZ[in_sigma > 0]), in_sigma[in_sigma > 0])
     rows = {name: _level(_mean_in(long, band_weights(band, scale))) for name, band in BANDS.items()}
     rows |= {
         "sigma": _level(sigma),
@@ -147,18 +152,19 @@ def _around(search: Search, x: EqualisedFeatures, long: np.ndarray, short: np.nd
         "share_with_delta": np.sqrt(sigma_as_seen / (short @ as_seen)),
         "purity": np.log(fine / highest(short, in_sigma)).clip(-3, 2),
     }
-    envelope_uv = np.sqrt(sigma) * x.backgrounds.amplitude_uv(search.hz)
-    if x.drift is not None:
-        envelope_uv *= x.drift.gain(search.hz)
+    envelope_uv = np.sqrt(sigma) * features.backgrounds.amplitude_uv(search.hz)
+    if features.drift is not None:
+        envelope_uv *= features.drift.gain(search.hz)
     traces = np.array([rows[name] for name in TRACES], np.float32)
     return Evidence(search.hz, traces, envelope_uv, search.support)
 
 
 def evidence(x: EqualisedFeatures) -> list[Evidence]:
-    """One for each of the searches."""
-    long, short = (_over_background(x, window_s, HZ) for window_s in (LONG_S, SHORT_S))
+    """The evidence of each of the searches."""
+    long = _over_background(x, LONG_S, HZ)
+    short = _over_background(x, SHORT_S, HZ)
     seen = [_around(search, x, long, short) for search in x.modes.searches]
     if x.version == 2:
         return seen
     in_arousal = in_alpha_run(long, HZ, RATE, rule_for(x.modes.peaks_hz))
-    return [replace(each, in_arousal=in_arousal) for each in seen]
+    return [replace(of_search, in_arousal=in_arousal) for of_search in seen]

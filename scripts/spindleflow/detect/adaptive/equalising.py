@@ -21,9 +21,11 @@ MOST_WINDOWS = 4000
 SMOOTHING_BINS = 1.5
 ABOVE_THETA_HZ = 8.75
 """The line under the sigma peaks starts here, so that no slower activity moves it."""
-PEAK_SHARE, HIGHEST_PEAK = 0.5, 0.5
-"""This share of a sigma peak counts as background, up to this height in log power. More would
-hide the spindles of the people who have most."""
+PEAK_SHARE = 0.5
+"""The share of a sigma peak that counts as background, up to `HIGHEST_PEAK`."""
+HIGHEST_PEAK = 0.5
+"""The height in log power up to which a peak counts. More would hide the spindles of the people
+who have most."""
 PEAK_REACH_HZ = 2.25
 DEEPEST_DB = 40.0
 """What lies further below the sigma band has been filtered out, and is not restored."""
@@ -40,7 +42,9 @@ class Backgrounds(NamedTuple):
 
     def amplitude_uv(self, hz: float) -> np.ndarray:
         """For each frame, what one unit of the equalised signal is in µV at that frequency."""
-        levels = np.array([np.interp(hz, HZ, own) for own in self.levels], np.float32)
+        levels = np.array(
+            [np.interp(hz, HZ, stage_level) for stage_level in self.levels], np.float32
+        )
         return np.exp(levels / 2)[self.stage_of_frame]
 
 
@@ -77,7 +81,10 @@ def spindle_band(peaks_hz: Sequence[float]) -> tuple[float, float]:
 
 
 def without_sigma_peaks(level: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:
-    """Power laws bridge the person's spindle peaks. Alpha stays a part of the background."""
+    """The spectrum of the background.
+
+    Power laws bridge the person's spindle peaks. Alpha stays a part of the background.
+    """
     bridged = level.copy()
     if peaks_hz:
         low_hz, high_hz = spindle_band(peaks_hz)
@@ -99,21 +106,33 @@ def _reference_stage(stages: Mapping[str, Spans]) -> str:
 def find_backgrounds(
     signal: np.ndarray, stages: Mapping[str, Spans], peaks_hz: Sequence[float]
 ) -> Backgrounds:
-    """`stages` has the clean time of each. Masked time takes the stage before it."""
+    """The background of each stage.
+
+    `stages` has the clean time of each. Masked time takes the stage before it.
+    """
     reference = _reference_stage(stages)
     n_frames = -(-len(signal) // HOP)
     names = [reference]
-    names += [x for x in stages if x != reference and spans.total(stages[x]) >= LEAST_STAGE_S]
+    names += [
+        stage
+        for stage in stages
+        if stage != reference and spans.total(stages[stage]) >= LEAST_STAGE_S
+    ]
     labels = np.full(n_frames, -1)
     for name, time in stages.items():
         labels[spans.to_mask(time, RATE, n_frames)] = names.index(name) if name in names else 0
     last_known = np.maximum.accumulate(np.where(labels >= 0, np.arange(n_frames), 0))
-    levels = [without_sigma_peaks(typical_level(signal, stages[x]), peaks_hz) for x in names]
+    levels = [
+        without_sigma_peaks(typical_level(signal, stages[stage]), peaks_hz) for stage in names
+    ]
     return Backgrounds(np.array(levels), labels[last_known].clip(0), tuple(names))
 
 
 def equalised(signal: np.ndarray, backgrounds: Backgrounds) -> np.ndarray:
-    """Its background is white noise of unit variance. Two stages fade into each other in 0.5 s."""
+    """The equalised signal.
+
+    Its background is white noise of unit variance. Two stages fade into each other in 0.5 s.
+    """
     size = fft.next_fast_len(len(signal) + round(4 * SFREQ), real=True)
     spectrum = fft.rfft(signal, size)
     hz = fft.rfftfreq(size, 1 / SFREQ)

@@ -16,11 +16,29 @@ from spindleflow.detect.base import Model
 VIEWS = ("mean_0.3_s", "mean_1_s", "mean_5_s", "max_1_s")
 VIEWS_OF = {1: VIEWS} | dict.fromkeys((2, 3), (*VIEWS, "floor_7_s"))
 """The floor is the quietest second nearby: the background, whatever spindles lie on it."""
+SHORT_FRAMES = 3
+"""The window of `mean_0.3_s`."""
+MIDDLE_FRAMES = 11
+"""The window of `mean_1_s` and `max_1_s`."""
+LONG_FRAMES = 51
+"""The window of `mean_5_s`."""
+FLOOR_FRAMES = 71
+"""The window of `floor_7_s`."""
+SMOOTHING_FRAMES = 3
+"""The moving average of the log odds and of the envelope."""
+PEAK_FRAMES = 13
+"""A candidate's peak is the highest log odds in a window of this length."""
+SIZE_FRAMES = 5
+"""A candidate's size is the highest envelope in this window around its peak."""
+PROPERTY_REACH_FRAMES = 3
+"""A candidate's traces are averaged so far to each side of its peak."""
+RICHNESS_PERCENTILE = 98
+"""The percentile of a channel's log odds that is its `richness`."""
 LEAST_LOG_ODDS = -3.0
 EDGE_RATIO = 0.4
 """An event ends where the probability of its moments falls to this share of its peak."""
 FADED_RATIO = 0.25
-"""Or sooner, where its envelope falls to this share: smoothing widens what is large."""
+"""An event also ends where its envelope falls to this share: smoothing widens what is large."""
 JOINED_RATIO = 0.6
 """Two peaks are one event if the envelope between them keeps this share of the smaller."""
 MOST_FRAMES = 80
@@ -29,7 +47,8 @@ PROPERTIES = ("peak_log_odds", "log_area", "log_duration", "richness")
 EXTRAS = (*TRACES, "log_amplitude_uv")
 """Further properties, which only calibration gives a weight."""
 MAIN_PROPERTIES = {1: PROPERTIES} | dict.fromkeys((2, 3), (*PROPERTIES[:-1], "support"))
-"""By version. With `richness`, a spindle's probability depends on the number of others."""
+"""The properties by version. With `richness`, a spindle's probability depends on the number of
+others."""
 
 
 def property_names(version: int) -> tuple[str, ...]:
@@ -53,30 +72,36 @@ class Candidates(NamedTuple):
 
 
 def _floor(traces: np.ndarray) -> np.ndarray:
-    return running_extreme(uniform_filter1d(traces, 11), 71, np.minimum)
+    return running_extreme(uniform_filter1d(traces, MIDDLE_FRAMES), FLOOR_FRAMES, np.minimum)
 
 
 def views(trace: np.ndarray, version: int = 1) -> list[np.ndarray]:
-    """In the order of `VIEWS_OF` that version."""
-    short, middle, long = (uniform_filter1d(trace, size) for size in (3, 11, 51))
-    return [
-        short,
-        middle,
-        long,
-        running_extreme(short, 11),
-        *([_floor(trace)] if version > 1 else []),
-    ]
+    """The views of a trace, in the order of `VIEWS_OF` that version."""
+    short = uniform_filter1d(trace, SHORT_FRAMES)
+    middle = uniform_filter1d(trace, MIDDLE_FRAMES)
+    long = uniform_filter1d(trace, LONG_FRAMES)
+    of_trace = [short, middle, long, running_extreme(short, MIDDLE_FRAMES)]
+    if version > 1:
+        of_trace.append(_floor(trace))
+    return of_trace
 
 
 def log_odds(traces: np.ndarray, moments: Model) -> np.ndarray:
-    """That each frame lies in a spindle. The means are linear, so they are taken after the sum."""
+    """The log odds that each frame lies in a spindle.
+
+    The means are linear, so they are taken after the sum.
+    """
     names = versions.TRACES[versions.version_of(moments)]
     weights = np.array([moments["weights"][name] for name in names], np.float32).T
-    total = sum(uniform_filter1d(w @ traces, n) for w, n in zip(weights, (3, 11, 51), strict=False))
-    total += weights[3] @ running_extreme(uniform_filter1d(traces, 3), 11)
-    if len(weights) > len(VIEWS):
-        total += weights[4] @ _floor(traces)
-    return uniform_filter1d(total.astype(float), 3) + moments["bias"]
+    by_view = dict(zip(VIEWS_OF[2], weights, strict=False))  # version 1 has no floor
+    total = uniform_filter1d(by_view["mean_0.3_s"] @ traces, SHORT_FRAMES)
+    total += uniform_filter1d(by_view["mean_1_s"] @ traces, MIDDLE_FRAMES)
+    total += uniform_filter1d(by_view["mean_5_s"] @ traces, LONG_FRAMES)
+    highest = running_extreme(uniform_filter1d(traces, SHORT_FRAMES), MIDDLE_FRAMES)
+    total += by_view["max_1_s"] @ highest
+    if "floor_7_s" in by_view:
+        total += by_view["floor_7_s"] @ _floor(traces)
+    return uniform_filter1d(total.astype(float), SMOOTHING_FRAMES) + moments["bias"]
 
 
 def _reach(margins: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -94,7 +119,7 @@ def _reach(margins: np.ndarray, most: np.ndarray) -> np.ndarray:
 def _extents(z: np.ndarray, envelope: np.ndarray, peaks: np.ndarray) -> np.ndarray:
     """Where each peak starts and ends, in frames. It stops at the trough before the next."""
     p = expit(z)
-    size = running_extreme(envelope, 5)[peaks, None]
+    size = running_extreme(envelope, SIZE_FRAMES)[peaks, None]
     between = (a + int(z[a:b].argmin()) for a, b in pairwise(peaks.tolist()))
     troughs = np.array([0, *between, len(z) - 1])
     sides = []
@@ -108,7 +133,7 @@ def _extents(z: np.ndarray, envelope: np.ndarray, peaks: np.ndarray) -> np.ndarr
 
 def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each candidate's edges in frames, and its highest frame."""
-    highest = np.flatnonzero((z == running_extreme(z, 13)) & (z > LEAST_LOG_ODDS))
+    highest = np.flatnonzero((z == running_extreme(z, PEAK_FRAMES)) & (z > LEAST_LOG_ODDS))
     peaks = highest.tolist()
     extents = _extents(z, envelope, highest).tolist()
     edges: list[list[float]] = []
@@ -127,16 +152,17 @@ def _edges(z: np.ndarray, envelope: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def candidates_at(seen: Evidence, baseline: np.ndarray, moments: Model) -> Candidates:
     z = log_odds(seen.traces, moments)
-    envelope = uniform_filter1d(seen.envelope_uv, 3)
+    envelope = uniform_filter1d(seen.envelope_uv, SMOOTHING_FRAMES)
     edges, tops = _edges(z, envelope)
     if seen.in_arousal is not None:
         edges = edges[~seen.in_arousal[tops]]
         tops = tops[~seen.in_arousal[tops]]
     running = np.cumsum(expit(z))
     area = spans.lengths(np.interp(edges, np.arange(len(z)) + 0.5, running))
-    around = np.clip(tops[:, None] + np.arange(-3, 4), 0, len(z) - 1)
+    offsets = np.arange(-PROPERTY_REACH_FRAMES, PROPERTY_REACH_FRAMES + 1)
+    around = np.clip(tops[:, None] + offsets, 0, len(z) - 1)
     version = versions.version_of(moments)
-    of_channel = np.percentile(z[baseline], 98) if version == 1 else seen.support
+    of_channel = np.percentile(z[baseline], RICHNESS_PERCENTILE) if version == 1 else seen.support
     properties = [
         z[tops],
         np.log(area / RATE + 0.005),
@@ -169,7 +195,7 @@ def candidates(x: Features, moments: Model) -> Candidates:
 
 
 def event_log_odds(found: Candidates, events: Model) -> np.ndarray:
-    """That scorers would mark each candidate."""
+    """The log odds that scorers would mark each candidate."""
     weights = [events["weights"].get(name, 0.0) for name in property_names(found.version)]
     return found.properties @ weights + events["bias"]
 

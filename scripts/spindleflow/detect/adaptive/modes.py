@@ -17,7 +17,7 @@ SLOW_BELOW_HZ = 13.0
 USUAL_GAP_HZ = 2.7
 """The kind that has no peak is searched for this far from the other kind's peak."""
 CLOSE_GAP_HZ = 2.0
-"""The same in version 3. Its searches overlap, so that a mode without a peak lies in one."""
+"""That gap in version 3. Its searches overlap, so that a mode without a peak lies in one."""
 MODE_REACH_HZ = 1.5
 """A single mode keeps the spindles that lie this close to its peak."""
 DEEPEST_SHOULDER = 0.7
@@ -36,7 +36,7 @@ class Search(NamedTuple):
 @dataclass(frozen=True)
 class Modes:
     searches: tuple[Search, ...]
-    """The one with more bursts is first."""
+    """The searches, of which the one with more bursts is first."""
     fast_from_hz: float
 
     @property
@@ -58,7 +58,10 @@ def _are_two_modes(bursts: Bursts, first_hz: float, second_hz: float) -> bool:
 
 
 def _of_two_peaks(bursts: Bursts, first_hz: float, second_hz: float) -> Modes:
-    """Close modes meet in their valley. Between distant ones the valley is only noise."""
+    """The modes of a person with two peaks.
+
+    Close modes meet in their valley. Between distant ones the valley is only noise.
+    """
     low_hz, high_hz = sorted((first_hz, second_hz))
     limit_hz = (low_hz + high_hz) / 2
     if high_hz - low_hz < USUAL_GAP_HZ:
@@ -70,18 +73,18 @@ def _of_two_peaks(bursts: Bursts, first_hz: float, second_hz: float) -> Modes:
 
 def _of_one_mode(hz: float, at_peak: bool, support: float, band: Range) -> Modes:
     if hz >= SINGLE_FAST_FROM_HZ:
-        own = Search("fast", hz, at_peak, support)
+        main = Search("fast", hz, at_peak, support)
         limit_hz = hz - MODE_REACH_HZ
         other = Search("slow", hz - USUAL_GAP_HZ, False)
     else:
-        own = Search("slow", hz, at_peak, support)
+        main = Search("slow", hz, at_peak, support)
         limit_hz = hz + MODE_REACH_HZ
         other = Search("fast", max(hz + USUAL_GAP_HZ, TYPICAL_HZ), False)
-    return Modes((own, other) if band[0] <= other.hz <= band[1] else (own,), limit_hz)
+    return Modes((main, other) if band[0] <= other.hz <= band[1] else (main,), limit_hz)
 
 
 def _of_peaks(bursts: Bursts, band: Range) -> Modes:
-    """Nothing is searched for outside `band`."""
+    """The modes that the peaks of the bursts give. Nothing is searched for outside `band`."""
     peaks_hz = [bursts.top_hz(k) for k in bursts.peaks(band)]
     if not peaks_hz:
         return _of_one_mode(float(np.clip(TYPICAL_HZ, *band)), False, 0.0, band)
@@ -92,7 +95,10 @@ def _of_peaks(bursts: Bursts, band: Range) -> Modes:
 
 
 def _closer(modes: Modes, bursts: Bursts, band: Range) -> Modes:
-    """A smaller mode can be a shoulder of the larger one. Its bursts support the second search."""
+    """The modes of version 3, whose second search lies closer to a single peak.
+
+    A smaller mode can be a shoulder of the larger one. Its bursts support the second search.
+    """
     first = modes.searches[0]
     if len(modes.peaks_hz) > 1:
         return modes
@@ -113,7 +119,10 @@ def find_modes(bursts: Bursts, band: Range, version: int) -> Modes:
 
 
 def limit_between_peaks(channels: Sequence[Bursts], band: Range) -> float | None:
-    """From the mean over one person's nights and channels. None unless that has two peaks."""
+    """The limit between slow and fast spindles, from the mean over a person's nights and channels.
+
+    It is None unless that mean has two peaks.
+    """
     if not channels:
         return None
     minutes = [bursts.minutes for bursts in channels]

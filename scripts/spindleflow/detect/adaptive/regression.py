@@ -3,6 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
+MOST_NEWTON_STEPS = 50
+CONVERGED_STEP = 1e-4
+"""The fit ends when no weight changes by this much."""
+
 
 def log_loss(z: np.ndarray, y: np.ndarray, weight: np.ndarray) -> float:
     return weight @ (np.logaddexp(0, z) - y * z)
@@ -17,7 +21,7 @@ def fit_logistic(
         return log_loss(offset + x @ b, y, weight) + precision @ b**2 / 2
 
     b = np.zeros(x.shape[1])
-    for _ in range(50):
+    for _ in range(MOST_NEWTON_STEPS):
         p = expit(offset + x @ b)
         curvature = (x.T * (weight * p * (1 - p))) @ x + np.diag(precision)
         step = np.linalg.solve(curvature, x.T @ (weight * (y - p)) - precision * b)
@@ -25,7 +29,7 @@ def fit_logistic(
         while cost(b + step) > before and np.abs(step).max() > 1e-9:
             step /= 2
         b += step
-        if np.abs(step).max() < 1e-4:
+        if np.abs(step).max() < CONVERGED_STEP:
             break
     return b
 

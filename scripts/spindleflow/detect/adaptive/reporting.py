@@ -14,27 +14,27 @@ FAST_FROM_HZ = FORMER_FAST_HZ
 BORDERLINE_HZ = 0.3
 
 
-def _peaks_by_kind(x: Features) -> dict[str, float]:
-    if isinstance(x, EqualisedFeatures):
-        searches = sorted(x.modes.searches, key=lambda search: search.hz)
-        peaks_hz = x.modes.peaks_hz
-        if x.version > 2 and len(peaks_hz) == 1:
+def _peaks_by_kind(features: Features) -> dict[str, float]:
+    if isinstance(features, EqualisedFeatures):
+        searches = sorted(features.modes.searches, key=lambda search: search.hz)
+        peaks_hz = features.modes.peaks_hz
+        if features.version > 2 and len(peaks_hz) == 1:
             return {"fast" if peaks_hz[0] >= USUAL_FAST_HZ else "slow": peaks_hz[0]}
         return {search.kind: search.hz for search in searches if search.at_peak}
-    peaks = sorted(x.rhythms.peaks_hz)
+    peaks = sorted(features.rhythms.peaks_hz)
     if len(peaks) == 1:
         return {"fast" if peaks[0] >= FAST_FROM_HZ else "slow": peaks[0]}
     return dict(zip(("slow", "fast"), peaks, strict=False))
 
 
-def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
-    """Only version 2 divides slow and fast spindles where its searches meet."""
-    channel.measures[BETWEEN_SEARCHES] = round(x.modes.fast_from_hz, 3)
-    if x.version > 2:
+def _report_limit(channel: Channel, features: EqualisedFeatures) -> None:
+    """Record where the searches meet. Only version 2 divides slow and fast spindles there."""
+    channel.measures[BETWEEN_SEARCHES] = round(features.modes.fast_from_hz, 3)
+    if features.version > 2:
         return
     channel.measures[FAST_FROM] = channel.measures[BETWEEN_SEARCHES]
-    peaks_hz = x.modes.peaks_hz
-    kind = x.modes.searches[0].kind
+    peaks_hz = features.modes.peaks_hz
+    kind = features.modes.searches[0].kind
     if len(peaks_hz) == 1 and abs(peaks_hz[0] - SINGLE_FAST_FROM_HZ) < BORDERLINE_HZ:
         channel.notes.warn(
             f"{channel.trace.name} has one spindle peak, at {peaks_hz[0]:.1f} Hz. It is classified"
@@ -46,9 +46,11 @@ def _report_limit(channel: Channel, x: EqualisedFeatures) -> None:
 def report(channel: Channel, x: Features, band: Range) -> None:
     name = channel.trace.name
     notes = channel.notes
-    own = _peaks_by_kind(x)
-    channel.searched_hz.extend(own.values())
-    channel.measures.update({f"own_{kind}_hz": own.get(kind, np.nan) for kind in ("slow", "fast")})
+    peaks_by_kind = _peaks_by_kind(x)
+    channel.searched_hz.extend(peaks_by_kind.values())
+    channel.measures.update(
+        {f"own_{kind}_hz": peaks_by_kind.get(kind, np.nan) for kind in ("slow", "fast")}
+    )
     channel.measures["own_frequency_hz"] = (*x.rhythms.peaks_hz, np.nan)[0]
     searched_hz = TYPICAL_HZ
     if isinstance(x, EqualisedFeatures):
@@ -56,18 +58,19 @@ def report(channel: Channel, x: Features, band: Range) -> None:
         _report_limit(channel, x)
     else:
         channel.measures[FAST_FROM] = FAST_FROM_HZ
-    if own:
-        found = " and ".join(f"{hz:.1f} Hz ({kind})" for kind, hz in own.items())
-        notes.info(f"the spindles on {name} are at {found}.")
+    if peaks_by_kind:
+        listed = " and ".join(f"{hz:.1f} Hz ({kind})" for kind, hz in peaks_by_kind.items())
+        notes.info(f"the spindles on {name} are at {listed}.")
     else:
         notes.warn(
             f"{name} has no sigma peak: its {x.rhythms.minutes:.1f} minutes show no bursts"
             f" at one frequency within {band[0]:g}-{band[1]:g} Hz. It is searched around"
             f" {searched_hz:.0f} Hz, and its events may not be spindles."
         )
-    if np.isfinite(hz := x.rhythms.sustained_hz):
-        text = f"{name} has a sustained rhythm at {hz:.1f} Hz, such as alpha."
-        if own:
+    sustained_hz = x.rhythms.sustained_hz
+    if np.isfinite(sustained_hz):
+        text = f"{name} has a sustained rhythm at {sustained_hz:.1f} Hz, such as alpha."
+        if peaks_by_kind:
             notes.info(f"{text} It is not used as a spindle frequency.")
         else:
             notes.warn(f"{text} If the person is awake, correct the stages.")

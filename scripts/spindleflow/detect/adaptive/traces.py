@@ -31,6 +31,8 @@ FINE_S = 1.0
 LONG_S = 0.66
 SHORT_S = 0.38
 LOCAL_FRAMES = 301
+MOST_MEDIAN_FRAMES = 10_000
+"""The usual level of a trace is the median of at most so many frames."""
 BANDS_HZ = {
     "delta": (0.0, 4.0),
     "theta": (4.0, 8.0),
@@ -45,13 +47,13 @@ TRACES = (
     *("sigma", *BANDS_HZ, "z_score", "local_z_score", "over_aperiodic", "over_usual_eeg"),
     *("share", "share_with_delta", "purity"),
 )
-"""The manual's page on detectors describes them."""
+"""The names of the traces. The manual's page on detectors describes them."""
 
 
 @dataclass(frozen=True)
 class Features:
     signal: np.ndarray
-    """At `SFREQ`, without its steady lines."""
+    """The EEG at `SFREQ`, without its steady lines."""
     baseline: np.ndarray
     """Which frames are analysed."""
     rhythms: Rhythms
@@ -61,7 +63,7 @@ class Features:
 
 
 def prepare(signal: np.ndarray, baseline: np.ndarray, band: Range) -> Features:
-    """`baseline` says which samples are analysed."""
+    """The features of version 1. `baseline` says which samples are analysed."""
     signal = signal.astype(np.float32)
     centres = frame_centres(baseline)
     lines = steady_lines(signal, centres)
@@ -89,20 +91,22 @@ def band_weights(band: Range, scale: float) -> np.ndarray:
 
 
 def highest(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Per frame, over the bins that have a weight."""
+    """The highest weighted power of each frame, over the bins that have a weight."""
     return reduce(np.maximum, (spectra[:, k] * weights[k] for k in np.flatnonzero(weights)))
 
 
 def _local_z_score(values: np.ndarray) -> np.ndarray:
-    mean, square = (uniform_filter1d(x, LOCAL_FRAMES) for x in (values, values**2))
+    mean = uniform_filter1d(values, LOCAL_FRAMES)
+    square = uniform_filter1d(values**2, LOCAL_FRAMES)
     return (values - mean) / np.sqrt(np.maximum(square - mean**2, 0) + 0.01)
 
 
 def evidence(x: Features) -> list[Evidence]:
-    """One for each of the person's spindle frequencies."""
+    """The evidence at each of the person's spindle peak frequencies."""
     centres = np.arange(0, len(x.signal), HOP)
-    long, short = (power(x.signal, centres, window_s, HZ) for window_s in (LONG_S, SHORT_S))
-    usual = spread_out(np.flatnonzero(x.baseline), 10_000)
+    long = power(x.signal, centres, LONG_S, HZ)
+    short = power(x.signal, centres, SHORT_S, HZ)
+    usual = spread_out(np.flatnonzero(x.baseline), MOST_MEDIAN_FRAMES)
     background = aperiodic(HZ, np.median(long[usual], axis=0))
 
     def relative(values: np.ndarray) -> np.ndarray:

@@ -31,9 +31,9 @@ from spindleflow.detect.base import Example, Model
 
 SPEEDS = (0.75, 0.82, 0.9, 0.96, 1.06, 1.13)
 PENALTIES = (200.0, 2000.0, 20000.0)
-"""On the first regression's distance from its start. One subject alone gets the first."""
+"""The penalties on the first regression's distance from its start. One subject gets the first."""
 PENALTY = 20.0
-"""Later versions take this one from `N_GROUPS` subjects up."""
+"""The penalty of later versions, from `N_GROUPS` subjects up."""
 LOUD = {1: 0.8, 2: 1.5, 3: 1.5}
 """By version, the `sigma` trace of a frame that could be taken for a spindle."""
 BESIDE_SIGMA = ("delta", "theta", "alpha", "beta")
@@ -41,6 +41,14 @@ THRESHOLDS = np.linspace(0.2, 0.7, 11)
 N_GROUPS = 3
 LONGEST_S = 3600.0
 """The most scored time of a recording that is used. It bounds the cost of training."""
+MARGIN_S = 5
+"""An excerpt keeps so much of the signal beside the scored time."""
+NOISE_S = 1200
+"""The length of each simulated signal without spindles."""
+SAMPLED_SHARE = 0.25
+"""The share of the marked or loud frames that training keeps."""
+QUIET_WEIGHT = 10
+"""A quiet frame is kept so many times less often, and weighs so many times more."""
 LEAST_MARKS = 50
 _COPYING = threading.Lock()
 
@@ -56,7 +64,7 @@ class Lesson(NamedTuple):
 
 
 def _frames_to_learn(version: int, seen: list[Evidence], marked: np.ndarray) -> list[np.ndarray]:
-    """For each search that training uses. A mark belongs to the search that sees more in it."""
+    """The usable frames of each search. A mark belongs to the search that sees more in it."""
     if version == 1 or len(seen) == 1:
         return [np.ones(len(marked), bool)]
     row = versions.TRACES[version].index("over_aperiodic")
@@ -65,7 +73,10 @@ def _frames_to_learn(version: int, seen: list[Evidence], marked: np.ndarray) -> 
 
 
 def _views_to_learn(version: int) -> np.ndarray:
-    """For each trace and view. Sigma over five seconds would let spindles hide their neighbours."""
+    """Whether each view of each trace is learnt.
+
+    Sigma over five seconds would let spindles hide their neighbours.
+    """
     names = versions.TRACES[version]
     used = np.ones((len(names), len(VIEWS_OF[version])), np.float32)
     if version > 1:
@@ -76,66 +87,70 @@ def _views_to_learn(version: int) -> np.ndarray:
 def _lesson(
     version: int, signal: np.ndarray, marks: Marks, band: Range, rng: np.random.Generator
 ) -> Lesson:
-    """Quiet frames are many and alike, so few of them stand for the rest."""
-    x = versions.prepare(version, signal, spans.to_mask(marks.scored, SFREQ, len(signal)), band)
-    seen = versions.evidence(x)
-    marked = frames_in(marks.events, len(x.baseline))
+    """One signal's lesson. Quiet frames are many and alike, so few of them stand for the rest."""
+    features = versions.prepare(
+        version, signal, spans.to_mask(marks.scored, SFREQ, len(signal)), band
+    )
+    seen = versions.evidence(features)
+    marked = frames_in(marks.events, len(features.baseline))
     tables = []
-    for own, usable in zip(seen, _frames_to_learn(version, seen, marked), strict=False):
-        stands_for = np.where(marked | (own.traces[0] > LOUD[version]), 1, 10)
-        kept = x.baseline & usable & (rng.random(len(marked)) < 0.25 / stands_for)
-        columns = [view[kept] for trace in own.traces for view in views(trace, version)]
+    for evidence, usable in zip(seen, _frames_to_learn(version, seen, marked), strict=False):
+        stands_for = np.where(marked | (evidence.traces[0] > LOUD[version]), 1, QUIET_WEIGHT)
+        kept = features.baseline & usable & (rng.random(len(marked)) < SAMPLED_SHARE / stands_for)
+        columns = [view[kept] for trace in evidence.traces for view in views(trace, version)]
         learnt = np.column_stack(columns) * _views_to_learn(version)
         tables.append(np.column_stack([learnt, marked[kept], stands_for[kept]]))
-    return Lesson(seen, x.baseline, marks, np.vstack(tables))
+    return Lesson(seen, features.baseline, marks, np.vstack(tables))
 
 
 def _excerpt(example: Example) -> tuple[np.ndarray, Marks]:
     """The scored part of the signal. If that spans too long, its blocks are put end to end."""
     signal = example.features.signal
     scored = example.marks.scored
-    blocks = np.floor(spans.as_spans([scored[0, 0], scored[-1, 1] + 5]))
+    blocks = np.floor(spans.as_spans([scored[0, 0], scored[-1, 1] + MARGIN_S]))
     if spans.total(blocks) > LONGEST_S:
-        blocks = spans.merge(np.floor(spans.widen(scored, 5)).clip(0))
+        blocks = spans.merge(np.floor(spans.widen(scored, MARGIN_S)).clip(0))
     pieces = []
     events = []
     time = []
     used_s = 0.0
     for start, stop in blocks:
         stop = min(stop, start + LONGEST_S - used_s)
-        own = spans.intersect(scored, spans.as_spans([start, stop]))
+        block_scored = spans.intersect(scored, spans.as_spans([start, stop]))
         pieces.append(signal[round(start * SFREQ) : round(stop * SFREQ)])
         events.append(
-            example.marks.events[spans.starting_in(example.marks.events, own)] + used_s - start
+            example.marks.events[spans.starting_in(example.marks.events, block_scored)]
+            + used_s
+            - start
         )
-        time.append(own + used_s - start)
+        time.append(block_scored + used_s - start)
         used_s += stop - start
     return np.concatenate(pieces), Marks(np.vstack(events), np.vstack(time))
 
 
 def _lessons(example: Example, band: Range) -> list[Lesson]:
     """The recording itself, then its altered copies. They are the same in every fold."""
-    x = example.features
+    features = example.features
     version = versions.version_in(example.features)
     key = "lessons", example.marks.events.tobytes(), example.marks.scored.tobytes()
     with _COPYING:
-        if key not in x.known:
+        if key not in features.known:
             signal, marks = _excerpt(example)
-            own_hz = (*x.rhythms.peaks_hz, TYPICAL_HZ)[0]
+            own_hz = (*features.rhythms.peaks_hz, TYPICAL_HZ)[0]
             rng = generator(0, example.recording)
-            x.known[key] = [_lesson(version, signal, marks, band, rng)]
+            features.known[key] = [_lesson(version, signal, marks, band, rng)]
             for speed in SPEEDS:
                 copy = augment.altered(signal, speed, own_hz, rng)
                 moved = Marks(marks.events / speed, marks.scored / speed)
-                x.known[key].append(_lesson(version, copy, moved, band, rng))
-        return x.known[key]
+                features.known[key].append(_lesson(version, copy, moved, band, rng))
+        return features.known[key]
 
 
 @cache
 def _empty_lessons(version: int, band: Range) -> list[Lesson]:
     rng = generator(0, "no spindles")
-    nothing = Marks(spans.as_spans(), spans.as_spans([0, 1200]))
-    noises = augment.without_spindles(round(1200 * SFREQ), rng)
+    nothing = Marks(spans.as_spans(), spans.as_spans([0, NOISE_S]))
+    noises = augment.without_spindles(round(NOISE_S * SFREQ), rng)
     return [_lesson(version, noise, nothing, band, rng) for noise in noises]
 
 
@@ -153,15 +168,15 @@ def _fit(table: np.ndarray, penalty: float, start: np.ndarray) -> np.ndarray:
 
 
 def _best_penalty(subjects: list[np.ndarray], empty: np.ndarray, start: np.ndarray) -> float:
-    """The one that predicts held-out groups of the training subjects best."""
+    """The penalty that predicts held-out groups of the training subjects best."""
     groups = [np.vstack(subjects[k::N_GROUPS])[::2] for k in range(min(N_GROUPS, len(subjects)))]
 
     def loss(penalty: float) -> float:
         total = 0.0
-        for own in groups:
-            rest = np.vstack([empty[::2], *(other for other in groups if other is not own)])
+        for held_out in groups:
+            rest = np.vstack([empty[::2], *(other for other in groups if other is not held_out)])
             b = _fit(rest, penalty / 2, start)
-            total += log_loss(own[:, :-2] @ b[:-1] + b[-1], own[:, -2], own[:, -1])
+            total += log_loss(held_out[:, :-2] @ b[:-1] + b[-1], held_out[:, -2], held_out[:, -1])
         return total
 
     return min(PENALTIES, key=loss) if len(groups) > 1 else PENALTIES[0]
@@ -171,7 +186,8 @@ def _fit_moments(
     version: int, subjects: list[list[Lesson]], empty: list[Lesson], start: Model | None
 ) -> Model:
     names = versions.TRACES[version]
-    *tables, noise = (np.vstack([x.moments for x in own]) for own in (*subjects, empty))
+    tables = [np.vstack([lesson.moments for lesson in lessons]) for lessons in subjects]
+    noise = np.vstack([lesson.moments for lesson in empty])
     b = np.zeros(len(names) * len(VIEWS_OF[version]) + 1)
     if start:
         b = np.append(
@@ -188,9 +204,12 @@ def _fit_moments(
 
 
 def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
-    each = [labelled_candidates(c, lesson.marks) for c, lesson in zip(found, lessons, strict=True)]
-    properties = np.vstack([own.properties for own, _ in each])
-    errors = np.vstack([partners - own.spans for own, partners in each])
+    labelled = [
+        labelled_candidates(candidates, lesson.marks)
+        for candidates, lesson in zip(found, lessons, strict=True)
+    ]
+    properties = np.vstack([scored.properties for scored, _ in labelled])
+    errors = np.vstack([partners - scored.spans for scored, partners in labelled])
     hits = np.isfinite(errors[:, 0])
     names = MAIN_PROPERTIES[found[0].version]
     main = properties[:, : len(names)]
@@ -206,7 +225,10 @@ def _fit_events(found: list[Candidates], lessons: list[Lesson]) -> Model:
 
 
 def _half_of_f1(mean_f1: Callable[[float], float]) -> float:
-    """With calibrated probabilities, the pooled F1 is highest at a threshold of half that F1."""
+    """The threshold that is half of the F1 that it gives.
+
+    With calibrated probabilities, the pooled F1 is highest at a threshold of half that F1.
+    """
     threshold = 0.4
     for _ in range(2):
         threshold = round(max(mean_f1(threshold) / 2, 0.1), 3)
@@ -214,7 +236,10 @@ def _half_of_f1(mean_f1: Callable[[float], float]) -> float:
 
 
 def _top_of_f1(mean_f1: Callable[[float], float]) -> float:
-    """The mean F1 over people is flat and noisy near its top, so a parabola is fitted to it."""
+    """The threshold with the highest mean F1.
+
+    The mean F1 over people is flat and noisy near its top, so a parabola is fitted to it.
+    """
     parabola = np.polyfit(THRESHOLDS, [mean_f1(threshold) for threshold in THRESHOLDS], 2)
     fine = np.linspace(THRESHOLDS[0], THRESHOLDS[-1], 51)
     return round(float(fine[np.polyval(parabola, fine).argmax()]), 3)
@@ -232,7 +257,7 @@ def fit_anew(
     version = versions.version_in(examples[0].features)
     empty = _empty_lessons(version, band)
     moments = _fit_moments(version, list(subjects.values()), empty, start)
-    lessons = [lesson for own in (*subjects.values(), empty) for lesson in own]
+    lessons = [lesson for group in (*subjects.values(), empty) for lesson in group]
     found = [
         strongest([candidates_at(seen, lesson.baseline, moments) for seen in lesson.seen])
         for lesson in lessons
@@ -244,11 +269,11 @@ def fit_anew(
         judged = judged[: len(examples) * (1 + len(SPEEDS)) : 1 + len(SPEEDS)]
 
     def mean_f1(threshold: float) -> float:
-        f1 = [
-            score(marks.events, accepted(c, model, threshold, least_s)[0].spans, marks.scored).f1
-            for c, (_, _, marks, _) in judged
-            if len(marks.events)
-        ]
+        f1 = []
+        for candidates, lesson in judged:
+            if len(lesson.marks.events):
+                events, _ = accepted(candidates, model, threshold, least_s)
+                f1.append(score(lesson.marks.events, events.spans, lesson.marks.scored).f1)
         return float(np.nanmean(f1))
 
     if version == 1:

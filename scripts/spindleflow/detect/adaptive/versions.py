@@ -1,4 +1,4 @@
-"""The versions differ in their evidence. A model says which it was fitted to."""
+"""Choose the evidence of a version. A model says which version it was fitted to."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ USUAL_PEAK_HZ = (9.0, 16.0)
 
 
 def version_of(moments: Model) -> int:
-    """The first version's models have no number."""
+    """The version of a model. The first version's models have no number."""
     return moments.get("version", 1)
 
 
@@ -37,7 +37,7 @@ def prepare(
 
 
 def as_version(x: Features, version: int, band: Range = USUAL_PEAK_HZ) -> Features:
-    """For a program that has made the features without looking at its model."""
+    """The features in that version, for a program that made them without looking at its model."""
     if version_in(x) == version:
         return x
     return prepare(version, x.signal, np.repeat(x.baseline, HOP)[: len(x.signal)], band)
