@@ -98,7 +98,10 @@ def boost(
         weights = _first_weights(y, ratio)
     learner = DecisionTreeClassifier(max_depth=depth, random_state=np.random.RandomState(0))
     for _ in range(rounds):
-        kept, fitted = _balanced_sample(y, weights, ratio, rng) if ratio else (slice(None), weights)
+        kept: np.ndarray | slice = slice(None)
+        fitted = weights
+        if ratio:
+            kept, fitted = _balanced_sample(y, weights, ratio, rng)
         learner.fit(x[kept], y[kept], fitted, check_input=False)
         tree = _export(learner, 0.0)
         if ratio:

@@ -41,6 +41,9 @@ LEAST_PROMINENCE = 0.03
 """How far a candidate's peak must rise above its surroundings, as a probability."""
 RICHNESS_PERCENTILE = 98
 """The percentile of the log odds that says how spindle-rich a recording is."""
+FIRST_THRESHOLD = 0.4
+"""Where the search for a threshold of half the F1 starts."""
+LEAST_THRESHOLD = 0.1
 MAX_SAMPLES = 600_000
 """Training keeps every n-th moment, so that a large cohort fits in memory."""
 
@@ -163,10 +166,10 @@ def train(examples: Sequence[Example], params: FusionParams, _: np.random.Genera
     events = _regression(np.vstack(x), np.concatenate(y), 1.0)
 
     # With calibrated probabilities, F1 is highest at a threshold of half that F1.
-    threshold = 0.4
+    threshold = FIRST_THRESHOLD
     for _round in range(3):
         kept = [c.spans[_probability(events, c.features) > threshold] for c in by_example]
-        threshold = max(mean_f1(examples, kept) / 2, 0.1)
+        threshold = max(mean_f1(examples, kept) / 2, LEAST_THRESHOLD)
     names = {"traces": TRACES, "views": VIEWS}
     return {**names, "moments": moments, "events": events, "threshold": threshold}
 

@@ -19,6 +19,12 @@ LEAST_RATIO = 6.0
 """The power of present alpha over its background, where slow activity is as usual."""
 DEEPEST_FADING = 8.0
 """Alpha is absent where its power is so many times below that of the moment in question."""
+FALL_WINDOW_S = 1
+"""The time over which the fall of slow activity is measured."""
+FADING_WINDOW_S = 0.6
+"""The power of a moment, for `DEEPEST_FADING`, is the highest in this window."""
+DOMINANCE_WINDOW_S = 0.4
+"""The time over which alpha is compared with sigma."""
 SLOW_WINDOW_S = 3
 """The time over which slow activity is averaged for `Rule.most_slow`."""
 
@@ -60,9 +66,9 @@ def in_alpha_run(
     alpha = over_background[:, (hz >= ALPHA_HZ[0]) & (hz <= ALPHA_HZ[1])].max(axis=1)
     sigma = over_background[:, (hz > ALPHA_HZ[1]) & (hz <= SIGMA_BELOW_HZ)].max(axis=1)
     slow = over_background[:, hz <= SLOW_BELOW_HZ].mean(axis=1)
-    fall_of_slow = np.sqrt(uniform_filter1d(slow, frames(1)).clip(0.1, 1))
+    fall_of_slow = np.sqrt(uniform_filter1d(slow, frames(FALL_WINDOW_S)).clip(0.1, 1))
     is_strong = sustained(alpha / fall_of_slow) > LEAST_RATIO
-    is_steady = sustained(alpha) > maximum_filter1d(alpha, frames(0.6)) / DEEPEST_FADING
-    is_dominant = uniform_filter1d(alpha - sigma, frames(0.4)) > 0
+    is_steady = sustained(alpha) > maximum_filter1d(alpha, frames(FADING_WINDOW_S)) / DEEPEST_FADING
+    is_dominant = uniform_filter1d(alpha - sigma, frames(DOMINANCE_WINDOW_S)) > 0
     is_lighter = uniform_filter1d(slow, frames(SLOW_WINDOW_S)) < rule.most_slow
     return is_strong & is_steady & is_dominant & is_lighter

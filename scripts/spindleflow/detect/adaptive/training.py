@@ -49,6 +49,9 @@ SAMPLED_SHARE = 0.25
 """The share of the marked or loud frames that training keeps."""
 QUIET_WEIGHT = 10
 """A quiet frame is kept so many times less often, and weighs so many times more."""
+FIRST_THRESHOLD = 0.4
+"""Where the search for a threshold of half the F1 starts."""
+LEAST_THRESHOLD = 0.1
 LEAST_MARKS = 50
 _COPYING = threading.Lock()
 
@@ -229,9 +232,9 @@ def _half_of_f1(mean_f1: Callable[[float], float]) -> float:
 
     With calibrated probabilities, the pooled F1 is highest at a threshold of half that F1.
     """
-    threshold = 0.4
+    threshold = FIRST_THRESHOLD
     for _ in range(2):
-        threshold = round(max(mean_f1(threshold) / 2, 0.1), 3)
+        threshold = round(max(mean_f1(threshold) / 2, LEAST_THRESHOLD), 3)
     return threshold
 
 
