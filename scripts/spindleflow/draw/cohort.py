@@ -19,7 +19,10 @@ def scalp_maps(
     found: Mapping[str, list[str]] | None = None,
     least_spans: Mapping[str, float] | None = None,
 ) -> Figure:
-    """Title to values by channel. With `found` they are effects, and those channels are circled."""
+    """A scalp map for each title, from its values by channel.
+
+    With `found` the values are effects, and those channels are circled.
+    """
     figure, axes = grid(len(maps), 4, 1.9)
     for axis, (title, values) in zip(axes, maps.items(), strict=True):
         span = (least_spans or {}).get(title, 0)
@@ -35,11 +38,11 @@ def by_covariate(values: pd.DataFrame, covariate: pd.Series) -> Figure:
     """A panel per measure. Both have a row per subject, or per subject and level."""
     figure, axes = panels(1, values.shape[1], 2.2)
     is_slope = covariate.dtype.kind in "iuf" and covariate.nunique() > MOST_LEVELS
-    for axis, (name, own) in zip(axes, values.items(), strict=True):
+    for axis, (name, measure) in zip(axes, values.items(), strict=True):
         if is_slope:
-            against(axis, covariate, own)
+            against(axis, covariate, measure)
         else:
-            groups = {str(level): x for level, x in own.groupby(covariate)}
+            groups = {str(level): of_level for level, of_level in measure.groupby(covariate)}
             each_subject(axis, groups, rotate=len(groups) > 3)
         axis.set(xlabel=in_words(str(covariate.name)), ylabel=in_words(name))
         if name != "frequency_hz":
@@ -52,8 +55,8 @@ def effects(table: pd.DataFrame, fdr: float) -> Figure:
     terms = list(table.groupby("term", sort=False))[:3]
     measures = list(dict.fromkeys(table["measure"]))
     figure, axes = panels(1, len(terms), 0.2 * len(measures) + 1.2, sharey=True)
-    for axis, (term, own) in zip(axes, terms, strict=True):
-        for row in own.itertuples():
+    for axis, (term, of_term) in zip(axes, terms, strict=True):
+        for row in of_term.itertuples():
             scale = row.effect_size / row.estimate if row.estimate else 0
             height = measures.index(row.measure)
             colour = RED if row.p_fdr <= fdr else BLUE
@@ -61,7 +64,7 @@ def effects(table: pd.DataFrame, fdr: float) -> Figure:
             axis.plot(row.effect_size, height, "o", color=colour)
         axis.axvline(0, color=GREY, lw=0.8)
         axis.set(
-            title=own["meaning"].iloc[0] if "meaning" in own else term,
+            title=of_term["meaning"].iloc[0] if "meaning" in of_term else term,
             xlabel="Effect size (SDs), with its 95% interval",
             yticks=range(len(measures)),
             yticklabels=[in_words(name) for name in measures],

@@ -15,6 +15,13 @@ from spindleflow.detect.conceft_s import Indices
 from spindleflow.draw.style import BLUE, GREEN, ORANGE, RED, image, panels, shade, trace
 from spindleflow.transform.conceft import Conceft, ConceftParams
 
+EXCERPT_S = 10
+ZOOM_SFREQ = 1000
+"""The rate of the zoomed spindle, at which an interval in samples is one in milliseconds."""
+ZOOM_MARGIN_S = 2
+"""So much is filtered on each side of the zoomed spindle."""
+ZOOM_HIDDEN_SAMPLES = 1800
+"""So much of that margin is not drawn."""
 TITLES = {"stft": "STFT", "sst": "Single-taper SST", "conceft": "ConceFT"}
 
 
@@ -37,11 +44,11 @@ def algorithm(
     start_s: float,
     params: ConceftParams,
 ) -> Figure:
-    """`thresholds` are hard, soft and ε."""
+    """The steps of ConceFT-S on ten seconds of EEG. `thresholds` are hard, soft and ε."""
     figure, (raw, tfr, relative, amplitude) = panels(
         4, 1, 6.4, sharex=True, height_ratios=(1, 1.6, 1, 1)
     )
-    stop_s = start_s + 10
+    stop_s = start_s + EXCERPT_S
     trace(raw, channel.data, channel.sfreq, start_s, stop_s)
     shade(raw, found, BLUE, "ConceFT-S")
     shade(raw, marks, ORANGE, "Marked" if len(marks) else "", high=0.05)
@@ -84,16 +91,20 @@ def frequency_curves(
         return float(np.abs(np.diff(excerpt(slow, first, last + 3), 2)).mean())
 
     if len(events):
-        first, last = (max(events, key=size) + np.array([-2, 2])) * channel.sfreq
-        fine = resample(excerpt(channel.data, round(first), round(last)), channel.sfreq, 1000)
-        times = round(first) / channel.sfreq + np.arange(len(fine)) / 1000
-        sigma = bandpass(fine, 1000, params.ridge_hz)
-        zoom.plot(times[1800:-1800], fine[1800:-1800] - fine[1800:-1800].mean(), color="k", lw=0.6)
-        zoom.plot(times[1800:-1800], sigma[1800:-1800], color=RED)
-        peaks = 2000 + find_peaks(sigma[2000:-2000])[0]
+        first, last = (
+            max(events, key=size) + np.array([-ZOOM_MARGIN_S, ZOOM_MARGIN_S])
+        ) * channel.sfreq
+        fine = resample(excerpt(channel.data, round(first), round(last)), channel.sfreq, ZOOM_SFREQ)
+        times = round(first) / channel.sfreq + np.arange(len(fine)) / ZOOM_SFREQ
+        sigma = bandpass(fine, ZOOM_SFREQ, params.ridge_hz)
+        shown = slice(ZOOM_HIDDEN_SAMPLES, -ZOOM_HIDDEN_SAMPLES)
+        zoom.plot(times[shown], fine[shown] - fine[shown].mean(), color="k", lw=0.6)
+        zoom.plot(times[shown], sigma[shown], color=RED)
+        margin = ZOOM_MARGIN_S * ZOOM_SFREQ
+        peaks = margin + find_peaks(sigma[margin:-margin])[0]
         for at, interval in zip(times[peaks[:-1]], np.diff(peaks), strict=True):
             zoom.text(
-                at + interval / 2000,
+                at + interval / (2 * ZOOM_SFREQ),
                 1,
                 str(interval),
                 color=BLUE,
@@ -112,9 +123,9 @@ def representations(
     figure, axes = panels(4, len(starts_s), 7, sharex="col", height_ratios=(1, 1.5, 1.5, 1.5))
     slow = channel.at(params.sfreq)
     for column, start_s in zip(axes.reshape(4, -1).T, starts_s, strict=True):
-        trace(column[0], channel.data, channel.sfreq, start_s, start_s + 10)
+        trace(column[0], channel.data, channel.sfreq, start_s, start_s + EXCERPT_S)
         shade(column[0], events, ORANGE)
         for axis, method in zip(column[1:], TITLES, strict=True):
-            _tfr(axis, slow, params, method, start_s, start_s + 10)
+            _tfr(axis, slow, params, method, start_s, start_s + EXCERPT_S)
         column[-1].set_xlabel("Time (s)")
     return figure

@@ -14,6 +14,7 @@ from spindleflow.prepare.montage import flatten
 
 Flat = Mapping[str, np.ndarray]
 VIEWS = {"From above": (0, 1), "From the right": (1, 2), "From behind": (0, 2)}
+MAP_PIXELS = 80
 AXIS_NAMES = ("x, right (mm)", "y, forwards (mm)", "z, up (mm)")
 
 
@@ -47,19 +48,23 @@ def scalp_map(
     signed: bool = False,
     least_span: float = 0,
 ) -> Any:
-    """Interpolated between at least four electrodes. `least_span` keeps small differences faint."""
+    """Draw the values, interpolated between at least four electrodes.
+
+    `least_span` keeps small differences faint.
+    """
     points = np.array([flat[name] for name in values])
     known = np.array(list(values.values()))
-    mesh = np.stack(np.meshgrid(*[np.linspace(-1, 1, 80)] * 2), axis=-1)
-    field = RBFInterpolator(points, known, kernel="linear")(mesh.reshape(-1, 2)).reshape(80, 80)
-    low, high = (
-        (-np.abs(known).max(), np.abs(known).max()) if signed else (known.min(), known.max())
-    )
+    mesh = np.stack(np.meshgrid(*[np.linspace(-1, 1, MAP_PIXELS)] * 2), axis=-1)
+    field = RBFInterpolator(points, known, kernel="linear")(mesh.reshape(-1, 2))
+    field = field.reshape(MAP_PIXELS, MAP_PIXELS)
+    high = np.abs(known).max() if signed else known.max()
+    low = -high if signed else known.min()
     margin = max(least_span - (high - low), 0) / 2
     low = low - margin
     high = high + margin
     if not signed and known.min() >= 0 > low:
-        low, high = 0, high - low
+        high = high - low
+        low = 0
     shown = axis.imshow(
         field.clip(known.min(), known.max()),
         "RdBu_r" if signed else "viridis",
@@ -74,7 +79,7 @@ def scalp_map(
 
 
 def arrow(axis: Axes, start: np.ndarray, end: np.ndarray, colour: Any) -> None:
-    """Set a little to its right, so that the opposite arrow shows too."""
+    """Draw an arrow a little to its right, so that the opposite arrow shows too."""
     along = (end - start) / np.linalg.norm(end - start)
     tail = start + 0.07 * along + 0.016 * np.array([along[1], -along[0]])
     dx, dy = end - start - 0.14 * along

@@ -14,6 +14,11 @@ from spindleflow.draw.style import BLUE, GREY, INK, PALETTE, RED, WIDTH_IN, shad
 ORDER = ("N3", "N2", "N1", "REM", "W")
 SFREQ = 64.0
 MAX_COLUMNS = 600
+MOST_NAMED_ELECTRODES = 32
+WINDOW_SAMPLES = 256
+STEP_SAMPLES = 128
+SHOWN_BINS = slice(2, 101)
+"""The bins of a window's spectrum from 0.5 to 25 Hz."""
 VIEWS = {
     "above": ("Electrodes from above, nose up", [0, 1]),
     "side": ("From the right, nose to the right", [1, 2]),
@@ -23,20 +28,32 @@ VIEWS = {
 
 def _spectrogram(trace: Trace) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Frequencies from 0.5 to 25 Hz, times, and power density in 4 s windows every 2 s."""
-    segments = np.lib.stride_tricks.sliding_window_view(trace.at(SFREQ), 256)[::128]
-    taper = np.hanning(256)
-    spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)[:, 2:101]
+    windows = np.lib.stride_tricks.sliding_window_view(trace.at(SFREQ), WINDOW_SAMPLES)
+    segments = windows[::STEP_SAMPLES]
+    taper = np.hanning(WINDOW_SAMPLES)
+    spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)[:, SHOWN_BINS]
     power = 2 * np.abs(spectra.T) ** 2 / (SFREQ * taper @ taper) + 1e-6
-    return np.arange(2, 101) / 4, 2.0 * np.arange(1, len(segments) + 1), power
+    hz = np.fft.rfftfreq(WINDOW_SAMPLES, 1 / SFREQ)[SHOWN_BINS]
+    times_s = STEP_SAMPLES / SFREQ * np.arange(1, len(segments) + 1)
+    return hz, times_s, power
+
+
+def _faces_viewer(point: Any, view: str) -> bool:
+    if view == "side":
+        return point[0] > -10
+    if view == "behind":
+        return point[1] < 15
+    return True
 
 
 def _positions(axes: list[Axes], positions: Mapping[str, Any], outline: Mapping[str, Any]) -> None:
+    named = positions if len(positions) <= MOST_NAMED_ELECTRODES else {}
     points = np.reshape(list(positions.values()), (-1, 3))
     for ax, (view, (title, columns)) in zip(axes, VIEWS.items(), strict=True):
         ax.fill(*np.transpose(outline[view]), color=GREY, alpha=0.25, lw=0)
         ax.plot(*points[:, columns].T, "o", color=BLUE, markersize=3)
-        for name, point in positions.items() if len(positions) <= 32 else ():
-            if view == "above" or (point[0] > -10 if view == "side" else point[1] < 15):
+        for name, point in named.items():
+            if _faces_viewer(point, view):
                 where = point[columns[0]], point[columns[1]]
                 ax.annotate(name, where, (0, 3), textcoords="offset points", ha="center", size=6)
         ax.set(aspect="equal", title=title, xlabel="mm")
@@ -50,19 +67,24 @@ def overview(
     positions: Mapping[str, Any] | None = None,
     outline: Mapping[str, Any] | None = None,
 ) -> Figure:
-    """With the scalp channels' `positions` and the head's `outline`, those are drawn below."""
+    """The hypnogram, the spectrogram, the density of events and the spectra of a recording.
+
+    With the scalp channels' `positions` and the head's `outline`, those are drawn below.
+    """
     whole = Figure((WIDTH_IN, 6.2 if positions else 3.9), layout="constrained")
     figure: Any = whole
     if positions and outline:
         figure, below = np.ravel(whole.subfigures(2, squeeze=False, height_ratios=(3.9, 2.3)))
         _positions(below.subplots(1, 3), positions, outline)
     axes = figure.subplot_mosaic("AD;BD;CD", width_ratios=(3.2, 1), height_ratios=(1, 1.7, 0.9))
-    unit, per_unit = ("h", 3600) if trace.duration_s > 7200 else ("min", 60)
+    unit = "h" if trace.duration_s > 7200 else "min"
+    per_unit = 3600 if unit == "h" else 60
     end = trace.duration_s / per_unit
     for level, stage in enumerate(ORDER):
         bars = [(a, b - a) for a, b in hypnogram.during([stage]) / per_unit]
         axes["A"].broken_barh(bars, (level - 0.4, 0.8), color=PALETTE[level])
-    title = "Hypnogram" + " (automatic, by YASA)" * hypnogram.automatic + "; masked time in red"
+    staging = " (automatic, by YASA)" if hypnogram.automatic else ""
+    title = f"Hypnogram{staging}; masked time in red"
     axes["A"].set(
         xlim=(0, end), ylim=(-0.6, 5.3), yticks=range(5), yticklabels=ORDER, xticklabels=[]
     )

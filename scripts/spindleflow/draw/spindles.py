@@ -20,10 +20,10 @@ GALLERY_COLUMNS = 4
 
 def distributions(summary: pd.DataFrame, events: pd.DataFrame) -> Figure:
     figure, axes = panels(1, 4, 2.7, width_ratios=(1.3, 1, 1, 1))
-    each = summary.groupby(["source", "subject"], sort=False)["density_per_min"].mean()
+    densities = summary.groupby(["source", "subject"], sort=False)["density_per_min"].mean()
     each_subject(
         axes[0],
-        {title_of(k): x for k, x in each.groupby("source", sort=False)},
+        {title_of(source): density for source, density in densities.groupby("source", sort=False)},
         rotate=True,
     )
     axes[0].set(ylabel="Density (per min)", ylim=(0, None))
@@ -36,9 +36,11 @@ def distributions(summary: pd.DataFrame, events: pd.DataFrame) -> Figure:
         ),
     }
     for axis, (column, (label, edges)) in zip(axes[1:], shown.items(), strict=True):
-        for name, own in events.groupby("source", sort=False):
+        for name, of_source in events.groupby("source", sort=False):
             axis.stairs(
-                100 * np.histogram(own[column], edges)[0] / len(own), edges, label=title_of(name)
+                100 * np.histogram(of_source[column], edges)[0] / len(of_source),
+                edges,
+                label=title_of(name),
             )
         axis.set(xlabel=label, ylabel="Spindles (%)")
     figure.legend(*axes[1].get_legend_handles_labels(), loc="outside right upper")
@@ -70,7 +72,7 @@ def drivers(events: pd.DataFrame, channel: Trace, example: pd.Series) -> Figure:
     """Each trace's share of the log odds: over all events, and for one."""
     shares = events.filter(like=DRIVER).rename(columns=lambda name: name.removeprefix(DRIVER))
     order = shares.median().sort_values().index
-    figure, (cohort, own, raw) = panels(1, 3, 3.8)
+    figure, (cohort, single, raw) = panels(1, 3, 3.8)
     low, middle, high = shares[order].quantile([0.1, 0.5, 0.9]).to_numpy()
     cohort.errorbar(
         middle,
@@ -81,9 +83,9 @@ def drivers(events: pd.DataFrame, channel: Trace, example: pd.Series) -> Figure:
     )
     cohort.set(xlabel="Share of the log odds", title="All events: median, 10-90%")
     values = example[[DRIVER + name for name in order]].to_numpy(float)
-    own.barh(range(len(order)), values, color=np.where(values > 0, BLUE, RED))
-    own.set(xlabel="Share of the log odds", yticks=[], ylim=cohort.get_ylim(), title="One event")
-    for axis in (cohort, own):
+    single.barh(range(len(order)), values, color=np.where(values > 0, BLUE, RED))
+    single.set(xlabel="Share of the log odds", yticks=[], ylim=cohort.get_ylim(), title="One event")
+    for axis in (cohort, single):
         axis.axvline(0, color=INK, lw=0.6)
     onset = example["onset"]
     end = example["onset"] + example["duration"]
@@ -95,13 +97,17 @@ def drivers(events: pd.DataFrame, channel: Trace, example: pd.Series) -> Figure:
 
 def learning_curve(curves: pd.DataFrame) -> Figure:
     figure, (axis,) = panels(height_in=2.8)
-    for name, own in curves.groupby("detector", sort=False):
-        (line,) = axis.plot(own["minutes"], own["f1"], "o-", label=f"{title_of(name)}, calibrated")
+    for name, curve in curves.groupby("detector", sort=False):
+        (line,) = axis.plot(
+            curve["minutes"], curve["f1"], "o-", label=f"{title_of(name)}, calibrated"
+        )
         colour = line.get_color()
         axis.fill_between(
-            own["minutes"], own["f1_low"], own["f1_high"], color=colour, alpha=0.2, lw=0
+            curve["minutes"], curve["f1_low"], curve["f1_high"], color=colour, alpha=0.2, lw=0
         )
-        axis.axhline(own["f1"].iloc[0], color=colour, ls=":", label=f"{title_of(name)}, as shipped")
+        axis.axhline(
+            curve["f1"].iloc[0], color=colour, ls=":", label=f"{title_of(name)}, as shipped"
+        )
     low, high = axis.get_ylim()
     axis.set(
         xlabel="Minutes marked", ylabel="Held-out F1", ylim=(min(low, high - 0.2), high + 0.03)

@@ -124,7 +124,10 @@ def image(axis: Axes, values: np.ndarray, time_s: Any, hz: Any, top: float = 99.
 
 
 def name_places(axis: Axes, names: list[str], first: int, *, rotate: bool) -> None:
-    """Along the x axis. Many slanted names would run into each other, so those stand upright."""
+    """Name the places along the x axis.
+
+    Many slanted names would run into each other, so those stand upright.
+    """
     style: dict = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if rotate else {}
     if rotate and len(names) > MOST_SLANTED:
         style = {"rotation": 90, "fontsize": 8}
@@ -134,11 +137,13 @@ def name_places(axis: Axes, names: list[str], first: int, *, rotate: bool) -> No
 def boxes(
     axis: Axes, groups: Mapping[str, Any], *, points: bool = False, rotate: bool = False
 ) -> None:
-    values = [np.asarray(x, float) for x in groups.values()]
-    values = [x[np.isfinite(x)] for x in values]
+    values = [np.asarray(group, float) for group in groups.values()]
+    values = [group[np.isfinite(group)] for group in values]
     axis.boxplot(values, showfliers=False, widths=0.55, medianprops={"color": ORANGE, "lw": 1.5})
-    for k, x in enumerate(values if points else [], 1):
-        axis.plot(k + np.linspace(-0.15, 0.15, len(x)), x, "o", color=BLUE, alpha=0.6, ms=3)
+    if points:
+        for place, group in enumerate(values, 1):
+            spread = np.linspace(-0.15, 0.15, len(group))
+            axis.plot(place + spread, group, "o", color=BLUE, alpha=0.6, ms=3)
     name_places(axis, list(groups), 1, rotate=rotate)
 
 

@@ -15,12 +15,12 @@ BOX_FROM = 5
 
 
 def warm_up() -> None:
-    """Once for all the report's sections."""
+    """Import seaborn once for all the report's sections."""
     import seaborn  # noqa: F401
 
 
 def from_zero(axis: Axes) -> None:
-    """So that a small difference looks small."""
+    """Start the y axis at zero, so that a small difference looks small."""
     axis.set_ylim(0, 1.08 * axis.get_ylim()[1])
 
 
@@ -28,13 +28,15 @@ def each_subject(axis: Axes, groups: Mapping[str, Any], *, rotate: bool = False)
     """A dot for each value, over a box of the quartiles, at the positions 0, 1, 2 and so on."""
     import seaborn as sns
 
-    values = [x[np.isfinite(x)] for x in (np.asarray(own, float) for own in groups.values())]
-    counts = [len(own) for own in values]
+    values = [np.asarray(group, float) for group in groups.values()]
+    values = [group[np.isfinite(group)] for group in values]
+    counts = [len(group) for group in values]
     place = np.repeat(np.arange(len(values)), counts)
     # An even spread, where seaborn's own would be random.
     spread = np.concatenate([[], *((np.arange(n) * 0.618 + 0.5) % 1 - 0.5 for n in counts)])
     data = pd.DataFrame({"x": place, "y": np.concatenate([[], *values])})
-    if len(boxed := data[np.array(counts, int)[place] >= BOX_FROM]):
+    boxed = data[np.array(counts, int)[place] >= BOX_FROM]
+    if len(boxed):
         style = {"fill": False, "color": GREY, "width": 0.5, "linewidth": 1, "showfliers": False}
         with warnings.catch_warnings(action="ignore"):  # of its own use of matplotlib
             sns.boxplot(boxed, x="x", y="y", order=range(len(values)), ax=axis, **style)
@@ -60,13 +62,13 @@ def course(axis: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
     """A thin line for each subject, and their mean."""
     import seaborn as sns
 
-    each = rows.astype({y: float}).groupby(["subject", x], as_index=False)[y].mean().dropna()
-    if each.empty:
+    means = rows.astype({y: float}).groupby(["subject", x], as_index=False)[y].mean().dropna()
+    if means.empty:
         return
-    lines = each.pivot(index=x, columns="subject", values=y)
+    lines = means.pivot(index=x, columns="subject", values=y)
     axis.plot(lines.index, lines.to_numpy(), color=BLUE, alpha=0.4, lw=0.6, rasterized=True)
     marker = "o" if len(lines) < 20 else None
-    sns.lineplot(each, x=x, y=y, errorbar=None, color=INK, marker=marker, ax=axis)
+    sns.lineplot(means, x=x, y=y, errorbar=None, color=INK, marker=marker, ax=axis)
 
 
 def against(axis: Axes, x: pd.Series, y: pd.Series) -> None:
