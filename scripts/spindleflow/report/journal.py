@@ -23,7 +23,7 @@ COLUMNS = "panel series kind x y value x_name y_name x_label y_label"
 
 
 def _panels(figure: Figure) -> list[Axes]:
-    """In reading order. Colour bars, empty places and second axes of a panel are none."""
+    """The panels in reading order, without colour bars, empty places and second axes."""
     places: dict[tuple, Axes] = {}
     for axes in figure.axes:
         spec = axes.get_subplotspec()
@@ -37,18 +37,25 @@ def _letter(number: int) -> str:
 
 
 def prepare(figure: Figure, engine: Any, widths_mm: tuple[float, float]) -> None:
-    """In place. `engine` is the one that laid it out. One panel takes one column, and more two."""
+    """Restyle a figure in place. One panel takes one column, and more take two.
+
+    `engine` is the one that laid it out.
+    """
     panels = _panels(figure)
     width_in, height_in = figure.get_size_inches()
     is_narrow = len(panels) == 1 and height_in <= 0.4 * width_in
     wide_in = widths_mm[1] / MM_PER_INCH
-    figure.set_size_inches(widths_mm[not is_narrow] / MM_PER_INCH, height_in * wide_in / width_in)
+    width_mm = widths_mm[0] if is_narrow else widths_mm[1]
+    figure.set_size_inches(width_mm / MM_PER_INCH, height_in * wide_in / width_in)
     for text in figure.findobj(Text):
         text.set_fontsize(max(float(text.get_fontsize()) * FONT_SCALE, LEAST_POINTS))
     for axes in figure.axes:
-        sizes = [x.get_fontsize() for x in (*axes.get_xticklabels(), *axes.get_yticklabels())]
+        sizes = [
+            label.get_fontsize() for label in (*axes.get_xticklabels(), *axes.get_yticklabels())
+        ]
         axes.tick_params(labelsize=min(sizes, default=LEAST_POINTS))
-    for number, axes in enumerate(panels if len(panels) > 1 else ()):
+    lettered = panels if len(panels) > 1 else []
+    for number, axes in enumerate(lettered):
         style: dict = {"weight": "bold", "size": 8, "ha": "right", "va": "bottom"}
         where = (0, 1), (-6, 5), "axes fraction", "offset points"
         axes.annotate(_letter(number), *where, **style)
@@ -56,7 +63,10 @@ def prepare(figure: Figure, engine: Any, widths_mm: tuple[float, float]) -> None
 
 
 def _points(axes: Axes, transform: Transform, xy: Any) -> pd.DataFrame:
-    """In the axes' units. Of a band that spans the whole height, y is that of the axes' limits."""
+    """The points in the axes' units.
+
+    Of a band that spans the whole height, y is that of the axes' limits.
+    """
     xy = np.ma.filled(np.ma.asarray(xy, float), np.nan).reshape(-1, 2)
     if transform is not axes.transData and len(xy):
         xy = (transform - axes.transData).transform(xy)
@@ -64,7 +74,9 @@ def _points(axes: Axes, transform: Transform, xy: Any) -> pd.DataFrame:
 
 
 def _grid(x_edges: np.ndarray, y_edges: np.ndarray, values: Any) -> pd.DataFrame:
-    x, y = np.meshgrid(*((edges[1:] + edges[:-1]) / 2 for edges in (x_edges, y_edges)))
+    x_centres = (x_edges[1:] + x_edges[:-1]) / 2
+    y_centres = (y_edges[1:] + y_edges[:-1]) / 2
+    x, y = np.meshgrid(x_centres, y_centres)
     values = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
     return pd.DataFrame({"x": x.ravel(), "y": y.ravel(), "value": values})
 
@@ -98,7 +110,7 @@ def _drawn(axes: Axes) -> Iterator[tuple[Any, str, pd.DataFrame]]:
 
 
 def _names(axis: Axis, places: pd.Series) -> pd.Series | None:
-    """Where an axis has categories, the one that each place belongs to."""
+    """The category of each place, if the axis has categories."""
     ticks = zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=False)
     names = {round(place): text.get_text() for place, text in ticks}
     has_words = any(character.isalpha() for name in names.values() for character in name)
@@ -109,8 +121,10 @@ def data_of(figure: Figure) -> pd.DataFrame:
     """A row for each point that is drawn."""
     tables = [empty(COLUMNS.split())]
     for number, panel in enumerate(_panels(figure)):
-        twins = (x for x in figure.axes if x.get_subplotspec() == panel.get_subplotspec())
-        drawn = [(axes, *each) for axes in twins for each in _drawn(axes)]
+        twins = (
+            other for other in figure.axes if other.get_subplotspec() == panel.get_subplotspec()
+        )
+        drawn = [(axes, *element) for axes in twins for element in _drawn(axes)]
         for count, (axes, artist, kind, points) in enumerate(drawn, 1):
             name = str(artist.get_label() or "_")
             series = str(count) if name.startswith("_") else name

@@ -16,35 +16,39 @@ from spindleflow.report.section import FIRST, LEAD, MORE, PAPER, embedded, table
 FOLDER = Path(__file__).parent
 QC_BUDGET_BYTES = 4_000_000
 """Once the QC figures take this much of the page, the rest are links."""
+QC_WEBP_QUALITY = 60
 MOST_LISTED = 200
 
 
 def _recordings(
     analysed: pd.DataFrame, notes: pd.DataFrame, outlying: Mapping[str, list[str]]
 ) -> list[dict[str, Any]]:
-    """The recordings that need attention come first."""
+    """The page's entry for each recording. Those that need attention come first."""
     by_recording = dict(list(notes.groupby("recording")))
     used = 0
-    found = []
+    entries = []
     for row in analysed.itertuples():
-        own = by_recording.get(row.recording, notes.iloc[:0])
-        warnings = own["text"][own["level"] == "warning"].tolist()
+        its_notes = by_recording.get(row.recording, notes.iloc[:0])
+        warnings = its_notes["text"][its_notes["level"] == "warning"].tolist()
         about = {"row": row, "path": f"recordings/{row.recording}/qc.png", "warnings": warnings}
         about["outlying"] = outlying.get(row.recording, [])
-        found.append(about | {"notes": own.to_dict("records")})
-    found.sort(key=lambda each: (not each["outlying"], not each["warnings"]))
-    for each in found[MOST_LISTED:]:
-        each["link"] = quote(each["path"])
-    for each in found[:MOST_LISTED]:
-        each["link"] = f"#recording-{each['row'].recording}"
-        each["data"] = embedded(each["path"], 60) if used < QC_BUDGET_BYTES else ""
-        used += len(each["data"])
-    return found
+        entries.append(about | {"notes": its_notes.to_dict("records")})
+    entries.sort(key=lambda entry: (not entry["outlying"], not entry["warnings"]))
+    for entry in entries[MOST_LISTED:]:
+        entry["link"] = quote(entry["path"])
+    for entry in entries[:MOST_LISTED]:
+        entry["link"] = f"#recording-{entry['row'].recording}"
+        entry["data"] = embedded(entry["path"], QC_WEBP_QUALITY) if used < QC_BUDGET_BYTES else ""
+        used += len(entry["data"])
+    return entries
 
 
 def _by_level(section: Mapping[str, Any]) -> dict[str, Any]:
     blocks = section["blocks"]
-    levels = {x: [b for b in blocks if b.get("level", LEAD) == x] for x in (LEAD, MORE, PAPER)}
+    levels = {
+        level: [block for block in blocks if block.get("level", LEAD) == level]
+        for level in (LEAD, MORE, PAPER)
+    }
     return {**section, **levels, "exhibit": len(levels[PAPER]) == len(blocks)}
 
 
@@ -57,7 +61,10 @@ def render(
     warnings: Sequence[str] = (),
     outlying: Mapping[str, list[str]] | None = None,
 ) -> str:
-    """`warnings` are on the study as a whole, and weigh more than the notes without a recording."""
+    """The HTML of the report.
+
+    `warnings` are on the study as a whole, and weigh more than the notes without a recording.
+    """
     loader = jinja2.FileSystemLoader(FOLDER)
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -66,13 +73,14 @@ def render(
     shown = analysed.drop(columns=["status", "reason", "simulated"]).dropna(axis=1, how="all")
     script = (FOLDER / "page.js").read_text(encoding="utf-8")
     settings = provenance["parameters"]
-    present = [x for x in settings["stages"] if any(analysed.get(f"{x}_min", ()))]
+    present = [stage for stage in settings["stages"] if any(analysed.get(f"{stage}_min", ()))]
+    blocks = [block for section in sections for block in section["blocks"]]
     return environment.get_template("page.html").render(
         name=name,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         sections=[_by_level(section) for section in sections],
-        first={x["path"]: x for own in sections for x in own["blocks"] if x.get("level") == FIRST},
+        first={block["path"]: block for block in blocks if block.get("level") == FIRST},
         reproduces=settings["layout"] not in ("", "demo"),
         view_command=f"spindleflow view {settings['layout']}".strip(),
         n_subjects=analysed["subject"].nunique(),

@@ -45,7 +45,7 @@ _CELL_WORDS: dict[str, Callable[[str], str]] = {
 
 
 def save_figure(figure: "Figure", path: str | Path, dpi: int = DPI) -> None:
-    """Without a date, so that the same results give the same file."""
+    """Save a figure without a date, so that the same results give the same file."""
     if engine := figure.get_layout_engine():
         # While it has an engine, each format would draw the figure once more to lay it out.
         figure.set_dpi(DPI)
@@ -63,7 +63,7 @@ def save_figure(figure: "Figure", path: str | Path, dpi: int = DPI) -> None:
 def _for_journal(
     name: str, figure: "Figure", engine: Any, widths_mm: Any, stored: Callable[[str], str]
 ) -> list[str]:
-    """Returns the fixed names of the files."""
+    """Save a figure and its data for a journal, and return the fixed names of the files."""
     from spindleflow.report import journal
 
     paths = [f"figures/journal/{name}.{kind}" for kind in ("tsv", "pdf", "svg", "png")]
@@ -90,7 +90,9 @@ def cell(value: Any) -> str:
     if not isinstance(value, float | np.floating):
         return str(value)
     size = abs(float(value))
-    return format(value, ",.0f" if size >= 1000 else ".4g" if size >= 10 else ".3g")
+    if size >= 1000:
+        return format(value, ",.0f")
+    return format(value, ".4g" if size >= 10 else ".3g")
 
 
 def heading(column: str) -> str:
@@ -98,10 +100,14 @@ def heading(column: str) -> str:
 
 
 def _named(table: pd.DataFrame) -> pd.DataFrame:
-    """With words for the identifiers in its cells."""
+    """The table with words for the identifiers in its cells."""
     words = _CELL_WORDS | ({"other": source_words} if "detector" in table else {})
-    texts = [x for x in words if x in table and not pd.api.types.is_numeric_dtype(table[x])]
-    return table.assign(**{x: table[x].map(words[x], na_action="ignore") for x in texts})
+    texts = [
+        name for name in words if name in table and not pd.api.types.is_numeric_dtype(table[name])
+    ]
+    return table.assign(
+        **{name: table[name].map(words[name], na_action="ignore") for name in texts}
+    )
 
 
 def table_block(
@@ -207,7 +213,8 @@ class Section:
 
     def manuscript_table(self, name: str, title: str, caption: str, level: str) -> None:
         """A stored table of text, shown as it is, to be copied."""
-        if len(table := self.read(name)):
+        table = self.read(name)
+        if len(table):
             rows = [[cell(x).removeprefix("'") for x in row] for row in table.to_numpy(object)]
             block = {"kind": "manuscript", "title": title, "caption": caption, "rows": rows}
             block |= {
@@ -238,7 +245,9 @@ class Example:
         self.detections = {
             name: table[table["channel"] == self.trace.name] for name, table in tables
         }
-        self.label = f"{self.name}, {self.trace.name}" + ", simulated" * signal.info["simulated"]
+        self.label = f"{self.name}, {self.trace.name}"
+        if signal.info["simulated"]:
+            self.label += ", simulated"
 
     @property
     def events(self) -> Spans:

@@ -18,11 +18,12 @@ def build(section: Section) -> None:
     waiting = table[table["status"] == "not run"]
     section.in_summary = ran["item"].str.contains("DREAMS|MASS").any().item()
     section.table("reproduction", "The figures that this study can measure.", ran, len(ran))
-    if len(own := section.read("replication")):
+    replication = section.read("replication")
+    if len(replication):
         caption = (
             "A replication on other data, which is not a reproduction: the published figures beside"
             " this study's estimates. A difference may come from the cohort or from the conditions."
         )
-        section.table("replication", caption, own.drop(columns="finding"), len(own))
+        section.table("replication", caption, replication.drop(columns="finding"), len(replication))
     counts = waiting.groupby(["paper", "note"], sort=False).size().reset_index(name="figures")
     section.table("reproduction", "What is needed to measure the other published figures.", counts)

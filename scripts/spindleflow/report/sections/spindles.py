@@ -20,17 +20,17 @@ SHOWN_BY_KIND = ("density_per_min", "duration_s", "frequency_hz", "sigma_ptp_uv"
 
 
 def _gallery(section: Section, example: Example, name: str) -> None:
-    found = event_spans(example.detections[name])
+    detected = event_spans(example.detections[name])
     marks = example.marks
-    weakest_first = found[np.argsort(example.detections[name]["sigma_ptp_uv"].to_numpy())]
+    weakest_first = detected[np.argsort(example.detections[name]["sigma_ptp_uv"].to_numpy())]
     rows = dict(zip(("Small", "Medium", "Large"), np.array_split(weakest_first, 3), strict=True))
     if len(marks.events):
-        found = found[spans.starting_in(found, marks.scored)]
-        pairs = match(marks.events, found)
+        detected = detected[spans.starting_in(detected, marks.scored)]
+        pairs = match(marks.events, detected)
         rows = {
-            "Hits": found[pairs.detected],
+            "Hits": detected[pairs.detected],
             "Misses": np.delete(marks.events, pairs.truth, axis=0),
-            "False alarms": np.delete(found, pairs.detected, axis=0),
+            "False alarms": np.delete(detected, pairs.detected, axis=0),
         }
     if any(map(len, rows.values())):
         caption = (
@@ -38,7 +38,7 @@ def _gallery(section: Section, example: Example, name: str) -> None:
             " its kind."
         )
         section.figure(
-            f"gallery_{name}", draw.gallery(example.trace, rows, found, marks.events), caption
+            f"gallery_{name}", draw.gallery(example.trace, rows, detected, marks.events), caption
         )
 
 
@@ -70,17 +70,18 @@ def build(section: Section) -> None:
         "Slow and fast spindles separately. The file has every measure for both.",
         summary[summary["source"] == detectors[0]][["recording", "channel", "stage", *of_kinds]],
     )
-    own = summary.dropna(subset="own_frequency_hz").drop_duplicates(["recording", "channel"])
+    with_peak = summary.dropna(subset="own_frequency_hz").drop_duplicates(["recording", "channel"])
     section.table(
         "spindle_summary",
         "Each channel's individual spindle peak frequencies, and the limit between slow and fast"
         " spindles. A channel without a sigma peak has no row.",
-        own[["recording", "channel", "own_slow_hz", "own_fast_hz", "fast_from_hz"]],
+        with_peak[["recording", "channel", "own_slow_hz", "own_fast_hz", "fast_from_hz"]],
     )
     for name in detectors[:2]:
         _gallery(section, example, name)
-    if len(own := example.detections.get("fusion", [])):
-        typical = own.sort_values("probability").iloc[len(own) // 2]
+    fusion_events = example.detections.get("fusion", [])
+    if len(fusion_events):
+        typical = fusion_events.sort_values("probability").iloc[len(fusion_events) // 2]
         caption = (
             "The evidence behind Fusion's events: each feature's share of the log odds at an"
             f" event's peak, for all events and for a typical one ({example.label}). The features"

@@ -47,34 +47,39 @@ def _scalp_maps(section: Section, measures: pd.DataFrame, tests: pd.DataFrame) -
         )
         for name, title in MAPPED.items()
     }
-    if means := {title: x for title, x in means.items() if len(x) >= MIN_CHANNELS}:
+    means = {title: mean for title, mean in means.items() if len(mean) >= MIN_CHANNELS}
+    if means:
         section.figure(
             "scalp_maps",
             draw.scalp_maps(
-                means, flat, None, {MAPPED[x]: span for x, span in LEAST_SPANS.items()}
+                means, flat, None, {MAPPED[name]: span for name, span in LEAST_SPANS.items()}
             ),
             f"Topography of the means over subjects in {stage}, detected by"
             f" {source_words(source)}. Its density may differ from the main detector's.",
         )
     section.level = MORE
-    for k, (_, own) in enumerate(tests.groupby("term", sort=False)):
+    for k, (_, of_term) in enumerate(tests.groupby("term", sort=False)):
+        by_title = {title: chosen(of_term, name) for name, title in MAPPED.items()}
         rows = {
-            title: x.set_index("channel")
-            for name, title in MAPPED.items()
-            if len(x := chosen(own, name)) >= MIN_CHANNELS
+            title: effects.set_index("channel")
+            for title, effects in by_title.items()
+            if len(effects) >= MIN_CHANNELS
         }
-        found = {
-            title: list(x.index[x["p_fdr"] <= section.settings["statistics"]["fdr"]])
-            for title, x in rows.items()
+        significant = {
+            title: list(effects.index[effects["p_fdr"] <= section.settings["statistics"]["fdr"]])
+            for title, effects in rows.items()
         }
         if rows:
-            estimates = {title: x["estimate"] for title, x in rows.items()}
-            spans = {title: 2 * (x["high"] - x["low"]).median() for title, x in rows.items()}
-            figure = draw.scalp_maps(estimates, flat, found, spans)
+            estimates = {title: effects["estimate"] for title, effects in rows.items()}
+            spans = {
+                title: 2 * (effects["high"] - effects["low"]).median()
+                for title, effects in rows.items()
+            }
+            figure = draw.scalp_maps(estimates, flat, significant, spans)
             section.figure(
                 f"scalp_effect_{k + 1}",
                 figure,
-                f"The effect of {own['meaning'].iloc[0]} in {stage}, by {source_words(source)}."
+                f"The effect of {of_term['meaning'].iloc[0]} in {stage}, by {source_words(source)}."
                 " White dots pass the FDR correction. An effect that is smaller than its"
                 " uncertainty is drawn pale.",
             )
@@ -92,12 +97,12 @@ def _each_subject(section: Section, measures: pd.DataFrame, formula: str) -> Non
     """The main detector's first channel and stage, against the model's first column."""
     column = formula_columns(formula)[0]
     sheet = section.read("measures_wide")
-    own = measures[measures["measure"].isin(list(MAPPED))]
-    if own.empty or column not in sheet:
+    rows = measures[measures["measure"].isin(list(MAPPED))]
+    if rows.empty or column not in sheet:
         return
-    own, place = _first_place(own)
-    own = own.assign(level=own["recording"].map(sheet.set_index("recording")[column]))
-    values = own.pivot_table("value", ["subject", "level"], "measure", sort=False).reset_index()
+    rows, place = _first_place(rows)
+    rows = rows.assign(level=rows["recording"].map(sheet.set_index("recording")[column]))
+    values = rows.pivot_table("value", ["subject", "level"], "measure", sort=False).reset_index()
     if len(values):
         figure = draw.by_covariate(values.iloc[:, 2:], values["level"].rename(column))
         section.figure("group_subjects", figure, f"{place}; a dot is a subject.")
@@ -111,15 +116,15 @@ def _by_frequency(section: Section, model: dict) -> None:
         return
     densities, place = _first_place(densities)
     clusters = section.read("frequency_clusters").merge(densities[["channel", "stage"]][:1])
-    found = clusters[clusters["p_fdr"] <= model["fdr"]]
-    is_of_groups = found["term"].astype(str).str.fullmatch(rf"{groups.name}(\[[^:]*\])?")
-    figure = draw_by_frequency(densities, groups, found[is_of_groups])
+    significant = clusters[clusters["p_fdr"] <= model["fdr"]]
+    is_of_groups = significant["term"].astype(str).str.fullmatch(rf"{groups.name}(\[[^:]*\])?")
+    figure = draw_by_frequency(densities, groups, significant[is_of_groups])
     caption = (
         f"{place}: the density in each bin of 0.5 Hz, as the mean over subjects with its standard"
         " error. This needs no limit between slow and fast spindles. Any significant cluster of"
         " frequencies is shaded grey."
     )
-    section.level = LEAD if len(found) else MORE
+    section.level = LEAD if len(significant) else MORE
     section.figure("density_by_frequency", figure, caption)
     section.level = LEAD
 
