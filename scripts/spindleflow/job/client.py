@@ -12,8 +12,10 @@ from typing import Any
 
 from spindleflow.core.messages.errors import InputError
 
-JOB, AHEAD = b"j", b"a"
-"""The first byte of a message to the server: a job's connection, or modules to import."""
+JOB = b"j"
+"""The first byte of a message that hands the server a job's connection."""
+AHEAD = b"a"
+"""The first byte of a message that names modules for the server to import."""
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 ONE_THREAD |= {"JE_ARROW_MALLOC_CONF": "background_thread:false"}  # the server must have no other
 """A job's own threads are the only ones: libraries' pools would oversubscribe and reorder sums."""
@@ -22,14 +24,17 @@ REUSED_MEMORY = {
     "MALLOC_TRIM_THRESHOLD_": str(2**40),
     "MALLOC_ARENA_MAX": "1",
 }
-"""For glibc. It would return each large array's memory to the system, and ask for it again for the
-next. On a virtual machine, that takes a quarter of a job's time."""
+"""Settings that make glibc keep freed memory. It would return each large array's memory to the
+system, and ask for it again. On a virtual machine, that takes a quarter of a job's time."""
 START_METHOD = "SPINDLEFLOW_START_METHOD"
 START_METHODS = ("fork", "spawn")
 
 
 def forks() -> bool:
-    """Off Linux, a fork after large imports can crash, so there the default is `spawn`."""
+    """Whether jobs are forked.
+
+    Off Linux, a fork after large imports can crash, so there the default is `spawn`.
+    """
     chosen = os.environ.get(START_METHOD) or ("fork" if sys.platform == "linux" else "spawn")
     if chosen not in START_METHODS:
         raise InputError(START_METHOD, f"it cannot be '{chosen}'", "Set it to fork or spawn")
@@ -37,7 +42,10 @@ def forks() -> bool:
 
 
 class Client:
-    """The server starts with the first request, again if it has died, and ends when we do."""
+    """Starts the jobs' processes.
+
+    The server starts with the first request, again if it has died, and ends when we do.
+    """
 
     def __init__(self) -> None:
         self.python = sys.executable
@@ -63,14 +71,17 @@ class Client:
         self.server = self._interpreter("spindleflow.job.server", theirs)
 
     def _hand_to_server(self, theirs: socket.socket) -> None:
-        """On macOS, a descriptor that is closed before it has been received is lost."""
+        """Send a job's connection to the server, and wait until it has arrived.
+
+        On macOS, a descriptor that is closed before it has been received is lost.
+        """
         with self.lock, theirs:
             self._keep_server()
             socket.send_fds(self.channel, [JOB], [theirs.fileno()])
             self.channel.recv(1)
 
     def import_ahead(self, modules: Iterable[str]) -> None:
-        """Whenever the server has nothing else to do. This does not wait."""
+        """Let the server import these whenever it has nothing else to do. This does not wait."""
         if forks():
             names = " ".join(modules).encode()
             with self.lock, suppress(ConnectionError):

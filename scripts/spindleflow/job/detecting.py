@@ -19,7 +19,7 @@ from spindleflow.transform.partial_tfr import partial_tfr, time_for
 
 
 class Detecting:
-    """The job has the settings and the model of `Planner.detection`."""
+    """The detector of a job that has the settings and the model of `Planner.detection`."""
 
     def __init__(self, step: Step, hypnogram: Hypnogram) -> None:
         self.step = step
@@ -33,13 +33,13 @@ class Detecting:
 
     def events(self, channel: Channel, *, briefly: bool = False) -> pd.DataFrame:
         """The detected events, with all their measures or only those of the sigma band."""
-        found = self.detector.run(channel, self.trained["model"], self.params)
+        detected = self.detector.run(channel, self.trained["model"], self.params)
         if review := self.step.settings.get("review"):
-            found = curate(found, channel, review)
-        return describe_found(channel, found, self.hypnogram, self.measures, briefly)
+            detected = curate(detected, channel, review)
+        return describe_found(channel, detected, self.hypnogram, self.measures, briefly)
 
     def again(self, channel: Channel) -> pd.DataFrame:
-        """As `events`, for a changed signal. Its TFR is computed here. Its notes are dropped."""
+        """The events of a changed signal. Its TFR is computed here, and its notes are dropped."""
         listing = all_detectors()[self.name]
         tfr = None
         if "tfr" in listing.needs:

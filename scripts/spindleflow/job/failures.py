@@ -26,7 +26,8 @@ def take_failures(out: Path) -> list[dict]:
     failures = []
     for path in sorted((out / FAILURES).glob("*-*-*.json")):
         with suppress(DamagedFile):
-            if (failure := read_json(path)).keys() == {"recording", "message", "damaged"}:
+            failure = read_json(path)
+            if failure.keys() == {"recording", "message", "damaged"}:
                 failures.append(failure)
                 path.unlink()
     with suppress(OSError):  # unless it is empty
@@ -44,7 +45,10 @@ def record_failure(
     damaged: str = "",
     out: Path = Path(),
 ) -> None:
-    """With `blame`, the fault is the recording's, and the study can go on without it."""
+    """Leave a note of a failure for the command.
+
+    With `blame`, the fault is the recording's, and the study can go on without it.
+    """
     failure = {"recording": recording if blame else "", "message": message, "damaged": damaged}
     with suppress(OSError):
         write_json(out / FAILURES / f"{rule}-{recording}-{key}.json", failure)

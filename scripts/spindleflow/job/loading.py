@@ -54,7 +54,7 @@ def load_detections(step: Step, index: int = 0, prefix: str = "") -> dict[str, p
 
 
 def measure_params(step: Step) -> MeasureParams:
-    """With the person's own limit between slow and fast spindles, if the job has one."""
+    """The settings of the measures, with any individual limit between slow and fast spindles."""
     params = step.params(MeasureParams, "measures")
     for path in step.paths("limit"):
         params = replace(params, fast_hz=read_json(path)["fast_hz"] or params.fast_hz)

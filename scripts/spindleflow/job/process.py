@@ -24,6 +24,7 @@ from spindleflow.store.written import Written
 
 _RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 """macOS gives the peak memory in bytes, and Linux in kilobytes."""
+_BLOCKS_PER_MB = 2048
 
 
 class Files(list[str]):
@@ -45,14 +46,17 @@ class Files(list[str]):
 
 
 def _end_with(connection: socket.socket) -> None:
-    """So that a killed scheduler leaves no job behind to race the next run."""
+    """Exit when the connection closes, so that no job of a killed scheduler races the next run."""
     with suppress(OSError):
         connection.recv(1)
     os._exit(1)
 
 
 def _write_benchmark(log: str, seconds: float) -> None:
-    """In Snakemake's format. Its own would measure the scheduler, in which a rule's `run` waits."""
+    """Write the job's benchmark in Snakemake's format.
+
+    Snakemake's would measure the scheduler, in which a rule's `run` waits.
+    """
     used = resource.getrusage(resource.RUSAGE_SELF)
     cpu_s = used.ru_utime + used.ru_stime
     row = {
@@ -60,25 +64,28 @@ def _write_benchmark(log: str, seconds: float) -> None:
         "h:m:s": dt.timedelta(seconds=int(seconds)),
         "max_rss": f"{used.ru_maxrss / _RSS_PER_MB:.2f}",
         **dict.fromkeys(("max_vms", "max_uss", "max_pss"), "NA"),
-        "io_in": f"{used.ru_inblock / 2048:.2f}",
-        "io_out": f"{used.ru_oublock / 2048:.2f}",
+        "io_in": f"{used.ru_inblock / _BLOCKS_PER_MB:.2f}",
+        "io_out": f"{used.ru_oublock / _BLOCKS_PER_MB:.2f}",
         "mean_load": f"{100 * cpu_s / seconds:.2f}",
         "cpu_time": f"{cpu_s:.2f}",
     }
-    write_text(
-        benchmark_of(log), "".join("\t".join(map(str, x)) + "\n" for x in (row, row.values()))
-    )
+    header = "\t".join(row)
+    values = "\t".join(map(str, row.values()))
+    write_text(benchmark_of(log), f"{header}\n{values}\n")
 
 
 def _report_imports(request: dict[str, Any], before: set[str], server: socket.socket) -> None:
-    """The next job of this kind then finds them done."""
+    """Tell the server what the job imported, so that the next job of this kind finds it done."""
     if imported := [name for name in list(sys.modules) if name not in before]:
         with suppress(OSError):
             server.send(json.dumps([request["modules"], imported]).encode(), socket.MSG_DONTWAIT)
 
 
 def _place_result(temporary: Path, path: Path) -> None:
-    """A path outside the output folder is in the cache of the machine."""
+    """Move a finished file to its place.
+
+    A path outside the output folder is in the cache of the machine.
+    """
     if path.is_absolute():
         temporary.replace(path)
     elif said := Written(Path()).place(temporary, path.as_posix()):
@@ -100,7 +107,9 @@ def carry_out(request: dict[str, Any], server: socket.socket | None) -> bytes:
     """Run the job in this process, and return the outcome for the client."""
     os.chdir(request["folder"])
     job = SimpleNamespace(**request | {"params": SimpleNamespace(**request["params"])})
-    job.input, job.output, job.log = (Files(**request[x]) for x in ("input", "output", "log"))
+    job.input = Files(**request["input"])
+    job.output = Files(**request["output"])
+    job.log = Files(**request["log"])
     before = set(sys.modules)
     start = time.perf_counter()
     outcome = b"done"
@@ -130,7 +139,7 @@ def serve_job(
 
 if __name__ == "__main__":  # a job in an interpreter of its own
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    own = socket.socket(fileno=int(sys.argv[1]))
-    if asked := read_request(own):
-        serve_job(asked, own, None)
+    to_client = socket.socket(fileno=int(sys.argv[1]))
+    if asked := read_request(to_client):
+        serve_job(asked, to_client, None)
     os._exit(0)

@@ -17,12 +17,15 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "mne", "nilearn", "nibabel", 
 
 
 def digest_of(*contents: bytes) -> str:
-    """For a key, in place of large inputs."""
+    """A digest that stands for large inputs in a key."""
     return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
 def remembered_file(step: Step, path: str | Path, key: object, make: Callable[[], None]) -> None:
-    """`make` writes `path`. `key` holds all but the step's code that decides the content."""
+    """Copy a file from the machine's cache, or make it and keep it there.
+
+    `make` writes `path`. `key` holds all but the step's code that decides the content.
+    """
     key = key, step.code, [version_of(name) for name in _LIBRARIES]
     if content := machine.recall(step.name, key):
         with atomic(path) as temporary:

@@ -31,14 +31,19 @@ class Server:
         self.warm: set[str] = set()
 
     def load(self, modules: Iterable[str]) -> None:
-        """A module that fails here fails again in its job, which reports it."""
+        """Import the modules, and warm ours up.
+
+        A module that fails here fails again in its job, which reports it.
+        """
         before = len(sys.modules)
         for name in modules:
             with suppress(Exception):
                 import_module(name)
         if len(sys.modules) == before:
             return
-        for name in [x for x in sys.modules if x.startswith("spindleflow.") and x not in self.warm]:
+        ours = [name for name in sys.modules if name.startswith("spindleflow.")]
+        cold = [name for name in ours if name not in self.warm]
+        for name in cold:
             self.warm.add(name)
             with suppress(Exception):
                 vars(sys.modules[name]).get("warm_up", lambda: None)()
@@ -59,13 +64,12 @@ class Server:
                 os._exit(0)
 
     def _take_message(self) -> bool:
-        """Returns whether there was one."""
+        """Handle one message from the client, and return whether there was one."""
         kind, descriptors, *_ = socket.recv_fds(self.channel, 1, 1)
         if kind == AHEAD:
             size = int.from_bytes(self.channel.recv(4, socket.MSG_WAITALL))
-            self.ahead += (
-                self.channel.recv(size, socket.MSG_WAITALL).decode().split() if size else []
-            )
+            if size:
+                self.ahead += self.channel.recv(size, socket.MSG_WAITALL).decode().split()
         for descriptor in descriptors:
             with socket.socket(fileno=descriptor) as connection, suppress(OSError):
                 self.channel.sendall(kind)
@@ -73,7 +77,7 @@ class Server:
         return bool(kind)
 
     def serve(self) -> None:
-        """Until Snakemake's end of the channel closes."""
+        """Serve jobs until Snakemake's end of the channel closes."""
         while True:
             timeout_s = 0 if self.ahead else None
             ready = select.select([self.reports, self.channel], [], [], timeout_s)[0]

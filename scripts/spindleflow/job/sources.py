@@ -16,7 +16,7 @@ from spindleflow.store.arrays import SignalFile
 
 
 class Found(NamedTuple):
-    """By one detector or scorer, on one channel."""
+    """The events of one detector or scorer, on one channel."""
 
     source: str
     channel: str
@@ -26,7 +26,10 @@ class Found(NamedTuple):
 
 
 def measured_sources(step: Step, night: Night, signal: SignalFile) -> Iterator[Found]:
-    """The job needs `limit`, and the settings `detectors` and `measures`. It measures the marks."""
+    """The events of every source. The marks are measured here.
+
+    The job needs `limit`, and the settings `detectors` and `measures`.
+    """
     for source, table in load_detections(step).items():
         for channel in signal.names:
             time = spans.intersect(night.analysed(channel), searched_time(table))
@@ -36,10 +39,10 @@ def measured_sources(step: Step, night: Night, signal: SignalFile) -> Iterator[F
     if channel not in signal.names or not night.scoring.scorers:
         return
     marks = {name: night.marks(name) for name in reference_names(night.scoring)}
-    tables = [event_table(own.events).assign(source=name) for name, own in marks.items()]
+    tables = [event_table(marked.events).assign(source=name) for name, marked in marks.items()]
     together = pd.concat(tables, ignore_index=True)
     analysed = night.analysed(channel)
     hypnogram = night.scoring.hypnogram
     measured = describe_events(signal.trace(channel), together, hypnogram, params, analysed)
-    for name, own in marks.items():
-        yield Found(name, channel, measured[measured["source"] == name], own.scored)
+    for name, marked in marks.items():
+        yield Found(name, channel, measured[measured["source"] == name], marked.scored)

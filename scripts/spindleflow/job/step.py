@@ -55,8 +55,8 @@ class Step:
 
     def paths(self, name: str) -> list[str]:
         """Return the files of the input with that name."""
-        found = self.input.get(name) or []
-        return [found] if isinstance(found, str) else list(found)
+        files = self.input.get(name) or []
+        return [files] if isinstance(files, str) else list(files)
 
     def rng(self, samples: np.ndarray | None = None) -> np.random.Generator:
         """Return a generator that depends on the key `seed`, the step and the data, but on no name.
@@ -79,12 +79,15 @@ class Step:
 
 @lru_cache(1)
 def _thread_pools(_n_modules: int) -> ThreadpoolController:
-    """The search for them is slow, and only a further import can add one."""
+    """The libraries' thread pools. The search is slow, and only a further import can add one."""
     return ThreadpoolController()
 
 
 def limit_to_one_thread() -> Any:
-    """Libraries' pools would oversubscribe and reorder sums. In a `with`, the limit ends again."""
+    """Limit every library to one thread.
+
+    Libraries' pools would oversubscribe and reorder sums. In a `with`, the limit ends again.
+    """
     return _thread_pools(len(sys.modules)).limit(limits=1)
 
 
