@@ -31,7 +31,7 @@ def function_of(step: str) -> str:
 
 
 def modules_of(step: str, job: Job) -> tuple[str, ...]:
-    """Its own, and those that it loads by name: a detector, or the setting `code`."""
+    """A job's modules: its step's, and those that it loads by name (a detector, or `code`)."""
     names = [function_of(step), *job.settings.get("code", ())]
     if step in ("train", "detect"):
         names.append(module_of(job.settings["detector"]))
@@ -44,9 +44,11 @@ def _sources(modules: tuple[str, ...]) -> list[Path]:
 
 @cache
 def _libraries(modules: tuple[str, ...], unused: tuple[str, ...]) -> dict[str, str]:
-    found = libraries_of(closure(*_sources(modules)), unused)
+    imported = libraries_of(closure(*_sources(modules)), unused)
     packages = {module.partition(".")[0] for module in modules}
-    return found | {x: version_of(x) for package in packages for x in distributions_of(package)}
+    return imported | {
+        name: version_of(name) for package in packages for name in distributions_of(package)
+    }
 
 
 def _unused(step: str, job: Job) -> tuple[str, ...]:
@@ -55,7 +57,7 @@ def _unused(step: str, job: Job) -> tuple[str, ...]:
 
 
 def libraries_used(step: str, job: Job) -> dict[str, str]:
-    """The versions of those that a job computes with, plug-ins included."""
+    """The versions of the libraries that a job computes with, plug-ins included."""
     return _libraries(modules_of(step, job), _unused(step, job))
 
 
@@ -73,7 +75,7 @@ def code_of(step: str, job: Job) -> str:
 
 
 def code_by_file(step: str, job: Job) -> dict[str, str]:
-    """The parts of that fingerprint."""
+    """The parts of the fingerprint of a job's code, by file."""
     return digests_by_file(*_files(step, modules_of(step, job), job.settings.get("detector", "")))
 
 
@@ -87,6 +89,6 @@ def _software(step: str, modules: tuple[str, ...], detector: str, unused: tuple[
 
 
 def software_of(step: str, job: Job) -> str:
-    """A digest of its code and its libraries."""
+    """A digest of a job's code and libraries."""
     detector = job.settings.get("detector", "")
     return _software(step, modules_of(step, job), detector, _unused(step, job))

@@ -13,7 +13,10 @@ from spindleflow.store.files import checksum, read_json, write_json
 
 
 def stamp_of(path: str) -> list[int]:
-    """The time of the last change cannot be set back, as that of the last write can."""
+    """A file's size, and the times of its last write and its last change.
+
+    The time of the last change cannot be set back, as that of the last write can.
+    """
     try:
         status = Path(path).stat()
     except OSError:
@@ -22,7 +25,10 @@ def stamp_of(path: str) -> list[int]:
 
 
 class Contents:
-    """`store` is where the checksums stay between runs. Without one, no file is read."""
+    """The checksums of files.
+
+    `store` is where the checksums stay between runs. Without one, no file is read.
+    """
 
     def __init__(self, store: Path | None = None) -> None:
         self.store = store
@@ -64,8 +70,10 @@ class Contents:
 
     def save(self) -> None:
         if self.store and any(self._fresh.values()):
-            settled = {path: x for path, x in self._known.items() if self._fresh.get(path, True)}
-            named = {path: x for path, x in self._named.items() if path in settled}
+            settled = {
+                path: record for path, record in self._known.items() if self._fresh.get(path, True)
+            }
+            named = {path: record for path, record in self._named.items() if path in settled}
             with suppress(OSError):
                 write_json(self.store, {"files": settled, "named": named}, indent=None)
             self._fresh = {path: False for path in self._known if path not in settled}

@@ -20,23 +20,27 @@ def _mark(path: Path) -> None:
 
 def note_times(out: Path, changing: Iterable[str] = ()) -> None:
     """Note the time of every file, but those that are about to change."""
-    found = {}
+    noted = {}
     for folder, folders, names in os.walk(out):
         if folder == str(out):
             folders[:] = [name for name in folders if name not in _NO_INPUTS]
         for name in names:
             with suppress(OSError):
-                status = (path := Path(folder, name)).stat()
-                found[str(path.relative_to(out))] = status.st_size, status.st_mtime_ns
+                path = Path(folder, name)
+                status = path.stat()
+                noted[str(path.relative_to(out))] = status.st_size, status.st_mtime_ns
     for name in changing:
-        found.pop(str(name), None)
+        noted.pop(str(name), None)
     with suppress(OSError):
-        write_json(out / _LIST, {"files": found}, indent=None)
+        write_json(out / _LIST, {"files": noted}, indent=None)
         _mark(out / _LIST)
 
 
 def restore_times(out: Path) -> None:
-    """A file of another size keeps its new time, so that what follows from it is made again."""
+    """Give the files their noted times back.
+
+    A file of another size keeps its new time, so that what follows from it is made again.
+    """
     with suppress(OSError, DamagedFile):
         if (out / _LIST).stat().st_mtime == _MARK_S:
             return

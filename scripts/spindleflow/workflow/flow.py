@@ -8,8 +8,12 @@ from spindleflow.analyses.rules import declared_rules
 from spindleflow.workflow.job_files import SHARED_STEPS
 from spindleflow.workflow.plan import ByWildcards, Plan
 
-ANALYSES, SUMMARIES, PUBLISHED = "analyses", "summaries", "published"
-"""In a rule's input: any rule that an analysis declares, that writes tables, or that publishes."""
+ANALYSES = "analyses"
+"""In a rule's input: any rule that an analysis declares."""
+SUMMARIES = "summaries"
+"""In a rule's input: any rule that writes tables."""
+PUBLISHED = "published"
+"""In a rule's input: any rule that publishes."""
 Output = str | list[str] | dict[str, str]
 
 
@@ -25,7 +29,7 @@ class Flow:
         self.names: set[str] = set()
 
     def add(self, name: str, output: Output) -> tuple[list[str], dict[str, str]]:
-        """Returns the rule's outputs as Snakemake takes them: unnamed, and named."""
+        """Add a rule, and return its outputs as Snakemake takes them: unnamed, and named."""
         if name in self.names:
             raise ValueError(f"Two rules are called {name}. Rename the plug-in's stage.")
         self.names.add(name)
@@ -43,7 +47,8 @@ class Flow:
 
         def files(wildcards: Any) -> Any:
             inputs = self.plan.job(name, wildcards).inputs
-            for path in (first for paths in inputs.values() for first in paths_in(paths)[:1]):
+            first_paths = [path for paths in inputs.values() for path in paths_in(paths)[:1]]
+            for path in first_paths:
                 maker = self.plan.jobs.maker(path)
                 if not maker or maker[0] not in allowed:
                     raise ValueError(

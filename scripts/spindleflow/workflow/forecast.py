@@ -15,12 +15,12 @@ from spindleflow.workflow.plan import Plan
 
 NO_DISK_CHECK = "SPINDLEFLOW_NO_DISK_CHECK"
 _PROBE_S = 0.006
-"""What `_speed` times takes on the machine of the measured costs."""
+"""The time that the probe in `_speed` takes on the machine of the measured costs."""
 _REPORT_MB = 5
 
 
 def duration(seconds: float) -> str:
-    """No more exact than a forecast is."""
+    """A duration in words, no more exact than a forecast is."""
     if seconds < 90:
         return f"{5 * math.ceil(seconds / 5)} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
@@ -45,7 +45,8 @@ def _speed() -> float:
 
 
 def _free_mb(out: Path) -> float:
-    return shutil.disk_usage(next(x for x in (out, *out.parents) if x.exists())).free / 1e6
+    existing = next(folder for folder in (out, *out.parents) if folder.exists())
+    return shutil.disk_usage(existing).free / 1e6
 
 
 class Forecast:
@@ -63,12 +64,14 @@ class Forecast:
         chains: dict[str, float] = {}
         for job, demand in demands.items():
             threads = min(demand.threads, cores or demand.threads)
-            chains[job[2]] = chains.get(job[2], 0) + self.seconds[job] / threads
-        chain_s = max((own for name, own in chains.items() if name), default=0)
+            _, _, recording, _ = job
+            chains[recording] = chains.get(recording, 0) + self.seconds[job] / threads
+        chain_s = max((seconds for name, seconds in chains.items() if name), default=0)
         self.wall_s = max(self.wall_s, 0.7 * chain_s + chains.get("", 0) / 2)
 
     def __str__(self) -> str:
-        where = f"on {self.cores} core{'s' * (self.cores != 1)}" if self.cores else "of one core"
+        unit = "core" if self.cores == 1 else "cores"
+        where = f"on {self.cores} {unit}" if self.cores else "of one core"
         return (
             f"Estimated: {duration(self.wall_s)} {where}, and {size(self.stored_mb)} of disk"
             f" ({size(_free_mb(self.out))} are free)."

@@ -1,4 +1,4 @@
-"""On a cluster, a recording's short jobs go as one submission."""
+"""Group a recording's short jobs into one submission to a cluster."""
 
 from typing import Any
 
@@ -12,9 +12,10 @@ _MOST_PARTS = 1000
 
 
 class Groups:
-    """Jobs on either side of a long job, or of the cohort's, cannot wait in one submission.
+    """The group of each short job.
 
-    So each job has a phase, which rises along every such path, and a group is one phase.
+    Jobs on either side of a long job, or of the cohort's, cannot wait in one submission. So each
+    job has a phase, which rises along every such path, and a group is one phase.
     """
 
     def __init__(self, plan: Plan, workflow: Any) -> None:
@@ -23,7 +24,8 @@ class Groups:
         self._phases: dict[Key, int] = {}
 
     def _is_short(self, job: Key) -> bool:
-        return bool(job[2]) and job[0] != "simulate" and self.plan.demand(job).seconds < SHORT_S
+        step, _, recording, _ = job
+        return bool(recording) and step != "simulate" and self.plan.demand(job).seconds < SHORT_S
 
     def _phase(self, job: Key) -> int:
         if job not in self._phases:
@@ -31,7 +33,7 @@ class Groups:
             phases = [0]
             for before in filter(None, map(maker_of, paths)):
                 together = before[2] == job[2] and self._is_short(before) and self._is_short(job)
-                phases.append(self._phase(before) + (not together))
+                phases.append(self._phase(before) + (0 if together else 1))
             self._phases[job] = max(phases)
         return self._phases[job]
 
@@ -40,7 +42,10 @@ class Groups:
 
     def of(self, step: str) -> ByWildcards:
         def group(wildcards: Any) -> str | None:
-            if self.workflow.local_exec or not (name := self.name(key_of(step, wildcards))):
+            if self.workflow.local_exec:
+                return None
+            name = self.name(key_of(step, wildcards))
+            if not name:
                 return None
             # Snakemake would split a group whose jobs take nothing from each other.
             settings = self.workflow.group_settings

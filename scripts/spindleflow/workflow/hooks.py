@@ -35,11 +35,13 @@ def _due(plan: Plan, workflow: Any) -> tuple[dict[int, Key], Forecast]:
 
 
 def forecast_dry_run(plan: Plan, workflow: Any) -> None:
-    """Snakemake has no handler for a dry run, so this waits for its end."""
+    """Print the forecast at the end of a dry run, for which Snakemake has no handler."""
 
     def say() -> None:
         with suppress(AttributeError):  # it has failed before it knew its jobs
-            keys, forecast = _due(plan, workflow) if workflow.dryrun else ({}, None)
+            if not workflow.dryrun:
+                return
+            keys, forecast = _due(plan, workflow)
             if counts := Counter(key[0] for key in keys.values()):
                 listed = ", ".join(f"{step} {count}" for step, count in counts.most_common())
                 reasons = list(Reasons(plan.jobs, plan.study.out, keys.values()).lines())
@@ -50,13 +52,19 @@ def forecast_dry_run(plan: Plan, workflow: Any) -> None:
 
 
 def suggest_targets(plan: Plan, workflow: Any) -> None:
-    """Snakemake has no handler for a name that no rule makes either."""
+    """At exit, suggest a target for a name that no rule makes. Snakemake has no handler for it."""
 
     def say() -> None:
         with suppress(AttributeError):  # it has not been asked for any job
             asked = set(workflow.dag_settings.targets) - {rule.name for rule in workflow.rules}
-            asked = {x for x in asked if not any(rule.is_producer(x) for rule in workflow.rules)}
-            for name in sorted(asked) if not has_other_rules(workflow) else ():
+            asked = {
+                target
+                for target in asked
+                if not any(rule.is_producer(target) for rule in workflow.rules)
+            }
+            if has_other_rules(workflow):
+                return
+            for name in sorted(asked):
                 targets = (rule.name for rule in workflow.rules if not rule.has_wildcards())
                 print(f"error: {wrong_name(name, [*plan.names(), *targets])}", file=sys.stderr)
 
@@ -72,6 +80,9 @@ def start(plan: Plan, workflow: Any) -> None:
         sys.exit(f"error: {error}")
     computing = {number: key for number, key in keys.items() if not key[0].startswith(PUBLISH)}
     keys = computing or keys  # copies are too quick to be worth a line
-    todo = {k: (_label(plan, key), key[2], forecast.seconds[key]) for k, key in keys.items()}
+    todo = {
+        job_number: (_label(plan, key), key[2], forecast.seconds[key])
+        for job_number, key in keys.items()
+    }
     write_json(plan.study.out / TODO, {"jobs": todo, "wall_s": forecast.wall_s}, indent=None)
     print(f"{TODO_MARK}{forecast}", file=sys.stderr, flush=True)

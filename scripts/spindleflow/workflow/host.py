@@ -34,7 +34,7 @@ def folder_in(workflow: Any) -> Path | None:
 
 
 def step_of(rule: Any) -> str:
-    """It is empty for a user's own rule."""
+    """The step that a rule runs. It is empty for a user's own rule."""
     return step_in(rule.params)
 
 

@@ -13,13 +13,19 @@ from typing import Any
 
 
 def quote_interpreter() -> None:
-    """Snakemake puts `sys.executable` into shell commands as it is, locally and on clusters."""
+    """Quote the interpreter's path.
+
+    Snakemake puts `sys.executable` into shell commands as it is, locally and on clusters.
+    """
     if Path(sys.executable).exists():  # otherwise it is quoted already
         sys.executable = shlex.quote(sys.executable)
 
 
 def collect_rarely() -> None:
-    """A large plan is millions of objects, which the collector would search in vain."""
+    """Make garbage collection rare.
+
+    A large plan is millions of objects, which the collector would search in vain.
+    """
     gc.set_threshold(100_000, 50, 100)
 
 
@@ -34,7 +40,10 @@ class _Deferred(ModuleType):
 
 @contextmanager
 def deferring(name: str) -> Iterator[None]:
-    """Code that is imported in this block does not load the module until it uses it."""
+    """Put off the import of a module.
+
+    Code that is imported in this block does not load the module until it uses it.
+    """
     stand_in = sys.modules.setdefault(name, _Deferred(name))
     try:
         yield
@@ -44,6 +53,6 @@ def deferring(name: str) -> Iterator[None]:
 
 
 def signed(function: Callable[..., Any]) -> Callable[..., Any]:
-    """With its signature stored. Snakemake asks for that twice whenever it calls a function."""
+    """The function with its signature stored, which Snakemake asks for twice at every call."""
     function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
     return function

@@ -38,7 +38,10 @@ def patterns_of(step: str) -> dict[str, str]:
 
 def intermediates_of(job: Key) -> dict[str, str]:
     step, _, recording, key = job
-    return {name: x.format(recording=recording, key=key) for name, x in patterns_of(step).items()}
+    return {
+        name: pattern.format(recording=recording, key=key)
+        for name, pattern in patterns_of(step).items()
+    }
 
 
 def stem_of(job: Key) -> str:
@@ -64,7 +67,7 @@ def log_path(job: Key) -> str:
 
 
 def logs_of(job: Key) -> list[str]:
-    """Its log and its benchmark."""
+    """A job's log and benchmark."""
     return [log_path(job), benchmark_of(log_path(job))]
 
 

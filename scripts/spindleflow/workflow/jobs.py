@@ -55,8 +55,8 @@ class Jobs(dict[Key, Job]):
 
     def _keyed(self, step: str, recording: str, job: Job, files: list[str]) -> Key:
         read = [self._checksums_of(file) for file in files]
-        sums = {path: checksum for each in read for path, checksum in each.items()}
-        content: list[Any] = [job.settings, job.inputs, [list(each.items()) for each in read]]
+        sums = {path: checksum for of_file in read for path, checksum in of_file.items()}
+        content: list[Any] = [job.settings, job.inputs, [list(by_path.items()) for by_path in read]]
         content += [software_of(step, job), self._versions_of_fixed(job.inputs)]
         key = digest(content, is_path=lambda text: text in sums or text in self.named_paths)
         if (step, "", recording, key) not in self:
@@ -93,7 +93,8 @@ class Jobs(dict[Key, Job]):
         makes: Sequence[str] = (),
     ) -> None:
         """Add a job whose outputs, `makes`, have fixed names."""
-        if sums := [list(self._checksums_of(x).values()) for x in self._existing_in(settings)]:
+        sums = [list(self._checksums_of(file).values()) for file in self._existing_in(settings)]
+        if sums:
             settings = settings | {"named_sha256": sums}
         self[step, variant, recording, key] = Job(settings, inputs)
         self.fixed_outputs[step, variant, recording, key] = list(makes)
@@ -114,11 +115,11 @@ class Jobs(dict[Key, Job]):
 
     def makers(self, job: Key) -> list[Key]:
         """The jobs that make its inputs."""
-        found = dict.fromkeys(map(self.maker, paths_among(self[job].inputs)))
-        return [maker for maker in found if maker]
+        unique = dict.fromkeys(map(self.maker, paths_among(self[job].inputs)))
+        return [maker for maker in unique if maker]
 
     def _versions_of_fixed(self, inputs: Inputs) -> list[str]:
-        """The name of an intermediate is its version. A fixed name does not show one."""
+        """The versions of the inputs with fixed names. An intermediate's name is its version."""
         makers = dict.fromkeys(map(self._fixed_makers.get, paths_among(inputs)))
         return [self.version(maker) for maker in makers if maker]
 
@@ -138,7 +139,7 @@ class Jobs(dict[Key, Job]):
 
 
 def is_keyed(settings: dict[str, Any]) -> bool:
-    """Whether they are an intermediate's."""
+    """Whether the settings are those of an intermediate."""
     return "sha256" in settings
 
 
@@ -146,15 +147,16 @@ def _texts_in(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list | tuple):
-        for each in [value[key] for key in sorted(value)] if isinstance(value, dict) else value:
-            yield from _texts_in(each)
+        items = [value[key] for key in sorted(value)] if isinstance(value, dict) else value
+        for item in items:
+            yield from _texts_in(item)
 
 
 def _without_folders(value: Any, is_path: Callable[[str], bool]) -> Any:
     if isinstance(value, dict):
-        return {key: _without_folders(each, is_path) for key, each in value.items()}
+        return {key: _without_folders(item, is_path) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_without_folders(each, is_path) for each in value]
+        return [_without_folders(item, is_path) for item in value]
     if isinstance(value, str) and value.startswith("/"):
         paths = split_paths(value)
         return ";".join(path.rpartition("/")[2] if is_path(path) else path for path in paths)
@@ -162,7 +164,10 @@ def _without_folders(value: Any, is_path: Callable[[str], bool]) -> Any:
 
 
 def digest(value: Any, *, with_folders: bool = False, is_path: Callable[[str], bool] = bool) -> str:
-    """Text that `is_path` counts without its folders, so that a moved study keeps its keys."""
+    """A short digest of a value.
+
+    Text that `is_path` counts without its folders, so that a moved study keeps its keys.
+    """
     text = json.dumps(value, sort_keys=True)
     if '"/' in text and not with_folders:
         text = json.dumps(_without_folders(value, is_path), sort_keys=True)
@@ -176,5 +181,7 @@ def stamps(files: list[str]) -> list[list[int]]:
 
 def key_of(step: str, wildcards: Any) -> Key:
     """Where `Jobs` has the job of a rule with those wildcards."""
-    variant, recording, key = (wildcards.get(x, "") for x in ("variant", "recording", "key"))
+    variant = wildcards.get("variant", "")
+    recording = wildcards.get("recording", "")
+    key = wildcards.get("key", "")
     return step, variant, recording, key

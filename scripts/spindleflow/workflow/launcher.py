@@ -17,11 +17,11 @@ from spindleflow.workflow.tidying import forget_outdated
 
 
 class StepFailed(Exception):
-    """The job has said why."""
+    """The failure of a job, which has already said why."""
 
 
 def _plain(files: Any, prefix: str) -> dict[str, Any]:
-    """With paths from the output folder, in which the job runs."""
+    """A job's files, with paths from the output folder, in which the job runs."""
 
     def within(paths: Any) -> Any:
         return paths.removeprefix(prefix) if isinstance(paths, str) else list(map(within, paths))
@@ -63,10 +63,17 @@ class Launcher:
         """The user's files that no longer hold what the job's key says."""
         contents = self.plan.jobs.contents
         planned = job.settings.get("sha256", {})
-        return [x for x, own in planned.items() if not Path(x).exists() or contents.of(x) != own]
+        return [
+            path
+            for path, checksum in planned.items()
+            if not Path(path).exists() or contents.of(path) != checksum
+        ]
 
     def run(self, rule: str, wildcards: Any, files: Mapping[str, Any], threads: int) -> None:
-        """`files` are the job's `output` and `log`. Its inputs come from the plan."""
+        """Run a job and wait for it.
+
+        `files` are the job's `output` and `log`. Its inputs come from the plan.
+        """
         job = self.plan.job(rule, wildcards)
         _, _, recording, key = key_of(rule, wildcards)
         out = self.plan.study.out

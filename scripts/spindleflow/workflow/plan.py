@@ -43,7 +43,10 @@ class Plan:
         self.jobs = Jobs(contents or contents_for(study.out))
         self._demands: dict[Key, Demand] = {}
         graph = Graph(study, study.settings, self.jobs)
-        variants = {name: Graph(study, x, self.jobs, name) for name, x in study.variants.items()}
+        variants = {
+            name: Graph(study, settings, self.jobs, name)
+            for name, settings in study.variants.items()
+        }
         self.downloads = ["download/nothing"]
         is_demo = study.settings["layout"] == "demo"
         if is_demo:
@@ -51,8 +54,8 @@ class Plan:
         elif study.generated:
             self.downloads = [path for entry in study.entries for path in files_of(entry)]
             self.jobs.fixed("download", graph.take("download"), {}, makes=self.downloads)
-        for each in (graph, *variants.values()):
-            add_summaries(each)
+        for of_study in (graph, *variants.values()):
+            add_summaries(of_study)
         add_summaries_across(graph, variants)
         if is_demo:
             add_demo(graph)
@@ -60,26 +63,38 @@ class Plan:
         self._note_libraries()
         self.exports = [f"recordings/{{recording}}/{name}" for name in export_names(graph)]
         self.recordings = [entry.recording for entry in study.entries]
-        self.for_viewer = [x for e in study.entries for x in paths_among(graph.inputs(EVENTS, e))]
+        self.for_viewer = [
+            path for entry in study.entries for path in paths_among(graph.inputs(EVENTS, entry))
+        ]
         """The intermediates that the viewer and `load` open."""
         self.jobs.contents.save()
 
     def _note_libraries(self) -> None:
-        """For the provenance. A job that other versions made is out of date, so these are true."""
+        """Note the libraries' versions for the provenance.
+
+        A job that other versions made is out of date, so these are true.
+        """
         by_step: dict[str, dict[str, str]] = {}
         for (step, *_), job in self.jobs.items():
             if step != "export_tfr" and not step.startswith(PUBLISH):  # no number comes from those
                 by_step.setdefault(step, {}).update(libraries_used(step, job))
-        own = self.jobs["provenance", "", "", ""].settings
-        own["made_with"] = {step: dict(sorted(x.items())) for step, x in by_step.items()}
-        used = {name: version for x in by_step.values() for name, version in x.items()}
-        own["versions"] = versions(self.study.settings) | dict(sorted(used.items()))
+        provenance = self.jobs["provenance", "", "", ""].settings
+        provenance["made_with"] = {
+            step: dict(sorted(libraries.items())) for step, libraries in by_step.items()
+        }
+        used = {
+            name: version for libraries in by_step.values() for name, version in libraries.items()
+        }
+        provenance["versions"] = versions(self.study.settings) | dict(sorted(used.items()))
 
     @classmethod
     def from_config(
         cls, config: Mapping[str, Any], configfiles: Sequence[Any], out: Path | None = None
     ) -> Plan:
-        """From Snakemake's configuration, or else the demo. Bad input ends in a short message."""
+        """The plan of Snakemake's configuration, or else of the demo.
+
+        Bad input ends in a short message.
+        """
         try:
             study = study_from_config(config, Path(configfiles[0]) if configfiles else None)
             if out and out.resolve() != study.out.resolve():
@@ -93,13 +108,14 @@ class Plan:
         settings = self.study.settings
         noted = noted_sizes(self.study.out)
         sizes = {
-            e.recording: noted.get(e.recording) or guessed(e, settings) for e in self.study.entries
+            entry.recording: noted.get(entry.recording) or guessed(entry, settings)
+            for entry in self.study.entries
         }
         return Demands(settings, sizes)
 
     @cached_property
     def hours(self) -> dict[str, float]:
-        """By recording; the empty name has their sum."""
+        """The hours of each recording. The empty name has their sum."""
         hours = {name: size.hours for name, size in self._sizing.sizes.items()}
         return hours | {"": sum(hours.values())}
 
@@ -127,7 +143,9 @@ class Plan:
         """The section that may draw each figure."""
         sections = [key for key in self.jobs if key[0] == "section"]
         return {
-            x: key for key in sections for x in figure_names(self.jobs[key].settings["code"][0])
+            name: key
+            for key in sections
+            for name in figure_names(self.jobs[key].settings["code"][0])
         }
 
     @property
@@ -137,7 +155,7 @@ class Plan:
     def add_figure(self, file: str) -> None:
         """Plan the job that publishes one file of `figures/`, if a section may draw it."""
         sections = (
-            x for name, x in self.figures.items() if re.fullmatch(figure_pattern(name), file)
+            job for name, job in self.figures.items() if re.fullmatch(figure_pattern(name), file)
         )
         if section := next(sections, None):
             stored: Inputs = {"stored": self.jobs.outputs(section)}
@@ -176,11 +194,11 @@ class Plan:
         return {"settings": signed(version), "code": signed(self.params(step)["code"])}
 
     def threads(self, step: str) -> ByWildcards:
-        """Short jobs get one thread each, and run side by side."""
+        """A job's threads. Short jobs get one thread each, and run side by side."""
         return lambda wildcards: self.demand(key_of(step, wildcards)).threads
 
     def resources(self, step: str) -> dict[str, Callable[..., int]]:
-        """A job that is tried again asks for twice as much."""
+        """A job's memory and time. A job that is tried again asks for twice as much."""
 
         def mem_mb(wildcards: Any, attempt: int = 1) -> int:
             return self.demand(key_of(step, wildcards)).mem_mb * 2 ** (attempt - 1)

@@ -16,7 +16,10 @@ from spindleflow.store.files import checksum
 
 
 def open_source(step: Step) -> tuple[Entry, Source, Notes]:
-    """A job that masks artefacts also gets the time that the recording's files rule out."""
+    """Open a job's recording.
+
+    A job that masks artefacts also gets the time that the recording's files rule out.
+    """
     entry = Entry(**step.settings["entry"])
     limits = step.params(Limits, "limits")
     notes = Notes()
@@ -33,7 +36,7 @@ def open_source(step: Step) -> tuple[Entry, Source, Notes]:
 
 
 def checksums(files: list[str], known: Mapping[str, str] | None = None) -> dict[str, str]:
-    """By file name. Those that are `known`, by path, are not computed again."""
+    """The checksums by file name. Those that are `known`, by path, are not computed again."""
     known = known or {}
     return {path.name: known.get(str(path)) or checksum(path) for path in with_companions(files)}
 

@@ -25,7 +25,7 @@ _DERIVED = (
     *("sha256", "named_sha256", "other_sha256", "intermediates", "made_with", "versions"),
     *("of_run", "warnings", "declared", "code"),
 )
-"""They follow from other parts, which say more."""
+"""The settings that follow from other parts, which say more."""
 _IDENTITY = ("setting detector", "setting section")
 _MOST_NAMED = 4
 NEW = "no earlier run has made it"
@@ -35,7 +35,9 @@ def _flat(settings: Mapping[str, Any], jobs: Jobs, prefix: str = "") -> Iterator
     for name, value in settings.items():
         if isinstance(value, dict) and 0 < len(value) <= _MOST_KEYS:
             yield from _flat(value, jobs, f"{prefix}{name}.")
-        elif len(text := json.dumps(value)) <= _SHORT and '"/' not in text:
+            continue
+        text = json.dumps(value)
+        if len(text) <= _SHORT and '"/' not in text:
             yield f"{prefix}{name}", text
         else:
             yield f"{prefix}{name}", _DIGEST + digest(value, is_path=jobs.is_path)
@@ -71,7 +73,7 @@ def _of_setting(name: str, before: str | None, now: str | None) -> str:
 
 
 class Reasons:
-    """`due` are the jobs that Snakemake is about to run."""
+    """Why jobs must run. `due` are the jobs that Snakemake is about to run."""
 
     def __init__(self, jobs: Jobs, out: Path, due: Collection[Key]) -> None:
         self.jobs = jobs
@@ -102,27 +104,28 @@ class Reasons:
     def _changes(self, job: Key, parts: dict[str, str], stamp: Stamp) -> set[str]:
         if not stamp.parts:
             return {"an earlier release has made it"}
-        found = set()
+        changes = set()
         for part in _differing(stamp.parts, parts):
             kind, _, name = part.partition(" ")
             if kind == "setting":
-                found.add(_of_setting(name, stamp.parts.get(part), parts.get(part)))
+                changes.add(_of_setting(name, stamp.parts.get(part), parts.get(part)))
             elif kind == "code":
-                found.add(self._of_code(job, stamp.parts.get(part, "")))
+                changes.add(self._of_code(job, stamp.parts.get(part, "")))
             elif part in parts:
-                found.add(f"the file {name} {'has changed' if part in stamp.parts else 'is new'}")
+                changes.add(f"the file {name} {'has changed' if part in stamp.parts else 'is new'}")
         libraries = libraries_used(job[0], self.jobs[job])
         for name in _differing(stamp.libraries, libraries):
             change = _from_to(stamp.libraries.get(name), libraries.get(name))
-            found.add(f"the library {name} {change}")
-        return found
+            changes.add(f"the library {name} {change}")
+        return changes
 
-    def _own(self, job: Key) -> set[str]:
-        """Against the most similar of the earlier jobs of that kind."""
+    def _direct_changes(self, job: Key) -> set[str]:
+        """The job's changes against the most similar of the earlier jobs of that kind."""
         paths = [stamp_path(self.out, job)]
         if job not in self.jobs.fixed_outputs and not paths[0].exists():
             paths = self._superseded(job)
-        if not (stamps := list(filter(None, map(read_stamp, paths)))):
+        stamps = list(filter(None, map(read_stamp, paths)))
+        if not stamps:
             return {NEW}
         parts = parts_of(self.jobs, job)
 
@@ -133,7 +136,7 @@ class Reasons:
         return min(changes, key=len, default={NEW})
 
     def _since_the_last_run(self) -> set[str]:
-        """For results that are published again from the intermediates of earlier settings."""
+        """The changed settings, for results that are published again from earlier intermediates."""
         with suppress(OSError, DamagedFile, KeyError):
             before = dict(_flat(read_json(self.out / CURRENT)["parameters"], self.jobs))
             now = dict(_flat(self.jobs["provenance", "", "", ""].settings["resolved"], self.jobs))
@@ -149,28 +152,34 @@ class Reasons:
         return {"a result is damaged or was edited, or the job is forced"}
 
     def of(self, job: Key) -> frozenset[str]:
-        """Its own changes, and those of the jobs before it."""
+        """A job's changes, and those of the jobs before it."""
         if job not in self._found:
-            found = self._own(job)
-            if found != {NEW}:
+            reasons = self._direct_changes(job)
+            if reasons != {NEW}:
                 before = [self.of(maker) for maker in self.jobs.makers(job) if maker in self.due]
                 inherited = set().union(*before)
-                found = (found | inherited - {NEW}) or inherited or self._otherwise(job)
-            self._found[job] = frozenset(found)
+                reasons = (reasons | inherited - {NEW}) or inherited or self._otherwise(job)
+            self._found[job] = frozenset(reasons)
         return self._found[job]
 
     def lines(self) -> Iterator[str]:
-        """Steps with the same reasons share a line. There is none if all jobs are new."""
+        """The reasons as lines.
+
+        Steps with the same reasons share a line. There is none if all jobs are new.
+        """
         if not (self.out / FOLDER).is_dir():
             return
         by_step: dict[str, Counter[str]] = defaultdict(Counter)
-        for job in (job for job in self.jobs if job in self.due):
-            by_step[job[0]].update(sorted(self.of(job)))
+        for job in self.jobs:
+            if job in self.due:
+                by_step[job[0]].update(sorted(self.of(job)))
         steps_by_text = defaultdict(list)
         for step, reasons in by_step.items():
             named = [reason for reason, _ in reasons.most_common(_MOST_NAMED)]
             further = len(reasons) - len(named)
             text = "; ".join(named) + (f"; and {further} more" if further else "")
             steps_by_text[text].append(step)
-        for text, steps in steps_by_text.items() if steps_by_text.keys() != {NEW} else ():
+        if steps_by_text.keys() == {NEW}:
+            return
+        for text, steps in steps_by_text.items():
             yield f"  {', '.join(steps)}: {text}."

@@ -31,7 +31,7 @@ class Records:
         self._published: dict[Key, bool] = {}
 
     def stamp(self, job: Key) -> Stamp | None:
-        """As it was before this run."""
+        """A job's stamp as it was before this run."""
         if job not in self._stamps:
             self._stamps[job] = read_stamp(stamp_path(self.out, job))
         return self._stamps[job]
@@ -47,7 +47,7 @@ class Records:
         return [name for name in present if self._described(name) != stamp.files[name]]
 
     def lacks_further_files(self, job: Key, stamp: Stamp) -> bool:
-        """Those that no rule can name, so that Snakemake would not miss them."""
+        """Whether a file is missing that no rule can name, so that Snakemake would not miss it."""
         further = stamp.files.keys() - self.plan.jobs.outputs(job)
         return not all((self.out / name).exists() for name in further)
 
@@ -66,7 +66,10 @@ class Records:
         return self._published[job]
 
     def begin(self, job: Key, inputs: Iterable[str]) -> None:
-        """Snakemake fails a job whose input lies in the future, as after a copy it can."""
+        """Remove a job's stamp, and give the present time to its inputs from the future.
+
+        Snakemake fails a job whose input lies in the future, as after a copy it can.
+        """
         stamp_path(self.out, job).unlink(missing_ok=True)
         for name in inputs:
             with suppress(OSError):

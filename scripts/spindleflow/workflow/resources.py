@@ -12,15 +12,21 @@ from spindleflow.analyses.outputs import PUBLISH
 from spindleflow.analyses.rules import declared_rules
 from spindleflow.detect.registry import all_detectors, detection_cost
 from spindleflow.study.sizes import NIGHT_H, Size, hours_of
+from spindleflow.workflow.job_files import maker_of
 
 __all__ = ["NIGHT_H", "Cost", "Demand", "Demands", "cost_of", "hours_of", "workload"]
 
-MEMORY_MARGIN, TIME_MARGIN = 1.3, 4.0
-"""A cluster kills what overruns its request."""
+MEMORY_MARGIN = 1.3
+"""The memory that is requested over that expected. A cluster kills what overruns its request."""
+TIME_MARGIN = 4.0
+"""The time that is requested over that expected."""
+COST_SFREQ = 256
+"""The sampling rate that the costs are given for, in Hz."""
 THREAD_FROM_S = 10.0
 """A job gets a thread for each so many seconds of work."""
 FEW_RECORDINGS = 4
-"""More fill the cores with a recording each, which is quicker than sharing one."""
+"""Up to so many recordings, a detector may use threads. More fill the cores with a recording
+each, which is quicker than sharing one."""
 _CHANNEL = "channel hour"
 
 
@@ -31,7 +37,7 @@ def _of_transform(settings: Settings) -> float:
 
 
 def _tfr_file_mb(settings: Settings) -> float:
-    """For an hour of one channel. A value has four bytes, and a time has eight."""
+    """The size for an hour of one channel. A value has four bytes, and a time has eight."""
     conceft = settings["conceft"]
     file = settings["tfr_file"]
     n_rows = 3600 / max(file["step_s"], 1 / conceft["sfreq"])
@@ -60,7 +66,7 @@ COSTS = {
     "section": OF_A_COHORT._replace(minutes=0.0001, stored_mb=0, fixed_s=3),
 }
 _AT_OWN_RATE = ("signal", "scalp", "qc")
-"""Their memory grows with the sampling rate, as does that of a job which runs a detector."""
+"""The steps whose memory grows with the sampling rate, as that of a detector's job does."""
 
 
 def cost_of(step: str) -> Cost:
@@ -75,14 +81,21 @@ def workload(step: str, settings: dict, hours: float) -> float:
     return hours * cost_of(step).scale(settings)
 
 
+def _signal_step(job: Job) -> str:
+    """The step that makes the job's input `signal`, or nothing if it has none."""
+    paths = job.inputs.get("signal") or ""
+    maker = maker_of(paths if isinstance(paths, str) else paths[0])
+    return maker[0] if maker else ""
+
+
 class Demand(NamedTuple):
     seconds: float
-    """On one slow core."""
+    """The time on one slow core."""
     stored_mb: float
     threads: int
     mem_mb: int
     runtime: int
-    """Minutes. This and `mem_mb` are requests, with their margins."""
+    """The time in minutes. This and `mem_mb` are requests, with their margins."""
 
 
 class Demands:
@@ -91,7 +104,7 @@ class Demands:
         self.sizes = sizes
 
     def _channels(self, step: str, job: Job, size: Size) -> int:
-        on_scalp = step == "scalp" or "/scalp/" in str(job.inputs.get("signal"))[:300]
+        on_scalp = step == "scalp" or _signal_step(job) == "scalp"
         return (
             size.scalp_channels(self.settings["scalp"]["channels"]) if on_scalp else size.channels
         )
@@ -105,8 +118,9 @@ class Demands:
             file = job.settings["tfr_file"]
             stop_h = min((file["stop_s"] or math.inf) / 3600, size.hours)
             hours = min(hours, max(stop_h - file["start_s"] / 3600, 0))
-        hours *= self._channels(step, job, size) if per.endswith(_CHANNEL) else 1
-        return hours * size.sfreq / 256 if step == "signal" else hours
+        if per.endswith(_CHANNEL):
+            hours *= self._channels(step, job, size)
+        return hours * size.sfreq / COST_SFREQ if step == "signal" else hours
 
     def _threads(self, step: str, recording: str, job: Job, seconds: float) -> int:
         most = cost_of(step).max_threads
@@ -119,13 +133,15 @@ class Demands:
     def of(self, step: str, recording: str, job: Job) -> Demand:
         cost = cost_of(step)
         names = [night["recording"] for night in job.settings.get("nights", ())]
-        sizes = [self.sizes[name] for name in names or ([recording] if recording else self.sizes)]
+        if not names:
+            names = [recording] if recording else list(self.sizes)
+        sizes = [self.sizes[name] for name in names]
         units = sum(self._units(step, job, size) for size in sizes)
         seconds = cost.fixed_s + 60 * cost.minutes * workload(step, job.settings, units)
         threads = self._threads(step, recording, job, seconds)
         hours = sum(size.hours for size in sizes)
         if step in _AT_OWN_RATE or (recording and "detector" in job.settings):
-            hours *= max(sizes[0].sfreq / 256, 1) * threads
+            hours *= max(sizes[0].sfreq / COST_SFREQ, 1) * threads
         mem_mb = MEMORY_MARGIN * (cost.base_mb + cost.mb * hours)
         runtime = cost.base_minutes + TIME_MARGIN * seconds / 60
         stored_mb = _tfr_file_mb(job.settings) if step == "export_tfr" else cost.stored_mb

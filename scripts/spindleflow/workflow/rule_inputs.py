@@ -27,7 +27,10 @@ _LONG_AGO_S = 1e9
 
 
 class RuleInputs:
-    """`ancient` is Snakemake's flag for an input whose time does not count."""
+    """The input functions of the rules.
+
+    `ancient` is Snakemake's flag for an input whose time does not count.
+    """
 
     def __init__(self, records: Records, workflow: Any, ancient: Callable[[Any], Any]) -> None:
         self.records = records
@@ -43,7 +46,7 @@ class RuleInputs:
 
     @property
     def _executes(self) -> bool:
-        """Rather than only lists, draws or checks the jobs."""
+        """Whether Snakemake runs the jobs, rather than only lists, draws or checks them."""
         workflow = self.workflow
         return bool(workflow.executor_plugin) and not (workflow.dryrun or workflow.touch)
 
@@ -53,27 +56,33 @@ class RuleInputs:
             is_planning = self.workflow.is_main_process
             if is_planning:
                 self._start()
-            found = dict(files(wildcards))
+            by_name = dict(files(wildcards))
             if job in self.jobs.fixed_outputs:
-                found["study_changed"] = CHANGED
+                by_name["study_changed"] = CHANGED
                 if is_planning:
                     self._prepare_fixed_names(job)
             elif is_planning and self._stays_damaged(job):
-                found["study_changed"] = CHANGED
+                by_name["study_changed"] = CHANGED
             if not (is_planning and self._is_rewritten(job)):
-                found = {name: self.ancient(paths) for name, paths in found.items()}
+                by_name = {name: self.ancient(paths) for name, paths in by_name.items()}
             if read := as_inputs(self.out, self.jobs[job]):
-                found["users_files"] = self.ancient(list(map(self._under_prefix, read)))
-            return found
+                by_name["users_files"] = self.ancient(list(map(self._under_prefix, read)))
+            return by_name
 
         return inputs
 
     def _under_prefix(self, path: str) -> str:
-        """A module puts its prefix before every relative path, unless that starts with two dots."""
+        """A user's file as a rule must name it.
+
+        A module puts its prefix before every relative path, unless that starts with two dots.
+        """
         return f"./{path}" if self._prefix and path.startswith("..") else path
 
     def _start(self) -> None:
-        """Snakemake first says what it is about to do when it asks for a job's inputs."""
+        """Tidy the output folder, once.
+
+        Snakemake first says what it is about to do when it asks for a job's inputs.
+        """
         if self._has_started:
             return
         self._has_started = True
@@ -87,7 +96,10 @@ class RuleInputs:
             self._note_as_gone()
 
     def _note_as_gone(self) -> None:
-        """Snakemake may have listed a folder before we took a file out of it."""
+        """Tell Snakemake which files are gone.
+
+        Snakemake may have listed a folder before we took a file out of it.
+        """
         require("snakemake", self.workflow, "iocache.exists_local")
         while self._tidying.taken_away:
             path = self._prefix + self._tidying.taken_away.pop()
@@ -106,7 +118,10 @@ class RuleInputs:
                     os.utime(self.out / name, (_LONG_AGO_S, _LONG_AGO_S))
 
     def _stays_damaged(self, job: Key) -> bool:
-        """A dry run deletes nothing, but it should list what the real run would make again."""
+        """Whether a job's files are damaged, and are not deleted.
+
+        A dry run deletes nothing, but it should list what the real run would make again.
+        """
         stamp = None if self._executes else self.records.stamp(job)
         return bool(stamp and self.records.changed_files(stamp))
 
@@ -123,7 +138,7 @@ class RuleInputs:
         return self._rewritten[job]
 
     def _snakemake_repeats(self, job: Key) -> bool:
-        """It does so for a forced job, for one that a kill has cut off, and for moved inputs."""
+        """Whether Snakemake repeats the job: it is forced, was killed, or its inputs moved."""
         dag = self.workflow.dag
         stamp = self.records.stamp(job)
         if any(step_of(rule) == job[0] for rule in dag.forcerules):

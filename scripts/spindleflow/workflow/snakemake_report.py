@@ -11,7 +11,8 @@ from spindleflow.store.files import read_json
 from spindleflow.workflow.plan import Plan
 
 LARGEST_TABLE_MB = 5
-"""That report holds a copy of each file, so a table of all events would make it too large."""
+"""The largest table that is shown. That report holds a copy of each file, so a table of all
+events would make it too large."""
 
 
 def _is_asked_for() -> bool:
@@ -29,17 +30,22 @@ def _tables(plan: Plan) -> Iterator[tuple[str, str, dict[str, str]]]:
 
 
 def _figures(plan: Plan) -> Iterator[tuple[str, str, dict[str, str]]]:
-    """A section decides only as it runs which figures it draws, so no rule names them."""
+    """The figures that the sections have drawn.
+
+    A section decides only as it runs which figures it draws, so no rule names them.
+    """
     sections = (key for step, _, _, key in plan.jobs if step == "publish_section")
-    for path in filter(Path.is_file, (plan.study.out / f"sections/{x}.json" for x in sections)):
+    paths = (plan.study.out / f"sections/{name}.json" for name in sections)
+    for path in filter(Path.is_file, paths):
         section = read_json(path)
-        for block in (x for x in section["blocks"] if x["kind"] == "figure"):
+        figures = [block for block in section["blocks"] if block["kind"] == "figure"]
+        for block in figures:
             labels = {"figure": Path(block["path"]).name, "caption": block["caption"]}
             yield f"{block['path']}.png", section["title"], labels
 
 
 def reported_files(plan: Plan, report: Callable[..., Any]) -> list[Any]:
-    """`report` is Snakemake's flag. There are none unless its report is being made."""
+    """The files of Snakemake's report, if that is being made. `report` is Snakemake's flag."""
     if not _is_asked_for():
         return []
     return [
@@ -50,7 +56,7 @@ def reported_files(plan: Plan, report: Callable[..., Any]) -> list[Any]:
 
 
 def _as_plain_text(labels: dict[str, str]) -> dict[str, str]:
-    """Snakemake would take braces for a wildcard."""
+    """The labels without links, and without braces, which Snakemake would take for a wildcard."""
     return {
         name: without_links(text).replace("{", "(").replace("}", ")")
         for name, text in labels.items()

@@ -18,31 +18,34 @@ _DRAWN = re.compile(r"""\.figure\(\s*f?["']([^"']+)["']""")
 
 @cache
 def figure_names(module: str) -> tuple[str, ...]:
-    """Those in the code of a section. A name may have a part in braces, which the study fills."""
+    """The names of the figures in the code of a section.
+
+    A name may have a part in braces, which the study fills.
+    """
     sources = (path for path in sources_of(module) if path.suffix == ".py")
     return tuple(x for path in sources for x in _DRAWN.findall(path.read_text(encoding="utf-8")))
 
 
 def figure_pattern(name: str) -> str:
-    """For its files within `figures/`."""
+    """The regular expression for a figure's files within `figures/`."""
     stem = r"\w+".join(map(re.escape, re.split(r"\{[^}]*\}", name)))
     return rf"(?:journal/)?{stem}\.(?:png|svg|pdf|tsv)"
 
 
 def any_of(patterns: Iterable[str]) -> str:
-    """As a wildcard constraint of Snakemake. Without a pattern, it matches nothing."""
+    """A wildcard constraint for any of the patterns. Without a pattern, it matches nothing."""
     return f"(?:{'|'.join(patterns) or '(?!)'})"
 
 
 def wrong_name(name: str, known: Iterable[str]) -> InputError:
-    """For a name that no rule matches."""
+    """The error for a name that no rule matches."""
     close = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.5)
     fix = f"Did you mean '{close[0]}'" if close else _SEE_THE_MANUAL
     return InputError(name, "this study has no result or target of that name", fix)
 
 
 def not_planned(job: Key, study: Study) -> InputError:
-    """For a name that a rule matches, but that the study does not have."""
+    """The error for a name that a rule matches, but that the study does not have."""
     step, variant, recording, _ = job
     recordings = [entry.recording for entry in study.entries]
     if recording and recording not in recordings:

@@ -29,10 +29,10 @@ _WITH_FIXED_NAMES = (
     *("export", "export_table", "export_tables", "export_held_out", "export_tfr"),
     *("qc", "provenance", "report", "section"),
 )
-"""In version 1.0.0, the sections and the summaries wrote under fixed names too."""
+"""The steps that write under fixed names. In version 1.0.0, sections and summaries did too."""
 _KEY = re.compile(r"[0-9a-f]{12}")
 _STAY = ("demo/", "download/", "models/", f"{OUTDATED}/")
-"""The first three hold inputs, of this study or of another."""
+"""The folders that are not tidied. The first three hold inputs, of this study or of another."""
 MOST_NAMED = 10
 
 
@@ -52,8 +52,9 @@ class Tidying:
         """The names of the study's inputs that lie in the output folder."""
         out = self.out.resolve()
         paths = [Path(path) for path in self.plan.input_files]
-        places = {*(x.resolve() for x in paths), *(x.parent.resolve() / x.name for x in paths)}
-        return {x.relative_to(out).as_posix() for x in places if x.is_relative_to(out)}
+        places = {path.resolve() for path in paths}
+        places |= {path.parent.resolve() / path.name for path in paths}
+        return {place.relative_to(out).as_posix() for place in places if place.is_relative_to(out)}
 
     def discard_damaged(self) -> None:
         """Delete the intermediates that no stamp vouches for. Snakemake makes what is missing."""
@@ -81,16 +82,22 @@ class Tidying:
             steps |= {folder.name for folder in (self.out / FOLDER).glob(f"{start}*")}
         paths = (path for step in steps for path in (self.out / FOLDER / step).glob("*.json"))
         return [
-            x for x in paths if x not in planned and not _KEY.fullmatch(x.stem) and read_stamp(x)
+            path
+            for path in paths
+            if path not in planned and not _KEY.fullmatch(path.stem) and read_stamp(path)
         ]
 
     def _recorded(self, removed: list[Path]) -> set[str]:
         """All names in the record, once it has taken over those that only a stamp has."""
         names = self.written.names()
         records = self.records
-        stamps = [(records.stamp(x), records.has_this_version(x)) for x in self.jobs.fixed_outputs]
+        stamps = [
+            (records.stamp(job), records.has_this_version(job)) for job in self.jobs.fixed_outputs
+        ]
         for stamp, is_current in [*stamps, *((read_stamp(path), False) for path in removed)]:
-            for name, (_, checksum) in stamp.files.items() if stamp else ():
+            if not stamp:
+                continue
+            for name, (_, checksum) in stamp.files.items():
                 is_settled = is_current and name in names
                 if checksum and not is_settled and (self.out / name).exists():
                     self.written.add(name, checksum)
@@ -124,13 +131,15 @@ class Tidying:
                 say(f"{self.out / name} is no longer current. It was edited, so it is not moved.")
         for path in removed:
             path.unlink()
-        if gone := sorted(x for x in ours - planned if x.endswith((".tsv", ".parquet"))):
+        gone = sorted(name for name in ours - planned if name.endswith((".tsv", ".parquet")))
+        if gone:
             where = self.out / OUTDATED
             say(f"Results that the study no longer has go to {where}: {listed(gone, 3)}.")
         self._note_current()
 
     def refuse_to_write_inputs(self, job: Key) -> None:
-        names = [x for each in (job, *self.jobs.members(job)) for x in self.jobs.outputs(each)]
+        writers = (job, *self.jobs.members(job))
+        names = [name for writer in writers for name in self.jobs.outputs(writer)]
         for name in self._inputs.intersection([*names, *logs_of(job)]):
             cause = "it is an input of the study, but a result would be written there"
             fix = "Move or copy it to another folder and name that, or choose another --out"

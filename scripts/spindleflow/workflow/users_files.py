@@ -11,7 +11,10 @@ _OUR_FOLDERS = ("recordings", "cohort", "models", "demo", "download", "figures",
 
 @cache
 def _way_to(folder: str, out: Path) -> str | None:
-    """None if Snakemake could not list a folder on that way, which it takes for an error."""
+    """The path to a folder, as Snakemake is to see it from the output folder.
+
+    None if Snakemake could not list a folder on that way, which it takes for an error.
+    """
     start = out.resolve()
     way = Path(os.path.relpath(folder, start))
     if way.parts[:1] and way.parts[0] in _OUR_FOLDERS:
@@ -23,10 +26,14 @@ def _way_to(folder: str, out: Path) -> str | None:
 
 
 def as_inputs(out: Path, job: Job) -> list[str]:
-    """They are relative to the output folder, so that a moved study has the same inputs."""
-    found = []
+    """The user's files that a job reads.
+
+    They are relative to the output folder, so that a moved study has the same inputs.
+    """
+    inputs = []
     for path in job.settings.get("sha256", ()):
         folder, name = os.path.split(path)
-        if (way := _way_to(folder, out)) is not None:
-            found.append(way + name)
-    return found
+        way = _way_to(folder, out)
+        if way is not None:
+            inputs.append(way + name)
+    return inputs
