@@ -11,7 +11,7 @@ from spindleflow.read.signal_formats.mne_files import source_from_raw
 
 
 def event_spans_of(events: Any) -> spans.Spans:
-    """From a table with `onset` and `duration` in seconds, or from annotations."""
+    """The spans of a table with `onset` and `duration` in seconds, or of annotations."""
     if not hasattr(events, "onset") or not hasattr(events, "duration"):
         raise InputError(
             "events", "they have no onset or no duration", "Pass a table with both, in s"
@@ -49,13 +49,20 @@ def to_annotations(events: pd.DataFrame, raw: Any = None, description: str = "sp
     duration = spans.lengths(times)
     channels = events.get("channel")
     if raw is None:
-        labels = description if channels is None else [f"{description} {x}" for x in channels]
+        labels = (
+            description
+            if channels is None
+            else [f"{description} {channel}" for channel in channels]
+        )
         return mne.Annotations(onset, duration, labels)
     source = source_from_raw(raw)
     origin = raw.annotations.orig_time
     ch_names = None
     if channels is not None:
-        own = {x: source.labels[signals_of(find_lead(source, x))[0]] for x in set(channels)}
-        ch_names = [[own[name]] for name in channels]
+        raw_label = {
+            channel: source.labels[signals_of(find_lead(source, channel))[0]]
+            for channel in set(channels)
+        }
+        ch_names = [[raw_label[name]] for name in channels]
     onset = onset + (raw.first_time if origin else 0)
     return mne.Annotations(onset, duration, description, origin, ch_names)

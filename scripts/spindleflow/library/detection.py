@@ -35,7 +35,10 @@ class _AsReleased(Recording):
         return merged(defaults(study_schema()), self._changes)
 
     def _source(self, data: Any, sfreq: float | None, ch_names: Sequence[str], unit: str) -> Source:
-        """It is read at once, so nothing is copied. A named channel is used even if bad."""
+        """The data as a source. It is read at once, so nothing is copied.
+
+        A named channel is used even if it is bad.
+        """
         names = self.settings["channels"]
         chosen = () if [name.lower() for name in names] == [ALL] else tuple(names)
         return replace(source_of(data, sfreq, ch_names, unit), chosen=chosen)
@@ -155,5 +158,5 @@ def _parameters(detector: str, given: Mapping[str, Any]) -> Settings:
 
 
 def _listed(names: Any) -> tuple[Any, ...]:
-    """One name is not a sequence of letters."""
+    """The names as a tuple. One name is not a sequence of letters."""
     return (names,) if isinstance(names, str | int) else tuple(names)

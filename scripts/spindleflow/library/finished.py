@@ -22,10 +22,15 @@ from spindleflow.transform.partial_tfr import partial_tfr, read_tfr
 
 
 class Tables(Mapping[str, pd.DataFrame]):
-    """By name. Each is read when it is asked for. A user's copy never stands in for one of ours."""
+    """A study's tables by name.
+
+    Each is read when it is asked for. A user's copy never stands in for one of ours.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self._checksums = {Path(name).name: own for name, own in stamped_tables(folder.parent)}
+        self._checksums = {
+            Path(name).name: digest for name, digest in stamped_tables(folder.parent)
+        }
         ours = {table.file for tables in tables_by_step().values() for table in tables}
         ours |= self._checksums.keys()
         paths = sorted(path for path in folder.glob("[!.]*") if path.suffix in (".tsv", ".parquet"))

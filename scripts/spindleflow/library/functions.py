@@ -31,7 +31,8 @@ def _table_names(analysis: str) -> list[str]:
 def table_of(
     analysis: str, table: str, data: Any, sfreq: float | None, arguments: dict[str, Any]
 ) -> pd.DataFrame:
-    if table not in (names := _table_names(analysis)):
+    names = _table_names(analysis)
+    if table not in names:
         raise InputError(analysis, f"it has no table '{table}'", nearest(table, names))
     return _recording(data, sfreq, arguments).tables(analysis)[table]
 

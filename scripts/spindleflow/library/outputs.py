@@ -28,18 +28,19 @@ def channel_among(channel: str, names: list[str], where: Path) -> str:
 class Outputs:
     def __init__(self, out: str | Path) -> None:
         self.out = Path(out).expanduser().absolute()
-        found = [path.parent.name for path in sorted(self.out.glob("recordings/*/signal"))]
-        if not found and not (self.out / "tables").is_dir():
+        with_signal = [path.parent.name for path in sorted(self.out.glob("recordings/*/signal"))]
+        if not with_signal and not (self.out / "tables").is_dir():
             cause = "it is not the output folder of a study that has been run"
             raise InputError(out, cause, "Name the folder with report.html, such as results/demo")
         # A run that stops short of the report writes no provenance.
-        paths = [path for x in ("provenance.json", CURRENT) if (path := self.out / x).exists()]
+        paths = [self.out / name for name in ("provenance.json", CURRENT)]
+        paths = [path for path in paths if path.exists()]
         self.provenance: dict[str, Any] = read_json(paths[0]) if paths else {}
         listed = self.provenance.get("input_sha256") or self.provenance.get("intermediates")
-        self.recordings: list[str] = list(listed or found)
+        self.recordings: list[str] = list(listed or with_signal)
 
     def intermediate(self, recording: str, step: str) -> Path | None:
-        """The one of the study as it was last run; without that record, the newest."""
+        """A step's file in the study as it was last run; without that record, the newest."""
         folder = self.out / "recordings" / one_of("recording", recording, self.recordings, self.out)
         if listed := self.provenance.get("intermediates", {}).get(recording):
             return self.out / listed[step] if step in listed else None

@@ -84,7 +84,7 @@ def _callers_level() -> int:
 def _scorers(
     marks: Mapping[str, Any], mark_label: str, source: Source, channels: list[str], notes: Notes
 ) -> dict[str, Marks]:
-    """Marks are compared with the detections on the first channel."""
+    """The marks of each scorer. Marks are compared with the detections on the first channel."""
     ours = "", ""
     if marks and source.labels:
         channel, lead = next(iter(select_channels(source, tuple(channels)).items()))
@@ -195,7 +195,8 @@ class Recording:
         folder = tempfile.mkdtemp(prefix="spindleflow-")
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         held = Held(source, stages, scorers, given_stimuli(cue_times, source, notes))
-        if (params := build(StimulusParams, self.settings["stimuli"])).masked_s:
+        params = build(StimulusParams, self.settings["stimuli"])
+        if params.masked_s:
             masked = without_stimuli(source, held.stimuli_by(params, notes), params)
             held = held._replace(source=masked)
         self._runner = Runner(held, Path(folder))
@@ -210,7 +211,7 @@ class Recording:
         return settings
 
     def _source(self, data: Any, sfreq: float | None, ch_names: Sequence[str], unit: str) -> Source:
-        """The data are copied: they are read later, and MNE's methods change a Raw in place."""
+        """A copy of the data as a source: it is read later, and MNE changes a Raw in place."""
         return source_of(copy.deepcopy(data), sfreq, ch_names, unit)
 
     def _note_lack_of_stages(self, source: Source, notes: Notes) -> None:
@@ -266,7 +267,8 @@ class Recording:
                 "spindleflow", f"there is no analysis '{name}'", nearest(name, analyses)
             )
         if name not in self._summaries:
-            add_analysis(graph := self._graph(name), name, analyses[name])
+            graph = self._graph(name)
+            add_analysis(graph, name, analyses[name])
             self._summaries[name] = graph, self._runner.run(graph.summaries[graph.steps[-1]])
         return self._summaries[name]
 
@@ -280,9 +282,9 @@ class Recording:
             The name of the analysis, as in a study file.
         """
         files = self._summary(analysis)[1]
-        found = {name: read_table(path) for name, path in files.items() if name != "findings"}
+        by_name = {name: read_table(path) for name, path in files.items() if name != "findings"}
         self._warn()
-        return found
+        return by_name
 
     @in_terms_of_arguments()
     def figures(self, analysis: str) -> dict[str, "Figure"]:
@@ -295,13 +297,17 @@ class Recording:
         """
         graph = self._summary(analysis)[0]
         declared = registry.all_analyses()[analysis]
-        found: dict[str, Figure] = {}
-        for page in (page for page in declared.pages if not page.exhibit):
+        by_name: dict[str, Figure] = {}
+        for page in declared.pages:
+            if page.exhibit:
+                continue
             job = page_job(graph, analysis, declared, page)
             section = _Figures(
                 self._runner.made(job.inputs), of_every_section(graph) | job.settings
             )
             import_module(job.settings["code"][0]).build(section)
-            found |= {x["name"]: x["figure"] for x in section.blocks if "figure" in x}
+            by_name |= {
+                block["name"]: block["figure"] for block in section.blocks if "figure" in block
+            }
         self._warn()
-        return found
+        return by_name

@@ -39,7 +39,7 @@ class Held(NamedTuple):
     hypnogram: Hypnogram
     marks: dict[str, Marks]
     stimuli: Annotations | None = None
-    """None if they are to come from the signal."""
+    """The given stimuli, or None if they are to come from the signal."""
 
     def stimuli_by(self, params: StimulusParams, notes: Notes) -> Stimuli:
         if self.stimuli is None:
@@ -52,7 +52,7 @@ class Held(NamedTuple):
 
 
 class HeldGraph(Graph):
-    """Its reading jobs name no file of a recording."""
+    """A graph whose reading jobs name no file of a recording."""
 
     def _reading(self, step: str, entry: Entry, fields: tuple, settings: dict) -> str:
         marked = {"with_marks": "marks" in fields}
@@ -60,7 +60,7 @@ class HeldGraph(Graph):
 
 
 class Runner:
-    """Intermediates stay in `folder`, so that analyses share them."""
+    """Runs jobs in this process. Intermediates stay in `folder`, so that analyses share them."""
 
     def __init__(self, held: Held, folder: Path) -> None:
         self.held = held
@@ -73,15 +73,18 @@ class Runner:
         source = self.held.source
         leads = select_channels(source, tuple(step.settings["channels"]))
         notes = Notes()
-        how = tuple(step.settings["reference"]), "", step.params(ArtefactParams, "artefacts")
-        traces = prepare_analysed(source, leads, *how, notes, nrem=self.held.nrem)
-        self.acquisition = acquisition_of(source, leads, how[0])
+        reference = tuple(step.settings["reference"])
+        artefacts = step.params(ArtefactParams, "artefacts")
+        nrem = self.held.nrem
+        traces = prepare_analysed(source, leads, reference, "", artefacts, notes, nrem=nrem)
+        self.acquisition = acquisition_of(source, leads, reference)
         further = {"acquisition": self.acquisition}
         write_signal(step.output[0], traces, about(source, notes) | further)
         self.notes += notes
 
     def _scalp(self, step: Step) -> None:
-        write_scalp(step, self.held.source, "", notes := Notes(), self.held.nrem)
+        notes = Notes()
+        write_scalp(step, self.held.source, "", notes, self.held.nrem)
         self.notes += notes
 
     def _scoring(self, step: Step) -> None:
@@ -102,12 +105,16 @@ class Runner:
             raise InputError(
                 "data", "this needs the EEG", "Pass an MNE Raw, or an array with sfreq"
             )
-        own = {"signal": self._signal, "scalp": self._scalp, "scoring": self._scoring}
-        own["stimuli"] = self._stimuli
-        return own.get(step) or load(function_of(step))
+        in_memory = {
+            "signal": self._signal,
+            "scalp": self._scalp,
+            "scoring": self._scoring,
+            "stimuli": self._stimuli,
+        }
+        return in_memory.get(step) or load(function_of(step))
 
     def made(self, inputs: Inputs) -> dict[str, Any]:
-        """With whole paths, once the intermediates among them exist."""
+        """The inputs with whole paths, after the intermediates among them have been made."""
 
         def whole(path: str) -> str:
             if not (self.folder / path).exists() and (key := maker_of(path)):
@@ -115,11 +122,12 @@ class Runner:
             return str(self.folder / path)
 
         return {
-            k: whole(x) if isinstance(x, str) else list(map(whole, x)) for k, x in inputs.items()
+            name: whole(paths) if isinstance(paths, str) else list(map(whole, paths))
+            for name, paths in inputs.items()
         }
 
     def run(self, key: Key) -> dict[str, str]:
-        """Returns the job's files by name."""
+        """Run a job, and return its files by name."""
         job: Job = self.jobs[key]
         files = {name: str(self.folder / path) for name, path in intermediates_of(key).items()}
         request = SimpleNamespace(
