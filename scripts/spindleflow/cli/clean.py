@@ -18,22 +18,24 @@ from spindleflow.workflow.job_files import SHARED_STEPS, Key, logs_of, maker_of
 from spindleflow.workflow.plan import Plan
 
 _KEPT = ("train",)
-"""Models stay: another study may name one, and the marks that it learnt from may be gone."""
+"""The steps whose files stay. These are models: another study may name one, and the marks
+that it learnt from may be gone."""
 
 
 def intermediates(out: Path) -> Iterator[tuple[Key, Path]]:
-    """Only files whose folder and name are those of a step's. Nothing else is ever removed."""
+    """The files whose folder and name are those of a step's. Nothing else is ever removed."""
     steps = {*SHARED_STEPS, SAMPLES, *all_stages(), *tables_by_step()}
     for path in sorted([*out.glob("recordings/*/*/*"), *out.glob("cohort/*/*")]):
         job = maker_of(path.relative_to(out).as_posix())
-        if job and job[0] in steps and re.fullmatch(r"[0-9a-f]{12}\..+", path.name):
-            yield from [(job, path)] if path.is_file() else ()
+        has_key = re.fullmatch(r"[0-9a-f]{12}\..+", path.name)
+        if job and job[0] in steps and has_key and path.is_file():
+            yield job, path
 
 
 def _remove(out: Path, job: Key, path: Path) -> None:
     records = [out / name for name in logs_of(job)]
-    for each in (path, stamp_path(out, job), *records):
-        each.unlink(missing_ok=True)
+    for file in (path, stamp_path(out, job), *records):
+        file.unlink(missing_ok=True)
     remove_empty_folders(out, path.relative_to(out).as_posix())
 
 
@@ -48,19 +50,22 @@ def _show(used: Counter[str], unused: Counter[str]) -> None:
 def _clean_outdated(out: Path, inputs: set[str], *, dry_run: bool) -> None:
     written = Written(out)
     names = [name for name in written.names() if name.startswith(f"{OUTDATED}/")]
-    names = [x for x in names if written.owns(x) and str((out / x).resolve()) not in inputs]
+    names = [
+        name for name in names if written.owns(name) and str((out / name).resolve()) not in inputs
+    ]
     if names:
         mb = sum((out / name).stat().st_size for name in names) / 1e6
         verb = "Would remove" if dry_run else "Removed"
         print(f"{verb} {len(names)} outdated results, {size(mb)}.")
-    for name in () if dry_run else names:
-        written.remove(name)
+    if not dry_run:
+        for name in names:
+            written.remove(name)
 
 
 def _as_stamped(out: Path) -> dict[Path, list]:
     """The size and the checksum with which any job, of any settings, wrote each file."""
     stamps = map(read_stamp, (out / FOLDER).glob("*/*.json"))
-    return {out / name: x for stamp in stamps if stamp for name, x in stamp.files.items()}
+    return {out / name: record for stamp in stamps if stamp for name, record in stamp.files.items()}
 
 
 def _is_unchanged(path: Path, stamped: list | None) -> bool:
@@ -84,7 +89,8 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
         doomed = {}
         for job, path in intermediates(study.out):
             in_use = job in plan.jobs or path in named or str(path.resolve()) in inputs
-            (used if in_use else unused)[job[0]] += path.stat().st_size
+            tally = used if in_use else unused
+            tally[job[0]] += path.stat().st_size
             if not in_use and job[0] not in _KEPT:
                 doomed[path] = job
         _show(used, unused)
@@ -96,8 +102,9 @@ def clean_study(study: Study, cores: int, *, dry_run: bool) -> int:
             )
             doomed = {path: doomed[path] for path in doomed.keys() - set(others)}
         freed = size(sum(path.stat().st_size for path in doomed) / 1e6)
-        for path, job in () if dry_run else doomed.items():
-            _remove(study.out, job, path)
+        if not dry_run:
+            for path, job in doomed.items():
+                _remove(study.out, job, path)
         _clean_outdated(study.out, inputs, dry_run=dry_run)
     print(f"{'Would remove' if dry_run else 'Removed'} {len(doomed)} files, {freed}.")
     return 0

@@ -19,7 +19,7 @@ def _findings(out: Path, step: str) -> dict:
 
 
 def _notes(out: Path) -> list[str]:
-    """The warnings on the whole study come first."""
+    """The warnings among the notes. Those on the whole study come first."""
     path = out / "tables" / "notes.tsv"
     with suppress(OSError), path.open(encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["level"] == "warning"]
@@ -29,7 +29,7 @@ def _notes(out: Path) -> list[str]:
 
 
 def closing_lines(out: Path, study_words: list[str]) -> list[str]:
-    """`study_words` name the study on the command line."""
+    """The last lines of a run. `study_words` name the study on the command line."""
     tests = _findings(out, "statistics")
     spindles = _findings(out, "summarise_spindles").get("statements", [])
     lines = [f"Result: {text}" for text in tests.get("main_result") or spindles[:1]]

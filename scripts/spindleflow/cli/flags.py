@@ -12,7 +12,7 @@ _INFORMING = (
     *("archive", "unlock", "cleanup_metadata", "cleanup_shadow", "conda_cleanup_envs"),
     *("conda_create_envs_only", "container_cleanup_images"),
 )
-"""With one of these, no job runs."""
+"""The options with which no job runs."""
 _RESULTS = (
     *("recordings", "tables", "figures", "models", "variants", "findings", "sections"),
     *("report.html", "provenance.json", "methods.txt", "references.bib"),
@@ -32,7 +32,7 @@ _REFUSED = {
 
 
 def _given(flags: list[str]) -> set[str]:
-    """The options among them, by Snakemake's own names. Its parser knows every short form."""
+    """The options among the flags, by Snakemake's own names. Its parser knows every short form."""
     if not any(word.startswith("-") for word in flags):
         return set()
     if flags == ["--dry-run"]:  # the usual case need not import Snakemake
@@ -51,9 +51,10 @@ def refuse_unsupported(flags: list[str]) -> None:
 
 
 def with_our_names(flags: list[str], out: Path) -> list[str]:
-    """Snakemake knows a result only by its path within the output folder.
+    """The flags, with results and rules under the names that Snakemake knows.
 
-    And `--until` a rule that makes tables should not stop before they are published.
+    Snakemake knows a result only by its path within the output folder. And `--until` a rule that
+    makes tables should not stop before they are published.
     """
     words = []
     option = ""

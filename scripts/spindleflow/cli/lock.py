@@ -10,7 +10,7 @@ from spindleflow.core.messages.errors import InputError
 
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
-    """The system frees this lock when its holder dies, however it dies."""
+    """Lock the output folder. The system frees the lock when its holder dies, however it dies."""
     (out / ".snakemake").mkdir(parents=True, exist_ok=True)
     with (out / ".snakemake" / "spindleflow.lock").open("w") as file:
         try:

@@ -12,6 +12,8 @@ from spindleflow.core.messages.errors import InputError, nearest
 from spindleflow.core.system.paths import MANUAL, ROOT
 
 MOST_FOUND = 6
+HEADING_WEIGHT = 10
+"""In a search, a match in a heading counts so many times."""
 
 
 def pages() -> dict[str, Path]:
@@ -29,7 +31,9 @@ def _search(words: str) -> list[Path]:
 
     def score(path: Path) -> int:
         lines = path.read_text(encoding="utf-8").lower().replace("-", " ").splitlines()
-        return sum(line.count(wanted) * (10 if line.startswith("#") else 1) for line in lines)
+        return sum(
+            line.count(wanted) * (HEADING_WEIGHT if line.startswith("#") else 1) for line in lines
+        )
 
     return sorted(filter(score, pages().values()), key=score, reverse=True)[:MOST_FOUND]
 
@@ -39,14 +43,18 @@ def show_manual(topic: str) -> int:
     if topic in pages():
         pydoc.pager(pages()[topic].read_text(encoding="utf-8"))
         return 0
-    if not (found := _search(topic) if topic else list(pages().values())):
+    matching = _search(topic) if topic else list(pages().values())
+    if not matching:
         raise InputError("manual", f"no page mentions '{topic}'", nearest(topic, pages()))
-    print("Read a page with: spindleflow manual NAME", *map(_line_on, found), sep="\n")
+    print("Read a page with: spindleflow manual NAME", *map(_line_on, matching), sep="\n")
     return 0
 
 
 def build_site(folder: Path) -> int:
-    """MkDocs empties the folder first, so it must hold nothing but an earlier site."""
+    """Build the manual as a web site.
+
+    MkDocs empties the folder first, so it must hold nothing but an earlier site.
+    """
     if not all(map(find_spec, ("mkdocs", "material", "mkdocstrings_handlers"))):
         fix = "Run: pip install 'mkdocs<2' mkdocs-material mkdocstrings-python"
         raise InputError("--site", "it needs MkDocs", fix)

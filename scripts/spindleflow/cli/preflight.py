@@ -13,11 +13,12 @@ from spindleflow.workflow.forecast import size
 from spindleflow.workflow.graph import Graph
 from spindleflow.workflow.jobs import Jobs, with_companions
 
+MOST_READING_THREADS = 8
 WORTH_SAYING_MB = 1000
 
 
 def check_new(study: Study) -> dict[str, Verdict]:
-    """On the recordings that have not been prepared since their files or settings changed."""
+    """Check the recordings that have not been prepared since their files or settings changed."""
     contents = contents_for(study.out)
     graph = Graph(study, study.settings, Jobs(contents))
 
@@ -25,7 +26,8 @@ def check_new(study: Study) -> dict[str, Verdict]:
         try:
             if not all(map(contents.is_known, files_of(entry))):
                 return False
-            return all((study.out / str(x)).exists() for x in graph.inputs(NIGHT, entry).values())
+            paths = graph.inputs(NIGHT, entry).values()
+            return all((study.out / str(path)).exists() for path in paths)
         except InputError:
             return False
 
@@ -34,14 +36,18 @@ def check_new(study: Study) -> dict[str, Verdict]:
 
 
 def identify_inputs(study: Study, threads: int) -> None:
-    """Planning would do this too, but on one core and without a word."""
+    """Take the checksums of new or changed input files.
+
+    Planning would do this too, but on one core and without a word.
+    """
     contents = contents_for(study.out)
     files = [] if study.generated else [path for e in study.entries for path in files_of(e)]
     files = list(map(str, with_companions(files, contents.named_in)))
     new = [path for path in files if not contents.is_known(path)]
-    if (mb := sum(Path(path).stat().st_size for path in new) / 1e6) > WORTH_SAYING_MB:
+    mb = sum(Path(path).stat().st_size for path in new) / 1e6
+    if mb > WORTH_SAYING_MB:
         print(f"Taking the checksums of {size(mb)} of new or changed files.", file=sys.stderr)
     try:
-        contents.read(new, min(threads, 8))
+        contents.read(new, min(threads, MOST_READING_THREADS))
     finally:
         contents.save()

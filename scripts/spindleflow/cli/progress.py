@@ -20,7 +20,10 @@ MOST_LISTED = 300
 
 
 class Progress:
-    """`jobs` are (label, recording, forecast seconds) by Snakemake's number."""
+    """The progress of a run.
+
+    `jobs` are (label, recording, forecast seconds) by Snakemake's number.
+    """
 
     def __init__(
         self, jobs: dict[str, list], wall_s: float, clock: Callable[[], float] = time.monotonic
@@ -30,13 +33,13 @@ class Progress:
         self.clock = clock
         self.started = clock()
         self.count = len(jobs)
-        self.work_s = sum(own[2] for own in jobs.values())
-        self.waiting = Counter(own[1] for own in jobs.values() if own[1])
+        self.work_s = sum(seconds for _, _, seconds in jobs.values())
+        self.waiting = Counter(recording for _, recording, _ in jobs.values() if recording)
         self.n_recordings = len(self.waiting)
         self.done_s = 0.0
 
     def _left_s(self) -> float:
-        """At the forecast's pace at first, and then more and more at the run's own."""
+        """The time left: at the forecast's pace at first, then more and more at the run's own."""
         share = self.done_s / self.work_s
         trust_s = min(0.2 * self.wall_s, 60)
         pace = (self.clock() - self.started + trust_s) / (share * self.wall_s + trust_s)
@@ -83,8 +86,8 @@ def follow(lines: Iterable[str], out: Path) -> str:
             if line.startswith(TODO_MARK):
                 progress = Progress(**read_json(out / TODO))
                 print(f"[0/{progress.count}] {line.removeprefix(TODO_MARK)}", end="", flush=True)
-            elif progress and (found := re.match(r"Finished job(?:id:)? (\d+)", line)):
-                if text := progress.finished(found[1]):
+            elif progress and (finished := re.match(r"Finished job(?:id:)? (\d+)", line)):
+                if text := progress.finished(finished[1]):
                     print(text, flush=True)
             elif line.startswith(PROGRESS_MARK):
                 print(f"    {line.removeprefix(PROGRESS_MARK)}", end="", flush=True)

@@ -66,7 +66,10 @@ def _remove_partial_files(out: Path) -> None:
 
 
 def _discard_damaged(out: Path, name: str) -> None:
-    """A result with a fixed name may have been edited."""
+    """Clear a damaged file away, so that it is made again.
+
+    A result with a fixed name may have been edited.
+    """
     if maker_of(name):
         _say(f"warning: {out / name} is damaged, and is made again.")
         (out / name).unlink(missing_ok=True)
@@ -76,7 +79,7 @@ def _discard_damaged(out: Path, name: str) -> None:
 
 
 def _inform(study: Study, cores: int, profile: str, flags: list[str]) -> Study | None:
-    """Returns the study, or None if Snakemake fails on it."""
+    """Call Snakemake with flags that run no job. Return the study, or None if that fails."""
     if flags == ["--dry-run"] and len(study.entries) > MOST_LISTED:
         flags = [*flags, "--quiet", "rules", "progress"]
     return None if run_snakemake(study, cores, profile, flags)[0] else study
@@ -85,7 +88,7 @@ def _inform(study: Study, cores: int, profile: str, flags: list[str]) -> Study |
 def run_study(
     study: Study, cores: int, profile: str, flags: list[str], named: Sequence[str] = ()
 ) -> int:
-    """`named` are the words that name the study on the command line."""
+    """Run a study, and return the exit status. `named` names the study on the command line."""
     refuse_unsupported(flags)
     flags = with_our_names(flags, study.out)
     informs = only_informs(flags)
@@ -93,12 +96,13 @@ def run_study(
         _ensure_torch()
     excluded = len(study.settings["exclude"])
     verdicts = check_new(study)
-    current = _without(
-        study, {name: " ".join(x.errors) for name, x in verdicts.items() if x.errors}
-    )
+    bad = {name: " ".join(verdict.errors) for name, verdict in verdicts.items() if verdict.errors}
+    current = _without(study, bad)
     if current is None:
         return EXIT_ERROR
-    note_sizes(study.out, {name: x.size for name, x in verdicts.items() if x.size})
+    note_sizes(
+        study.out, {name: verdict.size for name, verdict in verdicts.items() if verdict.size}
+    )
     identify_inputs(current, cores)
     if informs:
         current = _inform(current, cores, profile, flags)
@@ -118,7 +122,7 @@ def run_study(
 
 
 def _until_done(study: Study | None, cores: int, profile: str, flags: list[str]) -> Study | None:
-    """Returns the study as it finished, or None if it could not."""
+    """Run Snakemake until the study is done. Return it as it finished, or None if it could not."""
     rebuilt: set[str] = set()
     while study:
         take_failures(study.out)

@@ -13,23 +13,28 @@ from spindleflow.job.client import CLIENT
 from spindleflow.workflow.interpreter import deferring
 
 _FIRST_STEPS = [f"spindleflow.steps.{name}" for name in ("scoring", "signal", "detect")]
-"""They are imported while Snakemake plans."""
+"""The steps that are imported while Snakemake plans."""
 
 
 def _end_with(lifeline: int) -> None:
-    """So that a killed command leaves no scheduler behind to race the next run."""
+    """Exit when the pipe closes, so that no scheduler of a killed command races the next run."""
     os.read(lifeline, 1)
     os._exit(1)
 
 
 def become_snakemake(words: list[str], output: int, lifeline: int, warm: bool) -> NoReturn:
-    """`lifeline` is a pipe whose other end only the command holds."""
+    """Run Snakemake in this process, and exit.
+
+    `lifeline` is a pipe whose other end only the command holds.
+    """
     status = 1
     try:
         threading.Thread(target=_end_with, args=[lifeline], daemon=True).start()
         for descriptor in (1, 2):
             os.dup2(output, descriptor)
-        sys.stdout = sys.stderr = os.fdopen(2, "w", 1, "utf-8", "replace")
+        stream = os.fdopen(2, "w", 1, "utf-8", "replace")
+        sys.stdout = stream
+        sys.stderr = stream
         if warm:
             CLIENT.import_ahead(_FIRST_STEPS)
         gc.disable()  # while importing

@@ -43,8 +43,12 @@ def _arguments(study: Study, cores: int, profile: str, flags: list[str]) -> list
 def _fork(
     words: list[str], output: int, lifeline: int, ours: tuple[int, ...], warm: bool
 ) -> Callable[[], int]:
-    """This saves importing the library again. Returns a function that waits for the exit status."""
-    if (child := os.fork()) == 0:
+    """Start Snakemake in a fork.
+
+    This saves importing the library again. Returns a function that waits for the exit status.
+    """
+    child = os.fork()
+    if child == 0:
         for descriptor in ours:
             os.close(descriptor)
         atexit._clear()  # those of our caller
@@ -53,7 +57,10 @@ def _fork(
 
 
 def _let_it_cancel(output: int) -> None:
-    """Snakemake has had the interrupt too, and would die with us before it withdraws its jobs."""
+    """Wait for Snakemake to withdraw its jobs.
+
+    Snakemake has had the interrupt too, and would die with us before it withdraws its jobs.
+    """
     deadline = time.monotonic() + _CANCELLING_S
     while select.select([output], [], [], max(deadline - time.monotonic(), 0))[0]:
         if not os.read(output, 65536) or time.monotonic() > deadline:
@@ -61,12 +68,13 @@ def _let_it_cancel(output: int) -> None:
 
 
 def run_snakemake(study: Study, cores: int, profile: str, flags: list[str]) -> tuple[int, str]:
-    """Returns the exit status and the last lines of output."""
+    """Run Snakemake, and return the exit status and the last lines of output."""
     spare_the_home(study.out / ".snakemake" / "cache")
     words = _arguments(study, cores, profile, flags)
     if only_informs(flags):
         return subprocess.call([sys.executable, "-m", "snakemake", *words]), ""
-    words += ["--keep-going"] if study.settings["on_bad_recording"] == "skip" else []
+    if study.settings["on_bad_recording"] == "skip":
+        words.append("--keep-going")
     claim_log(study.out)
     first_run = not (study.out / LOG).exists()
     reading, writing = os.pipe()

@@ -22,7 +22,10 @@ DEFAULT_PORT = 8713
 
 
 def _listen(port: int | None) -> socket.socket:
-    """Without a port: the usual one, under which a browser keeps unsaved marks, or else any."""
+    """A socket on that port.
+
+    Without a port: the usual one, under which a browser keeps unsaved marks, or else any.
+    """
     try:
         return socket.create_server((HOST, DEFAULT_PORT if port is None else port))
     except (OSError, OverflowError) as error:
@@ -34,7 +37,7 @@ def _listen(port: int | None) -> socket.socket:
 
 
 def _open_browser(link: str, folder: Path) -> None:
-    """Through a private file, since other users can read a command line."""
+    """Open the link through a private file, since other users can read a command line."""
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
         return
     page = folder / "open.html"
@@ -54,7 +57,8 @@ def view_study(
     listener = _listen(port)
     token = secrets.token_urlsafe(24)
     link = f"http://{HOST}:{listener.getsockname()[1]}/?token={token}"
-    link += f"#{urlencode({'recording': recording})}" if recording else ""
+    if recording:
+        link += f"#{urlencode({'recording': recording})}"
     print(f"{link}\nMarks are saved in {marks_folder}. Ctrl-C stops the viewer.", flush=True)
     with tempfile.TemporaryDirectory() as folder, suppress(KeyboardInterrupt):
         if browser:
