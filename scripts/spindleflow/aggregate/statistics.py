@@ -87,16 +87,6 @@ def add_review(results: Results, review: Review) -> None:
     results.extra["warnings"][:0] = review.warnings
 
 
-def design_matrix(covariates: pd.DataFrame, params: StatisticsParams) -> pd.DataFrame:
-    """A row per recording that has every covariate of the formula. Numbers are centred."""
-    return build_design(covariates, params.formula, params.baseline).matrix
-
-
-def fit_model(values: pd.DataFrame, design: pd.DataFrame) -> Iterator[dict]:
-    """The rows of `fit_terms` that could be fitted."""
-    return (row for row in fit_terms(values, design) if "why_not" not in row)
-
-
 def _wanted(measures: pd.DataFrame, main: str, params: StatisticsParams) -> pd.DataFrame:
     source = measures["source"]
     usual = source.str.fullmatch(rf"{main}(_[\d.]+hz)?") | (measures["channel"] == "scalp")

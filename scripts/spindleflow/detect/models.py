@@ -5,7 +5,6 @@ from typing import Any
 
 from spindleflow.core.messages.errors import DamagedFile, InputError
 from spindleflow.core.system.paths import default_model_path
-from spindleflow.detect.base import Model
 from spindleflow.detect.registry import load_detector
 from spindleflow.detect.training import check_applicable, model_for
 from spindleflow.read.published.checkpoint import read_tensors
@@ -38,10 +37,6 @@ def stored_content(detector: str, source: str, params: Any) -> dict[str, Any]:
     return content
 
 
-def stored_model(detector: str, source: str, params: Any) -> Model:
-    return stored_content(detector, source, params)["model"]
-
-
 def applicable_content(
     settings: dict[str, Any], trained: list[str], params: Any, recording: str = ""
 ) -> dict[str, Any]:
@@ -66,7 +61,3 @@ def applicable_content(
     ]
     others += content.get("inherited", [])
     return content | {"model": model, "trained_on": {"fingerprints": others}}
-
-
-def applicable_model(settings: dict[str, Any], trained: list[str], params: Any) -> Model:
-    return applicable_content(settings, trained, params)["model"]

@@ -1,6 +1,6 @@
 """Events from every source (detectors, scorers and their combinations) in one table."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -38,11 +38,6 @@ def marks_cover(night: Night) -> bool:
     analysed_s = spans.total(night.analysed(night.scoring.channel))
     scored_s = spans.total(night.marks("union").scored)
     return bool(night.scoring.scorers) and scored_s >= LEAST_SCORED * analysed_s
-
-
-def main_source(sources: Collection[str], detectors: Sequence[str]) -> str:
-    """The source that figures and controls use, among those that cover every recording."""
-    return "union" if "union" in sources else detectors[0]
 
 
 def without_other_detectors(events: pd.DataFrame, detectors: Sequence[str]) -> pd.DataFrame:

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from spindleflow.core.data.recording import Night
-from spindleflow.detect.base import Channel, Example
+from spindleflow.detect.base import Channel
 from spindleflow.detect.curated import COLUMN, UNREVIEWED
 from spindleflow.detect.measures import MeasureParams
-from spindleflow.detect.registry import CURATED, all_detectors, load_detector
+from spindleflow.detect.registry import CURATED, all_detectors
 from spindleflow.job.nights import detectors_trace, load_night, load_nights
 from spindleflow.job.step import Step
 from spindleflow.store.arrays import SignalFile
@@ -18,7 +17,7 @@ from spindleflow.store.files import read_json
 from spindleflow.store.tables import read_table
 from spindleflow.transform.partial_tfr import read_tfr, time_for
 
-__all__ = ["load_channel", "load_detections", "load_examples", "load_night", "load_nights"]
+__all__ = ["load_channel", "load_detections", "load_night", "load_nights"]
 
 
 def load_detections(step: Step, index: int = 0, prefix: str = "") -> dict[str, pd.DataFrame]:
@@ -89,11 +88,3 @@ def marked_channels(step: Step) -> Iterator[tuple[Night, Channel]]:
         night, signal = load_night(step, index)
         if night.scoring.channel in signal.names:
             yield night, load_channel(step, night, signal, night.scoring.channel, index)
-
-
-def load_examples(step: Step, params: Any, rule: str) -> list[Example]:
-    features = load_detector(step.settings["detector"]).features
-    return [
-        Example(night.recording, night.subject, features(channel, params), night.marks(rule))
-        for night, channel in marked_channels(step)
-    ]

@@ -58,10 +58,6 @@ def by_subject(step: Step, name: str) -> Iterator[pd.DataFrame]:
         yield read_stacked([paths[k] for k in indices], [nights[k] for k in indices])
 
 
-def sources_in(step: Step, name: str) -> set[str]:
-    return {x for path in step.paths(name) for x in read_table(path, ["source"])["source"].unique()}
-
-
 def cohorts_source(step: Step, name: str) -> str:
     """The scorers' union if it covers every recording's table `name`; else the main detector."""
     covered = all(read_table(path, []).attrs["marks_cover"] for path in step.paths(name))

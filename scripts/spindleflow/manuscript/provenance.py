@@ -13,7 +13,7 @@ from spindleflow.core.data.recording import STAGES
 from spindleflow.core.messages.words import listed
 from spindleflow.core.system.libraries import version_of
 from spindleflow.detect.registry import all_detectors
-from spindleflow.manuscript.methods import Run, methods_section, with_shipped_model
+from spindleflow.manuscript.methods import with_shipped_model
 from spindleflow.read.common.entry import Entry
 from spindleflow.read.scoring.own_marks import BLIND, REVIEW
 from spindleflow.study.schema import defaults, study_schema
@@ -106,11 +106,3 @@ def about_run(settings: Settings, entries: list[Entry], trained: list[str]) -> d
     remarks = list(_remarks(entries))
     known = {"trained": trained, "scorers": scorers, "remarks": remarks, "changed": changed}
     return known | {"n_of_one_stage": sum(entry.hypnogram in STAGES for entry in entries)}
-
-
-def methods_paragraph(
-    s: Settings, count: int, trained: list[str], automatic: bool, simulated: bool
-) -> str:
-    """The Methods section, as far as the settings alone give it."""
-    staging = {"automatic" if automatic else "given": count}
-    return " ".join(methods_section(s, Run(count, count, simulated, trained, staging)).values())

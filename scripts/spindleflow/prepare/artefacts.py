@@ -8,7 +8,6 @@ import numpy as np
 from spindleflow.core.data import spans
 from spindleflow.core.data.spans import Spans
 from spindleflow.core.params import setting
-from spindleflow.prepare.levelling import resample_raw
 
 MOVEMENT_SFREQ = 100
 ADULT_LIMIT_UV = 600.0
@@ -137,8 +136,3 @@ def find_movement(
         floor = MUSCLE_FLOOR * np.median(np.linalg.norm(spectrum[usable], axis=1))
         moved = swings | (fast > params.muscle_ratio * max(np.median(fast[usable]), floor))
     return Movement(spans.from_mask(moved, 1), spans.from_mask(swings & clean, 1), limit_uv)
-
-
-def movement(data: np.ndarray, sfreq: float, masked: Spans, params: ArtefactParams) -> Spans:
-    """The spans of `find_movement`, for a signal at any rate."""
-    return find_movement(resample_raw(data, sfreq, MOVEMENT_SFREQ), masked, params).spans

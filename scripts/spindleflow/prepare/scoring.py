@@ -5,10 +5,10 @@ from pathlib import Path
 
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import electrode_of
-from spindleflow.core.data.recording import STAGES, UNSTAGED, Hypnogram, Marks, Scoring, Trace
+from spindleflow.core.data.recording import STAGES, UNSTAGED, Hypnogram, Marks, Scoring
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.core.messages.words import counted
-from spindleflow.prepare.staging import MIN_STAGING_S, classify
+from spindleflow.prepare.staging import MIN_STAGING_S
 from spindleflow.read.common.channels import Lead, find_lead, label_of, names_channel
 from spindleflow.read.common.entry import AUTO, Entry
 from spindleflow.read.common.source import Limits, Source
@@ -118,8 +118,3 @@ def gather_scoring(
         name: marks_in(name, cell, *context).events for name, cell in entry.detections.items()
     }
     return Scoring(hypnogram, channel, scorers, external)
-
-
-def stage_automatically(trace: Trace) -> Hypnogram:
-    """YASA's classifier on one EEG channel, in 30 s epochs."""
-    return classify(trace, {}, None, Notes())

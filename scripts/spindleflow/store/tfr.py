@@ -28,16 +28,6 @@ def _append(writer: ArrayWriter, group: int, blocks: Blocks) -> None:
             writer.append(f"{group}/{name}", values)
 
 
-def write_tfr(
-    path: str | Path, channels: Iterable[tuple[str, Blocks]], sfreq: float, band_hz: np.ndarray
-) -> None:
-    with write_arrays(path) as writer:
-        writer.info = {"sfreq": sfreq, "band_hz": band_hz, "channels": []}
-        for group, (channel, blocks) in enumerate(channels):
-            writer.info["channels"].append(channel)
-            _append(writer, group, blocks)
-
-
 def write_partial_tfr(
     path: str | Path, channels: Iterable[Part], signal: str | Path, params: Mapping[str, Any]
 ) -> None:

@@ -16,7 +16,7 @@ from spindleflow.read.common.entry import split_paths
 from spindleflow.read.recordings.companions import with_companions
 from spindleflow.study.usage import SUBJECT
 from spindleflow.workflow.code import software_of
-from spindleflow.workflow.contents import Contents, stamp_of
+from spindleflow.workflow.contents import Contents
 from spindleflow.workflow.job_files import Key, intermediates_of, maker_of, paths_among, stem_of
 
 __all__ = [
@@ -172,11 +172,6 @@ def digest(value: Any, *, with_folders: bool = False, is_path: Callable[[str], b
     if '"/' in text and not with_folders:
         text = json.dumps(_without_folders(value, is_path), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-def stamps(files: list[str]) -> list[list[int]]:
-    """Size and time of each file and its companions."""
-    return [stamp_of(str(path))[:2] for path in with_companions(files)]
 
 
 def key_of(step: str, wildcards: Any) -> Key:

@@ -163,12 +163,3 @@ def without_curves(fits: pd.DataFrame) -> pd.DataFrame:
 
 def only_curves(fits: pd.DataFrame) -> pd.DataFrame:
     return fits[CURVES.names]
-
-
-def summarise_chirp(fits: pd.DataFrame, control: pd.DataFrame, source: str, band: Range) -> Results:
-    """`source` is the one that the effects are tested on, and `band` that of the ridges."""
-    results = summarise_subjects([(fits, control)], source, band)
-    results.tables["chirp"] = without_curves(fits)
-    results.tables["chirp_curves"] = only_curves(fits)
-    results.tables["chirp_control"] = without_curves(control)
-    return results

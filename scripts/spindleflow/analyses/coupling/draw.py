@@ -69,11 +69,3 @@ def overview(
     beside_chance(share, summary, "coupled_percent", "chance_coupled_percent", "Coupled (%)")
     beside_chance(strength, summary, "strength", "null_strength", "Strength (vector length)")
     return figure
-
-
-def coupling(phases_deg: pd.Series, summary: pd.DataFrame) -> Figure:
-    figure, (phases, strength) = panels(1, 2, 3, width_ratios=(2, 1))
-    _phases(phases, {"Spindles": phases_deg})
-    rows = summary.assign(subject=summary.get("subject", summary.index))
-    beside_chance(strength, rows, "strength", "null_strength", "Strength (vector length)")
-    return figure

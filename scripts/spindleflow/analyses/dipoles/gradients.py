@@ -110,17 +110,6 @@ def _gradient_row(
     return row | {"n_merged": len(events), "p_permutation": p}
 
 
-def gradient_table(
-    spindles: pd.DataFrame, subjects: list[str], params: GradientParams, seed: int
-) -> pd.DataFrame:
-    """A row per subject, and one for all spindles `pooled`."""
-    members = spindles.groupby("subject").indices
-    names = dict.fromkeys([*subjects, *members])
-    parts = ((name, spindles.iloc[members.get(name, [])]) for name in names)
-    table = gradients_by_subject(parts, params, seed)
-    return table[table["subject"].isin([*subjects, "pooled"])].reset_index(drop=True)
-
-
 def gradients_by_subject(
     parts: Iterable[tuple[str, pd.DataFrame]], params: GradientParams, seed: int
 ) -> pd.DataFrame:

@@ -123,14 +123,6 @@ def _statements(gradients: pd.DataFrame, against: set[str]) -> list[str]:
     return statements
 
 
-def summarise_dipoles(
-    dipoles: pd.DataFrame, gradients: pd.DataFrame, references: References, errors: pd.DataFrame
-) -> Results:
-    results = summarise_recordings([(dipoles, references)], gradients, errors)
-    results.tables["dipoles"] = with_marks(dipoles, references)
-    return results
-
-
 def summarise_recordings(
     parts: Iterable[tuple[pd.DataFrame, References]], gradients: pd.DataFrame, errors: pd.DataFrame
 ) -> Results:

@@ -231,8 +231,3 @@ def origin_statements(parts: Iterable[pd.DataFrame], params: PropagationParams) 
         f"{counts.total():,} of {n_fields:,} fields have an origin with a confidence of"
         f" {params.min_confidence:g} or more, most often {commonest}."
     ]
-
-
-def add_origins(results: Results, fields: pd.DataFrame, params: PropagationParams) -> None:
-    results.tables["propagation_origins"] = stated_origins(fields)
-    results.statements += origin_statements([fields], params)

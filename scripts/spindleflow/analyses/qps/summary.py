@@ -17,7 +17,6 @@ from spindleflow.analyses.qps.tables import (
     START_SUMMARY,
     VARIANCES,
 )
-from spindleflow.analyses.qps.views import reported_fits
 from spindleflow.core.tabular.frames import empty, from_rows, stack
 from spindleflow.core.tabular.pooling import Pool
 from spindleflow.core.tabular.results import Results
@@ -174,13 +173,6 @@ class _Cohort:
                     both = self.spindles[spindle_key], self.others[other]
                     rows += [names | _compared(*both, name) for name in PARAMETERS]
         return from_rows(rows, NON_SPINDLES.names)
-
-
-def summarise_qps(rows: pd.DataFrame, source: str, params: QpsParams) -> Results:
-    """`rows` are of each `kind`: spindle, non_spindle or delta. Spreads leave flagged fits out."""
-    results = summarise_subjects([rows], source, params)
-    results.tables["qps"] = reported_fits(rows, {"qps": {"start": params.start}})
-    return results
 
 
 def summarise_subjects(parts: Iterable[pd.DataFrame], source: str, params: QpsParams) -> Results:

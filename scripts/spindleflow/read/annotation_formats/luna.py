@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from spindleflow.core.data.stage_names import DEFAULT_EPOCH_S
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.read.annotation_formats.timed_table import plain
 from spindleflow.read.common import clock
@@ -27,7 +28,6 @@ _HEADERS = (["class", "instance"], ["class", "start"])
 _UNTIL_NEXT = ("...", "-", "…")
 _TARGET_HZ = re.compile(r"([7-9]|1\d)(\.\d+)?")
 _EPOCH = re.compile(r"e(?::(\d+))?(?::(\d+))?:(\d+)", re.IGNORECASE)
-DEFAULT_EPOCH_S = 30
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from spindleflow.core.data.stage_names import DEFAULT_EPOCH_S, DREAMS_EPOCH_S
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.read.annotation_formats.annotation_files import read_annotation_file
 from spindleflow.read.common.annotations import Annotations, Wanted
@@ -32,8 +33,6 @@ _IN_ARGUMENTS = {
     "Analyse that channel, and name it under marked_channel": "Pass that one first in channels",
     "Choose another channel in the study": "Pass other channels",
 }
-DEFAULT_EPOCH_S = 30
-DREAMS_EPOCH_S = 5
 
 
 def is_raw(data: Any) -> bool:

@@ -18,6 +18,7 @@ from spindleflow.read.common.source import Limits, Source
 from spindleflow.read.parsing.numbers import seconds_of_day
 from spindleflow.read.parsing.stage_codes import IGNORE, PRESETS
 from spindleflow.read.parsing.text import read_bytes
+from spindleflow.read.parsing.time_zones import LEAST_REGULAR
 from spindleflow.read.parsing.vocabulary import lights_of
 from spindleflow.read.scoring.stage_times import read_stage_rows
 
@@ -25,8 +26,6 @@ COVERAGE_SLACK_S = 30
 """More unscored time than this, or more scored time past the signal's end, gets a warning."""
 LEAST_DARK_S = 60
 """The lights count as on only if they were off for longer than this."""
-LEAST_REGULAR = 0.9
-"""Rows are regular if more than this share of their steps are equal."""
 MAX_GAP_S = 0.01
 """Rows of one stage that are closer than this are one run."""
 SHORTEST_RUN_S = 1e-3

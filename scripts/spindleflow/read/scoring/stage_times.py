@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from spindleflow.core.data import spans
+from spindleflow.core.data.stage_names import DEFAULT_EPOCH_S, DREAMS_EPOCH_S
 from spindleflow.core.messages.errors import InputError, Notes
 from spindleflow.read.annotation_formats.annotation_files import read_annotation_file, read_each
 from spindleflow.read.common import clock
@@ -18,8 +19,6 @@ from spindleflow.read.parsing.stage_codes import parse_codes, stage_of
 from spindleflow.read.signal_formats import edf, mne_files
 
 USUAL_EPOCHS_S = np.array([1, 2, 4, 5, 10, 15, 20, 30, 60])
-DEFAULT_EPOCH_S = 30
-DREAMS_EPOCH_S = 5
 FITTING_RATIO = (0.7, 1.4)
 """Epochs fit a signal if their total length, over the signal's, lies between these."""
 USUAL_EPOCH_SLACK = 0.03

@@ -1,4 +1,4 @@
-"""Give a copied output folder its files' times back. This is released; the workflow uses stamps."""
+"""Give a copied output folder its files' times back."""
 
 import os
 from collections.abc import Iterable
