@@ -31,33 +31,29 @@ LEAST_LOG_GAIN = 1e-4
 
 @njit(inline="always")
 def _gabor(t: float, omega: float, decay: float, waves: np.ndarray, length: int) -> None:
-    """exp(-decay t² + i omega t) from `t` on, by a recurrence in each lane."""
+    """exp(-decay t² + i omega t) from `t` on, by a recurrence in each lane.
+
+    The pairs are assigned together. Apart, they compile to other roundings, which move the atoms.
+    """
     sines = waves.shape[1]
     leap = np.exp(complex(-decay * DOUBLES * (2 * t + DOUBLES), omega * DOUBLES))
     leap_shrink = np.exp(-2 * decay * DOUBLES)
     for k in range(DOUBLES):
-        waves[0, k] = leap.real
-        waves[1, k] = leap.imag
+        waves[0, k], waves[1, k] = leap.real, leap.imag
         leap *= leap_shrink
-    real = load(waves, 0)
-    imag = load(waves, sines)
+    real, imag = load(waves, 0), load(waves, sines)
 
     value = np.exp(complex(-decay * t * t, omega * t))
-    ratio = np.exp(complex(-decay * (2 * t + 1), omega))
-    shrink = np.exp(-2 * decay)
+    ratio, shrink = np.exp(complex(-decay * (2 * t + 1), omega)), np.exp(-2 * decay)
     for k in range(DOUBLES):
-        waves[0, k] = value.real
-        waves[1, k] = value.imag
-        value = value * ratio
-        ratio = ratio * shrink
-    c = load(waves, 0)
-    s = load(waves, sines)
+        waves[0, k], waves[1, k] = value.real, value.imag
+        value, ratio = value * ratio, ratio * shrink
+    c, s = load(waves, 0), load(waves, sines)
 
     step_shrink = splat(np.exp(-2 * decay * DOUBLES**2))
     for k in range(DOUBLES, length, DOUBLES):
         c, s = c * real - s * imag, c * imag + s * real
-        real = real * step_shrink
-        imag = imag * step_shrink
+        real, imag = real * step_shrink, imag * step_shrink
         store(waves, k, c)
         store(waves, sines + k, s)
 
