@@ -8,6 +8,7 @@ from spindleflow.core.numeric.matching import score
 from spindleflow.core.system.paths import default_model_path
 from spindleflow.detect import adaptive
 from spindleflow.detect.base import event_spans
+from tests import manual_figures
 from tests.benchmarks import shipped_models
 from tests.benchmarks.changes import changed
 from tests.helpers import spindleflow, table
@@ -19,7 +20,6 @@ def out(data, tmp_path_factory):
     changes = (
         "detectors=[fusion, adaptive, conceft_s, a7, a7_tuned]",
         "evaluation.protocols=[conceft]",
-        "chirp.n_controls=100",
     )
     spindleflow(
         "run",
@@ -42,6 +42,10 @@ def out(data, tmp_path_factory):
 @pytest.fixture(scope="module")
 def scores(out):
     return table(out, "detection_scores").query("protocol == 'conceft'")
+
+
+def test_the_manual_has_the_figures_of_this_study(out):
+    assert manual_figures.stale(out, manual_figures.OF_SHORT_DREAMS) == []
 
 
 def test_scoring_gives_the_reference_figures(out, scores):
