@@ -65,6 +65,7 @@ nav:
       - reference/outputs.md
       - reference/tables.md
       - reference/measures.md
+      - reference/corrections.md
       - reference/api.md
       - reference/plugin.md
       - reference/glossary.md
