@@ -53,9 +53,7 @@ def _statements(table: pd.DataFrame, results: Results) -> Iterator[str]:
         if pd.notna(seen):
             text += f" If true amplitudes are log-normal, it detects {seen:.0f}% of all spindles."
         yield text
-    for reason, withheld in table[table["withheld"].fillna("") != ""].groupby(
-        "withheld", sort=False
-    ):
+    for reason, withheld in table.dropna(subset="withheld").groupby("withheld", sort=False):
         yield (
             f"The corrected measures are empty in {len(withheld)} of {len(table)} combinations of"
             f" recording, channel and stage: {reason}."

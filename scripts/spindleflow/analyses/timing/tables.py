@@ -23,8 +23,8 @@ _EXCESS: Columns = {
     "excess_in_trains_percent": "The share of the spindles in trains, less that of the surrogates."
 }
 _INFRASLOW: Columns = {
-    "infraslow_ratio": "The power of the sigma amplitude in the band `timing.infraslow_hz`, divided"
-    " by that in 0.06-0.1 Hz.",
+    "infraslow_ratio": "The mean power density of the sigma amplitude in `timing.infraslow_hz`,"
+    " divided by that in 0.06-0.1 Hz.",
     "infraslow_hz": "The frequency of the infraslow peak. It is empty if no peak exceeds chance.",
 }
 _OF_PAIRS: Columns = {
