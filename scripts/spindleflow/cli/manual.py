@@ -14,6 +14,8 @@ from spindleflow.core.system.paths import MANUAL, ROOT
 MOST_FOUND = 6
 HEADING_WEIGHT = 10
 """In a search, a match in a heading counts so many times."""
+DICTIONARIES = ("tables", "measures")
+"""These pages repeat a term for every column that has it, so they count as one match."""
 
 
 def pages() -> dict[str, Path]:
@@ -31,9 +33,10 @@ def _search(words: str) -> list[Path]:
 
     def score(path: Path) -> int:
         lines = path.read_text(encoding="utf-8").lower().replace("-", " ").splitlines()
-        return sum(
+        matches = sum(
             line.count(wanted) * (HEADING_WEIGHT if line.startswith("#") else 1) for line in lines
         )
+        return min(matches, 1) if path.stem in DICTIONARIES else matches
 
     return sorted(filter(score, pages().values()), key=score, reverse=True)[:MOST_FOUND]
 
