@@ -32,13 +32,18 @@ _SWITCH = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
 SAFE_NAME = re.compile(r"\w[\w.+-]{0,99}")
 
 
-FREE_UNLESS_RUN = ("moelle", "ferrarelli", "sumov2", "curated")
-"""Detectors whose names the sheets of earlier releases could give to marks or detections."""
+RESERVED = (
+    *("union", "intersection", "adaptive", "fusion", "conceft_s", "a7", "rms", "yasa", "wavelet"),
+    *("sst_rus", "sumo", "mp_dip", "a7_tuned", "rms_tuned", "yasa_tuned"),
+)
+"""Names that no marks or detections may have. A later detector is not added, because a released
+sheet may use its name. That name is refused only in a study that runs the detector."""
 
 
 def is_reserved(scorer: str) -> bool:
     """Whether that is the name of a detector, or of a rule that combines scorers."""
-    return scorer in (*all_detectors(), "union", "intersection") and scorer not in FREE_UNLESS_RUN
+    plug_ins = [name for name, listing in all_detectors().items() if listing.module]
+    return scorer in RESERVED or scorer in plug_ins
 
 
 def column_name(heading: str) -> str:
