@@ -198,3 +198,16 @@ def sigma_peaks(spectrum: Spectrum, line: np.ndarray, params: SpectrumParams) ->
             if low <= top_hz < high:
                 row |= {f"{kind}_peak_hz": top_hz, f"{kind}_peak_db": excess_db[k]}
     return row
+
+
+def measure(
+    spectrum: Spectrum, lines_hz: list[float], has_spindles: bool, params: SpectrumParams
+) -> tuple[dict[str, float], np.ndarray]:
+    """The measures of one row of spectrum.tsv, and the aperiodic fit at each frequency."""
+    of_sleep = without_lines(spectrum, lines_hz, params)
+    slope, offset_db, line = aperiodic(of_sleep, params)
+    measures = band_powers(spectrum, params)
+    measures |= {"aperiodic_slope": slope, "aperiodic_offset_db": offset_db}
+    if has_spindles:
+        measures |= sigma_peaks(of_sleep, line, params)
+    return measures, line

@@ -7,15 +7,7 @@ import pandas as pd
 
 from spindleflow.aggregate.inference import of_how_many, subject_means
 from spindleflow.aggregate.measures import OF_EEG
-from spindleflow.analyses.spectrum.method import (
-    Spectrum,
-    SpectrumParams,
-    aperiodic,
-    band_powers,
-    sigma_peaks,
-    welch,
-    without_lines,
-)
+from spindleflow.analyses.spectrum.method import Spectrum, SpectrumParams, measure, welch
 from spindleflow.analyses.spectrum.tables import DENSITY, POWERS, SPECTRUM
 from spindleflow.core.data import spans
 from spindleflow.core.data.recording import STAGES, UNSTAGED, pooled_name, stages_in
@@ -73,12 +65,9 @@ def of_recording(step: Step) -> None:
                     " from equipment. It does not count as a sigma peak and is left out of the"
                     " aperiodic fit, but it adds to the band power."
                 )
-            of_sleep = without_lines(spectrum, lines_hz, params)
-            slope, offset_db, line = aperiodic(of_sleep, params)
-            row: dict[str, Any] = {"channel": channel, "stage": stage, "staging": hypnogram.staging}
-            row |= {"minutes": spans.total(time) / 60, **band_powers(spectrum, params)}
-            row |= {"aperiodic_slope": slope, "aperiodic_offset_db": offset_db}
-            rows.append(row | (sigma_peaks(of_sleep, line, params) if has_spindles else {}))
+            measures, line = measure(spectrum, lines_hz, has_spindles, params)
+            about = {"channel": channel, "stage": stage, "staging": hypnogram.staging}
+            rows.append(about | {"minutes": spans.total(time) / 60} | measures)
             spectra.append(labelled(_densities(spectrum, line), channel=channel, stage=stage))
     table = from_rows(rows, SPECTRUM.names_in_recording)
     table.attrs["notes"] = notes
