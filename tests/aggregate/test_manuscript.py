@@ -9,7 +9,6 @@ import pytest
 import yaml
 from PIL import Image
 from scipy import stats
-from spindleflow.detect.descriptions import DESCRIPTIONS
 
 from spindleflow.aggregate import corrections
 from spindleflow.aggregate.design import build_design
@@ -133,9 +132,8 @@ def test_curation_that_goes_with_the_groups_gets_a_warning(rejected, warns):
 
 
 def test_every_detector_is_described_and_every_article_has_its_fields():
-    assert {section_of(x) for x, own in DETECTORS.items() if not own.module} - {"curated"} == set(
-        DESCRIPTIONS
-    )
+    built_in = {section_of(name) for name, listing in DETECTORS.items() if not listing.module}
+    assert all(DETECTORS[name].description for name in built_in)
     papers = yaml.safe_load((CONFIG / "papers.yaml").read_text())
     as_notes = {key for key, text in papers.items() if "note =" in as_bibtex({key: text})}
     assert as_notes == {"dreams"}

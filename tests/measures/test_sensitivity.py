@@ -81,7 +81,7 @@ def corrected():
     detect = detector(lambda _: THRESHOLD_UV)
     stages = {"N2": channel.analysed}
     found = assess(channel, detect(channel), stages, BAND, detect, SensitivityParams(800), rng)
-    rows = from_rows(found.rows, OF_INJECTION).astype({"withheld": "str"}).assign(**NAMES, **PLACE)
+    rows = from_rows(found.rows, OF_INJECTION).assign(**NAMES, **PLACE)
     return rows, [curve.assign(**NAMES, **PLACE) for curve in found.curves]
 
 

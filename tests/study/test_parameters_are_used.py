@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from spindleflow.analyses.spectrum.tables import BANDS
 from spindleflow.core.system.paths import PACKAGE
 from spindleflow.study.sections import section_classes
 
@@ -61,6 +62,8 @@ def unused(section, cls, fields):
     read |= {x for text in SOURCES for x in read_as_keys(text, section)}
     if section in READ_BY_NAME_IN:
         read |= set(re.findall(r'[\[(]"(\w+)"', (PACKAGE / READ_BY_NAME_IN[section]).read_text()))
+    if section == "spectrum":
+        read |= {f"{band}_hz" for band in BANDS}
     return [name for name in fields if name not in read]
 
 

@@ -44,7 +44,7 @@ def copy(finished, tmp_path):
 
 def test_a_run_forecasts_and_counts_its_recordings(finished):
     first, *rest = finished[1].splitlines()
-    assert first.startswith("[0/13] Estimated: ")
+    assert first.startswith("[0/14] Estimated: ")
     assert "MB of disk" in first
     assert len(ran(finished[1])) == 10
     assert any("1 of 2 recordings done, about" in line for line in rest)
