@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from spindleflow.job.client import REUSED_MEMORY
 from spindleflow.prepare.montage import montage_positions
 from spindleflow.workflow.interpreter import collect_rarely
-from tests import helpers, peers
+from tests import helpers, peers, stored_numbers
 from tests.references import default_head
 
 settings.register_profile(
@@ -34,6 +34,9 @@ SLOW_FOLDERS = ("workflow", "view", "verdicts")
 def pytest_addoption(parser):
     parser.addoption(
         "--ask-peers", action="store_true", help="Run YASA and MNE again, and store their answers."
+    )
+    parser.addoption(
+        "--store-numbers", action="store_true", help="Store the checksums of the studies' tables."
     )
 
 
@@ -66,6 +69,12 @@ def peer(request):
     name, _, case = request.node.name.removeprefix("test_").removesuffix("]").partition("[")
     renew = request.config.getoption("--ask-peers")
     return partial(peers.answer, peers.FOLDER / f"{name}.json", case, renew=renew)
+
+
+@pytest.fixture
+def changed_numbers(request):
+    """`changed_numbers(study, out)` lists the columns that differ from the stored ones."""
+    return partial(stored_numbers.changed, renew=request.config.getoption("--store-numbers"))
 
 
 @pytest.fixture(scope="session")

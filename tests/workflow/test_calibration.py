@@ -31,6 +31,10 @@ def out(tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("calibration", out)
+
+
 def test_both_people_get_the_scorers_detector_and_their_own_frequency(out):
     summary = table(out, "spindle_summary").query("source == 'adaptive' and stage == 'N2'")
     assert summary["count"].between(60, 85).all()  # the shipped model finds all 120

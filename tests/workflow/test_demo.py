@@ -24,6 +24,10 @@ def out(tmp_path_factory):
     return folder / "results" / "demo"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("demo", out)
+
+
 @pytest.fixture(scope="module")
 def truth(out):
     return table(out, "truth_recovery").set_index("quantity")

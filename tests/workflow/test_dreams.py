@@ -39,6 +39,10 @@ def out(data, tmp_path_factory):
     return folder
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("dreams", out)
+
+
 @pytest.fixture(scope="module")
 def scores(out):
     return table(out, "detection_scores").query("protocol == 'conceft'")

@@ -45,6 +45,10 @@ variants:
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("fast_limit", out)
+
+
 @pytest.mark.parametrize(("variant", "limit_hz"), [(".", 12), ("variants/set", 12.5)])
 def test_every_source_has_the_studys_limit(out, variant, limit_hz):
     assert set(table(out / variant, "spindle_summary")["fast_from_hz"]) == {limit_hz}

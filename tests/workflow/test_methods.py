@@ -69,6 +69,10 @@ def with_wake(data, tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(with_wake, changed_numbers):
+    assert not changed_numbers("with_wake", with_wake)
+
+
 def test_it_claims_no_model_correction_or_test_that_the_data_did_not_allow(with_wake):
     tests, text = table(with_wake, "group_statistics"), (with_wake / "methods.txt").read_text()
     assert set(tests["model"]) == {"ordinary"}

@@ -64,6 +64,10 @@ def first(tmp_path_factory):
     return run(folder, "abcdef", range(6), "detectors: [adaptive]\nchannels: [C3]\n")
 
 
+def test_the_stored_numbers_are_unchanged(first, changed_numbers):
+    assert not changed_numbers("names", first)
+
+
 def test_other_names_in_another_order_give_the_same_tables(first, tmp_path):
     settings = "detectors: [adaptive]\nchannels: [C3]\n"
     second = run(tmp_path / "second", "zkpamc", [4, 0, 5, 2, 1, 3], settings)

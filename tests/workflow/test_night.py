@@ -55,6 +55,10 @@ def out(tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("night", out)
+
+
 @pytest.fixture(scope="module")
 def recording(out):
     raw = mne.io.read_raw_edf(out.parent / "night.edf", verbose="error")

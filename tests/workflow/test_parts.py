@@ -51,6 +51,10 @@ def out(data, tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("parts", out)
+
+
 def interaction(out, term):
     tests = table(out, "group_statistics").set_index(["term", "measure"])
     return tests.loc[term, "density_per_min"]

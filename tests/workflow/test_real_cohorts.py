@@ -18,6 +18,10 @@ def nrem(data, tmp_path_factory):
     return folder / "results" / "nrem"
 
 
+def test_the_stored_numbers_are_unchanged(nrem, changed_numbers):
+    assert not changed_numbers("nrem", nrem)
+
+
 def test_near_pairs_have_a_low_fdr_bound_and_far_ones_a_higher(nrem):
     bounds = (
         table(nrem, "propagation_pairs")

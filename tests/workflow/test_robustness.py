@@ -34,6 +34,10 @@ def out(data, tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("robustness", out)
+
+
 def test_each_specification_is_the_group_test_of_its_variant(out):
     rows = table(out, "robustness")
     assert len(rows) == 4 * 4

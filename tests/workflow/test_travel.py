@@ -37,6 +37,10 @@ def out(tmp_path_factory):
     return folder / "out"
 
 
+def test_the_stored_numbers_are_unchanged(out, changed_numbers):
+    assert not changed_numbers("travel", out)
+
+
 def test_each_spindle_has_its_direction_and_speed(out):
     found = (
         table(out, "propagation_waves").query("recording == 'p0'").dropna(subset="direction_deg")

@@ -54,6 +54,10 @@ def folder(tmp_path_factory):
     return folder
 
 
+def test_the_stored_numbers_are_unchanged(folder, changed_numbers):
+    assert not changed_numbers("validity", folder / "more")
+
+
 def findings(folder, step):
     return json.loads((folder / "more" / "findings" / f"{step}.json").read_text())
 
