@@ -4,6 +4,7 @@ Each study has a JSON file here, with a line for each table. New tables and colu
 """
 
 import json
+import re
 import zlib
 from importlib.metadata import version
 from pathlib import Path
@@ -36,7 +37,15 @@ def _checksum(column):
 
 
 def checksums(table):
-    return {name: _checksum(column) for name, column in table.items()}
+    return {str(name): _checksum(column) for name, column in table.items()}
+
+
+def of_findings(path):
+    """The findings of a step, and the numbers in its sentences."""
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    findings = pd.Series(stored.get("findings", {}).values(), dtype=float)
+    stated = re.findall(r"-?\d+(?:\.\d+)?", " ".join(stored.get("statements", ())))
+    return checksums({"findings": findings, "statements": pd.Series(stated, dtype=str)})
 
 
 def _of_study(out):
@@ -48,6 +57,8 @@ def _of_study(out):
             columns = checksums(table.drop(columns="format_version", errors="ignore"))
             if columns != tables.get(f"tables/{path.name}"):
                 tables[path.relative_to(out).as_posix()] = columns
+    for path in sorted(out.glob("findings/*.json")):
+        tables[f"findings/{path.name}"] = of_findings(path)
     return tables
 
 
@@ -58,9 +69,15 @@ def _write(path, tables):
 
 
 def changed(study, out, renew=False, folder=FOLDER):
-    """The columns in `out` whose values differ from the stored ones, or which are missing."""
+    """The columns in `out` whose values differ from the stored ones, or which are missing.
+
+    `out` is a folder of results, or tables by name.
+    """
     path = folder / f"{study}.json"
-    tables = _of_study(out)
+    if isinstance(out, Path):
+        tables = _of_study(out)
+    else:
+        tables = {name: checksums(table) for name, table in out.items()}
     assert tables, f"{out} has no tables."
     if renew:
         _write(path, tables)
