@@ -40,3 +40,9 @@ def test_a_dipole_on_a_rejected_event_is_no_spindle():
     atoms = pd.DataFrame({"recording": [*"aab"], "centre_s": [5.5, 9, 5.5], "width_s": 1})
     reviewed = without_rejected(atoms.assign(spindle=True), {"a": REVIEW["rejected"]})
     assert reviewed["spindle"].tolist() == [False, True, True]
+
+
+def test_accepted_and_added_events_are_counted_apart():
+    reviewed = channel("C3")
+    curate(EVENTS, reviewed, REVIEW | {"spindles": [[1.2, 2.4], [20, 21], [25, 26]]})
+    assert (reviewed.measures["n_accepted"], reviewed.measures["n_added"]) == (1, 2)

@@ -35,6 +35,7 @@ def test_each_nap_has_its_own_latency():
     whole = sleep.whole.iloc[0]
     assert whole[["n_periods", "time_in_bed_min", "total_sleep_min"]].tolist() == [3, 60, 28]
     assert whole[["sleep_latency_min", "wake_after_onset_min"]].tolist() == [6, 0]
+    assert whole[["efficiency_percent", "N2_percent"]].tolist() == pytest.approx([2800 / 60, 100])
     with pytest.raises(InputError, match="one of each"):
         described(hypnogram_of(naps), "0; 7200", "1200")
 
