@@ -15,13 +15,14 @@ ROBUST_Z = 3.5
 LEAST_SHARE = {"density_per_min": 0.6, "frequency_hz": 0.07, "duration_s": 0.3, "sigma_ptp_uv": 0.5}
 """These are shares of the median. In a small cohort the spread alone would flag too much."""
 MOST_MASKED = 0.25
+SD_PER_MAD = 1.4826
 
 
 def _far(values: pd.Series, least_share: float) -> pd.Series:
     if len(values) < LEAST_RECORDINGS:
         return values.iloc[:0]
     distance = np.abs(values - values.median())
-    limit = max(ROBUST_Z * 1.4826 * distance.median(), least_share * values.median())
+    limit = max(ROBUST_Z * SD_PER_MAD * distance.median(), least_share * values.median())
     return values[distance > limit]
 
 

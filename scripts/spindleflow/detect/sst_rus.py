@@ -15,6 +15,8 @@ from spindleflow.detect.base import Channel, Detector, Example, Model, event_tab
 
 SFREQ = 100.0
 FEATURE_NAMES = [f"{a}_{b}" for a in ("SI", "SR", "TE") for b in ("max", "median", "mean")]
+LOWEST_SCALE = 0.7
+"""The wavelets start at this share of the lowest frequency that a feature uses."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def index_traces(trace: Trace, params: SstRusParams) -> np.ndarray:
     from spindleflow.transform.wavelet import Morlet
 
     data = trace.at(SFREQ)
-    morlet = Morlet(SFREQ, (0.7 * params.low_hz[0], SFREQ / 2), params.mu, params.voices)
+    morlet = Morlet(SFREQ, (LOWEST_SCALE * params.low_hz[0], SFREQ / 2), params.mu, params.voices)
     high_hz = params.high_hz[0], min(params.high_hz[1], trace.sfreq / 2)
     low = slice(*np.searchsorted(morlet.frequencies, params.low_hz))
     sigma = slice(*np.searchsorted(morlet.frequencies, params.sigma_hz))

@@ -36,6 +36,10 @@ BEAT_LAG_SAMPLES = (35, 150)
 SLOW_PHASE_HZ = (0.3, 2)
 SLOW_SHAPE_HZ = (0.3, 4)
 SIGMA_HZ = (12, 16)
+BEAT_SAMPLES = 5
+AROUND_BEAT_SAMPLES = 31
+BEAT_PERCENTILE = 99
+"""Power is clipped here, so that one large spike does not hide the beats."""
 
 
 def _windows(trace: Trace, time: Spans, most: int) -> np.ndarray:
@@ -77,8 +81,9 @@ def heart_rate(trace: Trace, time: Spans) -> float | None:
     if len(windows) < LEAST_HEARTBEAT_WINDOWS:
         return None
     power = np.abs(analytic(bandpass(windows, SFREQ, HEARTBEAT_HZ)))[:, _INNER] ** 2
-    power = uniform_filter1d(np.minimum(power, np.percentile(power, 99, axis=1, keepdims=True)), 5)
-    spikes = power - uniform_filter1d(power, 31)
+    most = np.percentile(power, BEAT_PERCENTILE, axis=1, keepdims=True)
+    power = uniform_filter1d(np.minimum(power, most), BEAT_SAMPLES)
+    spikes = power - uniform_filter1d(power, AROUND_BEAT_SAMPLES)
     lagged = np.fft.irfft(np.abs(np.fft.rfft(spikes, 2048)) ** 2)
     lags = np.arange(BEAT_LAG_SAMPLES[0], BEAT_LAG_SAMPLES[1] + 1)
     correlation = lagged[:, lags] / np.maximum(lagged[:, :1], 1e-30)

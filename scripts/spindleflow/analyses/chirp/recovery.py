@@ -17,6 +17,10 @@ SFREQ = 128.0
 SLOT_S = 4
 SNR_DB = (0, 5, 10, 15, 20, 30)
 N_SPINDLES = 150
+PLANTED_HZ = (12, 14)
+PLANTED_HZ_PER_S = (-2, 2)
+NOISE_BAND_HZ = (11, 16)
+"""The band in which the signal-to-noise ratio is set."""
 
 
 def recovery_by_snr(
@@ -28,10 +32,11 @@ def recovery_by_snr(
     """
     t = np.arange(SLOT_S * SFREQ) / SFREQ - SLOT_S / 2
     events = spans.from_onsets(SLOT_S * (np.arange(N_SPINDLES) + 0.5) - 0.5, 1.0)
-    hz, rate, turn = rng.uniform([12, -2, 0], [14, 2, 1], (N_SPINDLES, 3)).T[..., None]
+    lowest, highest = np.transpose([PLANTED_HZ, PLANTED_HZ_PER_S, (0, 1)])
+    hz, rate, turn = rng.uniform(lowest, highest, (N_SPINDLES, 3)).T[..., None]
     clean = np.exp(-np.pi * t**2) * np.cos(2 * np.pi * (hz * t + rate * t**2 / 2 + turn))
     noise = coloured_noise(clean.size, SFREQ, rng)
-    noise *= clean[:, np.abs(t) < 0.5].std() / bandpass(noise, SFREQ, (11, 16)).std()
+    noise *= clean[:, np.abs(t) < 0.5].std() / bandpass(noise, SFREQ, NOISE_BAND_HZ).std()
     curve_of = segment_ridge(conceft, chirp)
     rows = []
     for snr_db in SNR_DB:

@@ -21,6 +21,8 @@ ADULT_LARGE_UV = 220.0
 """Nine in ten of an adult's slow oscillations are smaller, from peak to peak."""
 LEAST_TO_SCALE = 20
 MANY_TOO_LARGE = 0.05
+LARGE_QUANTILE = 0.9
+"""The quantile of the candidates' amplitudes that stands for a large wave."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ def _scaled_limits(candidates: pd.DataFrame, params: CouplingParams) -> dict[str
 
     The default upper limits rise with waves that are larger than an adult's.
     """
-    large_uv = candidates["ptp_uv"].quantile(0.9) if len(candidates) >= LEAST_TO_SCALE else 0
+    large_uv = (
+        candidates["ptp_uv"].quantile(LARGE_QUANTILE) if len(candidates) >= LEAST_TO_SCALE else 0
+    )
     factor = max(1, large_uv / ADULT_LARGE_UV)
     limits = {}
     for name in AMPLITUDES:

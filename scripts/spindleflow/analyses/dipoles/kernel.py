@@ -6,6 +6,12 @@ from spindleflow.core.numeric.kernels import kernel
 
 STEP_MM = 0.5
 """The step of the finite differences: large enough for float32 lead fields."""
+SKULL_PENALTY_PER_MM = 0.05
+MOST_STEPS = 30
+MOST_TRIALS = 7
+"""The trials of one step. Each has more damping than the last."""
+DAMPING_FACTOR = 5
+CONVERGED_MM = 0.05
 
 
 @kernel(fastmath=True, error_model="numpy")
@@ -96,7 +102,7 @@ def _misfit(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
         residual[k] = (
             y[k] - moment[0] * rows[0, k] - moment[1] * rows[1, k] - moment[2] * rows[2, k]
         )
-    residual[-1] = 0.05 * max(clearance - depth(skull, position), 0.0)
+    residual[-1] = SKULL_PENALTY_PER_MM * max(clearance - depth(skull, position), 0.0)
     return residual, moment
 
 
@@ -106,22 +112,22 @@ def refine(model: tuple, y: np.ndarray, position: np.ndarray) -> tuple:
     residual, moment = _misfit(model, y, position)
     slopes = np.empty((3, len(residual)))
     damping = 1e-3
-    for _ in range(30):
+    for _ in range(MOST_STEPS):
         for axis in range(3):
             probe = position.copy()
             probe[axis] += STEP_MM
             slopes[axis] = (residual - _misfit(model, y, probe)[0]) / STEP_MM
         moved = 0.0
-        for _ in range(7):
+        for _ in range(MOST_TRIALS):
             step = _regress(slopes, residual, damping)
             trial = _misfit(model, y, position + step)
             if np.sum(trial[0] ** 2) < np.sum(residual**2):
                 position = position + step
                 residual, moment = trial
                 moved = np.sqrt(np.sum(step**2))
-                damping = damping / 5
+                damping = damping / DAMPING_FACTOR
                 break
-            damping *= 5
-        if moved < 0.05:
+            damping *= DAMPING_FACTOR
+        if moved < CONVERGED_MM:
             break
     return position, moment, 1 - np.sum(residual[:-1] ** 2)

@@ -21,6 +21,7 @@ STRAY_SHARE = 0.002
 FALSE_SCATTER = 0.15
 N_CURVES = 24
 N_DRAWS = 40
+LEAST_SEEN_SHARE = 0.01
 
 
 class FalseAlarms(NamedTuple):
@@ -103,7 +104,7 @@ def correct(
     for curve in response.curves(N_CURVES, rng):
         weights, seen = model.posterior(curve)
         drawn = rng.choice(len(weights), N_DRAWS, p=weights)
-        counts.append(n_true + rng.negative_binomial(n_true, seen[drawn].clip(0.01, 1)))
+        counts.append(n_true + rng.negative_binomial(n_true, seen[drawn].clip(LEAST_SEEN_SHARE, 1)))
         sizes_uv.append(means_uv[drawn])
     weights, seen = model.posterior(response.curve)
     share = _median(seen, weights)

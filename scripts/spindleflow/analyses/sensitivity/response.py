@@ -13,6 +13,8 @@ _CENTRE = np.array([0.0, 1.5, 4.0])
 """The centre of a weak prior on the parameters of `Curve`, which keeps a sharp curve finite."""
 _SD = np.array([3.0, 1.0, 2.0])
 LEAST_SCATTER = 0.04
+OUTLYING_LOG_ERROR = 0.3
+"""A probe whose measured size is further from the fit than this gets less weight."""
 
 
 class Curve(NamedTuple):
@@ -91,7 +93,7 @@ def fit_response(probes: pd.DataFrame) -> Response | None:
     def errors(parameters: np.ndarray) -> np.ndarray:
         return np.log(measured_uv / np.hypot(parameters[0] * size_uv, parameters[1]))
 
-    fitted = least_squares(errors, [1, size_uv.min()], loss="soft_l1", f_scale=0.3)
+    fitted = least_squares(errors, [1, size_uv.min()], loss="soft_l1", f_scale=OUTLYING_LOG_ERROR)
     gain, floor_uv = np.abs(fitted.x)
     parts = np.column_stack([np.ones(len(size_uv)), np.hypot(gain * size_uv, floor_uv) ** -2])
     return Response(curve, covariance, gain, floor_uv, nnls(parts, fitted.fun**2)[0])

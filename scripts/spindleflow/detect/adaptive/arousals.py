@@ -27,6 +27,9 @@ DOMINANCE_WINDOW_S = 0.4
 """The time over which alpha is compared with sigma."""
 SLOW_WINDOW_S = 3
 """The time over which slow activity is averaged for `Rule.most_slow`."""
+HELD_SHARE = 0.8
+"""A sustained level extends to the frames within a window of this share of the least length."""
+DEEPEST_FALL = 0.1
 
 
 class Rule(NamedTuple):
@@ -61,12 +64,12 @@ def in_alpha_run(
         """The highest level that is kept up in a window around each frame."""
         size = frames(rule.least_s)
         levels = rank_filter(values, round((1 - LEAST_SHARE) * size), size)
-        return maximum_filter1d(levels, frames(0.8 * rule.least_s))
+        return maximum_filter1d(levels, frames(HELD_SHARE * rule.least_s))
 
     alpha = over_background[:, (hz >= ALPHA_HZ[0]) & (hz <= ALPHA_HZ[1])].max(axis=1)
     sigma = over_background[:, (hz > ALPHA_HZ[1]) & (hz <= SIGMA_BELOW_HZ)].max(axis=1)
     slow = over_background[:, hz <= SLOW_BELOW_HZ].mean(axis=1)
-    fall_of_slow = np.sqrt(uniform_filter1d(slow, frames(FALL_WINDOW_S)).clip(0.1, 1))
+    fall_of_slow = np.sqrt(uniform_filter1d(slow, frames(FALL_WINDOW_S)).clip(DEEPEST_FALL, 1))
     is_strong = sustained(alpha / fall_of_slow) > LEAST_RATIO
     is_steady = sustained(alpha) > maximum_filter1d(alpha, frames(FADING_WINDOW_S)) / DEEPEST_FADING
     is_dominant = uniform_filter1d(alpha - sigma, frames(DOMINANCE_WINDOW_S)) > 0

@@ -13,6 +13,19 @@ ALPHA_HALF_WIDTH_HZ = 0.6
 BEATS_PER_MINUTE = (55, 85)
 ALPHA_PROBABILITY = 0.4
 HEARTBEAT_PROBABILITY = 0.4
+BEAT_JITTER = 0.03
+"""The SD of the interval between beats, as a share of its mean."""
+BEAT_SHAPE = (-0.3, 1, -0.4)
+TILTS = (-0.5, 0.5)
+ALPHA_BELOW_SPINDLES_HZ = (3, 4.5)
+SD_PER_MAD = 1.48
+SIZE_BAND_HZ = (4, 20)
+"""The sizes that follow are multiples of the signal's SD in this band."""
+NOISE_SIZES = (0, 0.3)
+ALPHA_SIZES = (0.3, 0.8)
+HEARTBEAT_SIZES = (1, 4)
+WAKING_ALPHA_HZ = (9.5, 11)
+WAKING_ALPHA_SD = 1.2
 
 
 def tilted(signal: np.ndarray, exponent: float) -> np.ndarray:
@@ -32,29 +45,31 @@ def alpha(count: int, hz: float, rng: np.random.Generator) -> np.ndarray:
 def heartbeat(count: int, rng: np.random.Generator) -> np.ndarray:
     """Spikes with a height of one, 55-85 a minute."""
     period = 60 / rng.uniform(*BEATS_PER_MINUTE)
-    beats = np.cumsum(rng.normal(period, 0.03 * period, round(count / SFREQ / period)))
+    beats = np.cumsum(rng.normal(period, BEAT_JITTER * period, round(count / SFREQ / period)))
     train = np.bincount(np.rint(beats * SFREQ).astype(int), minlength=count)[:count]
-    return np.convolve(train, [-0.3, 1, -0.4], "same")
+    return np.convolve(train, BEAT_SHAPE, "same")
 
 
 def altered(
     signal: np.ndarray, speed: float, own_hz: float, rng: np.random.Generator
 ) -> np.ndarray:
     """The signal at that speed, with another slope, noise, and perhaps alpha or a heartbeat."""
-    signal = tilted(resample(signal, SFREQ * speed, SFREQ), rng.uniform(-0.5, 0.5))
+    signal = tilted(resample(signal, SFREQ * speed, SFREQ), rng.uniform(*TILTS))
     count = len(signal)
-    size = 1.48 * np.median(np.abs(bandpass(signal, SFREQ, (4, 20))))
-    added = rng.uniform(0, 0.3) * rng.standard_normal(count)
+    size = SD_PER_MAD * np.median(np.abs(bandpass(signal, SFREQ, SIZE_BAND_HZ)))
+    added = rng.uniform(*NOISE_SIZES) * rng.standard_normal(count)
     if rng.random() < ALPHA_PROBABILITY:
-        added += rng.uniform(0.3, 0.8) * alpha(count, own_hz * speed - rng.uniform(3, 4.5), rng)
+        alpha_size = rng.uniform(*ALPHA_SIZES)
+        alpha_hz = own_hz * speed - rng.uniform(*ALPHA_BELOW_SPINDLES_HZ)
+        added += alpha_size * alpha(count, alpha_hz, rng)
     if rng.random() < HEARTBEAT_PROBABILITY:
-        added += rng.uniform(1, 4) * heartbeat(count, rng)
+        added += rng.uniform(*HEARTBEAT_SIZES) * heartbeat(count, rng)
     return signal + size * added
 
 
 def without_spindles(count: int, rng: np.random.Generator) -> list[np.ndarray]:
     """Noise of three slopes, and two with waking alpha."""
     noises = [tilted(rng.standard_normal(count), -exponent) for exponent in (0, 1, 2, 1, 1)]
-    for noise, hz in zip(noises[3:], (9.5, 11), strict=True):
-        noise += 1.2 * alpha(count, hz, rng)
+    for noise, hz in zip(noises[3:], WAKING_ALPHA_HZ, strict=True):
+        noise += WAKING_ALPHA_SD * alpha(count, hz, rng)
     return noises

@@ -41,6 +41,8 @@ N_BLOCKS = 5
 MOST_GROUPS = 10
 N_ORDERS = 5
 MINUTES = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240)
+NEARLY_ALL = 0.9
+"""The learning curve has no further point above this share of the marked time."""
 
 
 class Piece(NamedTuple):
@@ -177,7 +179,7 @@ class Calibration:
         rests = [_all_but(group, groups) for group in groups]
         most = float(np.mean([_minutes(rest) for rest in rests]))
         rows = [(0.0, [self._tested([self.shipped] * len(groups), groups)])]
-        shorter = [minutes for minutes in MINUTES if minutes < 0.9 * most]
+        shorter = [minutes for minutes in MINUTES if minutes < NEARLY_ALL * most]
         for minutes in shorter:
             f1_by_order = []
             for _ in range(N_ORDERS):

@@ -54,6 +54,9 @@ TRACES = (
     *("share", "equalised_share", "share_with_delta", "purity"),
 )
 """The names of the traces. The manual's page on detectors describes them."""
+MOST_LOG_LEVEL = 6
+AMPLITUDE_SCALE = 0.3
+MOST_AMPLITUDE = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +124,7 @@ def _over_background(features: EqualisedFeatures, window_s: float, hz: np.ndarra
 
 
 def _level(values: np.ndarray) -> np.ndarray:
-    return np.log(values + np.float32(FLOOR)).clip(max=6)
+    return np.log(values + np.float32(FLOOR)).clip(max=MOST_LOG_LEVEL)
 
 
 def _mean_in(spectra: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -145,7 +148,7 @@ def _around(
     rows = {name: _level(_mean_in(long, band_weights(band, scale))) for name, band in BANDS.items()}
     rows |= {
         "sigma": _level(sigma),
-        "amplitude": np.arcsinh(0.3 * np.sqrt(sigma)).clip(max=3),
+        "amplitude": np.arcsinh(AMPLITUDE_SCALE * np.sqrt(sigma)).clip(max=MOST_AMPLITUDE),
         "over_aperiodic": _level(highest(long, in_sigma)),
         "share": sigma_as_seen / (short @ (above_delta * as_seen)),
         "equalised_share": (short @ in_sigma) / (short @ above_delta),

@@ -31,6 +31,10 @@ DEEPEST_DB = 40.0
 """What lies further below the sigma band has been filtered out, and is not restored."""
 LEAST_STAGE_S = 120.0
 """A stage with less clean time takes the background of the reference stage."""
+BELOW_PEAK_HZ = 0.75
+TYPICAL_TOP_HZ = 18
+"""The top of the spindle band at `TYPICAL_HZ`. It scales with the highest peak."""
+TOP_LIMITS_HZ = (15, 19)
 
 
 class Backgrounds(NamedTuple):
@@ -76,8 +80,8 @@ def lower_hull(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def spindle_band(peaks_hz: Sequence[float]) -> tuple[float, float]:
     """The frequencies between which spindles may raise the spectrum."""
     peaks_hz = peaks_hz or [TYPICAL_HZ]
-    low_hz = min(ABOVE_THETA_HZ, min(peaks_hz) - 0.75)
-    return low_hz, float(np.clip(18 * max(peaks_hz) / TYPICAL_HZ, 15, 19))
+    low_hz = min(ABOVE_THETA_HZ, min(peaks_hz) - BELOW_PEAK_HZ)
+    return low_hz, float(np.clip(TYPICAL_TOP_HZ * max(peaks_hz) / TYPICAL_HZ, *TOP_LIMITS_HZ))
 
 
 def without_sigma_peaks(level: np.ndarray, peaks_hz: Sequence[float]) -> np.ndarray:

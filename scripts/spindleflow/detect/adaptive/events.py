@@ -49,6 +49,9 @@ EXTRAS = (*TRACES, "log_amplitude_uv")
 MAIN_PROPERTIES = {1: PROPERTIES} | dict.fromkeys((2, 3), (*PROPERTIES[:-1], "support"))
 """The properties by version. With `richness`, a spindle's probability depends on the number of
 others."""
+AREA_FLOOR_S = 0.005
+LENGTH_FLOOR_S = 0.05
+"""These two are added before a logarithm is taken."""
 
 
 def property_names(version: int) -> tuple[str, ...]:
@@ -165,8 +168,8 @@ def candidates_at(seen: Evidence, baseline: np.ndarray, moments: Model) -> Candi
     of_channel = np.percentile(z[baseline], RICHNESS_PERCENTILE) if version == 1 else seen.support
     properties = [
         z[tops],
-        np.log(area / RATE + 0.005),
-        np.log(spans.lengths(edges) / RATE + 0.05),
+        np.log(area / RATE + AREA_FLOOR_S),
+        np.log(spans.lengths(edges) / RATE + LENGTH_FLOOR_S),
         np.full(len(tops), of_channel),
         *seen.traces[:, around].mean(axis=2),
         np.log(envelope[tops] + 1e-9),

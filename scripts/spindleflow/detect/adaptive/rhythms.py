@@ -38,6 +38,10 @@ SUSTAINED_RATIO = 8.0
 """A median so far above the aperiodic background is a rhythm that lasts."""
 RICH = 6.0
 """Bursts, as `burst_profile` counts them, that the waxing of such a rhythm does not reach."""
+PEAK_BINS = 5
+"""A peak is the highest of so many bins around it."""
+BESIDE_SUSTAINED_BINS = 9
+SUSTAINED_FROM_HZ = 7
 
 
 @dataclass(frozen=True)
@@ -91,8 +95,8 @@ class Bursts:
     def peaks(self, band: Range) -> list[int]:
         """The bins of the peaks that exceed chance, the highest first."""
         profile = self.profile
-        beside_sustained = maximum_filter1d(self.excess, 9) > SUSTAINED_RATIO
-        good = (profile == maximum_filter1d(profile, 5)) & (profile >= self.chance)
+        beside_sustained = maximum_filter1d(self.excess, BESIDE_SUSTAINED_BINS) > SUSTAINED_RATIO
+        good = (profile == maximum_filter1d(profile, PEAK_BINS)) & (profile >= self.chance)
         good &= (profile >= RICH) | ~beside_sustained
         good &= (band[0] <= HZ) & (band[1] >= HZ)
         return sorted(np.flatnonzero(good), key=lambda k: -profile[k])
@@ -101,7 +105,7 @@ class Bursts:
         return float(HZ[k] + STEP_HZ * vertex(*self.profile[k - 1 : k + 2]))
 
     def rhythms(self, peaks_hz: tuple[float, ...]) -> Rhythms:
-        top = np.argmax(self.excess * (HZ >= 7))
+        top = np.argmax(self.excess * (HZ >= SUSTAINED_FROM_HZ))
         lasting = self.excess[top] > SUSTAINED_RATIO
         lasting = lasting and all(abs(HZ[top] - hz) > 1 for hz in peaks_hz)
         return Rhythms(peaks_hz, float(HZ[top]) if lasting else np.nan, self.minutes)

@@ -19,6 +19,11 @@ WEIGHT_ABOVE_FIT = 0.25
 """The weight of a point that lay above the previous fit of the aperiodic background."""
 FRAMES_AT_ONCE = 1024
 """So many frames stay in the processor's cache."""
+LINE_REACH_BINS = 3
+MOST_BRIEF_WINDOWS = 2000
+STEADY_QUANTILE = 0.2
+STEADY_SHARE = 0.25
+"""A line is steady if that quantile of its power in brief windows has this share of the median."""
 
 
 def power(signal: np.ndarray, centres: np.ndarray, window_s: float, hz: np.ndarray) -> np.ndarray:
@@ -70,11 +75,11 @@ def steady_lines(signal: np.ndarray, centres: np.ndarray) -> dict[float, float]:
     slots = centres[np.unique(centres // apart, return_index=True)[1]]
     fine = power(signal, spread_out(slots, MOST_LINE_WINDOWS), LINE_WINDOW_S, LINE_HZ)
     typical = np.median(fine, axis=0)
-    around = sliding_window_view(np.pad(typical, 3, "edge"), 7)
+    around = sliding_window_view(np.pad(typical, LINE_REACH_BINS, "edge"), 2 * LINE_REACH_BINS + 1)
     ratio = typical / around[:, [0, -1]].max(axis=1)
     (narrow,) = np.nonzero((ratio > LEAST_LINE_RATIO) & (typical == around.max(axis=1)))
-    brief = power(signal, spread_out(centres, 2000), 1.0, LINE_HZ[narrow])
-    steady = np.quantile(brief, 0.2, axis=0) > typical[narrow] / 4
+    brief = power(signal, spread_out(centres, MOST_BRIEF_WINDOWS), 1.0, LINE_HZ[narrow])
+    steady = np.quantile(brief, STEADY_QUANTILE, axis=0) > STEADY_SHARE * typical[narrow]
     return {float(LINE_HZ[k]): float(ratio[k]) for k in narrow[steady]}
 
 
