@@ -16,6 +16,7 @@ import pytest
 FOLDER = Path(__file__).parent
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "mne", "statsmodels", "scikit-learn", "soxr")
 FOLLOW_FROM_OTHERS = ("columns", "measures_wide")
+NUMBER = re.compile(r"-?\d+\.\d+")
 DIGITS = 6
 LONGEST_LABEL = 30
 """Longer text is a sentence or a path, which may change without a change of the results."""
@@ -40,25 +41,31 @@ def checksums(table):
     return {str(name): _checksum(column) for name, column in table.items()}
 
 
-def of_findings(path):
-    """The findings of a step, and the numbers in its sentences."""
+def of_file(path):
+    """The checksums of a table, of a step's findings and sentences, or of a trained model."""
+    if path.suffix == ".parquet":
+        return checksums(pd.read_parquet(path))
+    if path.suffix == ".tsv":
+        table = pd.read_csv(path, sep="\t", low_memory=False)
+        return checksums(table.drop(columns="format_version", errors="ignore"))
     stored = json.loads(path.read_text(encoding="utf-8"))
-    findings = pd.Series(stored.get("findings", {}).values(), dtype=float)
-    stated = re.findall(r"-?\d+(?:\.\d+)?", " ".join(stored.get("statements", ())))
-    return checksums({"findings": findings, "statements": pd.Series(stated, dtype=str)})
+    parts = {
+        "findings": pd.Series(stored.get("findings", {}).values(), dtype=float),
+        "statements": pd.Series(" ".join(stored.get("statements", ())).split(), dtype=str),
+        "model": pd.Series(NUMBER.findall(json.dumps(stored.get("model"))), dtype=float),
+    }
+    return checksums({name: part for name, part in parts.items() if len(part)})
 
 
 def _of_study(out):
     """A variant's table is left out if it equals the study's."""
     tables = {}
-    for path in (*sorted(out.glob("tables/*.tsv")), *sorted(out.glob("variants/*/tables/*.tsv"))):
-        if path.stem not in FOLLOW_FROM_OTHERS:
-            table = pd.read_csv(path, sep="\t", low_memory=False)
-            columns = checksums(table.drop(columns="format_version", errors="ignore"))
-            if columns != tables.get(f"tables/{path.name}"):
-                tables[path.relative_to(out).as_posix()] = columns
-    for path in sorted(out.glob("findings/*.json")):
-        tables[f"findings/{path.name}"] = of_findings(path)
+    for pattern in ("tables/*", "variants/*/tables/*", "findings/*.json", "models/*.json"):
+        for path in sorted(out.glob(pattern)):
+            if path.stem not in FOLLOW_FROM_OTHERS:
+                columns = of_file(path)
+                if columns != tables.get(f"tables/{path.name}"):
+                    tables[path.relative_to(out).as_posix()] = columns
     return tables
 
 

@@ -7,9 +7,14 @@ import pytest
 import spindleflow as sf
 from spindleflow.analyses.evaluation.protocols import EvaluationParams
 from spindleflow.analyses.evaluation.sst_rus_protocol import run_protocol, sample_segments
+from spindleflow.core.data.recording import Marks
 from spindleflow.core.system.paths import default_model_path
-from spindleflow.detect import sst_rus
+from spindleflow.detect import adaptive, sst_rus
+from spindleflow.detect.base import Example
+from spindleflow.store.files import to_json
 from tests.confounds import signals
+from tests.helpers import whole_channel
+from tests.stored_numbers import NUMBER
 
 pytestmark = pytest.mark.filterwarnings("ignore::spindleflow.ResultWarning")
 
@@ -99,3 +104,18 @@ def test_stored_numbers_of_the_sst_rus_experiments(dreams, changed_numbers):
     assert runs["recording"].nunique() == 1
     tables = {"runs": runs, "segments": sample_segments(nights, features, params)}
     assert not changed_numbers("sst_rus_experiments", tables)
+
+
+@pytest.mark.parametrize("version", [1, 3])
+def test_stored_numbers_of_a_retrained_detector(dreams, changed_numbers, version):
+    params = adaptive.AdaptiveParams(training="retrain", version=version)
+    examples = []
+    for night, channel in (dreams[1], dreams[4]):
+        first = whole_channel(channel.trace.at(100)[:90000])
+        marks = night.marks("union").events
+        marks = Marks(marks[marks[:, 1] < 900], first.analysed)
+        features = adaptive.DETECTOR.features(first, params)
+        examples.append(Example(night.recording, night.subject, features, marks))
+    model = adaptive.DETECTOR.train(examples, params, np.random.default_rng(0))
+    numbers = pd.DataFrame({"model": NUMBER.findall(to_json(model))}, dtype=float)
+    assert not changed_numbers(f"retrained_{version}", {"model": numbers})
