@@ -1,5 +1,6 @@
 """The numbers and conditions in the sentences that qualify a result."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -7,6 +8,8 @@ from spindleflow.aggregate import acquisition, corrections
 from spindleflow.aggregate.atom_counts import reference_warning
 from spindleflow.aggregate.calibration import summarise_calibration
 from spindleflow.aggregate.design import build_design
+from spindleflow.aggregate.inference import correlation
+from spindleflow.aggregate.manuscript import _mean_and_sd
 from spindleflow.analyses.evaluation.review import flag_review
 from spindleflow.core.data import spans
 from spindleflow.core.data.electrodes import LINKED
@@ -74,3 +77,16 @@ def test_a_review_withholds_only_the_findings_of_the_detector_that_was_seen():
     assert results.findings == {"conceft.rms.f1": 0.6}
     assert results.tables["detection_summary"]["marks_from_review"].tolist() == ["yes", "no"]
     assert results.statements[0].startswith("These are the scores. Marks were made by reviewing")
+
+
+def test_a_correlation_is_pearsons_unless_ranks_are_asked_for():
+    x = [1, 2, 3, 4]
+    y = [0, 0.001, 0.002, 1]
+    assert correlation(x, y)[0] == pytest.approx(np.corrcoef(x, y)[0, 1])
+    assert correlation(x, y, ranks=True)[0] == pytest.approx(1)
+
+
+def test_a_mean_says_how_many_subjects_it_has_if_some_lack_a_value():
+    values = pd.Series([1.0, 2.0, 3.0])
+    assert _mean_and_sd(values, values, 3) == "2.0 (1.0)"
+    assert _mean_and_sd(values, values, 4) == "2.0 (1.0), n = 3"

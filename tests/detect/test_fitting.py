@@ -74,3 +74,19 @@ def test_no_fold_has_seen_its_subject(monkeypatch):
     trained = training.train_folds("rms_tuned", examples, RmsParams(), 0)
     assert training.model_for(trained, "a")["seen"] == ["b1", "c1"]
     assert training.model_for(trained, "b")["seen"] == ["a1", "a2", "c1"]
+
+
+def test_alpha_has_an_sd_of_one():
+    assert augment.alpha(6000, 10, np.random.default_rng(0)).std() == pytest.approx(1)
+
+
+def test_the_dice_loss_is_its_formula():
+    torch = pytest.importorskip("torch")
+    from spindleflow.detect.sumo_network import generalised_dice_loss
+
+    spindle = np.array([0.2, 0.9, 0.6, 0.5])
+    scores = torch.tensor(np.log([[1 - spindle, spindle]]))
+    shared = 0.8 / 1**2 + (0.9 + 0.6) / 2**2
+    both = (1 + 0.8 + 0.1 + 0.4) / 1**2 + (2 + 0.2 + 0.9 + 0.6) / 2**2
+    loss = generalised_dice_loss(scores, torch.tensor([[0, 1, 1, -1]]))
+    assert loss.item() == pytest.approx(1 - 2 * shared / both)
