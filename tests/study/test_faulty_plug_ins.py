@@ -42,7 +42,7 @@ def check_analysis(module):
         ('"events"}', '"event"}', "needs the product 'event'.*did you mean 'events'"),
         ('"detectors"))', '"detector"))', "sees the key 'detector'.*did you mean 'detectors'"),
         ('("theta_uv",)', '("theta",)', "name the column 'theta'.*did you mean 'theta_uv'"),
-        ("subject source channel", "subject channel", "theta.tsv needs the column source"),
+        ('"source":', '"origin":', "theta.tsv needs the column source"),
         ('Table("theta.tsv"', 'Table("theta.csv"', "must end in .tsv or .parquet"),
         ("@dataclass(frozen=True)", "", "ThetaParams must be a dataclass"),
         ("TITLE =", "NAME =", "must define TITLE"),
