@@ -8,7 +8,7 @@ from spindleflow.aggregate import acquisition, corrections
 from spindleflow.aggregate.atom_counts import reference_warning
 from spindleflow.aggregate.calibration import summarise_calibration
 from spindleflow.aggregate.design import build_design
-from spindleflow.aggregate.inference import correlation
+from spindleflow.aggregate.inference import against_chance, correlation
 from spindleflow.aggregate.manuscript import _mean_and_sd
 from spindleflow.analyses.evaluation.review import flag_review
 from spindleflow.core.data import spans
@@ -90,3 +90,8 @@ def test_a_mean_says_how_many_subjects_it_has_if_some_lack_a_value():
     values = pd.Series([1.0, 2.0, 3.0])
     assert _mean_and_sd(values, values, 3) == "2.0 (1.0)"
     assert _mean_and_sd(values, values, 4) == "2.0 (1.0), n = 3"
+
+
+def test_a_small_p_value_below_chance_is_not_called_more_than_chance():
+    assert against_chance(12, 10, 0.01) == "more than"
+    assert against_chance(8, 10, 0.01) == "in some subjects but not on average more than"

@@ -160,3 +160,9 @@ def test_a_figure_for_a_journal_has_its_width_its_letters_and_its_data(tmp_path,
         ["N3", 5],
     ]
     assert data.loc["map"].iloc[2][["panel", "x", "y", "value"]].tolist() == ["b", 0.5, 13, 3]
+
+
+def test_three_groups_name_their_comparisons():
+    sheet = SHEET.assign(group=list("aaabbbcc"))
+    table = summarised("group", {"density_per_min": DENSITY}, sheet=sheet).tables["primary_results"]
+    assert table["Term"].tolist() == ["group b against a", "group c against a"]

@@ -91,3 +91,13 @@ def test_a_loss_of_fast_spindles_holds_but_a_small_gain_of_slow_ones_does_not():
 )
 def test_a_larger_amplitude_holds_only_relative_to_the_background(expected, estimates):
     assert verdict("amplitude", amplitude=6, **estimates) == expected
+
+
+def test_a_gain_of_the_other_kind_shows_a_shift_without_a_change_of_the_mean_frequency():
+    loss = {"fast": -6, "matched_fast": -6}
+    assert verdict("fast", **loss, slow=6, matched_slow=6) == "frequency"
+    assert verdict("fast", **loss, slow=1.5, matched_slow=1.5) == "uncertain"
+
+
+def test_no_shift_is_claimed_if_both_kinds_change_alike():
+    assert verdict("fast_duration", fast_duration=-4, slow=-0.5, fast=-0.5, hz=-5) == "not checked"
